@@ -1,0 +1,253 @@
+-- The whole current schema of tdrs.db. A new database is made from this file.
+--
+-- Times are Unix milliseconds. A column named *_key holds its neighbour folded by Unicode rules, because NOCASE folds
+-- only ASCII. Providers live in the configuration file, so `provider` is a bare code. AUTOINCREMENT marks the ids
+-- that others see, which must never be used twice.
+
+CREATE TABLE users (
+  id                 INTEGER PRIMARY KEY AUTOINCREMENT,
+  provider           TEXT NOT NULL,
+  username           TEXT NOT NULL,
+  username_key       TEXT NOT NULL,
+  email              TEXT NOT NULL,
+  email_key          TEXT NOT NULL,
+  reference          TEXT NOT NULL DEFAULT '',
+  auth_id            TEXT NOT NULL DEFAULT '',
+  department         TEXT NOT NULL DEFAULT '',
+  language           TEXT NOT NULL,
+  password_hash      TEXT, -- argon2id in PHC form; NULL while no password works
+  temporary_password TEXT, -- in clear, since every sendpassword must mail the same one
+  activated          INTEGER NOT NULL CHECK (activated IN (0, 1)),
+  disabled           INTEGER NOT NULL DEFAULT 0 CHECK (disabled IN (0, 1)),
+  to_delete          INTEGER NOT NULL DEFAULT 0 CHECK (to_delete IN (0, 1)),
+  keyrepository      INTEGER NOT NULL DEFAULT 0,
+  newsletter         INTEGER NOT NULL DEFAULT 0,
+  mailbounced        INTEGER NOT NULL DEFAULT 0,
+  webportal          INTEGER NOT NULL DEFAULT 0,
+  created_at         INTEGER NOT NULL,
+  status             TEXT GENERATED ALWAYS AS (
+    CASE WHEN to_delete THEN 'todelete' WHEN disabled THEN 'disabled' WHEN activated THEN 'activated' ELSE 'inactive' END
+  )
+) STRICT;
+CREATE UNIQUE INDEX users_by_username ON users (username_key);
+CREATE INDEX users_by_email ON users (email_key);
+CREATE UNIQUE INDEX users_by_reference ON users (reference, provider) WHERE reference <> '';
+CREATE UNIQUE INDEX users_by_auth_id ON users (auth_id, provider) WHERE auth_id <> '';
+CREATE INDEX users_by_provider ON users (provider);
+CREATE INDEX users_by_status ON users (status);
+
+-- Finds *text* in names and addresses without a scan. It is derived from users by the triggers below.
+CREATE VIRTUAL TABLE user_search USING fts5 (
+  username_key, email_key,
+  content = 'users', content_rowid = 'id', tokenize = 'trigram case_sensitive 1', detail = 'none', columnsize = 0
+);
+CREATE TRIGGER user_search_insert AFTER INSERT ON users BEGIN
+  INSERT INTO user_search (rowid, username_key, email_key) VALUES (new.id, new.username_key, new.email_key);
+END;
+CREATE TRIGGER user_search_delete AFTER DELETE ON users BEGIN
+  INSERT INTO user_search (user_search, rowid, username_key, email_key)
+  VALUES ('delete', old.id, old.username_key, old.email_key);
+END;
+CREATE TRIGGER user_search_update AFTER UPDATE OF username_key, email_key ON users BEGIN
+  INSERT INTO user_search (user_search, rowid, username_key, email_key)
+  VALUES ('delete', old.id, old.username_key, old.email_key);
+  INSERT INTO user_search (rowid, username_key, email_key) VALUES (new.id, new.username_key, new.email_key);
+END;
+
+CREATE TABLE referrals (
+  invited_id INTEGER PRIMARY KEY REFERENCES users ON DELETE CASCADE,
+  inviter_id INTEGER REFERENCES users ON DELETE SET NULL,
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX referrals_by_inviter ON referrals (inviter_id);
+
+-- A licence is never removed: deleting one sets its status.
+CREATE TABLE licenses (
+  id                 INTEGER PRIMARY KEY AUTOINCREMENT,
+  provider           TEXT NOT NULL,
+  key                TEXT NOT NULL,
+  product            TEXT NOT NULL CHECK (product IN ('client', 'server')),
+  type               INTEGER NOT NULL CHECK (type BETWEEN 0 AND 5),
+  features           INTEGER NOT NULL, -- a sum of feature bits
+  seat_limit         INTEGER NOT NULL, -- 0 is unlimited
+  used               INTEGER NOT NULL DEFAULT 0, -- its rows in seats, kept here so that nobody has to count them
+  valid_until        TEXT, -- YYYY-MM-DD, the last valid day in UTC
+  status             TEXT NOT NULL DEFAULT 'enabled' CHECK (status IN ('enabled', 'disabled', 'deleted')),
+  owner_id           INTEGER REFERENCES users,
+  is_default         INTEGER NOT NULL DEFAULT 0, -- it is its owner's default
+  reference          TEXT NOT NULL DEFAULT '',
+  contract           TEXT NOT NULL DEFAULT '',
+  email              TEXT NOT NULL DEFAULT '',
+  language           TEXT NOT NULL DEFAULT '',
+  password_hash      TEXT,
+  temporary_password TEXT,
+  created_at         INTEGER NOT NULL,
+  CHECK (used >= 0 AND (seat_limit = 0 OR used <= seat_limit)),
+  CHECK (NOT is_default OR (owner_id IS NOT NULL AND product = 'client'))
+) STRICT;
+CREATE UNIQUE INDEX licenses_by_key ON licenses (key);
+CREATE INDEX licenses_by_owner ON licenses (owner_id);
+CREATE UNIQUE INDEX licenses_one_default ON licenses (owner_id) WHERE is_default = 1;
+CREATE INDEX licenses_by_reference ON licenses (reference, provider) WHERE reference <> '';
+CREATE INDEX licenses_by_provider ON licenses (provider);
+CREATE INDEX licenses_by_expiry ON licenses (valid_until) WHERE valid_until IS NOT NULL;
+
+-- A seat is a user with at least one device that carries the licence. Ids give the order in which seats were taken.
+CREATE TABLE seats (
+  id         INTEGER PRIMARY KEY,
+  license_id INTEGER NOT NULL REFERENCES licenses,
+  user_id    INTEGER NOT NULL REFERENCES users,
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX seats_by_user ON seats (user_id, license_id);
+CREATE INDEX seats_by_license ON seats (license_id);
+
+CREATE TABLE devices (
+  id         INTEGER PRIMARY KEY AUTOINCREMENT,
+  user_id    INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  status     TEXT NOT NULL CHECK (status IN ('inactive', 'activated', 'towipe', 'wiped')),
+  license_id INTEGER REFERENCES licenses, -- the licence it carries
+  name       TEXT NOT NULL DEFAULT '',
+  platform   TEXT NOT NULL DEFAULT '',
+  version    TEXT NOT NULL DEFAULT '',
+  created_at INTEGER NOT NULL,
+  active_at  INTEGER NOT NULL
+) STRICT;
+CREATE INDEX devices_by_user ON devices (user_id);
+
+-- The codes that mail carries. A used code stays, so that its page can say "already done".
+CREATE TABLE codes (
+  code       TEXT PRIMARY KEY,
+  purpose    TEXT NOT NULL CHECK (purpose IN ('activateuser', 'confirmnewemail', 'confirmuserdelete', 'activateclient')),
+  user_id    INTEGER REFERENCES users ON DELETE CASCADE, -- NULL once the code has deleted its user
+  device_id  INTEGER REFERENCES devices ON DELETE CASCADE,
+  new_email  TEXT,
+  created_at INTEGER NOT NULL,
+  used_at    INTEGER
+) STRICT, WITHOUT ROWID;
+CREATE INDEX codes_by_user ON codes (user_id);
+CREATE INDEX codes_by_device ON codes (device_id) WHERE device_id IS NOT NULL;
+
+-- Wrong passwords, for the lock-out. A subject is 'user:12', 'license:3' or 'console:…'.
+CREATE TABLE failed_attempts (
+  id      INTEGER PRIMARY KEY,
+  subject TEXT NOT NULL,
+  at      INTEGER NOT NULL
+) STRICT;
+CREATE INDEX failed_attempts_by_subject ON failed_attempts (subject, at);
+
+-- Several users of one provider may list the same depot.
+CREATE TABLE depots (
+  id         INTEGER PRIMARY KEY,
+  user_id    INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  identity   TEXT NOT NULL, -- host and id when both are known, else the document's hash
+  host_url   TEXT NOT NULL,
+  depot_id   TEXT NOT NULL,
+  document   TEXT NOT NULL,
+  is_default INTEGER NOT NULL,
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX depots_by_user ON depots (user_id, identity);
+CREATE INDEX depots_by_identity ON depots (identity);
+
+-- Invitations, which each device of the recipient fetches with polldevice.
+CREATE TABLE messages (
+  id             INTEGER PRIMARY KEY AUTOINCREMENT,
+  recipient_id   INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  sender_id      INTEGER REFERENCES users ON DELETE SET NULL,
+  type           TEXT NOT NULL CHECK (type IN ('INV_TYPE_CREATEDEPOT', 'INV_TYPE_DELETEDEPOT')),
+  invitation     TEXT NOT NULL,
+  depot_identity TEXT NOT NULL,
+  created_at     INTEGER NOT NULL
+) STRICT;
+CREATE INDEX messages_by_recipient ON messages (recipient_id);
+CREATE INDEX messages_by_sender ON messages (sender_id);
+
+-- Every change. It names users by id and outlives them; `details` may describe no other person than `user_id`.
+CREATE TABLE history (
+  id         INTEGER PRIMARY KEY,
+  at         INTEGER NOT NULL,
+  provider   TEXT NOT NULL,
+  type       TEXT NOT NULL,
+  actor      TEXT NOT NULL,
+  user_id    INTEGER,
+  license_id INTEGER,
+  change_id  TEXT NOT NULL DEFAULT '',
+  details    TEXT NOT NULL -- a JSON object
+) STRICT;
+CREATE INDEX history_by_user ON history (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX history_by_license ON history (license_id) WHERE license_id IS NOT NULL;
+CREATE INDEX history_by_provider ON history (provider);
+
+-- Mail and webhooks, queued in the transaction of the change that causes them.
+CREATE TABLE outbox (
+  id              INTEGER PRIMARY KEY AUTOINCREMENT,
+  kind            TEXT NOT NULL CHECK (kind IN ('mail', 'webhook')),
+  lane            TEXT NOT NULL, -- 'mail' or a webhook's URL; lanes do not wait for each other
+  provider        TEXT NOT NULL,
+  user_id         INTEGER REFERENCES users ON DELETE CASCADE, -- whose mail this is
+  mentioned_id    INTEGER REFERENCES users ON DELETE CASCADE, -- another user whom it names
+  message_id      TEXT NOT NULL, -- the same on every attempt
+  topic           TEXT NOT NULL, -- the template's name or the event's type
+  sender          TEXT NOT NULL DEFAULT '',
+  recipient       TEXT NOT NULL DEFAULT '',
+  recipient_key   TEXT NOT NULL DEFAULT '',
+  subject         TEXT NOT NULL DEFAULT '',
+  body            TEXT NOT NULL, -- erased on delivery
+  status          TEXT NOT NULL DEFAULT 'queued' CHECK (status IN ('queued', 'delivered', 'failed')),
+  attempts        INTEGER NOT NULL DEFAULT 0,
+  last_error      TEXT NOT NULL DEFAULT '',
+  created_at      INTEGER NOT NULL,
+  next_attempt_at INTEGER NOT NULL,
+  finished_at     INTEGER
+) STRICT;
+CREATE INDEX outbox_due ON outbox (lane, next_attempt_at) WHERE status = 'queued';
+CREATE INDEX outbox_by_status ON outbox (kind, status);
+CREATE INDEX outbox_by_kind ON outbox (kind);
+CREATE INDEX outbox_by_user ON outbox (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX outbox_by_mentioned ON outbox (mentioned_id) WHERE mentioned_id IS NOT NULL;
+CREATE INDEX outbox_by_recipient ON outbox (recipient_key);
+
+-- A provider's own versions of the built-in mail templates.
+CREATE TABLE templates (
+  provider TEXT NOT NULL,
+  name     TEXT NOT NULL,
+  language TEXT NOT NULL,
+  subject  TEXT NOT NULL,
+  body     TEXT NOT NULL,
+  PRIMARY KEY (provider, name, language)
+) STRICT, WITHOUT ROWID;
+
+-- Recent API calls, with secrets masked, of providers that set API_REQUEST_LOGGING.
+CREATE TABLE request_log (
+  id       INTEGER PRIMARY KEY,
+  at       INTEGER NOT NULL,
+  provider TEXT NOT NULL, -- empty when the address belongs to none
+  address  TEXT NOT NULL,
+  command  TEXT NOT NULL,
+  code     INTEGER NOT NULL, -- 0, or the exception's code
+  reason   TEXT NOT NULL,
+  request  TEXT NOT NULL,
+  reply    TEXT NOT NULL
+) STRICT;
+
+CREATE TABLE admins (
+  id            INTEGER PRIMARY KEY AUTOINCREMENT,
+  name          TEXT NOT NULL,
+  name_key      TEXT NOT NULL UNIQUE,
+  provider      TEXT, -- NULL sees every provider
+  password_hash TEXT NOT NULL,
+  created_at    INTEGER NOT NULL
+) STRICT;
+
+CREATE TABLE admin_sessions (
+  token_hash TEXT PRIMARY KEY,
+  admin_id   INTEGER NOT NULL REFERENCES admins ON DELETE CASCADE,
+  expires_at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+-- What the server notes about itself, such as a failed backup.
+CREATE TABLE notes (
+  name  TEXT PRIMARY KEY,
+  value TEXT NOT NULL
+) STRICT;

@@ -1,0 +1,53 @@
+import type * as schema from './schema.ts';
+import type { Values } from './schema.ts';
+
+/** A provider's own keys, and the settings in force for it. */
+export interface Provider extends Values<typeof schema.provider>, Values<typeof schema.providerSettings> {
+  code: string;
+  APIChecksumSalt: string;
+}
+
+export interface Smtp extends Values<typeof schema.smtp> {
+  port: number;
+  /** The contents of `ca_file`. */
+  ca?: string;
+}
+
+export type Webhook = Values<typeof schema.webhook>;
+
+/** A checked configuration file, with absolute paths. */
+export interface Config {
+  file: string;
+  server: Values<typeof schema.server>;
+  settings: Values<typeof schema.serverSettings>;
+  providers: Map<string, Provider>;
+  defaultProvider: Provider;
+  smtp?: Smtp;
+  backup: Values<typeof schema.backup> & { dir: string };
+  tdns?: Values<typeof schema.tdns>;
+  webhooks: Webhook[];
+}
+
+/** Where this machine reaches the server. */
+export function localUrl({ server }: Config): string {
+  const { host, port } = server.listen;
+  const reachable = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
+  return `${server.tls_cert ? 'https' : 'http'}://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
+}
+
+/** Where users reach the server. It never comes from a request, whose Host header anyone can forge. */
+export function publicUrl(config: Config): string {
+  return config.server.public_url?.replace(/\/+$/, '') ?? localUrl(config);
+}
+
+export function providerAt(config: Config, address: string): Provider | undefined {
+  for (const provider of config.providers.values()) {
+    if (provider.API_IP_ACCESS.has(address)) return provider;
+  }
+  return undefined;
+}
+
+/** The provider of stored data. Data outlives a provider's table, and then follows the default provider's settings. */
+export function providerOf(config: Config, code: string): Provider {
+  return config.providers.get(code) ?? { ...config.defaultProvider, code, DEFAULT_LICENSEKEY: undefined };
+}

@@ -1,0 +1,145 @@
+// Every setting, with its kind, default and explanation. Validation, types and config.example.toml all come from here.
+import * as z from 'zod/mini';
+import * as kind from './values.ts';
+
+export interface Explanation {
+  text: string;
+  /** As it is written in TOML: the default, or for a setting without one, an example. */
+  written: unknown;
+  presence: 'default' | 'optional' | 'required';
+  secret?: boolean;
+}
+
+export const explanations: z.core.$ZodRegistry<Explanation> = z.registry();
+
+function explained<T>(schema: kind.Value<T>, explanation: Explanation): kind.Value<T> {
+  explanations.add(schema, explanation);
+  return schema;
+}
+
+function setting<T>(value: kind.Value<T>, written: unknown, text: string): kind.Value<T> {
+  return explained(z.prefault(value, written), { text, written, presence: 'default' });
+}
+
+function optional<T>(value: kind.Value<T>, written: unknown, text: string, secret = false): kind.Value<T | undefined> {
+  // An empty string means "not set", as in the settings pages that operators come from.
+  const unlessEmpty = z.transform((given: unknown) => (given === '' ? undefined : given));
+  const schema = z.optional(z.pipe(unlessEmpty, z.optional(value)));
+  return explained(schema, { text, written, presence: 'optional', secret });
+}
+
+function required<T>(value: kind.Value<T>, written: unknown, text: string, secret = false): kind.Value<T> {
+  return explained(z.prefault(value, undefined), { text, written, presence: 'required', secret });
+}
+
+const LOCAL = ['127.0.0.1', '::1'];
+const count = kind.integer(0, 1_000_000_000);
+
+export const server = {
+  listen: setting(
+    kind.hostAndPort,
+    '127.0.0.1:8080',
+    'Where to listen. "0.0.0.0:8080" opens the server to the network.',
+  ),
+  data_dir: setting(kind.text, 'data', 'The folder for tdrs.db, which holds all the state.'),
+  public_url: optional(
+    kind.url,
+    'https://reg.example.com',
+    'The start of links in mail. Without it, `listen` is used.',
+  ),
+  trusted_proxies: setting(kind.addresses, [], 'Only these may set X-Forwarded-For, which is read from the right.'),
+  metrics_access: setting(kind.addresses, LOCAL, 'Who may read /metrics.'),
+  log_level: setting(kind.oneOf('debug', 'info', 'warn', 'error', 'silent'), 'info', '"debug" logs every call.'),
+  tls_cert: optional(
+    kind.text,
+    'cert.pem',
+    'A certificate chain in PEM form. With `tls_key`, the server speaks HTTPS.',
+  ),
+  tls_key: optional(kind.text, 'key.pem', "The certificate's private key, in PEM form."),
+  native_dir: optional(kind.text, '/var/cache/tdrs', "Where SQLite's library is unpacked, if `data_dir` is noexec."),
+};
+
+export const serverSettings = {
+  RegServerName: setting(kind.text, 'tdrs', "This server's name in tdnslookup replies."),
+  DefaultProvider: optional(kind.providerCode, 'TDRS', 'The provider that may act for others. Without it, the first.'),
+  APIAllowSettingDistributor: setting(kind.boolean, false, 'Lets the default provider name another in <distributor>.'),
+  UserEmailUnique: setting(kind.boolean, true, 'An address may belong to only one user on the server.'),
+};
+
+export const providerSettings = {
+  APIChecksumSalt: optional(kind.text, 'replace-with-a-random-secret', 'Required: the secret that signs calls.', true),
+  ClientPasswordLength: setting(kind.integer(1, 1024), 8, 'The fewest characters in a new password.'),
+  ClientUsernameLength: setting(kind.integer(1, 100), 1, 'The fewest characters in a new username.'),
+  RegNameComplexity: setting(
+    kind.oneOf('basic-ascii', 'non-space-ascii', 'printable-unicode'),
+    'basic-ascii',
+    'What a username may hold: "basic-ascii" (letters, digits, _ - .), "non-space-ascii" or "printable-unicode".',
+  ),
+  USE_EMAIL_AS_REFERENCE: setting(kind.boolean, false, 'Usernames may be generated, and <username> may be an address.'),
+  API_SEND_EMAIL: setting(kind.boolean, true, 'If false, users and devices start activated and no notices are mailed.'),
+  API_ALLOW_CHECKSUMERR: setting(kind.boolean, false, 'Accepts calls with a wrong checksum. For development.'),
+  API_REQUEST_TIME_WINDOW: setting(count, 0, 'Seconds that <requesttime> may differ from our clock. 0 ignores it.'),
+  API_REQUEST_LOGGING: setting(kind.boolean, false, 'Keeps recent calls, with secrets masked, for the console.'),
+  ALLOWED_LOGIN_ATTEMPTS: setting(kind.integer(1, 1_000_000_000), 10, 'Wrong passwords before an account is locked.'),
+  FAILED_LOGIN_TIMER: setting(count, 300, 'Seconds within which wrong passwords count, and that the lock lasts.'),
+  CreateDefaultLicense: setting(kind.boolean, true, 'Gives users a free licence at once, not with their first device.'),
+  DEFAULT_FREE_FEATURE: setting(
+    kind.integer(0, 31),
+    3,
+    'The features of a free licence, summed: Banner 1, WebDAVs 2, Personal 4, Professional 8, Restricted 16.',
+  ),
+  EXT_LICENCE_REF_UNIQUE: setting(kind.boolean, false, "Two of a provider's licences may not share a reference."),
+  MAX_PROMO_USER: setting(count, 0, 'How many users one user may refer. 0 is no cap.'),
+  EMAIL_DEFAULT_LANG: setting(kind.language, 'en', "The language of mail when there is none in the user's."),
+  EMAIL_SENDER_EMAIL: optional(kind.email, 'no-reply@example.com', "The sender of mail. Without it, the provider's."),
+  SUPPORT_EMAIL: optional(kind.email, 'support@example.com', 'Where sendtemplatemail sends mail for "support".'),
+  HOST_SERVER_URL: optional(kind.text, 'https://host.example.com', 'What gethostfordepot answers.'),
+  API_REDIRECT: optional(kind.url, 'https://portal.example.com', "Where other providers send this one's users."),
+  MAIL_LINK_URL: optional(
+    kind.url,
+    'https://portal.example.com/confirm',
+    'Mailed links open this page of yours instead of ours, with ?action=, username= and code=.',
+  ),
+};
+
+export const provider = {
+  API_IP_ACCESS: setting(kind.addresses, [], 'The addresses and ranges that call as this provider, and as no other.'),
+  name: optional(kind.text, 'Example Ltd', 'The name that mail and pages show.'),
+  email: optional(kind.email, 'office@example.com', "The provider's own address."),
+  DEFAULT_LICENSEKEY: optional(kind.text, 'TDRS-1234-5678-9012', "One of its licences, to be everyone's default."),
+};
+
+export const smtp = {
+  host: required(kind.text, 'mail.example.com', 'The mail server.'),
+  port: optional(kind.integer(1, 65_535), 587, 'Its port. Without it, 587, or 465 with "tls".'),
+  security: setting(
+    kind.oneOf('starttls', 'tls', 'none'),
+    'starttls',
+    '"starttls", "tls" or "none". Never downgraded.',
+  ),
+  username: optional(kind.text, 'tdrs', 'The account to sign in with, if the mail server wants one.'),
+  password: optional(kind.text, 'secret', 'Its password.', true),
+  password_file: optional(kind.text, 'smtp-password.txt', 'A file that holds the password instead.'),
+  ca_file: optional(kind.text, 'ca.pem', "A private authority that signed the mail server's certificate."),
+};
+
+export const backup = {
+  dir: optional(kind.text, 'data/backups', 'Where scheduled backups go. Without it, backups/ in `data_dir`.'),
+  every: setting(kind.interval, '24h', 'The time between backups, or "off".'),
+  keep: setting(kind.integer(1, 100_000), 7, 'How many to keep.'),
+};
+
+export const tdns = {
+  salt: required(kind.text, 'a-secret-of-the-whole-network', 'Signs look-ups between servers, and nothing else.', true),
+  peers: setting(kind.urls, [], 'The API URLs of the servers to ask.'),
+  access: setting(kind.addresses, [], 'The addresses of the servers that may ask.'),
+};
+
+export const webhook = {
+  url: required(kind.url, 'https://shop.example.com/hooks/tdrs', 'Receives every event as a signed POST.'),
+  secret: required(kind.webhookSecret, 'whsec_cmVwbGFjZS13aXRoLWEtcmFuZG9tLWtleQ==', 'The signing key.', true),
+  provider: optional(kind.providerCode, 'TDRS', "Sends only this provider's events."),
+};
+
+export type Table = Record<string, kind.Value<unknown>>;
+export type Values<T extends Table> = { [Key in keyof T]: z.output<T[Key]> };

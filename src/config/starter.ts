@@ -1,0 +1,72 @@
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import * as schema from './schema.ts';
+
+export const EXAMPLE_SALT = schema.explanations.get(schema.providerSettings.APIChecksumSalt)?.written as string;
+
+export function randomSalt(): string {
+  return randomBytes(24).toString('hex');
+}
+
+/** Writes a new configuration file that only its owner can read. It never replaces one. */
+export function writeStarterConfig(file: string): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, starterConfig(randomSalt()), { flag: 'wx', mode: 0o600, flush: true });
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') throw new Failure(`${file} already exists, and was left as it is.`);
+    if (codeOf(error) === 'ENOSPC') rmSync(file, { force: true });
+    throw new Failure(`${file} cannot be written: ${causeOf(error)}. Choose another place with --config.`);
+  }
+}
+
+/** A configuration file that explains every setting, for one provider on this machine. */
+export function starterConfig(salt: string): string {
+  return `# Settings for tdrs. Each value shown is the default; a line behind # is an example of a setting that has none.
+# Relative paths start at this file's folder. A running server reads the file again on SIGHUP.
+
+[server]
+${keys(schema.server)}
+
+[settings]
+# These four hold for the whole server.
+
+${keys(schema.serverSettings)}
+
+# The rest are defaults, which a provider's table may override.
+
+${keys(schema.providerSettings, { APIChecksumSalt: salt })}
+
+# One table for each provider, named by its code of four letters or digits. Without API_IP_ACCESS, nobody calls as it.
+[providers.TDRS]
+${keys(schema.provider, { API_IP_ACCESS: ['127.0.0.1', '::1'] })}
+
+# Without this table, mail waits in the database, where the console and "tdrs mail" show it.
+${switchedOff('[smtp]', schema.smtp)}
+
+[backup]
+${keys(schema.backup)}
+
+# Lets tdnslookup find users on other tdrs servers.
+${switchedOff('[tdns]', schema.tdns)}
+
+# One table for each receiver of events.
+${switchedOff('[[webhooks]]', schema.webhook)}
+`;
+}
+
+function keys(table: schema.Table, chosen: Record<string, unknown> = {}, commentedOut = false): string {
+  const entries = Object.entries(table).map(([key, value]) => {
+    const { text, written, presence } = schema.explanations.get(value) as schema.Explanation;
+    const active = key in chosen || (presence === 'default' && !commentedOut);
+    const toml = JSON.stringify(chosen[key] ?? written).replaceAll('","', '", "');
+    return `# ${text}\n${active ? '' : '# '}${key} = ${toml}`;
+  });
+  return entries.join('\n\n');
+}
+
+function switchedOff(heading: string, table: schema.Table): string {
+  return `# ${heading}\n${keys(table, {}, true)}`;
+}

@@ -1,0 +1,96 @@
+import * as z from 'zod/mini';
+import { DAY, HOUR, MINUTE, SECOND } from '../runtime/time.ts';
+import { isEmailAddress } from '../text/email.ts';
+import { readLanguage } from '../text/language.ts';
+import { alternatives, readBoolean, splitList } from '../text/words.ts';
+import { AddressList, isAddressOrRange } from './addresses.ts';
+
+export type Value<T> = z.ZodMiniType<T>;
+
+/** A kind of value. `expected` completes "must be …", so that every error says what to write. */
+function value<T>(expected: string, read: (written: unknown) => T | undefined): Value<T> {
+  return z.transform((written, context) => {
+    const result = read(written);
+    if (result !== undefined) return result;
+    const message = `${written === undefined ? 'is missing; it ' : ''}must be ${expected}`;
+    context.issues.push({ code: 'custom', input: written, message });
+    return z.NEVER;
+  });
+}
+
+function fromText<T>(expected: string, read: (written: string) => T | undefined): Value<T> {
+  return value(expected, (written) => (typeof written === 'string' ? read(written) : undefined));
+}
+
+function listOf(expected: string, accepts: (entry: string) => boolean): Value<string[]> {
+  return value(expected, (written) => {
+    const items: unknown[] = Array.isArray(written) ? written : [written];
+    if (!items.every((item) => typeof item === 'string')) return undefined;
+    const entries = items.flatMap(splitList);
+    return entries.every(accepts) ? entries : undefined;
+  });
+}
+
+const isWebUrl = (written: string): boolean => /^https?:\/\/\S+$/i.test(written) && URL.canParse(written);
+
+export const text: Value<string> = fromText('one line of text, in quotes', (written) =>
+  /^\P{Cc}+$/u.test(written) ? written : undefined,
+);
+
+export const boolean: Value<boolean> = value('true or false', (written) => readBoolean(String(written)));
+
+export function integer(min: number, max: number): Value<number> {
+  return value(`a whole number from ${min} to ${max}`, (written) => {
+    const number = /^\d+$/.test(String(written)) ? Number(written) : Number.NaN;
+    return number >= min && number <= max ? number : undefined;
+  });
+}
+
+export function oneOf<const Choice extends string>(...choices: Choice[]): Value<Choice> {
+  const expected = alternatives(choices.map((choice) => `"${choice}"`));
+  return fromText(expected, (written) => choices.find((choice) => choice === written.toLowerCase()));
+}
+
+export const url: Value<string> = fromText('a URL such as "https://example.com"', (written) =>
+  isWebUrl(written) ? written : undefined,
+);
+
+export const urls: Value<string[]> = listOf('a list of URLs such as ["https://example.com"]', isWebUrl);
+
+export const email: Value<string> = fromText('an address such as "office@example.com"', (written) =>
+  isEmailAddress(written) ? written : undefined,
+);
+
+export const language: Value<string> = fromText('a language code such as "en" or "de"', readLanguage);
+
+export const providerCode: Value<string> = fromText('four letters or digits, such as "ACME"', (written) =>
+  /^[a-z\d]{4}$/i.test(written) ? written.toUpperCase() : undefined,
+);
+
+export const addresses: Value<AddressList> = z.pipe(
+  listOf('a list of IP addresses or ranges, such as ["127.0.0.1", "10.0.0.0/8"]', isAddressOrRange),
+  z.transform((entries: string[]) => new AddressList(entries)),
+);
+
+export const hostAndPort: Value<{ host: string; port: number }> = fromText(
+  'a host and port, such as "127.0.0.1:8080", "0.0.0.0:8080" or "[::1]:8080"',
+  (written) => {
+    const [, ipv6, name, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(written) ?? [];
+    const host = ipv6 ?? name;
+    return host && Number(port) <= 65_535 ? { host, port: Number(port) } : undefined;
+  },
+);
+
+const UNITS: Record<string, number> = { s: SECOND, m: MINUTE, h: HOUR, d: DAY };
+
+/** Milliseconds, and 0 for "off". */
+export const interval: Value<number> = fromText('a time such as "30m", "24h" or "7d", or "off"', (written) => {
+  if (written.toLowerCase() === 'off') return 0;
+  const [, amount, unit = ''] = /^(\d{1,6}) ?([smhd])$/.exec(written.toLowerCase()) ?? [];
+  return Number(amount) * (UNITS[unit] ?? 0) || undefined;
+});
+
+export const webhookSecret: Value<string> = fromText(
+  '"whsec_" and a Base64 key, such as `openssl rand -base64 32` prints',
+  (written) => (/^(whsec_)?[A-Za-z\d+/]{8,}={0,2}$/.test(written) ? written : undefined),
+);

@@ -1,0 +1,50 @@
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { assetPath, isBundled } from '../runtime/assets.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+
+let addon: string | undefined;
+
+/** The native library that connections load. Undefined leaves the choice to better-sqlite3. */
+export function addonPath(): string | undefined {
+  return addon;
+}
+
+/** Worker threads must load the very file that the main thread did. */
+export function adoptAddon(path: string | undefined): void {
+  addon = path;
+}
+
+/** A library cannot be loaded from inside the executable, so it is unpacked into `folder` first. */
+export function loadAddon(folder: string): void {
+  if (addon || !isBundled) return;
+  const shipped = assetPath(`addons/${process.platform}-${process.arch}.node`);
+  if (!('pkg' in process)) {
+    addon = shipped;
+    return;
+  }
+  const bytes = readFileSync(shipped);
+  const path = join(folder, `sqlite-${createHash('sha256').update(bytes).digest('hex').slice(0, 16)}.node`);
+  try {
+    if (!existsSync(path)) unpack(bytes, path);
+    createRequire(path)(path);
+  } catch (error) {
+    throw new Failure(
+      `SQLite's library cannot be loaded from ${folder}: ${causeOf(error)}. If that folder is mounted noexec or is not writable, set native_dir in [server] to one that allows both.`,
+    );
+  }
+  addon = path;
+}
+
+function unpack(bytes: Buffer, path: string): void {
+  const temporary = `${path}.${process.pid}.tmp`;
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  try {
+    writeFileSync(temporary, bytes, { mode: 0o700, flush: true });
+    renameSync(temporary, path);
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}

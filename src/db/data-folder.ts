@@ -1,0 +1,54 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+import { loadAddon } from './addon.ts';
+import { connect, isBusy } from './connection.ts';
+
+export function databaseFile({ server }: Config): string {
+  return join(server.data_dir, 'tdrs.db');
+}
+
+/** Makes the data folder, and readies SQLite. */
+export function prepareDataFolder({ server }: Config): void {
+  try {
+    mkdirSync(server.data_dir, { recursive: true, mode: 0o700 });
+  } catch (error) {
+    throw new Failure(
+      `The data folder ${server.data_dir} cannot be made: ${causeOf(error)}. Check data_dir in [server].`,
+    );
+  }
+  loadAddon(server.native_dir ?? join(server.data_dir, 'native'));
+}
+
+/** SQLite would make a new file readable by all. Its -wal and -shm files inherit the mode set here. */
+export function createPrivateFile(file: string): void {
+  try {
+    // An existing file is not even opened: closing it would drop this process's SQLite locks on it.
+    closeSync(openSync(file, 'wx', 0o600));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') {
+      throw new Failure(`${file} cannot be written: ${causeOf(error)}.`);
+    }
+  }
+}
+
+/**
+ * Claims the data folder for one server, or for work that no server may overlap. Returns the function that lets go.
+ * The lock is the operating system's, so it ends with the process however that ends.
+ */
+export function claimDataFolder(config: Config, advice: string): () => void {
+  prepareDataFolder(config);
+  const file = join(config.server.data_dir, 'tdrs.lock');
+  createPrivateFile(file);
+  const lock = connect(file, { timeout: 0 });
+  try {
+    lock.pragma('journal_mode = MEMORY');
+    lock.exec('BEGIN EXCLUSIVE');
+  } catch (error) {
+    lock.close();
+    if (isBusy(error)) throw new Failure(`A tdrs server is already running on ${config.server.data_dir}. ${advice}`);
+    throw error;
+  }
+  return () => void lock.close();
+}

@@ -1,0 +1,88 @@
+import { codeOf } from '../runtime/failure.ts';
+import { SECOND } from '../runtime/time.ts';
+import { type Connection, isBusy, isStorageError } from './connection.ts';
+
+interface Write {
+  work: () => unknown;
+  resolve: (result: unknown) => void;
+  reject: (error: unknown) => void;
+  queuedAt: number;
+}
+
+const LOCK_RETRY_PAUSE = 25;
+const LOCK_PATIENCE = 10 * SECOND;
+
+/**
+ * Commits all the writes that arrive together with one sync to disk. Each runs in its own savepoint, so one that throws
+ * changes nothing and harms no other. None learns its outcome before the commit is on disk.
+ */
+export class WriteQueue {
+  /** The last time the disk refused a write. Whoever sees it take one again clears this. */
+  storageError: unknown;
+  #waiting: Write[] = [];
+  readonly #connection: Connection;
+  readonly #execute: (sql: string) => void;
+
+  constructor(connection: Connection, execute: (sql: string) => void) {
+    this.#connection = connection;
+    this.#execute = execute;
+  }
+
+  add<T>(work: () => T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.length === 0) setImmediate(() => this.#flush());
+      this.#waiting.push({ work, resolve: resolve as Write['resolve'], reject, queuedAt: performance.now() });
+    });
+  }
+
+  #flush(): void {
+    const writes = this.#waiting;
+    this.#waiting = [];
+    this.#commit(writes);
+  }
+
+  #commit(writes: Write[]): void {
+    try {
+      this.#execute('BEGIN IMMEDIATE');
+      const outcomes = writes.map((write) => this.#attempt(write));
+      this.#execute('COMMIT');
+      for (const announce of outcomes) announce();
+    } catch (error) {
+      if (this.#connection.open && this.#connection.inTransaction) this.#execute('ROLLBACK');
+      this.#recover(writes, error);
+    }
+  }
+
+  #attempt({ work, resolve, reject }: Write): () => void {
+    this.#execute('SAVEPOINT write');
+    try {
+      const result = work();
+      this.#execute('RELEASE write');
+      return () => resolve(result);
+    } catch (error) {
+      if (isStorageError(error) || !this.#connection.inTransaction) throw error;
+      this.#execute('ROLLBACK TO write');
+      this.#execute('RELEASE write');
+      return () => reject(error);
+    }
+  }
+
+  #recover(writes: Write[], error: unknown): void {
+    if (isStorageError(error)) this.storageError = error;
+    if (isBusy(error)) this.#waitForLock(writes, error);
+    // Nothing reached the disk. Tried alone, those that need no room (a login, a refusal) still get their true answer.
+    else if (writes.length > 1 && /^SQLITE_(FULL|IOERR_WRITE)$/.test(codeOf(error))) {
+      for (const write of writes) this.#commit([write]);
+    } else for (const { reject } of writes) reject(error);
+  }
+
+  /** Waits on a timer, because SQLite's own waiting would stop the reads too. */
+  #waitForLock(writes: Write[], error: unknown): void {
+    const idle = this.#waiting.length === 0;
+    for (const write of writes) {
+      if (performance.now() - write.queuedAt < LOCK_PATIENCE) this.#waiting.push(write);
+      else write.reject(error);
+    }
+    if (idle && this.#waiting.length > 0) setTimeout(() => this.#flush(), LOCK_RETRY_PAUSE);
+  }
+}

@@ -1,0 +1,31 @@
+/** An error meant for the operator: its message names the cause and the next step, and is shown without a stack. */
+export class Failure extends Error {}
+
+const SYSTEM_CAUSES: Record<string, string> = {
+  EACCES: 'permission denied',
+  EADDRINUSE: 'the address is in use',
+  EADDRNOTAVAIL: 'this machine has no such address',
+  ECONNREFUSED: 'the connection was refused',
+  ECONNRESET: 'the connection was dropped',
+  EDQUOT: 'the disk quota is used up',
+  EEXIST: 'it already exists',
+  EFBIG: 'the file has reached its size limit',
+  EISDIR: 'it is a folder',
+  ENOENT: 'no such file or folder',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'part of the path is not a folder',
+  ENOTFOUND: 'the host name is unknown',
+  EPERM: 'permission denied',
+  EROFS: 'the file system is read-only',
+  SQLITE_FULL: 'the disk is full',
+};
+
+export function codeOf(error: unknown): string {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' ? code : '';
+}
+
+/** Why something failed, as a clause that fits after a colon. */
+export function causeOf(error: unknown): string {
+  return SYSTEM_CAUSES[codeOf(error)] ?? (error instanceof Error ? error.message : String(error));
+}

@@ -1,0 +1,17 @@
+export const SECOND = 1000;
+export const MINUTE: number = 60 * SECOND;
+export const HOUR: number = 60 * MINUTE;
+export const DAY: number = 24 * HOUR;
+
+/** Unix milliseconds. Passed around so that tests can move time. */
+export type Clock = () => number;
+
+/** YYYY-MM-DD, in UTC. */
+export function isoDay(time: number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+/** YYYY-MM-DD HH:MM:SS, in UTC. */
+export function isoTime(time: number): string {
+  return new Date(time).toISOString().slice(0, 19).replace('T', ' ');
+}

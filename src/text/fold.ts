@@ -1,0 +1,14 @@
+const NON_ASCII = /[^\0-\x7f]/;
+
+/** The form in which two spellings that differ only by case are equal, by Unicode rules. */
+export function fold(text: string): string {
+  const lower = text.toLowerCase();
+  if (!NON_ASCII.test(lower)) return lower;
+  // The round trip joins ß with ss. Final sigma depends on its place in a word, which would break searches.
+  return lower.toUpperCase().toLowerCase().replaceAll('ς', 'σ').normalize('NFC');
+}
+
+/** A value as it is stored, whoever typed it and however their keyboard composes accents. */
+export function tidy(text: string): string {
+  return text.trim().normalize('NFC');
+}

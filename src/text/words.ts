@@ -1,0 +1,40 @@
+import { distance } from 'fastest-levenshtein';
+
+/** The known word that a mistyped one most likely means. */
+export function nearest(word: string, known: readonly string[]): string {
+  const gap = (candidate: string): number => distance(word.toLowerCase(), candidate.toLowerCase());
+  return known.reduce((best, candidate) => (gap(candidate) < gap(best) ? candidate : best));
+}
+
+/** "a, b or c" */
+export function alternatives(words: readonly string[]): string {
+  return words.length > 1 ? `${words.slice(0, -1).join(', ')} or ${words.at(-1)}` : words.join('');
+}
+
+/** "1 user", "1,200 users" */
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+/** Splits at commas and semicolons, dropping empty entries. */
+export function splitList(text: string): string[] {
+  return text
+    .split(/[,;]/)
+    .map((entry) => entry.trim())
+    .filter((entry) => entry !== '');
+}
+
+/** `true`, `$true` or `1` and their opposites, in any case; undefined for anything else. */
+export function readBoolean(text: string): boolean | undefined {
+  if (/^(\$?true|1)$/i.test(text)) return true;
+  return /^(\$?false|0)$/i.test(text) ? false : undefined;
+}
+
+/** Makes a sentence of a clause. */
+export function sentence(clause: string): string {
+  return `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
+}
