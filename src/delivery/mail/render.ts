@@ -1,0 +1,59 @@
+export interface Template {
+  subject: string;
+  body: string;
+}
+
+/** Values by field name, in upper case. */
+export type Fields = Record<string, string>;
+
+/** A marker and the line break after it, which is dropped when a condition has the line to itself. */
+const MARKER = /\[\[(?:(IF|IFNOT|ELSE|ENDIF):)?([^\s[\]:]+)\]\](\n)?/gi;
+
+export function render({ subject, body }: Template, fields: Fields): Template {
+  return {
+    subject: fill(subject, fields)
+      .replace(/[\s\p{Cc}]+/gu, ' ')
+      .trim(),
+    body: fill(body, fields),
+  };
+}
+
+/** One pass over the template, so a value that looks like a marker stays text. */
+function fill(text: string, fields: Fields): string {
+  const conditions: boolean[] = [];
+  let output = '';
+  let position = 0;
+  const emit = (part: string): void => {
+    if (conditions.every(Boolean)) output += part;
+  };
+  for (const { 0: marker, 1: keyword, 2: name = '', 3: lineBreak = '', index } of text.matchAll(MARKER)) {
+    emit(text.slice(position, index));
+    position = index + marker.length;
+    const value = fields[name.toUpperCase()] ?? '';
+    const action = keyword?.toUpperCase();
+    if (!action) emit(value);
+    else if (action === 'ELSE') conditions.push(!conditions.pop());
+    else if (action === 'ENDIF') conditions.pop();
+    else conditions.push((value !== '') === (action === 'IF'));
+    const startsLine = index === 0 || text[index - 1] === '\n';
+    if (!(action && startsLine)) emit(lineBreak);
+  }
+  emit(text.slice(position));
+  return output;
+}
+
+export function fieldNames({ subject, body }: Template): string[] {
+  return [...new Set([...`${subject}\n${body}`.matchAll(MARKER)].map((match) => (match[2] ?? '').toUpperCase()))];
+}
+
+/** The first condition that does not pair up, as a sentence. */
+export function unbalancedCondition(text: string): string | undefined {
+  const open: string[] = [];
+  for (const { 1: keyword = '', 2: written = '' } of text.matchAll(MARKER)) {
+    const [action, name] = [keyword.toUpperCase(), written.toUpperCase()];
+    if (action.startsWith('IF')) open.push(name);
+    else if (action && open.at(-1) !== name) return `[[${action}:${name}]] has no [[IF:${name}]] before it`;
+    else if (action === 'ENDIF') open.pop();
+  }
+  return open.length > 0 ? `[[ENDIF:${open.at(-1)}]] is missing` : undefined;
+}

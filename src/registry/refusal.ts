@@ -1,0 +1,48 @@
+export type Reason =
+  | 'accessDenied'
+  | 'invalidCommand'
+  | 'invalidRequest'
+  | 'invalidXml'
+  | 'redirect'
+  | 'unavailable'
+  | 'invalidDistributor'
+  | 'userUnknown'
+  | 'notActivated'
+  | 'alreadyActivated'
+  | 'disabled'
+  | 'inDeletion'
+  | 'usernameTaken'
+  | 'usernameInvalid'
+  | 'emailTaken'
+  | 'emailInvalid'
+  | 'referenceTaken'
+  | 'authIdTaken'
+  | 'languageInvalid'
+  | 'wrongPassword'
+  | 'passwordLocked'
+  | 'wrongTemporaryPassword'
+  | 'temporaryPasswordLocked'
+  | 'passwordInvalid'
+  | 'wrongCode'
+  | 'actionInvalid'
+  | 'capabilityUnknown';
+
+/** A rule says no. The API turns the reason into a code; people are shown the message, which never holds a secret. */
+export class Refusal extends Error {
+  readonly reason: Reason;
+  /** What some of the protocol's messages quote: a reference, a name, a URL. */
+  readonly quoted: string;
+
+  constructor(reason: Reason, message: string, quoted = '') {
+    super(message);
+    this.reason = reason;
+    this.quoted = quoted;
+  }
+}
+
+/** There is more work waiting than can be done soon. The same call may succeed in a moment. */
+export class Overload extends Refusal {
+  constructor(message: string) {
+    super('unavailable', message);
+  }
+}

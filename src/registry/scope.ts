@@ -1,0 +1,20 @@
+import type { Config, Provider } from '../config/config.ts';
+import type { Database } from '../db/database.ts';
+import type { Clock } from '../runtime/time.ts';
+
+/** What every rule works with. `config` is replaced on a reload. */
+export interface Registry {
+  db: Database;
+  config: Config;
+  now: Clock;
+}
+
+/** The registry as one provider sees it, and who is acting, for the history. */
+export interface Scope extends Registry {
+  provider: Provider;
+  actor: string;
+}
+
+export function scopeOf({ db, config, now }: Registry, provider: Provider, actor: string): Scope {
+  return { db, config, now, provider, actor };
+}

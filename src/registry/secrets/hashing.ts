@@ -1,0 +1,55 @@
+import { argon2, randomBytes, timingSafeEqual } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { promisify } from 'node:util';
+import { Overload } from '../refusal.ts';
+
+interface Cost {
+  memory: number;
+  passes: number;
+  parallelism: number;
+}
+
+/** OWASP's recommendation for argon2id. */
+const COST: Cost = { memory: 19_456, passes: 2, parallelism: 1 };
+const PHC_FORM = /^\$argon2id\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([^$]+)\$([^$]+)$/;
+
+/** Node's pool has four threads, and files and name look-ups need one. */
+export const HASHING_THREADS: number = Math.min(availableParallelism(), 3);
+const MAX_WAITING = 256;
+
+const waiting: (() => void)[] = [];
+let running = 0;
+
+const unpadded = (bytes: Buffer): string => bytes.toString('base64').replace(/=+$/, '');
+
+export async function hashPassword(password: string): Promise<string> {
+  const salt = randomBytes(16);
+  const digest = await derive(password, salt, COST, 32);
+  return `$argon2id$v=19$m=${COST.memory},t=${COST.passes},p=${COST.parallelism}$${unpadded(salt)}$${unpadded(digest)}`;
+}
+
+/** Takes as long when there is no hash to match. */
+export async function matchesHash(password: string, hash: string | null): Promise<boolean> {
+  const [, memory, passes, parallelism, salt, digest] = PHC_FORM.exec(hash ?? '') ?? [];
+  if (!salt || !digest) return hashPassword(password).then(() => false);
+  const expected = Buffer.from(digest, 'base64');
+  const cost = { memory: Number(memory), passes: Number(passes), parallelism: Number(parallelism) };
+  return timingSafeEqual(await derive(password, Buffer.from(salt, 'base64'), cost, expected.length), expected);
+}
+
+export function waitingHashes(): number {
+  return waiting.length;
+}
+
+async function derive(password: string, nonce: Buffer, cost: Cost, tagLength: number): Promise<Buffer> {
+  if (running < HASHING_THREADS) running++;
+  else if (waiting.length < MAX_WAITING) await new Promise<void>((takeTurn) => waiting.push(takeTurn));
+  else throw new Overload(`${MAX_WAITING} password checks are waiting already; try again in a few seconds`);
+  try {
+    return await promisify(argon2)('argon2id', { message: password.normalize('NFC'), nonce, tagLength, ...cost });
+  } finally {
+    const next = waiting.shift();
+    if (next) next();
+    else running--;
+  }
+}

@@ -1,0 +1,60 @@
+// Users and licences both have passwords, under the same rules.
+import type { Provider } from '../../config/config.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { checkLength, LIMITS, lengthOf } from '../values.ts';
+import { hashPassword, matchesHash } from './hashing.ts';
+import { attempt, type Lock } from './lockout.ts';
+import { isSameSecret } from './random.ts';
+
+export interface Credentials {
+  passwordHash: string | null;
+  temporaryPassword: string | null;
+}
+
+/** A check made before the transaction. Call it inside, with the row as it is then, in case the secret has changed. */
+export type Proof = (current: Credentials) => void;
+
+export function checkNewPassword(provider: Provider, password: string): string {
+  if (lengthOf(withinLimit(password)) < provider.ClientPasswordLength) {
+    throw new Refusal('passwordInvalid', `the password needs at least ${provider.ClientPasswordLength} characters`);
+  }
+  return password;
+}
+
+export function hashNewPassword(provider: Provider, password: string): Promise<string> {
+  return hashPassword(checkNewPassword(provider, password));
+}
+
+export async function provePassword(scope: Scope, lock: Lock, holder: Credentials, password: string): Promise<Proof> {
+  const { passwordHash } = holder;
+  const right = await attempt(scope, lock, 'passwordLocked', () => matchesHash(withinLimit(password), passwordHash));
+  const proof: Proof = (current) => {
+    if (!right || current.passwordHash !== passwordHash) throw new Refusal('wrongPassword', 'the password is wrong');
+  };
+  proof(holder);
+  return proof;
+}
+
+export async function proveTemporaryPassword(
+  scope: Scope,
+  lock: Lock,
+  holder: Credentials,
+  given: string,
+): Promise<Proof> {
+  const { temporaryPassword } = holder;
+  const isRight = (): boolean =>
+    isSameSecret(withinLimit(given), temporaryPassword ?? '') && temporaryPassword !== null;
+  const right = await attempt(scope, lock, 'temporaryPasswordLocked', isRight);
+  const proof: Proof = (current) => {
+    if (!right || current.temporaryPassword !== temporaryPassword) {
+      throw new Refusal('wrongTemporaryPassword', 'the temporary password is wrong');
+    }
+  };
+  proof(holder);
+  return proof;
+}
+
+function withinLimit(password: string): string {
+  return checkLength('the password', password.normalize('NFC'), LIMITS.password);
+}

@@ -1,0 +1,53 @@
+import { record } from '../history/record.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { codeFields, findCode, issueCode, markUsed, pendingCode, requirePendingCode, voidCodes } from './codes.ts';
+import { mailUser } from './mail.ts';
+import type { User } from './user.ts';
+
+export function mailActivation(scope: Scope, user: User): void {
+  const code = pendingCode(scope.db, user, 'activateuser')?.code ?? issueCode(scope, user, 'activateuser');
+  mailUser(scope, user, 'web-activationlink', codeFields(scope, user, 'activateuser', code));
+}
+
+export function resendActivation(scope: Scope, user: User): void {
+  if (user.activated) throw new Refusal('alreadyActivated', 'the account is activated already');
+  mailActivation(scope, user);
+  record(scope, 'user.activation_sent', { user });
+}
+
+/** The code that activated a user succeeds again, so that a portal can repeat a call whose reply it lost. */
+export function activateWithCode(scope: Scope, user: User, code: string): void {
+  if (user.activated && findCode(scope.db, 'activateuser', code)?.userId === user.id) return;
+  requirePendingCode(scope.db, user, 'activateuser', code);
+  activateUser(scope, user);
+}
+
+export function activateUser(scope: Scope, user: User): void {
+  if (user.activated) return;
+  const code = pendingCode(scope.db, user, 'activateuser');
+  if (code) markUsed(scope, code);
+  scope.db.update('users', user, { activated: 1 });
+  record(scope, 'user.activated', { user });
+}
+
+export function deactivateUser(scope: Scope, user: User): void {
+  scope.db.run("DELETE FROM codes WHERE user_id = ? AND purpose = 'activateuser'", user.id);
+  issueCode(scope, user, 'activateuser');
+  scope.db.update('users', user, { activated: 0 });
+  record(scope, 'user.deactivated', { user });
+}
+
+export function disableUser(scope: Scope, user: User): void {
+  if (user.disabled) return;
+  scope.db.update('users', user, { disabled: 1 });
+  record(scope, 'user.disabled', { user });
+}
+
+/** Also calls off a deletion that was not yet confirmed. */
+export function enableUser(scope: Scope, user: User): void {
+  if (!user.disabled && !user.toDelete) return;
+  voidCodes(scope.db, user, 'confirmuserdelete');
+  scope.db.update('users', user, { disabled: 0, toDelete: 0 });
+  record(scope, 'user.enabled', { user });
+}

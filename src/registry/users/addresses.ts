@@ -1,0 +1,55 @@
+import { providerOf } from '../../config/config.ts';
+import type { Entry } from '../../delivery/outbox.ts';
+import { fold } from '../../text/fold.ts';
+import { record } from '../history/record.ts';
+import { Refusal } from '../refusal.ts';
+import { type Registry, type Scope, scopeOf } from '../scope.ts';
+import { codeFields, issueCode, markUsed, requirePendingCode, voidCodes } from './codes.ts';
+import { checkFreeEmail } from './identity.ts';
+import { mailUser, notifyUser } from './mail.ts';
+import { setCapability } from './profile.ts';
+import { type User, userById } from './user.ts';
+
+/** Changes the address at once. Whatever was mailed to the old one stops working. */
+export function setEmail(scope: Scope, user: User, text: string): void {
+  const { db } = scope;
+  const { email: from } = user;
+  const email = checkFreeEmail(scope, text, user);
+  if (email === from) return;
+  if (fold(email) !== fold(from)) {
+    voidCodes(db, user);
+    db.update('users', user, { temporaryPassword: null, mailbounced: 0 });
+  }
+  db.update<User & { emailKey?: string }>('users', user, { email, emailKey: fold(email) });
+  record(scope, 'user.email_changed', { user, details: { from, to: email } });
+}
+
+export function requestEmailChange(scope: Scope, user: User, text: string): void {
+  const newEmail = checkFreeEmail(scope, text, user);
+  if (fold(newEmail) === fold(user.email)) throw new Refusal('emailTaken', 'the user has that address already');
+  voidCodes(scope.db, user, 'confirmnewemail');
+  const code = issueCode(scope, user, 'confirmnewemail', { newEmail });
+  const fields = { ...codeFields(scope, user, 'confirmnewemail', code), 'NEW-EMAIL': newEmail };
+  mailUser(scope, user, 'web-emailchangedtonew', fields, { recipient: newEmail });
+  record(scope, 'user.email_change_requested', { user, details: { to: newEmail } });
+}
+
+export function confirmEmailChange(scope: Scope, user: User, given: string): void {
+  const code = requirePendingCode(scope.db, user, 'confirmnewemail', given);
+  const newEmail = code.newEmail ?? '';
+  markUsed(scope, code);
+  notifyUser(scope, user, 'web-emailchangedtoold', { 'NEW-EMAIL': newEmail });
+  setEmail(scope, user, newEmail);
+}
+
+/** A refused address marks the user only if it is the one they have now. */
+export function noteBounce(registry: Registry, { userId, recipient }: Entry): void {
+  const user = userById(registry.db, userId);
+  if (!user || fold(user.email) !== fold(recipient)) return;
+  setCapability(
+    scopeOf(registry, providerOf(registry.config, user.provider), 'mail server'),
+    user,
+    'mailbounced',
+    true,
+  );
+}

@@ -1,0 +1,64 @@
+import { publicUrl } from '../../config/config.ts';
+import type { Database } from '../../db/database.ts';
+import { columns } from '../../db/names.ts';
+import type { Fields } from '../../delivery/mail/render.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { randomCode } from '../secrets/random.ts';
+import type { User } from './user.ts';
+
+/** Named after the command that takes the code. */
+export type Purpose = 'activateuser' | 'confirmnewemail' | 'confirmuserdelete' | 'activateclient';
+
+export interface Code {
+  code: string;
+  purpose: Purpose;
+  userId: number | null;
+  deviceId: number | null;
+  newEmail: string | null;
+  usedAt: number | null;
+}
+
+const SELECT_CODE = `SELECT ${columns<Code>('codes', ['code', 'purpose', 'userId', 'deviceId', 'newEmail', 'usedAt'])} FROM codes`;
+
+export function issueCode({ db, now }: Scope, user: User, purpose: Purpose, extra?: Partial<Code>): string {
+  const code = randomCode();
+  db.insert('codes', { code, purpose, userId: user.id, createdAt: now(), ...extra });
+  return code;
+}
+
+export function findCode(db: Database, purpose: string, code: string): Code | undefined {
+  return db.get<Code>(`${SELECT_CODE} WHERE code = ? AND purpose = ?`, code.toLowerCase(), purpose);
+}
+
+export function pendingCode(db: Database, user: User, purpose: Purpose): Code | undefined {
+  return db.get<Code>(`${SELECT_CODE} WHERE user_id = ? AND purpose = ? AND used_at IS NULL`, user.id, purpose);
+}
+
+/** The user's own code for this purpose, not yet used. */
+export function requirePendingCode(db: Database, user: User, purpose: Purpose, given: string): Code {
+  const code = findCode(db, purpose, given);
+  if (code?.userId === user.id && code.usedAt === null) return code;
+  throw new Refusal('wrongCode', 'the code is wrong, used or no longer valid');
+}
+
+export function markUsed({ db, now }: Scope, { code }: Code): void {
+  db.run('UPDATE codes SET used_at = ?, new_email = NULL WHERE code = ?', now(), code);
+}
+
+/** Voids the user's unused codes: those of one purpose, or all. */
+export function voidCodes(db: Database, user: User, purpose?: Purpose): void {
+  const sql = 'DELETE FROM codes WHERE user_id = ? AND used_at IS NULL AND purpose = coalesce(?, purpose)';
+  db.run(sql, user.id, purpose ?? null);
+}
+
+/** The code and its link, for a template. */
+export function codeFields({ config, provider }: Scope, user: User, purpose: Purpose, code: string): Fields {
+  const link = new URL(provider.MAIL_LINK_URL ?? `${publicUrl(config)}/account/${purpose}`);
+  if (provider.MAIL_LINK_URL) {
+    link.searchParams.set('action', purpose);
+    link.searchParams.set('username', user.username);
+  }
+  link.searchParams.set('code', code);
+  return { CODE: code, LINK: link.href };
+}

@@ -1,0 +1,85 @@
+import type { Database } from '../../db/database.ts';
+import { fold } from '../../text/fold.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { SELECT_USER, type User } from './user.ts';
+
+/** The ways to name a user. An empty one is not used. */
+export interface UserNames {
+  username?: string;
+  userOrEmail?: string;
+  reference?: string;
+  authId?: string;
+}
+
+const BY_NAME = `${SELECT_USER} WHERE username_key = ?`;
+// The + keeps SQLite from choosing the index on provider.
+const BY_EMAIL = `${SELECT_USER} WHERE email_key = ? ORDER BY +provider <> ?, id LIMIT 2`;
+const BY_REFERENCE = `${SELECT_USER} WHERE reference = ? AND reference <> '' AND provider = ?`;
+const BY_AUTH_ID = `${SELECT_USER} WHERE auth_id = ? AND auth_id <> '' AND provider = ?`;
+
+/** Usernames are unique on the server, so this may be any provider's user. */
+export function userByName(db: Database, username: string): User | undefined {
+  return db.get<User>(BY_NAME, fold(username));
+}
+
+/** Prefers the acting provider's users. */
+export function userByEmail({ db, provider }: Scope, email: string): User | undefined {
+  const [first, second] = db.all<User>(BY_EMAIL, fold(email), provider.code);
+  if (second?.provider === provider.code) {
+    throw new Refusal('invalidRequest', 'several users share that address; name one by username or reference');
+  }
+  return first;
+}
+
+export function userByReference({ db, provider }: Scope, reference: string): User | undefined {
+  return db.get<User>(BY_REFERENCE, reference, provider.code);
+}
+
+export function userByAuthId({ db, provider }: Scope, authId: string): User | undefined {
+  return db.get<User>(BY_AUTH_ID, authId, provider.code);
+}
+
+/** What may stand where a username is asked for. */
+export function userByLogin(
+  scope: Scope,
+  login: string,
+  acceptsEmail = scope.provider.USE_EMAIL_AS_REFERENCE,
+): User | undefined {
+  return acceptsEmail && login.includes('@') ? userByEmail(scope, login) : userByName(scope.db, login);
+}
+
+/** The acting provider's user whom all the given names mean. */
+export function findUser(scope: Scope, names: UserNames): User {
+  const found = lookUp(scope, names);
+  const own = found.find((user) => user?.provider === scope.provider.code);
+  return own ? requireAgreement(found, own) : refuseStranger(scope, found.find(Boolean));
+}
+
+/** For the few commands that reach across providers. */
+export function findUserAnywhere(scope: Scope, names: UserNames): User {
+  const found = lookUp(scope, names);
+  const user = found.find(Boolean);
+  return user ? requireAgreement(found, user) : refuseStranger(scope, undefined);
+}
+
+/** Says no more about another provider's user than where they should go. */
+export function refuseStranger({ config }: Scope, stranger: User | undefined): never {
+  const url = stranger && config.providers.get(stranger.provider)?.API_REDIRECT;
+  if (url) throw new Refusal('redirect', 'the user belongs to another provider', url);
+  throw new Refusal('userUnknown', 'this provider has no such user');
+}
+
+function lookUp(scope: Scope, { username, userOrEmail, reference, authId }: UserNames): (User | undefined)[] {
+  const found: (User | undefined)[] = [];
+  if (username) found.push(userByLogin(scope, username));
+  if (userOrEmail) found.push(userByLogin(scope, userOrEmail, true));
+  if (reference) found.push(userByReference(scope, reference));
+  if (authId) found.push(userByAuthId(scope, authId));
+  return found;
+}
+
+function requireAgreement(found: (User | undefined)[], user: User): User {
+  if (found.every((other) => other?.id === user.id)) return user;
+  throw new Refusal('invalidRequest', 'the tags that name the user do not all name the same one');
+}

@@ -1,0 +1,54 @@
+// What makes a name, address or reference acceptable for a user.
+import type { Provider } from '../../config/config.ts';
+import { fold, tidy } from '../../text/fold.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { checkEmail, checkLength, checkLine, LIMITS, lengthOf } from '../values.ts';
+import { userByAuthId, userByName, userByReference } from './find.ts';
+import type { User } from './user.ts';
+
+const COMPLEXITY: Record<Provider['RegNameComplexity'], [RegExp, string]> = {
+  'basic-ascii': [/^[\w.-]+$/, 'letters from A to Z, digits, _ - and .'],
+  'non-space-ascii': [/^[!-~]+$/, 'ASCII characters, and no space'],
+  'printable-unicode': [/^[^\p{C}\p{Zl}\p{Zp}]+$/u, 'printable characters'],
+};
+
+export function checkNewUsername({ db, provider }: Scope, text: string): string {
+  const username = checkLength('the username', tidy(text), LIMITS.name);
+  const [pattern, allowed] = COMPLEXITY[provider.RegNameComplexity];
+  const refuse = (problem: string): never => {
+    throw new Refusal('usernameInvalid', `the username ${problem}`);
+  };
+  if (username === '') refuse('is missing');
+  if (lengthOf(username) < provider.ClientUsernameLength)
+    refuse(`needs at least ${provider.ClientUsernameLength} characters`);
+  if (/^\$|[@*,;]/.test(username)) refuse('may not begin with $, nor hold @, *, a comma or a semicolon');
+  if (!pattern.test(username)) refuse(`may hold only ${allowed}`);
+  if (userByName(db, username)) throw new Refusal('usernameTaken', 'that username is taken');
+  return username;
+}
+
+/** In these checks, `user` is the one who is to have the value, and may have it already. */
+export function checkFreeEmail({ db, config }: Scope, text: string, user?: User): string {
+  const email = checkEmail(text);
+  const sql = 'SELECT 1 FROM users WHERE email_key = ? AND id <> ?';
+  if (config.settings.UserEmailUnique && db.get(sql, fold(email), user?.id ?? 0)) {
+    throw new Refusal('emailTaken', 'another user has that address');
+  }
+  return email;
+}
+
+export function checkFreeReference(scope: Scope, text: string, user?: User): string {
+  const reference = checkLine('the reference', text, LIMITS.name);
+  const holder = reference && userByReference(scope, reference);
+  if (holder && holder.id !== user?.id)
+    throw new Refusal('referenceTaken', 'another user has that reference', reference);
+  return reference;
+}
+
+export function checkFreeAuthId(scope: Scope, text: string, user?: User): string {
+  const authId = checkLine('the authid', text);
+  const holder = authId && userByAuthId(scope, authId);
+  if (holder && holder.id !== user?.id) throw new Refusal('authIdTaken', 'another user has that authid', authId);
+  return authId;
+}

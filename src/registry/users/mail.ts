@@ -1,0 +1,26 @@
+import { type Mail, queueMail } from '../../delivery/mail/queue.ts';
+import type { Fields } from '../../delivery/mail/render.ts';
+import type { TemplateName } from '../../delivery/mail/templates.ts';
+import type { Scope } from '../scope.ts';
+import type { User } from './user.ts';
+
+export function userFields({ username, email, department, reference }: User): Fields {
+  return { USERNAME: username, EMAIL: email, DEPARTMENT: department, REFERENCE: reference };
+}
+
+/** Mail that was asked for outright. */
+export function mailUser(
+  scope: Scope,
+  user: User,
+  template: TemplateName,
+  fields?: Fields,
+  other?: Partial<Mail>,
+): void {
+  const { id: userId, email: recipient, language } = user;
+  queueMail(scope, { template, language, recipient, userId, fields: { ...userFields(user), ...fields }, ...other });
+}
+
+/** Mail that is a side effect, which a provider can switch off. */
+export function notifyUser(scope: Scope, user: User, template: TemplateName, fields?: Fields): void {
+  if (scope.provider.API_SEND_EMAIL) mailUser(scope, user, template, fields);
+}

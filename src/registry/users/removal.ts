@@ -1,0 +1,38 @@
+import { fold } from '../../text/fold.ts';
+import { record } from '../history/record.ts';
+import type { Scope } from '../scope.ts';
+import { unlock } from '../secrets/lockout.ts';
+import { codeFields, issueCode, requirePendingCode } from './codes.ts';
+import { mailUser } from './mail.ts';
+import { userLock } from './passwords.ts';
+import type { User } from './user.ts';
+
+export interface Removal {
+  deleteLicenses?: boolean;
+  deleteDepot?: boolean;
+}
+
+export function requestDeletion(scope: Scope, user: User): void {
+  scope.db.update('users', user, { toDelete: 1 });
+  const code = issueCode(scope, user, 'confirmuserdelete');
+  mailUser(scope, user, 'web-delete-user', codeFields(scope, user, 'confirmuserdelete', code));
+  record(scope, 'user.deletion_requested', { user });
+}
+
+export function confirmDeletion(scope: Scope, user: User, given: string, removal: Removal): void {
+  const { code } = requirePendingCode(scope.db, user, 'confirmuserdelete', given);
+  // Cut loose from its user, the code outlives them, and its page can say "already done".
+  scope.db.run('UPDATE codes SET used_at = ?, user_id = NULL WHERE code = ?', scope.now(), code);
+  removeUser(scope, user, removal);
+}
+
+/** Foreign keys take the user's devices, depots, codes, messages and mail with them. */
+export function removeUser(scope: Scope, user: User, _removal: Removal): void {
+  const { db, provider } = scope;
+  unlock(scope, userLock(scope, user));
+  db.run("UPDATE history SET details = '{}' WHERE user_id = ?", user.id);
+  const strayMail = 'DELETE FROM outbox WHERE recipient_key = ? AND +provider = ? AND +user_id IS NULL';
+  db.run(strayMail, fold(user.email), provider.code);
+  db.run('DELETE FROM users WHERE id = ?', user.id);
+  record(scope, 'user.removed', { user });
+}

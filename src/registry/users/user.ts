@@ -1,0 +1,68 @@
+import type { Database, Flag } from '../../db/database.ts';
+import { columns } from '../../db/names.ts';
+import { Refusal } from '../refusal.ts';
+import type { Credentials } from '../secrets/passwords.ts';
+
+export const CAPABILITIES = ['keyrepository', 'newsletter', 'mailbounced', 'webportal'] as const;
+export type Capability = (typeof CAPABILITIES)[number];
+
+export const STATUSES = ['activated', 'inactive', 'disabled', 'todelete'] as const;
+export type Status = (typeof STATUSES)[number];
+
+export interface User extends Credentials, Record<Capability, Flag> {
+  id: number;
+  provider: string;
+  username: string;
+  email: string;
+  reference: string;
+  authId: string;
+  department: string;
+  language: string;
+  activated: Flag;
+  disabled: Flag;
+  toDelete: Flag;
+  /** As it was when the row was read. */
+  status: Status;
+  createdAt: number;
+}
+
+export const USER_COLUMNS: string = columns<User>('users', [
+  'id',
+  'provider',
+  'username',
+  'email',
+  'reference',
+  'authId',
+  'department',
+  'language',
+  'passwordHash',
+  'temporaryPassword',
+  'activated',
+  'disabled',
+  'toDelete',
+  'status',
+  ...CAPABILITIES,
+  'createdAt',
+]);
+
+export const SELECT_USER = `SELECT ${USER_COLUMNS} FROM users`;
+const BY_ID = `${SELECT_USER} WHERE id = ?`;
+
+export function userById(db: Database, id: number | null): User | undefined {
+  return db.get<User>(BY_ID, id);
+}
+
+export function requireActivated(user: User): User {
+  if (!user.activated) throw new Refusal('notActivated', 'the account is not activated');
+  return user;
+}
+
+export function requireEnabled(user: User): User {
+  if (user.toDelete) throw new Refusal('inDeletion', 'the account is about to be deleted');
+  if (user.disabled) throw new Refusal('disabled', 'the account is disabled');
+  return user;
+}
+
+export function requireActive(user: User): User {
+  return requireActivated(requireEnabled(user));
+}
