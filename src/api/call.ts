@@ -1,0 +1,58 @@
+import type { Provider } from '../config/config.ts';
+import { actingProvider } from '../registry/providers/acting.ts';
+import { type Registry, scopeOf } from '../registry/scope.ts';
+import type { Log } from '../runtime/log.ts';
+import { type Content, writeDocument } from '../xml/write.ts';
+import { requireFresh } from './access.ts';
+import { type Answer, asRefusal, refusalAnswer } from './answer.ts';
+import { commandNamed } from './catalog.ts';
+import { logRequest } from './request-log.ts';
+import { readRequest } from './tags.ts';
+
+/** What is known about a call so far. One that is refused early has little. */
+export interface Call {
+  address: string;
+  startedAt: number;
+  /** Who the history names, if not the address. */
+  actor?: string;
+  provider?: Provider;
+  body?: Buffer;
+  command?: string;
+}
+
+export interface CallServices {
+  registry: Registry;
+  log: Log;
+}
+
+/** Runs a request whose sender has been admitted as `caller`. */
+export function runCall(registry: Registry, call: Call, caller: Provider, body: Buffer): Content | Promise<Content> {
+  const tags = readRequest(body);
+  requireFresh(caller, tags, registry.now());
+  const command = commandNamed(tags.text('command'));
+  call.command = command.name;
+  call.provider = actingProvider(registry.config, caller, tags.text('distributor'));
+  return command.execute(tags, scopeOf(registry, call.provider, call.actor ?? `api ${call.address}`));
+}
+
+/** Writes the reply, and notes the call wherever calls are noted. */
+export function concludeCall(
+  { registry, log }: CallServices,
+  call: Call,
+  outcome: { reply: Content } | { error: unknown },
+): Answer | Promise<Answer> {
+  const answer =
+    'reply' in outcome
+      ? { status: 200, xml: writeDocument(outcome.reply), code: 0, reason: '' }
+      : refusalAnswer(asRefusal(outcome.error, log));
+  const { address, command, provider } = call;
+  const { code, reason } = answer;
+  if (code === -30000) log.warn({ address, reason }, 'Access denied');
+  else log.debug({ address, provider: provider?.code, command, code, reason }, 'API call');
+  if (!(provider ?? registry.config.defaultProvider).API_REQUEST_LOGGING) return answer;
+  // On a full disk the reply matters more than its log entry.
+  return logRequest(registry, call, answer).then(
+    () => answer,
+    () => answer,
+  );
+}

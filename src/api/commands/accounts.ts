@@ -1,0 +1,95 @@
+import { hashNewPassword, provePassword } from '../../registry/secrets/passwords.ts';
+import {
+  activateWithCode,
+  deactivateUser,
+  disableUser,
+  enableUser,
+  resendActivation,
+} from '../../registry/users/activation.ts';
+import { userLock } from '../../registry/users/passwords.ts';
+import { checkApplicant, registerUser } from '../../registry/users/registration.ts';
+import { requireActive } from '../../registry/users/user.ts';
+import { type Command, command } from '../command.ts';
+import { currentPassword, emailAddress, language, mailedCode, newPassword, text } from '../fields/basic.ts';
+import { anyUser } from '../fields/user.ts';
+import { userData } from '../replies/user.ts';
+
+export const accountCommands: Command[] = [
+  command({
+    name: 'registeruser',
+    summary: 'Creates a user and mails the activation code.',
+    input: {
+      username: text('The name to take. With `USE_EMAIL_AS_REFERENCE`, an empty one or `$` is generated.', {
+        required: true,
+        example: 'carol',
+        errors: ['usernameInvalid', 'usernameTaken'],
+      }),
+      useremail: emailAddress("The user's address.", ['emailTaken']),
+      password: newPassword,
+      language: language("The language of the user's mail; `EMAIL_DEFAULT_LANG` unless given."),
+      reference: text("The user's reference in your system.", { errors: ['referenceTaken'] }),
+      authid: text("The user's id in your authentication service.", { errors: ['authIdTaken'] }),
+      department: text('Free text.'),
+    },
+    prepare: async ({ useremail, authid, password, ...rest }, scope) => {
+      const applicant = { ...rest, email: useremail, authId: authid };
+      // Checked here too, so that a doomed call costs no hash.
+      checkApplicant(scope, applicant);
+      return { applicant, passwordHash: await hashNewPassword(scope.provider, password) };
+    },
+    run: (_, scope, { applicant, passwordHash }) => {
+      const user = registerUser(scope, applicant, { passwordHash });
+      return { username: user.username, userdata: userData(user), intresult: 0 };
+    },
+  }),
+  command({
+    name: 'loginuser',
+    summary: "Checks a user's password, then their status.",
+    reads: true,
+    input: { user: anyUser, password: currentPassword },
+    errors: ['inDeletion', 'disabled', 'notActivated'],
+    prepare: ({ user, password }, scope) => provePassword(scope, userLock(scope, user), user, password),
+    run: ({ user }, _, proof) => {
+      proof(user);
+      return { userdata: userData(requireActive(user)) };
+    },
+  }),
+  command({
+    name: 'getuserdata',
+    summary: 'Returns a user with their licences and depots.',
+    reads: true,
+    input: { user: anyUser },
+    run: ({ user }) => ({ userdata: userData(user), licensedata: {}, depotdata: { count: 0 } }),
+  }),
+  command({
+    name: 'resendactivation',
+    summary: 'Mails the activation code again.',
+    input: { user: anyUser },
+    errors: ['alreadyActivated'],
+    run: ({ user }, scope) => resendActivation(scope, user),
+  }),
+  command({
+    name: 'activateuser',
+    summary: 'Activates a user with the mailed code. Repeating the call changes nothing.',
+    input: { user: anyUser, activationcode: mailedCode },
+    run: ({ user, activationcode }, scope) => activateWithCode(scope, user, activationcode),
+  }),
+  command({
+    name: 'deactivateuser',
+    summary: 'Makes a user inactive, with a new code that `resendactivation` mails.',
+    input: { user: anyUser },
+    run: ({ user }, scope) => deactivateUser(scope, user),
+  }),
+  command({
+    name: 'disableuser',
+    summary: 'Shuts a user out until `enableuser`.',
+    input: { user: anyUser },
+    run: ({ user }, scope) => disableUser(scope, user),
+  }),
+  command({
+    name: 'enableuser',
+    summary: 'Lets a disabled user in again, and calls off a pending deletion.',
+    input: { user: anyUser },
+    run: ({ user }, scope) => enableUser(scope, user),
+  }),
+];

@@ -1,0 +1,57 @@
+import type { IncomingMessage } from 'node:http';
+import type { HttpBindings } from '@hono/node-server';
+import { Hono } from 'hono';
+import { API_PATH } from '../client/client.ts';
+import type { Log } from '../runtime/log.ts';
+import { callingProvider, requireChecksum } from './access.ts';
+import { type Answer, HttpRefusal } from './answer.ts';
+import { readBody } from './body.ts';
+import { type Call, type CallServices, concludeCall, runCall } from './call.ts';
+
+export const API_PATHS: string[] = [
+  API_PATH,
+  '/yvva/api/api.xml',
+  '/yvva/api/api.htm',
+  '/yvva/td2api/api/api.htm',
+  '/pbas/td2api/api/api.htm',
+];
+
+export interface EndpointServices extends CallServices {
+  log: Log;
+  addressOf(incoming: IncomingMessage): string;
+}
+
+const HEADERS = { 'Content-Type': 'text/xml; charset=utf-8' };
+const EXTRA_HEADERS: Record<number, Record<string, string>> = {
+  405: { Allow: 'POST' },
+  408: { Connection: 'close' },
+  503: { 'Retry-After': '5' },
+};
+
+export function apiRoutes(services: EndpointServices): Hono<{ Bindings: HttpBindings }> {
+  const app = new Hono<{ Bindings: HttpBindings }>();
+  for (const path of API_PATHS) {
+    app.all(path, async (c) => toResponse(await serveCall(services, c.env.incoming, c.req.query('checksum') ?? '')));
+  }
+  return app;
+}
+
+export function toResponse({ status, xml }: Answer): Response {
+  return new Response(xml, { status, headers: { ...HEADERS, ...EXTRA_HEADERS[status] } });
+}
+
+/** Address, checksum, then the command. A stranger is turned away before their body is read. */
+async function serveCall(services: EndpointServices, incoming: IncomingMessage, checksum: string): Promise<Answer> {
+  const call: Call = { address: incoming.socket.remoteAddress ?? '', startedAt: performance.now() };
+  try {
+    if (incoming.method !== 'POST') throw new HttpRefusal(405, 'send the request with POST');
+    call.address = services.addressOf(incoming);
+    const caller = callingProvider(services.registry.config, call.address);
+    call.provider = caller;
+    call.body = await readBody(incoming);
+    requireChecksum(caller, call.body, checksum);
+    return await concludeCall(services, call, { reply: await runCall(services.registry, call, caller, call.body) });
+  } catch (error) {
+    return concludeCall(services, call, { error });
+  }
+}

@@ -1,0 +1,39 @@
+import type { Reason } from '../../registry/refusal.ts';
+import type { Scope } from '../../registry/scope.ts';
+import type { Tags } from '../tags.ts';
+
+/** One tag of a request, as the reference and the console's form show it. */
+export interface Tag {
+  name: string;
+  about: string;
+  required?: boolean;
+  /** The tags that have one make up the command's example. */
+  example?: string;
+  aliases?: readonly string[];
+  /** `secret` is masked in logs; `document` too, and may have many lines; `group` holds further tags. */
+  form?: 'secret' | 'document' | 'group' | 'boolean';
+}
+
+/** One input of a command: the tags it is read from, and how. `key` is its name in the command's `input`. */
+export interface Field<T> {
+  tags(key: string): Tag[];
+  errors: readonly Reason[];
+  read(tags: Tags, scope: Scope, key: string): T;
+}
+
+export type Fields = Record<string, Field<unknown>>;
+
+export type Input<F extends Fields> = { [Key in keyof F]: F[Key] extends Field<infer T> ? T : never };
+
+/** A field that passes its value on to a check or a conversion. */
+export function refine<T, U>(
+  field: Field<T>,
+  errors: Reason[],
+  convert: (value: T, scope: Scope, key: string) => U,
+): Field<U> {
+  return {
+    tags: field.tags,
+    errors: [...field.errors, ...errors],
+    read: (tags, scope, key) => convert(field.read(tags, scope, key), scope, key),
+  };
+}

@@ -1,0 +1,47 @@
+import { Refusal } from '../../registry/refusal.ts';
+import { findUser, type UserNames } from '../../registry/users/find.ts';
+import { requireActivated, requireActive, type User } from '../../registry/users/user.ts';
+import { checkLength, LIMITS } from '../../registry/values.ts';
+import type { Tags } from '../tags.ts';
+import { type Field, refine, type Tag } from './field.ts';
+
+export const USER_TAGS: Tag[] = [
+  { name: 'username', about: "The user's name.", example: 'alice' },
+  { name: 'useroremail', about: "The user's name or address." },
+  { name: 'reference', about: "The user's reference in your system." },
+  { name: 'authid', about: "The user's id in your authentication service." },
+];
+
+function nameIn(tags: Tags, tag: string, limit: number): string {
+  const name = tags.text(tag);
+  return name && checkLength(`<${tag}>`, name, name.includes('@') ? Math.max(limit, LIMITS.email) : limit);
+}
+
+export const optionalUserNames: Field<UserNames | undefined> = {
+  tags: () => USER_TAGS,
+  errors: [],
+  read: (tags) => {
+    const username = nameIn(tags, 'username', LIMITS.name);
+    const userOrEmail = nameIn(tags, 'useroremail', LIMITS.name);
+    const reference = nameIn(tags, 'reference', LIMITS.name);
+    const authId = nameIn(tags, 'authid', LIMITS.line);
+    return username || userOrEmail || reference || authId ? { username, userOrEmail, reference, authId } : undefined;
+  },
+};
+
+export const userNames: Field<UserNames> = {
+  ...refine(optionalUserNames, [], (names) => {
+    if (names) return names;
+    throw new Refusal('invalidRequest', 'name the user with <username>, <useroremail>, <reference> or <authid>');
+  }),
+  tags: () => USER_TAGS.map((tag) => ({ ...tag, required: tag.name === 'username' })),
+};
+
+/** One of the acting provider's users, whatever their status. */
+export const anyUser: Field<User> = refine(userNames, ['userUnknown', 'redirect'], (names, scope) =>
+  findUser(scope, names),
+);
+
+export const activatedUser: Field<User> = refine(anyUser, ['notActivated'], requireActivated);
+
+export const activeUser: Field<User> = refine(anyUser, ['inDeletion', 'disabled', 'notActivated'], requireActive);

@@ -1,0 +1,63 @@
+import { Refusal } from '../registry/refusal.ts';
+import { tidy } from '../text/fold.ts';
+import { XmlError } from '../xml/characters.ts';
+import { decodeXml } from '../xml/decode.ts';
+import { type Element, parseXml } from '../xml/parse.ts';
+
+/** Parsing holds up every other call, and its time grows with the number of tags. */
+const MAX_TAGS = 10_000;
+
+/** The children of one element, read strictly: a client may not escape its values, so a second tag may be an injection. */
+export class Tags {
+  readonly elements: readonly Element[];
+
+  constructor(elements: readonly Element[]) {
+    this.elements = elements;
+  }
+
+  element(name: string): Element | undefined {
+    let found: Element | undefined;
+    for (const element of this.elements) {
+      if (element.name !== name) continue;
+      if (found) throw new Refusal('invalidRequest', `<${name}> is given twice`);
+      found = element;
+    }
+    return found;
+  }
+
+  /** The value exactly as sent; empty when the tag is absent. */
+  raw(name: string): string {
+    const element = this.element(name);
+    if (element?.children.length) {
+      throw new Refusal('invalidRequest', `<${name}> must hold text, not elements; write &lt; for <`);
+    }
+    return element?.text ?? '';
+  }
+
+  /** The trimmed value of a tag, under any of its names. */
+  text(name: string, aliases: readonly string[] = []): string {
+    let value = tidy(this.raw(name));
+    for (const alias of aliases) {
+      const other = tidy(this.raw(alias));
+      if (value && other && other !== value) {
+        throw new Refusal('invalidRequest', `<${alias}> is another name for <${name}>, and their values differ`);
+      }
+      value ||= other;
+    }
+    return value;
+  }
+}
+
+export function readRequest(body: Buffer): Tags {
+  try {
+    const text = decodeXml(body);
+    if (text.length > MAX_TAGS && text.split('<', MAX_TAGS + 2).length > MAX_TAGS + 1) {
+      throw new XmlError('the document has more than 10,000 tags');
+    }
+    const root = parseXml(text);
+    if (root.name !== 'teamdrive') throw new XmlError('the root element must be <teamdrive>');
+    return new Tags(root.children);
+  } catch (error) {
+    throw error instanceof XmlError ? new Refusal('invalidXml', error.message) : error;
+  }
+}

@@ -1,0 +1,105 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { mailCarrier } from '../delivery/mail/carrier.ts';
+import { testLetter } from '../delivery/mail/letters.ts';
+import { ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
+import type { Registry } from '../registry/scope.ts';
+import { checkEmail } from '../registry/values.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+import { isoTime } from '../runtime/time.ts';
+import { counted } from '../text/words.ts';
+import { print, printable, printTable, tell } from './terminal.ts';
+import { configOf, verb, withRegistry } from './verb.ts';
+
+export function mailVerb(): Command {
+  return verb('mail', 'Look at the mail queue, and try the mail server.', 'tdrs mail list')
+    .addCommand(
+      verb('list', 'List the newest messages.', 'tdrs mail list --limit 200')
+        .option('--limit <count>', 'how many', wholeNumber, 50)
+        .action(({ limit }, command) => withRegistry(command, (registry) => list(registry, limit))),
+    )
+    .addCommand(
+      verb('show', 'Print one message.', 'tdrs mail show 1')
+        .argument('<id>', 'from "tdrs mail list"', wholeNumber)
+        .action((id, _, command) => withRegistry(command, (registry) => show(registry, id))),
+    )
+    .addCommand(
+      verb('retry', 'Make waiting and failed messages due at once.', 'tdrs mail retry')
+        .argument('[id]', 'only this one', wholeNumber)
+        .action((id, _, command) => withRegistry(command, (registry) => retryMail(registry, id))),
+    )
+    .addCommand(
+      verb('test', 'Send a test message, and name the step that fails.', 'tdrs mail test you@example.com')
+        .argument('<address>', 'the recipient')
+        .action((address, _, command) => sendTest(command, address)),
+    );
+}
+
+function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+function list({ db }: Registry, limit: number): void {
+  const entries = db.all<Entry>(
+    `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE kind = 'mail' ORDER BY id DESC LIMIT ?`,
+    limit,
+  );
+  if (entries.length === 0) {
+    tell('There is no mail.');
+    return;
+  }
+  printTable(
+    ['ID', 'QUEUED (UTC)', 'STATUS', 'TO', 'SUBJECT', 'LAST ERROR'],
+    entries
+      .reverse()
+      .map((mail) => [
+        `${mail.id}`,
+        isoTime(mail.createdAt),
+        mail.status,
+        mail.recipient,
+        mail.subject,
+        mail.lastError,
+      ]),
+  );
+}
+
+function mailById({ db }: Registry, id: number): Entry {
+  const mail = entryById(db, id);
+  if (mail?.kind !== 'mail') throw new Failure(`There is no message ${id}. "tdrs mail list" shows the ids.`);
+  return mail;
+}
+
+function show(registry: Registry, id: number): void {
+  const mail = mailById(registry, id);
+  print(
+    printable(`From: ${mail.sender}
+To: ${mail.recipient}
+Subject: ${mail.subject}
+Date: ${isoTime(mail.createdAt)} UTC
+Status: ${mail.status}, ${counted(mail.attempts, 'attempt')}${mail.lastError && `; ${mail.lastError}`}
+
+${mail.status === 'delivered' ? '(The body was erased on delivery.)' : mail.body.trimEnd()}`),
+  );
+}
+
+async function retryMail(registry: Registry, id: number | undefined): Promise<void> {
+  const { db, config, now } = registry;
+  if (id !== undefined) mailById(registry, id);
+  print(`${counted(await db.write(() => retry(db, { kind: 'mail', id }, now())), 'message')} due now.`);
+  if (!config.smtp) tell(`Mail is held until ${config.file} has an [smtp] table.`);
+}
+
+async function sendTest(command: Command, address: string): Promise<void> {
+  const config = configOf(command);
+  const recipient = checkEmail(address);
+  if (!config.smtp) throw new Failure(`There is no mail server to try. Add an [smtp] table to ${config.file}.`);
+  const carrier = mailCarrier(config.smtp);
+  try {
+    await carrier.deliver(testLetter(config, config.defaultProvider, recipient, Date.now()));
+  } catch (error) {
+    throw new Failure(`${causeOf(error)}. Check [smtp] in ${config.file}.`);
+  } finally {
+    await carrier.close?.();
+  }
+  print(`${config.smtp.host} accepted a test message for ${recipient}.`);
+}

@@ -1,0 +1,43 @@
+import { Command, CommanderError } from 'commander';
+import { Refusal } from '../registry/refusal.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+import { VERSION } from '../runtime/version.ts';
+import { sentence } from '../text/words.ts';
+import { callVerb } from './call.ts';
+import { initVerb } from './init.ts';
+import { mailVerb } from './mail.ts';
+import { serveVerb } from './serve.ts';
+import { tell } from './terminal.ts';
+import { configOption } from './verb.ts';
+
+const VERBS = [serveVerb, initVerb, callVerb, mailVerb];
+
+/** Exit status: 0 done, 1 failed, 2 wrong usage. */
+export async function runProgram(argv: string[]): Promise<void> {
+  const program = new Command('tdrs')
+    .description('An independent server for the TeamDrive Registration Server XML API.')
+    .version(VERSION)
+    .addOption(configOption())
+    .addHelpText('after', '\nExample:\n  tdrs serve');
+  for (const makeVerb of VERBS) program.addCommand(makeVerb());
+  configureAll(program, 'tdrs');
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
+
+function configureAll(command: Command, path: string): void {
+  command.exitOverride().configureHelp({ showGlobalOptions: true }).showHelpAfterError(`See "${path} --help".`);
+  for (const child of command.commands) configureAll(child, `${path} ${child.name()}`);
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof Failure) tell(error.message);
+  else if (error instanceof Refusal) tell(sentence(error.message));
+  else if (process.env.TDRS_DEBUG) tell(String((error as Error).stack));
+  else tell(`tdrs failed: ${causeOf(error)}. Set TDRS_DEBUG=1 to see where.`);
+  return 1;
+}

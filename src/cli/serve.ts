@@ -1,0 +1,42 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { API_PATH } from '../client/client.ts';
+import { writeStarterConfig } from '../config/starter.ts';
+import { createLog } from '../runtime/log.ts';
+import { VERSION } from '../runtime/version.ts';
+import { startServer } from '../server/start.ts';
+import { print } from './terminal.ts';
+import { configOf, DEFAULT_CONFIG_FILE, namedConfigFile, verb } from './verb.ts';
+
+export function serveVerb(): Command {
+  return verb('serve', 'Run the server. The first run writes tdrs.toml.', 'tdrs serve').action((_, command) =>
+    serve(command),
+  );
+}
+
+async function serve(command: Command): Promise<void> {
+  const isFirstRun = !namedConfigFile(command) && !existsSync(DEFAULT_CONFIG_FILE);
+  if (isFirstRun) writeStarterConfig(resolve(DEFAULT_CONFIG_FILE));
+  const config = configOf(command);
+  const log = createLog(config.server.log_level);
+  const stopRequested = stopSignal();
+  const server = await startServer(config, log);
+
+  const { smtp } = config;
+  print(`tdrs ${VERSION} is running.
+  API       ${server.url}${API_PATH}
+  Settings  ${config.file}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
+  Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}`);
+  log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
+
+  log.info({ signal: await stopRequested }, 'Stopping');
+  await server.stop();
+}
+
+/** The handlers stay, so that a repeated signal (npm forwards one) does not cut the shutdown short. */
+export function stopSignal(): Promise<string> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));
+  });
+}

@@ -1,0 +1,50 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+
+/** A result. */
+export function print(line: string): void {
+  process.stdout.write(`${line}\n`);
+}
+
+/** Anything that is not a result. */
+export function tell(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
+/** Stored text may come from anyone, and must not steer the terminal. */
+export function printable(stored: string): string {
+  return stored.replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
+}
+
+export function printTable(header: string[], rows: string[][]): void {
+  const lines = [header, ...rows].map((cells) => cells.map(printable));
+  const widths = header.map((_, column) => Math.max(...lines.map((cells) => cells[column]?.length ?? 0)));
+  for (const cells of lines)
+    print(
+      cells
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    );
+}
+
+/** One secret for each label: asked for unseen on a terminal, else read from standard input, a line each. */
+export async function readSecrets(labels: string[]): Promise<string[]> {
+  if (labels.length === 0) return [];
+  if (!process.stdin.isTTY) {
+    const input = (await text(process.stdin)).replace(/\r?\n$/, '');
+    return labels.length === 1 ? [input] : input.split(/\r?\n/);
+  }
+  const unseen = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const prompt = createInterface({ input: process.stdin, output: unseen, terminal: true });
+  prompt.on('SIGINT', () => process.exit(130));
+  const secrets: string[] = [];
+  for (const label of labels) {
+    process.stderr.write(`${label}: `);
+    secrets.push(await prompt.question(''));
+    tell('');
+  }
+  prompt.close();
+  return secrets;
+}

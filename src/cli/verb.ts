@@ -1,0 +1,40 @@
+import { Command, Option } from 'commander';
+import type { Config } from '../config/config.ts';
+import { loadConfig } from '../config/load.ts';
+import { openExistingDatabase } from '../db/open.ts';
+import type { Registry } from '../registry/scope.ts';
+
+export const DEFAULT_CONFIG_FILE = 'tdrs.toml';
+
+export function configOption(): Option {
+  return new Option(
+    '-c, --config <file>',
+    `the configuration file (default: $TDRS_CONFIG, else ./${DEFAULT_CONFIG_FILE})`,
+  );
+}
+
+/** A verb whose help ends with examples. */
+export function verb(name: string, summary: string, ...examples: string[]): Command {
+  const lines = examples.map((example) => `  ${example}`).join('\n');
+  return new Command(name).description(summary).addHelpText('after', `\nExample:\n${lines}`);
+}
+
+/** The file that --config or the environment names, if either does. */
+export function namedConfigFile(command: Command): string | undefined {
+  return command.optsWithGlobals().config || process.env.TDRS_CONFIG || undefined;
+}
+
+export function configOf(command: Command): Config {
+  return loadConfig(namedConfigFile(command) ?? DEFAULT_CONFIG_FILE);
+}
+
+/** Works on the database directly, which is safe beside a running server. */
+export async function withRegistry<T>(command: Command, work: (registry: Registry) => T | Promise<T>): Promise<T> {
+  const config = configOf(command);
+  const db = openExistingDatabase(config);
+  try {
+    return await work({ db, config, now: Date.now });
+  } finally {
+    db.close();
+  }
+}

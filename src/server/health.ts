@@ -1,0 +1,36 @@
+import { isBusy } from '../db/connection.ts';
+import type { Database } from '../db/database.ts';
+import { causeOf } from '../runtime/failure.ts';
+import { SECOND } from '../runtime/time.ts';
+
+/** After a failure, the disk must take this much to count as well again; a small write may fit into leftover room. */
+const RECOVERY_BYTES = 256 * 1024;
+
+/** Returns a check that says why the database cannot be written, or nothing. It finds out by writing. */
+export function healthCheck(db: Database): () => Promise<string | undefined> {
+  let lastSuccess = Number.NEGATIVE_INFINITY;
+  let inProgress: Promise<string | undefined> | undefined;
+
+  async function probe(): Promise<string | undefined> {
+    const filler = db.writes.storageError ? 'x'.repeat(RECOVERY_BYTES) : '';
+    const note = "INSERT OR REPLACE INTO notes VALUES ('health', ?)";
+    try {
+      await db.write(() => db.run(note, filler));
+      await db.write(() => db.run("DELETE FROM notes WHERE name = 'health'"));
+    } catch (error) {
+      return isBusy(error) ? 'another process holds its write lock' : causeOf(error);
+    }
+    if (filler) db.writes.storageError = undefined;
+    lastSuccess = performance.now();
+    return undefined;
+  }
+
+  // Anyone may ask, so asking often must not mean writing often.
+  return async () => {
+    if (!db.writes.storageError && performance.now() - lastSuccess < SECOND) return undefined;
+    inProgress ??= probe().finally(() => {
+      inProgress = undefined;
+    });
+    return inProgress;
+  };
+}
