@@ -1,0 +1,174 @@
+import { createServer } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
+import { SmtpSession } from '../../src/delivery/mail/smtp.ts';
+import { codeIn } from '../support/api.ts';
+import { makeCertificates } from '../support/certificates.ts';
+import { freePort, temporaryFolder } from '../support/folder.ts';
+import { testServer } from '../support/server.ts';
+import { smtpError, smtpSink } from '../support/smtp.ts';
+
+const envelope = { from: 'a@example.com', to: 'b@example.com', message: 'Subject: x\r\n\r\nhello\r\n' };
+
+/** A mail server that misbehaves as the test says. */
+async function rawServer(onConnection) {
+  const sockets = [];
+  const server = createServer((socket) => {
+    sockets.push(socket.on('error', () => {}));
+    onConnection(socket);
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  });
+  return { host: '127.0.0.1', port: server.address().port, security: 'none' };
+}
+
+async function sendOnce(smtp, changes, deadline) {
+  const session = new SmtpSession(smtp, undefined, deadline);
+  try {
+    await session.send({ ...envelope, ...changes });
+  } finally {
+    await session.close();
+  }
+}
+
+test('mail goes out with its headers, and its body is then erased', async () => {
+  const sink = await smtpSink();
+  const server = await testServer({
+    smtp: sink.table,
+    providers: { TDRS: { name: 'Müller & Co', email: 'office@example.com' } },
+  });
+  await server.register('alice', { useremail: 'alice@bücher.example' });
+  const message = await sink.next();
+  expect(message).toMatchObject({
+    subject: 'Activate your Müller & Co account',
+    from: { address: 'office@example.com' },
+  });
+  expect(message.raw).toMatch(/^To: alice@xn--bcher-kva\.example\r$/m);
+  expect(message.raw).toMatch(/^Date: /m);
+  expect(codeIn(message.text)).toHaveLength(32);
+  await expect.poll(server.lastMail).toMatchObject({ status: 'delivered', body: '', message_id: message.messageId });
+});
+
+test('a mail server that is down delays mail across a restart, with growing pauses', async () => {
+  const port = await freePort();
+  const server = await testServer({ smtp: { host: '127.0.0.1', port, security: 'none' } });
+  await server.register('alice');
+  await expect.poll(server.lastMail).toMatchObject({ attempts: 1, last_error: expect.stringContaining('refused') });
+  const firstPause = server.lastMail().next_attempt_at - server.lastMail().created_at;
+  expect(firstPause).toBeLessThan(10_000);
+  await server.db.write(() => server.db.run('UPDATE outbox SET attempts = 8, next_attempt_at = 0'));
+  await expect.poll(() => server.lastMail().next_attempt_at - server.clock.now()).toBeGreaterThan(400_000);
+
+  await server.restart();
+  const sink = await smtpSink({ port });
+  server.clock.advance(600_000);
+  expect((await sink.next()).messageId).toBe(server.lastMail().message_id);
+});
+
+test('a message refused for now is sent again under the same Message-ID, and holds up no other', async () => {
+  let refusals = 1;
+  const sink = await smtpSink({ afterData: () => (refusals-- > 0 ? smtpError(451, 'Try later') : undefined) });
+  const server = await testServer({ smtp: sink.table });
+  await server.register('alice');
+  const refused = await sink.next();
+  await server.register('bob');
+  const later = [await sink.next(), await sink.next()];
+  expect(later.find(({ recipients }) => recipients[0] === 'alice@example.com').messageId).toBe(refused.messageId);
+  expect((await server.user('alice')).emailbounced).toBe('false');
+});
+
+test("only a permanent refusal of the user's own address sets emailbounced", async () => {
+  const replies = { gone: smtpError(550, 'No such user'), relayed: smtpError(554, '5.7.1 Relay access denied') };
+  const sink = await smtpSink({ onRcptTo: ({ address }, _, done) => done(replies[address.split('@')[0]]) });
+  const server = await testServer({ smtp: sink.table });
+  for (const name of ['gone', 'relayed', 'alice']) await server.register(name);
+  await server.ok('activateuser', { username: 'alice', activationcode: codeIn((await sink.next()).text) });
+  await server.ok('changeemail', { username: 'alice', newemail: 'gone@example.org' });
+  await expect
+    .poll(() => server.mail().map(({ status }) => status))
+    .toEqual(['failed', 'queued', 'delivered', 'failed']);
+  const flags = await Promise.all(
+    ['gone', 'relayed', 'alice'].map(async (name) => (await server.user(name)).emailbounced),
+  );
+  expect(flags).toEqual(['true', 'false', 'false']);
+  await server.ok('setemail', { username: 'gone', newemail: 'back@example.com' });
+  expect((await server.user('gone')).emailbounced).toBe('false');
+});
+
+test('a mail server that hangs fails no call, and does not hold up a stop', async () => {
+  const server = await testServer({ smtp: await rawServer(() => {}) });
+  await server.register('alice');
+  await server.register('bob');
+  await server.restart({});
+  expect(server.mail().map(({ status }) => status)).toEqual(['queued', 'queued']);
+});
+
+test.each([
+  ['starttls', 'PLAIN'],
+  ['tls', 'LOGIN'],
+])('%s with a private authority and AUTH %s', async (security, method) => {
+  const { pair, caFile } = makeCertificates(temporaryFolder());
+  const onAuth = ({ username, password }, _, done) =>
+    done(password === 'pässword' ? null : new Error('No'), { user: username });
+  const sink = await smtpSink({
+    ...pair,
+    secure: security === 'tls',
+    authOptional: false,
+    authMethods: [method],
+    onAuth,
+  });
+  const smtp = { ...sink.table, host: 'localhost', security, username: 'tdrs', password: 'pässword' };
+  await expect(sendOnce(smtp)).rejects.toThrow(/certificate/);
+  const server = await testServer({ smtp: { ...smtp, ca_file: caFile } });
+  await server.register('alice');
+  expect(await sink.next()).toMatchObject({ secure: true, user: 'tdrs', servername: 'localhost' });
+});
+
+test('STARTTLS is never downgraded, and the name on the certificate counts', async () => {
+  const plain = await smtpSink();
+  await expect(sendOnce({ ...plain.table, security: 'starttls' })).rejects.toThrow('STARTTLS failed');
+  const { pair, ca } = makeCertificates(temporaryFolder(), 'DNS:other.example');
+  const impostor = await smtpSink(pair);
+  await expect(sendOnce({ ...impostor.table, security: 'starttls', ca })).rejects.toThrow(/does not match/);
+  expect([...plain.messages, ...impostor.messages]).toEqual([]);
+});
+
+test('lone dots do not cut a message short', async () => {
+  const sink = await smtpSink();
+  await sendOnce(sink.table, { message: 'Subject: x\n\n.one\n.\ntwo\n.\n..three\n' });
+  expect((await sink.next()).text).toBe('.one\n.\ntwo\n.\n..three\n');
+});
+
+test('a line break in an address adds no recipient', async () => {
+  const sink = await smtpSink();
+  await expect(sendOnce(sink.table, { to: 'b@example.com>\r\nRCPT TO:<c@example.com' })).rejects.toThrow('forbidden');
+  expect(sink.messages).toEqual([]);
+});
+
+test.each([0, 1, 2, 3, 4, 5])(
+  'a connection that is reset or falls silent at step %i is an error, not a crash',
+  async (step) => {
+    const script = ['220 hello', '250 ok', '250 ok', '250 ok', '354 go', '250 ok'];
+    for (const misbehave of [(socket) => socket.resetAndDestroy(), (socket) => socket.end(), () => {}]) {
+      const smtp = await rawServer((socket) => {
+        let position = 0;
+        const answer = () => (position === step ? misbehave(socket) : socket.write(`${script[position++]}\r\n`));
+        socket.on('data', answer);
+        answer();
+      });
+      await expect(sendOnce(smtp, {}, 300)).rejects.toThrow(/ failed: /);
+    }
+  },
+);
+
+test('a reply that is only a code is understood', async () => {
+  const received = [];
+  const smtp = await rawServer((socket) => {
+    socket.write('220\r\n');
+    socket.on('data', (data) => socket.write(received.push(String(data)) === 4 ? '354\r\n' : '250\r\n'));
+  });
+  await sendOnce(smtp);
+  expect(received.map((line) => line.slice(0, 4))).toEqual(['EHLO', 'MAIL', 'RCPT', 'DATA', 'Subj', 'QUIT']);
+});

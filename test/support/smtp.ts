@@ -1,0 +1,48 @@
+import PostalMime from 'postal-mime';
+import { SMTPServer } from 'smtp-server';
+import { expect, onTestFinished } from 'vitest';
+
+/** A real mail server on loopback that keeps what it gets. `options` are smtp-server's. */
+export async function smtpSink({ port = 0, ...options } = {}) {
+  const messages = [];
+  const server = new SMTPServer({
+    authOptional: true,
+    disableReverseLookup: true,
+    closeTimeout: 10,
+    disabledCommands: options.key ? [] : ['STARTTLS'],
+    async onData(stream, session, done) {
+      const raw = Buffer.concat(await stream.toArray()).toString();
+      const parsed = await PostalMime.parse(raw);
+      const recipients = session.envelope.rcptTo.map(({ address }) => address);
+      const { secure, user, servername } = session;
+      const message = {
+        ...parsed,
+        text: parsed.text.replaceAll('\r\n', '\n'),
+        raw,
+        recipients,
+        secure,
+        user,
+        servername,
+      };
+      messages.push(message);
+      done(options.afterData?.(message));
+    },
+    ...options,
+  });
+  server.on('error', () => {});
+  await new Promise((resolve) => server.listen(port, '127.0.0.1', resolve));
+  onTestFinished(() => new Promise((resolve) => server.close(resolve)));
+
+  let taken = 0;
+  return {
+    messages,
+    table: { host: '127.0.0.1', port: server.server.address().port, security: 'none' },
+    /** Waits for the next message that the test has not seen. */
+    async next() {
+      await expect.poll(() => messages.length).toBeGreaterThan(taken);
+      return messages[taken++];
+    },
+  };
+}
+
+export const smtpError = (responseCode, message) => Object.assign(new Error(message), { responseCode });
