@@ -138,32 +138,44 @@ CREATE INDEX failed_attempts_by_subject ON failed_attempts (subject, at);
 
 -- Several users of one provider may list the same depot.
 CREATE TABLE depots (
-  id         INTEGER PRIMARY KEY,
-  user_id    INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
-  identity   TEXT NOT NULL, -- host and id when both are known, else the document's hash
-  host_url   TEXT NOT NULL,
-  depot_id   TEXT NOT NULL,
-  document   TEXT NOT NULL,
-  is_default INTEGER NOT NULL,
-  created_at INTEGER NOT NULL
+  id            INTEGER PRIMARY KEY,
+  user_id       INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  identity      TEXT NOT NULL, -- host and id when both are known, else the document's hash
+  host_url      TEXT NOT NULL,
+  depot_id      TEXT NOT NULL,
+  is_default    INTEGER NOT NULL,
+  created_at    INTEGER NOT NULL,
+  document_hash TEXT NOT NULL,
+  document      TEXT NOT NULL
 ) STRICT;
-CREATE UNIQUE INDEX depots_by_user ON depots (user_id, identity);
+CREATE INDEX depots_by_user ON depots (user_id);
 CREATE INDEX depots_by_identity ON depots (identity);
+CREATE INDEX depots_by_document ON depots (document_hash);
 
--- Invitations, which each device of the recipient fetches with polldevice.
+-- Invitations, which each device of each recipient fetches with polldevice. One goes with its last recipient.
 CREATE TABLE messages (
   id             INTEGER PRIMARY KEY AUTOINCREMENT,
-  recipient_id   INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
   sender_id      INTEGER REFERENCES users ON DELETE SET NULL,
   type           TEXT NOT NULL CHECK (type IN ('INV_TYPE_CREATEDEPOT', 'INV_TYPE_DELETEDEPOT')),
-  invitation     TEXT NOT NULL,
   depot_identity TEXT NOT NULL,
-  created_at     INTEGER NOT NULL
+  created_at     INTEGER NOT NULL,
+  invitation     TEXT NOT NULL
 ) STRICT;
-CREATE INDEX messages_by_recipient ON messages (recipient_id);
 CREATE INDEX messages_by_sender ON messages (sender_id);
 
--- Every change. It names users by id and outlives them; `details` may describe no other person than `user_id`.
+CREATE TABLE message_recipients (
+  user_id    INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  message_id INTEGER NOT NULL REFERENCES messages,
+  PRIMARY KEY (user_id, message_id)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX message_recipients_by_message ON message_recipients (message_id);
+CREATE TRIGGER messages_without_recipients AFTER DELETE ON message_recipients BEGIN
+  DELETE FROM messages
+  WHERE id = old.message_id AND NOT EXISTS (SELECT 1 FROM message_recipients WHERE message_id = old.message_id);
+END;
+
+-- Every change. It names users by id and outlives them. `details` describes no other person than `user_id`, and in a
+-- licence's entry none at all.
 CREATE TABLE history (
   id         INTEGER PRIMARY KEY,
   at         INTEGER NOT NULL,

@@ -15,7 +15,7 @@ export async function bundle(folder: string, platforms: string[]): Promise<void>
   rmSync(folder, { recursive: true, force: true });
   await build({
     absWorkingDir: ROOT,
-    entryPoints: { main: 'src/main.ts' },
+    entryPoints: { main: 'src/main.ts', worker: 'src/worker.ts' },
     outdir: folder,
     outExtension: { '.js': '.cjs' },
     bundle: true,

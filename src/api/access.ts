@@ -5,21 +5,34 @@ import { Refusal } from '../registry/refusal.ts';
 import { SECOND } from '../runtime/time.ts';
 import type { Tags } from './tags.ts';
 
-export function callingProvider(config: Config, address: string): Provider {
-  const provider = providerAt(config, address);
-  if (!provider) throw new Refusal('accessDenied', `${address} is not in any provider's API_IP_ACCESS`);
-  return provider;
+/** Who is calling. A peer has the default provider's settings, and may only look users up. */
+export interface Caller {
+  provider: Provider;
+  isPeer?: boolean;
 }
 
-export function isSignedWith(salt: string, body: Buffer, given: string): boolean {
+/** The address's provider, which a peer need not have. */
+export function admitAddress(config: Config, address: string): Provider | undefined {
+  const provider = providerAt(config, address);
+  if (provider || config.tdns?.access.has(address)) return provider;
+  throw new Refusal('accessDenied', `${address} is not in any provider's API_IP_ACCESS`);
+}
+
+export function admitSigner(config: Config, address: string, body: Buffer, given: string): Caller {
+  const { tdns, defaultProvider } = config;
+  const provider = providerAt(config, address);
+  if (provider && isSignedWith(provider.APIChecksumSalt, body, given)) return { provider };
+  if (tdns?.access.has(address) && isSignedWith(tdns.salt, body, given))
+    return { provider: defaultProvider, isPeer: true };
+  if (provider?.API_ALLOW_CHECKSUMERR) return { provider };
+  const problem = given ? 'the checksum is wrong' : 'the URL has no ?checksum=';
+  const salt = provider ? 'APIChecksumSalt' : 'the salt in [tdns]';
+  throw new Refusal('accessDenied', `${problem}; it must be the MD5 of the body followed by ${salt}`);
+}
+
+function isSignedWith(salt: string, body: Buffer, given: string): boolean {
   const bytes = Buffer.from(given.toLowerCase());
   return bytes.length === 32 && timingSafeEqual(bytes, Buffer.from(checksum(body, salt)));
-}
-
-export function requireChecksum(provider: Provider, body: Buffer, given: string): void {
-  if (provider.API_ALLOW_CHECKSUMERR || isSignedWith(provider.APIChecksumSalt, body, given)) return;
-  const problem = given ? 'the checksum is wrong' : 'the URL has no ?checksum=';
-  throw new Refusal('accessDenied', `${problem}; it must be the MD5 of the body followed by APIChecksumSalt`);
 }
 
 export function requireFresh({ API_REQUEST_TIME_WINDOW: window }: Provider, tags: Tags, now: number): void {

@@ -1,7 +1,8 @@
 import { isBusy, isStorageError } from '../db/connection.ts';
-import { Overload, Refusal } from '../registry/refusal.ts';
+import { Refusal } from '../registry/refusal.ts';
 import { causeOf } from '../runtime/failure.ts';
 import type { Log } from '../runtime/log.ts';
+import { Overload } from '../runtime/turnstile.ts';
 import { writeDocument } from '../xml/write.ts';
 import { exceptionOf } from './errors.ts';
 
@@ -27,14 +28,15 @@ export class HttpRefusal extends Refusal {
 export function refusalAnswer(refusal: Refusal): Answer {
   const { code, message } = exceptionOf(refusal);
   const xml = writeDocument({ exception: { primarycode: code, secondarycode: '', message } });
-  const status = refusal instanceof HttpRefusal ? refusal.status : refusal instanceof Overload ? 503 : 200;
+  const status = refusal instanceof HttpRefusal ? refusal.status : 200;
   return { status, xml, code, reason: refusal.message };
 }
 
 /** Any error, as something that may be shown to the caller. What cannot be shown goes to the log. */
 export function asRefusal(error: unknown, log: Log): Refusal {
   if (error instanceof Refusal) return error;
-  if (isBusy(error)) return new Overload('another process, such as an import, is writing to the database');
+  if (error instanceof Overload) return new HttpRefusal(503, error.message);
+  if (isBusy(error)) return new HttpRefusal(503, 'another process, such as an import, is writing to the database');
   if (isStorageError(error)) {
     log.error({ cause: causeOf(error) }, 'The database cannot be written');
     return new HttpRefusal(503, `the database cannot be written (${causeOf(error)})`);

@@ -1,5 +1,4 @@
 import type { IncomingMessage } from 'node:http';
-import { Overload } from '../registry/refusal.ts';
 import { SECOND } from '../runtime/time.ts';
 import { HttpRefusal } from './answer.ts';
 
@@ -37,7 +36,7 @@ export function readBody(incoming: IncomingMessage): Promise<Buffer> {
       bufferedBytes += chunk.length;
       if (size > MAX_BODY_BYTES) finish(tooLarge());
       else if (size > SMALL_BODY_BYTES && bufferedBytes > MAX_BUFFERED_BYTES) {
-        finish(new Overload('too many large requests are arriving at once'));
+        finish(new HttpRefusal(503, 'too many large requests are arriving at once'));
       }
     });
     incoming.on('end', finish);

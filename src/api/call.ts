@@ -1,11 +1,12 @@
 import type { Provider } from '../config/config.ts';
-import { actingProvider } from '../registry/providers/acting.ts';
+import { actingProvider, requireDefaultProvider } from '../registry/providers/acting.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Content, writeDocument } from '../xml/write.ts';
-import { requireFresh } from './access.ts';
+import { type Caller, requireFresh } from './access.ts';
 import { type Answer, asRefusal, refusalAnswer } from './answer.ts';
 import { commandNamed } from './catalog.ts';
+import { asPeerRequest } from './peers.ts';
 import { logRequest } from './request-log.ts';
 import { readRequest } from './tags.ts';
 
@@ -26,12 +27,15 @@ export interface CallServices {
 }
 
 /** Runs a request whose sender has been admitted as `caller`. */
-export function runCall(registry: Registry, call: Call, caller: Provider, body: Buffer): Content | Promise<Content> {
-  const tags = readRequest(body);
-  requireFresh(caller, tags, registry.now());
+export function runCall(registry: Registry, call: Call, caller: Caller, body: Buffer): Content | Promise<Content> {
+  const { config } = registry;
+  const tags = caller.isPeer ? asPeerRequest(readRequest(body)) : readRequest(body);
+  requireFresh(caller.provider, tags, registry.now());
   const command = commandNamed(tags.text('command'));
   call.command = command.name;
-  call.provider = actingProvider(registry.config, caller, tags.text('distributor'));
+  call.provider = command.forDefaultProvider
+    ? requireDefaultProvider(config, caller.provider, `call ${command.name}`)
+    : actingProvider(config, caller.provider, tags.text('distributor'));
   return command.execute(tags, scopeOf(registry, call.provider, call.actor ?? `api ${call.address}`));
 }
 

@@ -1,7 +1,7 @@
 import type { Reason } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
-import type { Fields, Input, Tag } from './fields/field.ts';
+import { type Fields, group, type Input, type Tag } from './fields/field.ts';
 import type { Tags } from './tags.ts';
 
 interface Declaration<F extends Fields, Prepared> {
@@ -9,6 +9,8 @@ interface Declaration<F extends Fields, Prepared> {
   summary: string;
   /** Ours, not the specification's. */
   extension?: boolean;
+  /** Nobody else may call it, and `<distributor>` is one of its own tags. */
+  forDefaultProvider?: boolean;
   /** Seldom or never changes anything, so it need not wait for the next commit. */
   reads?: boolean;
   input: F;
@@ -21,7 +23,8 @@ interface Declaration<F extends Fields, Prepared> {
   run: (input: Input<F>, scope: Scope, prepared: Prepared) => Content | void;
 }
 
-export interface Command extends Pick<Declaration<Fields, unknown>, 'name' | 'summary' | 'extension'> {
+export interface Command
+  extends Pick<Declaration<Fields, unknown>, 'name' | 'summary' | 'extension' | 'forDefaultProvider'> {
   tags: Tag[];
   errors: Reason[];
   execute(tags: Tags, scope: Scope): Content | Promise<Content>;
@@ -32,14 +35,9 @@ const DONE: Content = { intresult: 0 };
 /** One declaration gives dispatch, validation, types, the API reference and the console's form. */
 export function command<F extends Fields, Prepared = undefined>(declaration: Declaration<F, Prepared>): Command {
   const { input, prepare, run, reads, errors = [], ...description } = declaration;
-  const fields = Object.entries(input);
-  const declaredTags = fields.flatMap(([key, field]) => field.tags(key));
-
-  function readInput(tags: Tags, scope: Scope): Input<F> {
-    const values: Record<string, unknown> = {};
-    for (const [key, field] of fields) values[key] = field.read(tags, scope, key);
-    return values as Input<F>;
-  }
+  const fields = group(input);
+  const declaredTags = fields.tags('');
+  const readInput = (tags: Tags, scope: Scope): Input<F> => fields.read(tags, scope, '');
 
   function execute(tags: Tags, scope: Scope): Content | Promise<Content> {
     // A repeated tag is refused before anything is looked up.
@@ -52,6 +50,5 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
     return prepare ? prepare(readInput(tags, scope), scope).then(finish) : finish();
   }
 
-  const allErrors = [...new Set([...fields.flatMap(([, field]) => field.errors), ...errors])];
-  return { ...description, tags: declaredTags, errors: allErrors, execute };
+  return { ...description, tags: declaredTags, errors: [...new Set([...fields.errors, ...errors])], execute };
 }

@@ -3,7 +3,7 @@ import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { API_PATH } from '../client/client.ts';
 import type { Log } from '../runtime/log.ts';
-import { callingProvider, requireChecksum } from './access.ts';
+import { admitAddress, admitSigner } from './access.ts';
 import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody } from './body.ts';
 import { type Call, type CallServices, concludeCall, runCall } from './call.ts';
@@ -46,10 +46,10 @@ async function serveCall(services: EndpointServices, incoming: IncomingMessage, 
   try {
     if (incoming.method !== 'POST') throw new HttpRefusal(405, 'send the request with POST');
     call.address = services.addressOf(incoming);
-    const caller = callingProvider(services.registry.config, call.address);
-    call.provider = caller;
+    const { config } = services.registry;
+    call.provider = admitAddress(config, call.address);
     call.body = await readBody(incoming);
-    requireChecksum(caller, call.body, checksum);
+    const caller = admitSigner(config, call.address, call.body, checksum);
     return await concludeCall(services, call, { reply: await runCall(services.registry, call, caller, call.body) });
   } catch (error) {
     return concludeCall(services, call, { error });

@@ -35,6 +35,6 @@ export async function withRegistry<T>(command: Command, work: (registry: Registr
   try {
     return await work({ db, config, now: Date.now });
   } finally {
-    db.close();
+    await db.close();
   }
 }

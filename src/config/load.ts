@@ -105,7 +105,13 @@ function readSmtp(folder: string, written: unknown): Smtp {
 function readWebhooks(written: unknown, providers: Map<string, Provider>): Webhook[] {
   if (!Array.isArray(written)) throw new Failure('Each webhook needs double brackets: write [[webhooks]].');
   const webhooks = written.map((table) => readTable('[[webhooks]]', schema.webhook, table));
-  for (const { provider } of webhooks) if (provider) namedProvider('provider in [[webhooks]]', provider, providers);
+  for (const [index, { url, provider }] of webhooks.entries()) {
+    if (provider) namedProvider('provider in [[webhooks]]', provider, providers);
+    const overlaps = (other: Webhook): boolean =>
+      other.url === url && (!provider || (other.provider ?? provider) === provider);
+    if (webhooks.slice(0, index).some(overlaps))
+      throw new Failure('Two [[webhooks]] send the same events to one url. Remove one.');
+  }
   return webhooks;
 }
 

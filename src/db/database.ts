@@ -1,10 +1,11 @@
 import { EventEmitter } from 'node:events';
 import type { Statement } from 'better-sqlite3';
+import type { Parameter, Query } from './conditions.ts';
 import type { Connection } from './connection.ts';
 import { columnName } from './names.ts';
+import { Readers } from './readers.ts';
 import { WriteQueue } from './write-queue.ts';
 
-export type Parameter = string | number | null;
 export type Values = Record<string, Parameter | undefined>;
 
 /** SQLite's booleans. */
@@ -23,10 +24,12 @@ export class Database {
   readonly events: EventEmitter<{ queued: [] }> = new EventEmitter();
   readonly #statements = new Map<string, Statement<Parameter[]>>();
   readonly #generatedSql = new Map<string, string>();
+  readonly #readers: Readers;
   #reading = false;
 
   constructor(connection: Connection) {
     this.connection = connection;
+    this.#readers = new Readers(connection.name);
     this.writes = new WriteQueue(connection, (sql) => this.#prepare(sql).run());
   }
 
@@ -48,6 +51,12 @@ export class Database {
       this.#reading = false;
       if (this.connection.inTransaction) this.#prepare('COMMIT').run();
     }
+  }
+
+  /** The rows of several queries, from one snapshot. Long ones run on another thread. */
+  async snapshot<Results extends unknown[][]>(queries: Query[], { isLong }: { isLong: boolean }): Promise<Results> {
+    const run = (): unknown[][] => queries.map(({ sql, parameters }) => this.all(sql, ...parameters));
+    return (await (isLong ? this.#readers.run(queries) : this.read(run))) as Results;
   }
 
   get<Row>(sql: string, ...parameters: Parameter[]): Row | undefined {
@@ -86,7 +95,9 @@ export class Database {
     Object.assign(row, changes);
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    // Last, so that it is the one to fold the WAL back into the file.
+    await this.#readers.endIdle();
     this.connection.close();
   }
 

@@ -1,10 +1,12 @@
 import type { Config } from '../config/config.ts';
 import type { Lanes } from './courier.ts';
 import { MAIL_LANE, mailCarrier } from './mail/carrier.ts';
+import { webhookCarrier } from './webhooks/carrier.ts';
 
 /** The receivers that the configuration names. Entries of any other lane wait. */
-export function lanesOf({ smtp }: Config): Lanes {
+export function lanesOf({ smtp, webhooks }: Config): Lanes {
   const lanes: Lanes = new Map();
   if (smtp) lanes.set(MAIL_LANE, (signal) => mailCarrier(smtp, signal));
+  for (const { url } of webhooks) lanes.set(url, (signal) => webhookCarrier(webhooks, signal));
   return lanes;
 }

@@ -25,7 +25,37 @@ export type Reason =
   | 'passwordInvalid'
   | 'wrongCode'
   | 'actionInvalid'
-  | 'capabilityUnknown';
+  | 'capabilityUnknown'
+  | 'searchTooShort'
+  | 'invitedUserUnknown'
+  | 'referralFailed'
+  | 'licenseUnknown'
+  | 'licenseDeleted'
+  | 'licenseExpired'
+  | 'licenseInUse'
+  | 'licenseReferenceTaken'
+  | 'licenseAlreadyDisabled'
+  | 'licenseNotDisabled'
+  | 'productUnknown'
+  | 'typeUnknown'
+  | 'typeNotPermitted'
+  | 'featureUnknown'
+  | 'limitInvalid'
+  | 'dateInvalid'
+  | 'expiryNotPermitted'
+  | 'upgradeFailed'
+  | 'downgradeFailed'
+  | 'cancelFailed'
+  | 'deviceUnknown'
+  | 'codeUnknown'
+  | 'noDefaultDepot'
+  | 'depotInvalid'
+  | 'depotUnknown'
+  | 'depotTaken'
+  | 'invitationTypeUnknown'
+  | 'templateUnknown'
+  | 'settingMissing'
+  | 'addressMissing';
 
 /** A rule says no. The API turns the reason into a code; people are shown the message, which never holds a secret. */
 export class Refusal extends Error {
@@ -37,12 +67,5 @@ export class Refusal extends Error {
     super(message);
     this.reason = reason;
     this.quoted = quoted;
-  }
-}
-
-/** There is more work waiting than can be done soon. The same call may succeed in a moment. */
-export class Overload extends Refusal {
-  constructor(message: string) {
-    super('unavailable', message);
   }
 }

@@ -1,4 +1,4 @@
-import type { Config, Provider } from '../config/config.ts';
+import { type Config, type Provider, providerOf } from '../config/config.ts';
 import type { Database } from '../db/database.ts';
 import type { Clock } from '../runtime/time.ts';
 
@@ -17,4 +17,9 @@ export interface Scope extends Registry {
 
 export function scopeOf({ db, config, now }: Registry, provider: Provider, actor: string): Scope {
   return { db, config, now, provider, actor };
+}
+
+/** The same actor, under the settings of the provider whose data is being touched. */
+export function scopeAs(scope: Scope, code: string): Scope {
+  return code === scope.provider.code ? scope : scopeOf(scope, providerOf(scope.config, code), scope.actor);
 }

@@ -1,3 +1,5 @@
+import { depotsOf } from '../../registry/depots/depot.ts';
+import { holdingsOf } from '../../registry/licenses/defaults.ts';
 import { hashNewPassword, provePassword } from '../../registry/secrets/passwords.ts';
 import {
   activateWithCode,
@@ -12,6 +14,8 @@ import { requireActive } from '../../registry/users/user.ts';
 import { type Command, command } from '../command.ts';
 import { currentPassword, emailAddress, language, mailedCode, newPassword, text } from '../fields/basic.ts';
 import { anyUser } from '../fields/user.ts';
+import { depotData } from '../replies/depot.ts';
+import { licenseData } from '../replies/license.ts';
 import { userData } from '../replies/user.ts';
 
 export const accountCommands: Command[] = [
@@ -59,7 +63,11 @@ export const accountCommands: Command[] = [
     summary: 'Returns a user with their licences and depots.',
     reads: true,
     input: { user: anyUser },
-    run: ({ user }) => ({ userdata: userData(user), licensedata: {}, depotdata: { count: 0 } }),
+    run: ({ user }, scope) => ({
+      userdata: userData(user),
+      licensedata: licenseData(scope, holdingsOf(scope, user)),
+      depotdata: depotData(depotsOf(scope.db, user)),
+    }),
   }),
   command({
     name: 'resendactivation',

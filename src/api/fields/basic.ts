@@ -1,6 +1,6 @@
 import { type Reason, Refusal } from '../../registry/refusal.ts';
 import { checkLength, LIMITS } from '../../registry/values.ts';
-import { readBoolean } from '../../text/words.ts';
+import { grouped, readBoolean, splitList } from '../../text/words.ts';
 import { type Field, refine, type Tag } from './field.ts';
 
 type Options = Omit<Tag, 'name' | 'about'> & { errors?: Reason[] };
@@ -32,6 +32,28 @@ export function yesOrNo(about: string, example?: string): Field<boolean> {
     if (answer === undefined) throw new Refusal('invalidRequest', `<${name}> must be true or false`);
     return answer;
   });
+}
+
+/** Undefined when the tag is empty. A lone separator is a mistake, and must not pass for that. */
+export function list(about: string, options?: Options): Field<string[] | undefined> {
+  return refine(text(about, options), [], (value, _, name) => {
+    if (value === '') return undefined;
+    const entries = splitList(value);
+    if (entries.length === 0) throw new Refusal('invalidRequest', `<${name}> holds only separators`);
+    if (entries.length > LIMITS.list)
+      throw new Refusal('invalidRequest', `<${name}> has more than ${grouped(LIMITS.list)} entries`);
+    return entries;
+  });
+}
+
+export function readId(tag: string, value: string): number {
+  if (!/^\d{1,15}$/.test(value)) throw new Refusal('invalidRequest', `<${tag}> must hold ids, which are whole numbers`);
+  return Number(value);
+}
+
+/** Where a page begins; 0 when absent. */
+export function afterId(about: string): Field<number> {
+  return refine(text(about), [], (value, _, name) => (value === '' ? 0 : readId(name, value)));
 }
 
 export const newPassword: Field<string> = verbatim('The new password, of at least `ClientPasswordLength` characters.', {

@@ -37,3 +37,17 @@ export function refine<T, U>(
     read: (tags, scope, key) => convert(field.read(tags, scope, key), scope, key),
   };
 }
+
+/** Several fields read as one. */
+export function group<F extends Fields>(fields: F): Field<Input<F>> {
+  const entries = Object.entries(fields);
+  return {
+    tags: () => entries.flatMap(([key, field]) => field.tags(key)),
+    errors: [...new Set(entries.flatMap(([, field]) => field.errors))],
+    read: (tags, scope) => {
+      const values: Record<string, unknown> = {};
+      for (const [key, field] of entries) values[key] = field.read(tags, scope, key);
+      return values as Input<F>;
+    },
+  };
+}

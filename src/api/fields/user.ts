@@ -5,7 +5,7 @@ import { checkLength, LIMITS } from '../../registry/values.ts';
 import type { Tags } from '../tags.ts';
 import { type Field, refine, type Tag } from './field.ts';
 
-export const USER_TAGS: Tag[] = [
+const USER_TAGS: Tag[] = [
   { name: 'username', about: "The user's name.", example: 'alice' },
   { name: 'useroremail', about: "The user's name or address." },
   { name: 'reference', about: "The user's reference in your system." },
@@ -17,7 +17,7 @@ function nameIn(tags: Tags, tag: string, limit: number): string {
   return name && checkLength(`<${tag}>`, name, name.includes('@') ? Math.max(limit, LIMITS.email) : limit);
 }
 
-export const optionalUserNames: Field<UserNames | undefined> = {
+const optionalUserNames: Field<UserNames | undefined> = {
   tags: () => USER_TAGS,
   errors: [],
   read: (tags) => {
@@ -45,3 +45,12 @@ export const anyUser: Field<User> = refine(userNames, ['userUnknown', 'redirect'
 export const activatedUser: Field<User> = refine(anyUser, ['notActivated'], requireActivated);
 
 export const activeUser: Field<User> = refine(anyUser, ['inDeletion', 'disabled', 'notActivated'], requireActive);
+
+/** The same, but undefined when no tag names a user. */
+export function optional(user: Field<User>): Field<User | undefined> {
+  return {
+    ...optionalUserNames,
+    errors: user.errors,
+    read: (tags, scope, key) => optionalUserNames.read(tags, scope, key) && user.read(tags, scope, key),
+  };
+}

@@ -1,11 +1,11 @@
 const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`);
 
 function dayOf(date: Date): string {
-  return `${twoDigits(date.getUTCMonth() + 1)}/${twoDigits(date.getUTCDate())}/${String(date.getUTCFullYear()).padStart(4, '0')}`;
+  return `${twoDigits(date.getUTCMonth() + 1)}/${twoDigits(date.getUTCDate())}/${date.getUTCFullYear()}`;
 }
 
-/** MM/DD/YYYY, from a time or a YYYY-MM-DD day. */
-export function protocolDate(time: number | string): string {
+/** MM/DD/YYYY, in UTC. */
+export function protocolDate(time: number): string {
   return dayOf(new Date(time));
 }
 

@@ -1,3 +1,4 @@
+import { queueWebhooks } from '../../delivery/webhooks/queue.ts';
 import type { Scope } from '../scope.ts';
 
 /** Every kind of change, with its meaning. */
@@ -16,20 +17,57 @@ export const EVENTS = {
   'user.password_changed': 'A user has a new password.',
   'user.deletion_requested': 'A deletion awaits confirmation.',
   'user.removed': 'A user is gone.',
+  'user.moved': 'A user went from one provider to another. Both get the event.',
+  'user.referral_made': 'A user referred another.',
+  'license.created': 'A licence was created.',
+  'license.changed': "A licence's status, owner, terms, details or password changed.",
+  'license.assigned': "A licence was put on a user's devices.",
+  'license.seat_taken': 'A user took a seat.',
+  'license.seat_freed': 'A user gave up a seat.',
+  'device.registered': 'A device was added.',
+  'device.activated': 'A device was activated.',
+  'device.wipe_requested': 'A device is to erase its data.',
+  'device.wiped': 'A device has erased its data.',
+  'device.removed': 'A device is gone.',
+  'depot.added': "A depot joined a user's list.",
+  'depot.removed': "A depot left a user's list. Its storage is untouched.",
+  'depot.requested': 'Storage should create a depot for a moved user.',
+  'depot.deleted': "Storage should delete a removed user's default depot.",
+  'invitation.sent': 'A user sent others a depot message.',
+  'mail.requested': 'A template was sent with `sendtemplatemail`.',
 } as const;
 
 export type EventType = keyof typeof EVENTS;
 
+export type Details = Record<string, string | number | boolean | null | undefined>;
+
 export interface Event {
   user?: { id: number; username: string; reference: string };
-  /** Erased with `user`, so it must describe no other person. */
-  details?: Record<string, string | number | boolean | null | undefined>;
+  license?: { id: number; key: string; provider: string };
+  changeId?: string;
+  /** Erased with `user`, so it must describe no other person. A licence's are kept, and must describe none. */
+  details?: Details;
 }
 
-const INSERT = 'INSERT INTO history (at, provider, type, actor, user_id, details) VALUES (?, ?, ?, ?, ?, ?)';
+const INSERT = `INSERT INTO history (at, provider, type, actor, user_id, license_id, change_id, details)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
 
-/** Enters a change into the history, in the change's own transaction. */
-export function record(scope: Scope, type: EventType, { user, details = {} }: Event): void {
-  const { db, provider, actor, now } = scope;
-  db.run(INSERT, now(), provider.code, type, actor, user?.id ?? null, JSON.stringify(details));
+/** Enters a change into the history and queues its webhooks, in the change's own transaction. */
+export function record(scope: Scope, type: EventType, { user, license, changeId = '', details = {} }: Event): void {
+  const { db, config, actor } = scope;
+  const [at, provider] = [scope.now(), license?.provider ?? scope.provider.code];
+  db.run(INSERT, at, provider, type, actor, user?.id ?? null, license?.id ?? null, changeId, JSON.stringify(details));
+  if (config.webhooks.length === 0) return;
+  const data = {
+    actor,
+    user: user && {
+      id: user.id,
+      username: user.username,
+      reference: provider === scope.provider.code ? user.reference : '',
+    },
+    license: license?.key,
+    changeid: changeId || undefined,
+    details,
+  };
+  queueWebhooks(db, config.webhooks, { type, at, provider, data });
 }

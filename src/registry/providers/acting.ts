@@ -12,11 +12,15 @@ export function actingProvider(config: Config, caller: Provider, distributor: st
   if (distributor === '') return caller;
   const named = providerByCode(config, distributor);
   if (named.code === caller.code) return caller;
-  if (caller.code !== config.defaultProvider.code) {
-    throw new Refusal('accessDenied', 'only the default provider may name another in <distributor>');
-  }
+  requireDefaultProvider(config, caller, 'name another in <distributor>');
   if (!config.settings.APIAllowSettingDistributor) {
     throw new Refusal('accessDenied', 'naming another provider in <distributor> needs APIAllowSettingDistributor');
   }
   return named;
+}
+
+export function requireDefaultProvider(config: Config, caller: Provider, deed: string): Provider {
+  if (caller.code !== config.defaultProvider.code)
+    throw new Refusal('accessDenied', `only the default provider may ${deed}`);
+  return caller;
 }

@@ -1,7 +1,7 @@
 import { argon2, randomBytes, timingSafeEqual } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
-import { Overload } from '../refusal.ts';
+import { Turnstile } from '../../runtime/turnstile.ts';
 
 interface Cost {
   memory: number;
@@ -15,10 +15,8 @@ const PHC_FORM = /^\$argon2id\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([^$]+)\$([^$]+)$/
 
 /** Node's pool has four threads, and files and name look-ups need one. */
 export const HASHING_THREADS: number = Math.min(availableParallelism(), 3);
-const MAX_WAITING = 256;
 
-const waiting: (() => void)[] = [];
-let running = 0;
+export const hashingQueue: Turnstile = new Turnstile(HASHING_THREADS, 256, 'password checks');
 
 const unpadded = (bytes: Buffer): string => bytes.toString('base64').replace(/=+$/, '');
 
@@ -37,19 +35,8 @@ export async function matchesHash(password: string, hash: string | null): Promis
   return timingSafeEqual(await derive(password, Buffer.from(salt, 'base64'), cost, expected.length), expected);
 }
 
-export function waitingHashes(): number {
-  return waiting.length;
-}
-
-async function derive(password: string, nonce: Buffer, cost: Cost, tagLength: number): Promise<Buffer> {
-  if (running < HASHING_THREADS) running++;
-  else if (waiting.length < MAX_WAITING) await new Promise<void>((takeTurn) => waiting.push(takeTurn));
-  else throw new Overload(`${MAX_WAITING} password checks are waiting already; try again in a few seconds`);
-  try {
-    return await promisify(argon2)('argon2id', { message: password.normalize('NFC'), nonce, tagLength, ...cost });
-  } finally {
-    const next = waiting.shift();
-    if (next) next();
-    else running--;
-  }
+function derive(password: string, nonce: Buffer, cost: Cost, tagLength: number): Promise<Buffer> {
+  return hashingQueue.pass(() =>
+    promisify(argon2)('argon2id', { message: password.normalize('NFC'), nonce, tagLength, ...cost }),
+  );
 }

@@ -2,6 +2,7 @@ import { providerOf } from '../../config/config.ts';
 import type { Entry } from '../../delivery/outbox.ts';
 import { fold } from '../../text/fold.ts';
 import { record } from '../history/record.ts';
+import { followOwnerAddress } from '../licenses/ownership.ts';
 import { Refusal } from '../refusal.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
 import { codeFields, issueCode, markUsed, requirePendingCode, voidCodes } from './codes.ts';
@@ -22,6 +23,7 @@ export function setEmail(scope: Scope, user: User, text: string): void {
   }
   db.update<User & { emailKey?: string }>('users', user, { email, emailKey: fold(email) });
   record(scope, 'user.email_changed', { user, details: { from, to: email } });
+  followOwnerAddress(scope, user, from);
 }
 
 export function requestEmailChange(scope: Scope, user: User, text: string): void {

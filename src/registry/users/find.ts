@@ -63,6 +63,17 @@ export function findUserAnywhere(scope: Scope, names: UserNames): User {
   return user ? requireAgreement(found, user) : refuseStranger(scope, undefined);
 }
 
+/** The providers on this server that have such a user. An address may be with several. */
+export function providersOfUser(scope: Scope, names: UserNames): string[] {
+  if (names.userOrEmail?.includes('@')) {
+    const sql = 'SELECT DISTINCT +provider AS code FROM users WHERE email_key = ?';
+    return scope.db.all<{ code: string }>(sql, fold(names.userOrEmail)).map(({ code }) => code);
+  }
+  const found = lookUp(scope, names);
+  const user = found.find(Boolean);
+  return user ? [requireAgreement(found, user).provider] : [];
+}
+
 /** Says no more about another provider's user than where they should go. */
 export function refuseStranger({ config }: Scope, stranger: User | undefined): never {
   const url = stranger && config.providers.get(stranger.provider)?.API_REDIRECT;

@@ -1,5 +1,7 @@
 // A mailed link carries only its code, so the code alone must find the user and the provider.
+
 import { providerOf } from '../../config/config.ts';
+import { activateDeviceWithCode } from '../devices/enrolment.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
 import { activateWithCode } from './activation.ts';
 import { confirmEmailChange } from './addresses.ts';
@@ -12,9 +14,10 @@ export interface Link extends Code {
   user?: User;
 }
 
-const ACTIONS: Partial<Record<Purpose, (scope: Scope, user: User, code: string) => void>> = {
+const ACTIONS: Record<Purpose, (scope: Scope, user: User, code: string) => void> = {
   activateuser: activateWithCode,
   confirmnewemail: (scope, user, code) => confirmEmailChange(scope, requireActive(user), code),
+  activateclient: (scope, _, code) => activateDeviceWithCode(scope, code),
   confirmuserdelete: (scope, user, code) => confirmDeletion(scope, user, code, {}),
 };
 
@@ -27,10 +30,6 @@ export function findLink({ db }: Registry, purpose: string, code: string): Link 
 export function followLink(registry: Registry, purpose: Purpose, code: string): boolean {
   const link = findLink(registry, purpose, code);
   if (!link?.user || link.usedAt !== null) return false;
-  ACTIONS[purpose]?.(
-    scopeOf(registry, providerOf(registry.config, link.user.provider), 'mailed link'),
-    link.user,
-    code,
-  );
+  ACTIONS[purpose](scopeOf(registry, providerOf(registry.config, link.user.provider), 'mailed link'), link.user, code);
   return true;
 }

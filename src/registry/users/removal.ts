@@ -1,5 +1,9 @@
 import { fold } from '../../text/fold.ts';
+import { deleteDefaultDepot } from '../depots/listing.ts';
+import { devicesOf } from '../devices/device.ts';
+import { removeDevices } from '../devices/retirement.ts';
 import { record } from '../history/record.ts';
+import { disownLicenses } from '../licenses/ownership.ts';
 import type { Scope } from '../scope.ts';
 import { unlock } from '../secrets/lockout.ts';
 import { codeFields, issueCode, requirePendingCode } from './codes.ts';
@@ -26,13 +30,22 @@ export function confirmDeletion(scope: Scope, user: User, given: string, removal
   removeUser(scope, user, removal);
 }
 
-/** Foreign keys take the user's devices, depots, codes, messages and mail with them. */
-export function removeUser(scope: Scope, user: User, _removal: Removal): void {
-  const { db, provider } = scope;
-  unlock(scope, userLock(scope, user));
-  db.run("UPDATE history SET details = '{}' WHERE user_id = ?", user.id);
-  const strayMail = 'DELETE FROM outbox WHERE recipient_key = ? AND +provider = ? AND +user_id IS NULL';
-  db.run(strayMail, fold(user.email), provider.code);
+/** Foreign keys take the user's depots, codes, messages and mail with them. */
+export function removeUser(scope: Scope, user: User, { deleteLicenses = false, deleteDepot }: Removal): void {
+  const { db } = scope;
+  removeDevices(scope, user, devicesOf(db, user));
+  disownLicenses(scope, user, deleteLicenses);
+  eraseTraces(scope, user);
+  // After the erasure, since storage needs to know which depot.
+  if (deleteDepot) deleteDefaultDepot(scope, user);
   db.run('DELETE FROM users WHERE id = ?', user.id);
   record(scope, 'user.removed', { user });
+}
+
+function eraseTraces(scope: Scope, user: User): void {
+  const { db, provider } = scope;
+  unlock(scope, userLock(scope, user));
+  db.run("UPDATE history SET details = '{}' WHERE user_id = ? AND license_id IS NULL", user.id);
+  const strayMail = 'DELETE FROM outbox WHERE recipient_key = ? AND +provider = ? AND +user_id IS NULL';
+  db.run(strayMail, fold(user.email), provider.code);
 }

@@ -1,0 +1,77 @@
+import {
+  setLicenseContract,
+  setLicenseEmail,
+  setLicenseExpiry,
+  setLicenseLanguage,
+  setLicenseReference,
+  setLicenseType,
+} from '../../registry/licenses/details.ts';
+import { isConsoleOnlyType, readDay } from '../../registry/licenses/terms.ts';
+import { Refusal } from '../../registry/refusal.ts';
+import { type Command, command } from '../command.ts';
+import { emailAddress, language, text } from '../fields/basic.ts';
+import { refine } from '../fields/field.ts';
+import { changeableLicense, LICENSE_ERRORS, license, licenseKey, licenseType, note } from '../fields/license.ts';
+
+export const licenseDetailCommands: Command[] = [
+  command({
+    name: 'setlicensereference',
+    summary: "Sets a licence's reference in your system.",
+    input: {
+      licensenumber: refine(licenseKey, [...LICENSE_ERRORS], (key, scope) => {
+        if (key === '') throw new Refusal('invalidRequest', '<licensenumber> is missing');
+        return changeableLicense(scope, { key, reference: '' });
+      }),
+      licensereference: text('The new reference. Empty clears it.', {
+        example: 'order-77',
+        errors: ['licenseReferenceTaken'],
+      }),
+      note,
+    },
+    run: ({ licensenumber: license, licensereference, note }, scope) =>
+      setLicenseReference(scope, license, licensereference, note),
+  }),
+  command({
+    name: 'setlicensecontract',
+    summary: "Sets a licence's contract number.",
+    input: { license, contractnumber: text('Free text. Empty clears it.', { example: 'C-2041' }), note },
+    run: ({ license, contractnumber, note }, scope) => setLicenseContract(scope, license, contractnumber, note),
+  }),
+  command({
+    name: 'setlicenseemail',
+    summary: "Sets where a licence's mail goes.",
+    input: { license, email: emailAddress('The new address.'), note },
+    run: ({ license, email, note }, scope) => setLicenseEmail(scope, license, email, note),
+  }),
+  command({
+    name: 'setlicenselanguage',
+    summary: "Sets the language of a licence's mail.",
+    input: { license, language: language('The new language.', true), note },
+    run: ({ license, language, note }, scope) => setLicenseLanguage(scope, license, language, note),
+  }),
+  command({
+    name: 'setlicensetype',
+    summary: "Sets a licence's type.",
+    input: { license, type: licenseType, note },
+    run: ({ license, type, note }, scope) => setLicenseType(scope, license, type, note),
+  }),
+  command({
+    name: 'setlicensevaliduntil',
+    summary: "Sets or removes a licence's last valid day.",
+    input: {
+      license,
+      validuntil: refine(
+        text('MM/DD/YYYY, or `remove`.', { required: true, example: '12/31/2030' }),
+        ['dateInvalid'],
+        (value) => (value.toLowerCase() === 'remove' ? null : readDay(value)),
+      ),
+      note,
+    },
+    errors: ['expiryNotPermitted'],
+    run: ({ license, validuntil, note }, scope) => {
+      if (isConsoleOnlyType(license.type))
+        throw new Refusal('expiryNotPermitted', 'the expiry of that type is set in the console');
+      setLicenseExpiry(scope, license, validuntil, note);
+    },
+  }),
+];

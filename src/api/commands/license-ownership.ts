@@ -1,0 +1,68 @@
+import type { Terms } from '../../registry/licenses/issue.ts';
+import type { License } from '../../registry/licenses/license.ts';
+import { assignOwner, createLicense, removeOwner } from '../../registry/licenses/ownership.ts';
+import { readDay, readProduct } from '../../registry/licenses/terms.ts';
+import type { Content } from '../../xml/write.ts';
+import { type Command, command } from '../command.ts';
+import { text } from '../fields/basic.ts';
+import { type Field, group, refine } from '../fields/field.ts';
+import { features, licenseType, note, ownedLicense, seats, userAndLicense } from '../fields/license.ts';
+import { activeUser, optional } from '../fields/user.ts';
+
+const terms: Field<Terms> = refine(
+  group({
+    productname: refine(
+      text('`client` or `server`.', { required: true, example: 'client' }),
+      ['productUnknown'],
+      readProduct,
+    ),
+    type: licenseType,
+    featurevalue: features('What it grants'),
+    limit: seats('Seats; 1 unless given. 0 is unlimited, for a server licence only.', '5'),
+    licensereference: text('Your reference for it.', { errors: ['licenseReferenceTaken'] }),
+    contractnumber: text('Free text.'),
+    validuntil: refine(text('Its last valid day, as MM/DD/YYYY.'), ['dateInvalid'], (value) =>
+      value ? readDay(value) : null,
+    ),
+  }),
+  [],
+  (tags) => ({
+    product: tags.productname,
+    type: tags.type,
+    features: tags.featurevalue,
+    seatLimit: tags.limit ?? 1,
+    reference: tags.licensereference,
+    contract: tags.contractnumber,
+    validUntil: tags.validuntil,
+  }),
+);
+
+const created = ({ key }: License): Content => ({ licensedata: { number: key }, intresult: 0 });
+
+export const licenseOwnershipCommands: Command[] = [
+  command({
+    name: 'createlicense',
+    summary: 'Creates a licence that a user owns. A client licence becomes their default if they have none.',
+    input: { user: activeUser, terms, note },
+    run: ({ user, terms, note }, scope) => created(createLicense(scope, terms, user, note)),
+  }),
+  command({
+    name: 'createlicensewithoutuser',
+    summary: 'Creates a licence that nobody owns yet.',
+    input: { terms, email: text("Where the licence's mail goes.", { errors: ['emailInvalid'] }), note },
+    run: ({ terms, email, note }, scope) => created(createLicense(scope, { ...terms, email }, undefined, note)),
+  }),
+  command({
+    name: 'assignusertolicense',
+    summary: "Makes a user a licence's owner, and copies their address and language to it.",
+    input: { target: userAndLicense(activeUser), note },
+    errors: ['licenseInUse'],
+    run: ({ target, note }, scope) => assignOwner(scope, target.license, target.user, note),
+  }),
+  command({
+    name: 'removeuserfromlicense',
+    summary: 'Leaves a licence without an owner, address or password. Devices that carry it keep it.',
+    input: { license: ownedLicense(optional(activeUser)), note },
+    run: ({ license, note }, scope) => removeOwner(scope, license, note),
+  }),
+];

@@ -1,0 +1,45 @@
+import { devicesOf } from '../../registry/devices/device.ts';
+import type { Scope } from '../../registry/scope.ts';
+import { PAGE_SIZE, searchUsers } from '../../registry/users/search.ts';
+import { type User, userById } from '../../registry/users/user.ts';
+import type { Content } from '../../xml/write.ts';
+import { type Command, command } from '../command.ts';
+import { afterId, text, yesOrNo } from '../fields/basic.ts';
+import { deviceData } from '../replies/device.ts';
+import { userData } from '../replies/user.ts';
+
+function entryFor(scope: Scope, user: User, showDevices: boolean): Content {
+  const isOwn = user.provider === scope.provider.code;
+  const data = userData(isOwn ? user : { ...user, email: '', reference: '', department: '' });
+  if (!showDevices) return data;
+  const devices = isOwn ? devicesOf(scope.db, user) : [];
+  return {
+    ...data,
+    devicelist: { device: devices.map((device) => deviceData(scope, user, device)), amount: devices.length },
+  };
+}
+
+export const searchUser: Command = command({
+  name: 'searchuser',
+  summary: `Finds users who meet all the criteria, ${PAGE_SIZE} at a time in id order. Another provider's show no address, reference, department or devices.`,
+  reads: true,
+  input: {
+    username: text('A name, in which `*` stands for any text. Three other characters are needed.', { example: 'ali*' }),
+    email: text("An address, likewise. With `*`, only the provider's own users are searched."),
+    reference: text("An exact reference. Only the provider's own users are searched."),
+    authid: text("An exact authid. Only the provider's own users are searched."),
+    startid: afterId('The highest `<userid>` of the page before.'),
+    showdevice: yesOrNo("Lists each user's devices."),
+    onlyownusers: yesOrNo("Leaves out other providers' users, as a search without criteria does."),
+  },
+  errors: ['searchTooShort'],
+  prepare: ({ username, email, reference, authid, startid, onlyownusers }, scope) =>
+    searchUsers(scope, { username, email, reference, authId: authid, afterId: startid, onlyOwn: onlyownusers }),
+  run: ({ showdevice }, scope, { ids, total }) => {
+    const users = ids.flatMap((id) => userById(scope.db, id) ?? []);
+    return {
+      searchresult: { current: users.length, maximum: PAGE_SIZE, total },
+      userlist: users.length > 0 ? { user: users.map((user) => entryFor(scope, user, showdevice)) } : undefined,
+    };
+  },
+});

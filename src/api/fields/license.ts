@@ -1,0 +1,101 @@
+import { type LicenseNames, lookUpLicense, requireOwn } from '../../registry/licenses/find.ts';
+import type { Note } from '../../registry/licenses/journal.ts';
+import { type License, requireNotDeleted } from '../../registry/licenses/license.ts';
+import { isConsoleOnlyType, readFeatures, readSeats, readType } from '../../registry/licenses/terms.ts';
+import { Refusal } from '../../registry/refusal.ts';
+import type { Scope } from '../../registry/scope.ts';
+import type { User } from '../../registry/users/user.ts';
+import { checkLine, LIMITS } from '../../registry/values.ts';
+import { text, yesOrNo } from './basic.ts';
+import { type Field, group, refine } from './field.ts';
+
+const keyField = (required: boolean): Field<string> =>
+  text("The licence's key.", { required, example: 'TDRS-1234-5678-9012', aliases: ['licensekey', 'number'] });
+
+export const licenseKey: Field<string> = keyField(true);
+
+const namesField = (required: boolean, about: string): Field<LicenseNames> =>
+  refine(group({ licensenumber: keyField(required), licensereference: text(about) }), [], (tags) => ({
+    key: checkLine('<licensenumber>', tags.licensenumber),
+    reference: checkLine('<licensereference>', tags.licensereference, LIMITS.name),
+  }));
+
+const BY_REFERENCE = "The licence's reference, in place of its key.";
+
+export const optionalLicenseNames: Field<LicenseNames> = namesField(false, BY_REFERENCE);
+
+export function licenseNames(aboutReference: string = BY_REFERENCE): Field<LicenseNames> {
+  return refine(namesField(true, aboutReference), [], (names) => {
+    if (names.key || names.reference) return names;
+    throw new Refusal('invalidRequest', 'name the licence with <licensenumber> or <licensereference>');
+  });
+}
+
+export const LICENSE_ERRORS = ['licenseDeleted', 'licenseUnknown', 'invalidDistributor'] as const;
+
+export function changeableLicense(scope: Scope, names: LicenseNames): License {
+  return requireNotDeleted(requireOwn(scope, lookUpLicense(scope, names)));
+}
+
+/** One of the acting provider's licences that is not deleted. */
+export const license: Field<License> = refine(licenseNames(), [...LICENSE_ERRORS], (names, scope) =>
+  changeableLicense(scope, names),
+);
+
+/** A deleted licence is refused before anything is said about the user, and any other fault of the licence after. */
+export function userAndLicense<U extends User | undefined>(
+  user: Field<U>,
+  names = licenseNames(),
+): Field<{ user: U; license: License }> {
+  return {
+    tags: () => [...user.tags('user'), ...names.tags('license')],
+    errors: [...user.errors, ...LICENSE_ERRORS],
+    read: (tags, scope) => {
+      const found = lookUpLicense(scope, names.read(tags, scope, 'license'));
+      if (found?.provider === scope.provider.code) requireNotDeleted(found);
+      return { user: user.read(tags, scope, 'user'), license: requireOwn(scope, found) };
+    },
+  };
+}
+
+/** The user is optional, and must be the owner if named. */
+export function ownedLicense(user: Field<User | undefined>, names?: Field<LicenseNames>): Field<License> {
+  return refine(userAndLicense(user, names), [], ({ user, license }) => requireOwner(license, user));
+}
+
+export function requireOwner(license: License, user: User | undefined): License {
+  if (user && license.ownerId !== user.id) throw new Refusal('licenseUnknown', 'the user does not own that licence');
+  return license;
+}
+
+export const changeId: Field<string> = refine(
+  text("Your id for this change, kept in the licence's history."),
+  [],
+  (value) => checkLine('<changeid>', value),
+);
+
+export const note: Field<Note> = refine(
+  group({ changeid: changeId, sendmail: yesOrNo("Mails the licence's holder how it now stands.") }),
+  [],
+  ({ changeid, sendmail }) => ({ changeId: changeid, sendMail: sendmail }),
+);
+
+export function features(about: string): Field<number> {
+  const forms =
+    '`banner` (1), `webdavs` (2), `personal` (4), `professional` (8), `restricted` (16); a list of them; or their sum';
+  return refine(text(`${about}: ${forms}.`, { example: 'professional' }), ['featureUnknown'], readFeatures);
+}
+
+export function seats(about: string, example?: string): Field<number | undefined> {
+  return refine(text(about, { example }), ['limitInvalid'], (value) => (value === '' ? undefined : readSeats(value)));
+}
+
+export const licenseType: Field<number> = refine(
+  text('`permanent`, `monthly`, `yearly` or `nfr`.', { required: true, example: 'yearly' }),
+  ['typeUnknown', 'typeNotPermitted'],
+  (value) => {
+    const type = readType(value);
+    if (isConsoleOnlyType(type)) throw new Refusal('typeNotPermitted', 'licences of that type are made in the console');
+    return type;
+  },
+);

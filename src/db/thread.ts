@@ -1,0 +1,45 @@
+import { Worker } from 'node:worker_threads';
+import { assetPath, isBundled } from '../runtime/assets.ts';
+import { Failure } from '../runtime/failure.ts';
+import { addonPath } from './addon.ts';
+
+export interface Job {
+  task: string;
+  input: unknown;
+}
+
+export type JobResult = { value: unknown } | { error: { message: string; code: string; isFailure: boolean } };
+
+/** A thread that does the tasks of worker.ts, one at a time, so that long work never holds up a call. */
+export class Thread {
+  readonly #worker: Worker;
+  #pending: PromiseWithResolvers<unknown> | undefined;
+  hasEnded = false;
+
+  constructor() {
+    this.#worker = new Worker(assetPath(isBundled ? 'worker.cjs' : 'src/worker.ts'), {
+      workerData: { addon: addonPath() },
+      resourceLimits: { maxYoungGenerationSizeMb: 4 },
+    });
+    this.#worker.on('message', (result: JobResult) => {
+      if ('value' in result) return this.#pending?.resolve(result.value);
+      const { message, code, isFailure } = result.error;
+      this.#pending?.reject(isFailure ? new Failure(message) : Object.assign(new Error(message), { code }));
+    });
+    this.#worker.on('error', (error) => this.#pending?.reject(error));
+    this.#worker.on('exit', () => {
+      this.hasEnded = true;
+      this.#pending?.reject(new Failure('The work was cut short, because the server is stopping.'));
+    });
+  }
+
+  run<T>(task: string, input: unknown): Promise<T> {
+    this.#pending = Promise.withResolvers();
+    this.#worker.postMessage({ task, input } satisfies Job);
+    return this.#pending.promise as Promise<T>;
+  }
+
+  async end(): Promise<void> {
+    await this.#worker.terminate();
+  }
+}

@@ -1,0 +1,31 @@
+import type { Fields } from './render.ts';
+
+/** What previews and test mail show. None of them can be taken for a working code or password. */
+export const SAMPLE_FIELDS: Fields = {
+  USERNAME: 'sample-user',
+  EMAIL: 'user@example.com',
+  DEPARTMENT: 'Sample department',
+  REFERENCE: 'sample-reference',
+  'NEW-EMAIL': 'new@example.com',
+  CODE: '(sample code)',
+  LINK: 'https://example.com/sample-link',
+  PASSWORD: '(sample password)',
+  'INVITED-USER': 'sample-friend',
+  'LICENSE-KEY': 'DEMO-0000-0000-0000',
+  'LICENSE-STATUS': 'enabled',
+  'LICENSE-TYPE': 'yearly',
+  PRODUCT: 'client',
+  FEATURES: 'WebDAVs, Professional',
+  LIMIT: '10',
+  'VALID-UNTIL': '2030-12-31',
+  CONTRACT: 'sample-contract',
+  'DEVICE-NAME': 'Sample laptop',
+  OS: 'Linux',
+  VERSION: '1.0',
+  USB: 'no',
+  'REGISTRATION-EMAIL': 'user@example.com',
+  'CONTACT-PERSON': 'Sample contact',
+  'CONTACT-EMAIL': 'contact@example.com',
+  'CONTACT-TEL': '+00 000 000000',
+  DESCRIPTION: 'A sample description.',
+};

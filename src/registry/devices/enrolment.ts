@@ -1,0 +1,62 @@
+import { record } from '../history/record.ts';
+import { equipDevices } from '../licenses/defaults.ts';
+import { carry, licenseOfNewestSeat } from '../licenses/seats.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { activateUser } from '../users/activation.ts';
+import { codeFields, findCode, issueCode } from '../users/codes.ts';
+import { mailUser } from '../users/mail.ts';
+import { requireEnabled, type User, userById } from '../users/user.ts';
+import { checkLine } from '../values.ts';
+import { type Device, deviceOf } from './device.ts';
+
+type Description = Pick<Device, 'name' | 'platform' | 'version'>;
+
+export function registerDevice(scope: Scope, user: User, description: Description): Device {
+  const { db, provider, now } = scope;
+  const id = db.insert('devices', {
+    userId: requireEnabled(user).id,
+    status: provider.API_SEND_EMAIL ? 'inactive' : 'activated',
+    name: checkLine("the device's name", description.name),
+    platform: checkLine('the platform', description.platform),
+    version: checkLine('the version', description.version),
+    createdAt: now(),
+    activeAt: now(),
+  });
+  record(scope, 'device.registered', { user, details: { deviceid: id } });
+  carry(scope, user, [{ id }], licenseOfNewestSeat(db, user));
+  equipDevices(scope, user);
+  const device = deviceOf(db, user, id);
+  if (device.status === 'inactive') {
+    const code = issueCode(scope, user, 'activateclient', { deviceId: id });
+    mailUser(scope, user, 'reg-activationlink', {
+      ...codeFields(scope, user, 'activateclient', code),
+      'DEVICE-NAME': device.name,
+    });
+  }
+  return device;
+}
+
+/** The code shows that its user gets their mail, so it activates them too. */
+export function activateDeviceWithCode(scope: Scope, given: string): void {
+  if (!/^[0-9a-f]{32}$/i.test(given)) throw new Refusal('wrongCode', 'a code has 32 characters, from 0-9 and a-f');
+  const code = findCode(scope.db, 'activateclient', given);
+  const user = code?.usedAt === null ? userById(scope.db, code.userId) : undefined;
+  if (!code?.deviceId || user?.provider !== scope.provider.code) {
+    throw new Refusal('codeUnknown', 'no device of this provider is waiting for that code');
+  }
+  activateDevice(scope, user, deviceOf(scope.db, user, code.deviceId));
+  activateUser(scope, user);
+}
+
+export function activateDevice(scope: Scope, user: User, device: Device): void {
+  if (device.status !== 'inactive') return;
+  scope.db.run('UPDATE codes SET used_at = ? WHERE device_id = ?', scope.now(), device.id);
+  scope.db.update('devices', device, { status: 'activated' });
+  record(scope, 'device.activated', { user, details: { deviceid: device.id } });
+  equipDevices(scope, user);
+}
+
+export function noteActivity({ db, now }: Scope, device: Device): void {
+  db.update('devices', device, { activeAt: now() });
+}

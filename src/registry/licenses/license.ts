@@ -1,0 +1,91 @@
+import type { Provider } from '../../config/config.ts';
+import type { Database, Flag } from '../../db/database.ts';
+import { columns } from '../../db/names.ts';
+import { DAY } from '../../runtime/time.ts';
+import { Refusal } from '../refusal.ts';
+import type { Credentials } from '../secrets/passwords.ts';
+
+export interface License extends Credentials {
+  id: number;
+  provider: string;
+  key: string;
+  product: 'client' | 'server';
+  /** An index into `TYPES`. */
+  type: number;
+  features: number;
+  /** 0 is unlimited. */
+  seatLimit: number;
+  used: number;
+  /** YYYY-MM-DD */
+  validUntil: string | null;
+  status: 'enabled' | 'disabled' | 'deleted';
+  ownerId: number | null;
+  isDefault: Flag;
+  reference: string;
+  contract: string;
+  email: string;
+  language: string;
+  createdAt: number;
+}
+
+export const LICENSE_COLUMNS: string = columns<License>('licenses', [
+  'id',
+  'provider',
+  'key',
+  'product',
+  'type',
+  'features',
+  'seatLimit',
+  'used',
+  'validUntil',
+  'status',
+  'ownerId',
+  'isDefault',
+  'reference',
+  'contract',
+  'email',
+  'language',
+  'passwordHash',
+  'temporaryPassword',
+  'createdAt',
+]);
+
+export const SELECT_LICENSE = `SELECT ${LICENSE_COLUMNS} FROM licenses`;
+const BY_ID = `${SELECT_LICENSE} WHERE id = ?`;
+const BY_KEY = `${SELECT_LICENSE} WHERE key = ?`;
+const BY_OWNER = `${SELECT_LICENSE} WHERE owner_id = ? ORDER BY id`;
+
+export function licenseById(db: Database, id: number | null): License | undefined {
+  return db.get<License>(BY_ID, id);
+}
+
+export function licenseByKey(db: Database, key: string): License | undefined {
+  return db.get<License>(BY_KEY, key.toUpperCase());
+}
+
+export function licensesOwnedBy(db: Database, user: { id: number }): License[] {
+  return db.all<License>(BY_OWNER, user.id);
+}
+
+/** A licence is valid through its last day, in UTC. */
+export function isExpired({ validUntil }: License, now: number): boolean {
+  return validUntil !== null && Date.parse(validUntil) + DAY <= now;
+}
+
+export function isInForce(license: License, now: number): boolean {
+  return license.status === 'enabled' && !isExpired(license, now);
+}
+
+export function isSharedDefault(provider: Provider, license: License): boolean {
+  return license.key === provider.DEFAULT_LICENSEKEY?.toUpperCase();
+}
+
+/** Whether a command aimed at one user may change it. */
+export function isPersonal(provider: Provider, license: License): boolean {
+  return license.provider === provider.code && !isSharedDefault(provider, license);
+}
+
+export function requireNotDeleted(license: License): License {
+  if (license.status === 'deleted') throw new Refusal('licenseDeleted', 'the licence is deleted');
+  return license;
+}

@@ -1,0 +1,70 @@
+// What a licence grants, and how people write it.
+import { isoDay } from '../../runtime/time.ts';
+import { alternatives, grouped } from '../../text/words.ts';
+import { Refusal } from '../refusal.ts';
+import type { License } from './license.ts';
+
+/** A product's number is its place here, from 1. */
+export const PRODUCTS = ['client', 'server'] as const;
+
+/** A type's number is its place here, from 0. */
+export const TYPES = ['permanent', 'monthly', 'nfr', 'yearly', 'one-off-trial', '1-year-professional'] as const;
+
+/** A feature's bit is its place here. */
+export const FEATURES = ['Banner', 'WebDAVs', 'Personal', 'Professional', 'Restricted'] as const;
+
+export const MAX_SEATS = 1_000_000_000;
+
+export function isConsoleOnlyType(type: number): boolean {
+  return type >= TYPES.indexOf('one-off-trial');
+}
+
+export function featureText(features: number): string {
+  return FEATURES.filter((_, bit) => features & (1 << bit)).join(', ');
+}
+
+export function readProduct(text: string): License['product'] {
+  const product = PRODUCTS.find((name) => name === text.toLowerCase());
+  if (!product) throw new Refusal('productUnknown', `the product must be ${alternatives(PRODUCTS)}`);
+  return product;
+}
+
+export function readType(text: string): number {
+  const type = TYPES.findIndex((name, number) => name === text.toLowerCase() || String(number) === text);
+  if (type < 0) throw new Refusal('typeUnknown', `the type must be ${alternatives(TYPES)}`);
+  return type;
+}
+
+/** A name, a list of names, or their sum. */
+export function readFeatures(text: string): number {
+  return text.split(/[\s,;]+/).reduce((sum, word) => sum | (word === '' ? 0 : readFeature(word)), 0);
+}
+
+function readFeature(word: string): number {
+  if (/^\d+$/.test(word) && Number(word) < 1 << FEATURES.length) return Number(word);
+  const bit = FEATURES.findIndex((name) => name.toLowerCase() === word.toLowerCase());
+  if (bit < 0)
+    throw new Refusal('featureUnknown', `a feature must be ${alternatives(FEATURES)}, or a sum of their numbers`);
+  return 1 << bit;
+}
+
+export function readSeats(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= MAX_SEATS) return Number(text);
+  throw new Refusal('limitInvalid', `a number of seats must be a whole number up to ${grouped(MAX_SEATS)}`);
+}
+
+/** From MM/DD/YYYY, M/D/YYYY or YYYY-MM-DD, to the last of these. */
+export function readDay(text: string): string {
+  const [, month = '', day = '', year] = /^(\d\d?)\/(\d\d?)\/(\d{4})$/.exec(text) ?? [];
+  const iso = year ? `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}` : text;
+  const time = /^\d{4}-\d\d-\d\d$/.test(iso) ? Date.parse(iso) : Number.NaN;
+  // Date.parse would roll 30 February over into March.
+  if (Number.isNaN(time) || isoDay(time) !== iso)
+    throw new Refusal('dateInvalid', 'the date must be a real day, as MM/DD/YYYY');
+  return iso;
+}
+
+/** MM/DD/YYYY, from YYYY-MM-DD. */
+export function writeDay(day: string): string {
+  return `${day.slice(5, 7)}/${day.slice(8)}/${day.slice(0, 4)}`;
+}

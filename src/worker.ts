@@ -1,0 +1,32 @@
+// The entry point of every background thread. `Thread` is the other end.
+import { setPriority } from 'node:os';
+import { parentPort, workerData } from 'node:worker_threads';
+import { adoptAddon } from './db/addon.ts';
+import type { Query } from './db/conditions.ts';
+import { connect } from './db/connection.ts';
+import { Database } from './db/database.ts';
+import type { Job, JobResult } from './db/thread.ts';
+import { codeOf, Failure } from './runtime/failure.ts';
+
+let reader: Database | undefined;
+
+const TASKS: Record<string, (input: never) => unknown> = {
+  query: ({ file, queries }: { file: string; queries: Query[] }) => {
+    reader ??= new Database(connect(file, { readonly: true }));
+    return reader.snapshot(queries, { isLong: false });
+  },
+};
+
+adoptAddon(workerData.addon);
+// On Linux this lowers the calling thread alone, which leaves the processor to calls whenever they want it.
+if (process.platform === 'linux') setPriority(19);
+
+parentPort?.on('message', async ({ task, input }: Job) => {
+  let result: JobResult;
+  try {
+    result = { value: await TASKS[task]?.(input as never) };
+  } catch (error) {
+    result = { error: { message: (error as Error).message, code: codeOf(error), isFailure: error instanceof Failure } };
+  }
+  parentPort?.postMessage(result);
+});
