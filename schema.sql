@@ -201,7 +201,7 @@ CREATE TABLE outbox (
   mentioned_id    INTEGER REFERENCES users ON DELETE CASCADE, -- another user whom it names
   message_id      TEXT NOT NULL, -- the same on every attempt
   topic           TEXT NOT NULL, -- the template's name or the event's type
-  sender          TEXT NOT NULL DEFAULT '',
+  sender          TEXT NOT NULL DEFAULT '', -- empty for the provider's usual one
   recipient       TEXT NOT NULL DEFAULT '',
   recipient_key   TEXT NOT NULL DEFAULT '',
   subject         TEXT NOT NULL DEFAULT '',

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { mailCarrier } from '../delivery/mail/carrier.ts';
-import { testLetter } from '../delivery/mail/letters.ts';
+import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
 import { ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
 import type { Registry } from '../registry/scope.ts';
 import { checkEmail } from '../registry/values.ts';
@@ -72,7 +72,7 @@ function mailById({ db }: Registry, id: number): Entry {
 function show(registry: Registry, id: number): void {
   const mail = mailById(registry, id);
   print(
-    printable(`From: ${mail.sender}
+    printable(`From: ${senderOfEntry(registry.config, mail)}
 To: ${mail.recipient}
 Subject: ${mail.subject}
 Date: ${isoTime(mail.createdAt)} UTC
@@ -93,7 +93,7 @@ async function sendTest(command: Command, address: string): Promise<void> {
   const config = configOf(command);
   const recipient = checkEmail(address);
   if (!config.smtp) throw new Failure(`There is no mail server to try. Add an [smtp] table to ${config.file}.`);
-  const carrier = mailCarrier(config.smtp);
+  const carrier = mailCarrier(config, config.smtp);
   try {
     await carrier.deliver(testLetter(config, config.defaultProvider, recipient, Date.now()));
   } catch (error) {

@@ -17,7 +17,7 @@ export function loadConfig(path: string): Config {
   const file = resolve(path);
   const text = readConfigFile(file);
   try {
-    return readConfig(file, parseToml(text));
+    return readConfig(file, text);
   } catch (error) {
     throw error instanceof Failure ? new Failure(`${file}: ${error.message}`) : error;
   }
@@ -50,12 +50,15 @@ function parseToml(text: string): Written {
     // The library's own message goes on to quote the lines around the fault, which may hold the salt.
     const problem = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
     const key = /^\s*(\w+)\s*=/.exec(toml.split('\n')[error.line - 1] ?? '')?.[1];
-    const advice = key ? ` Text goes in quotes, as in ${key} = "text", or 'text' if it holds a backslash.` : '';
+    const isRepeated = /redefine/.test(error.message);
+    const forms = `true or false, a number, "text" in quotes, or 'text' if it holds a backslash`;
+    const advice = key ? (isRepeated ? ` ${key} is set twice; remove one.` : ` Write ${key} as ${forms}.`) : '';
     throw new Failure(`Line ${error.line} is not valid TOML (${problem}).${advice}`);
   }
 }
 
-function readConfig(file: string, written: Written): Config {
+function readConfig(file: string, text: string): Config {
+  const written = parseToml(text);
   refuseUnknownKeys('at the top of the file', written, TABLES);
   const folder = dirname(file);
   const server = readServer(folder, written.server);
@@ -64,7 +67,8 @@ function readConfig(file: string, written: Written): Config {
     asTable('[providers.CODE]', written.providers),
     asTable('[settings]', written.settings),
   );
-  const [firstCode] = providers.keys();
+  // Taken from the text, because JavaScript sorts a key such as 2024 before the others.
+  const firstCode = /^\s*\[\s*providers\s*\.\s*["']?(\w+)/m.exec(text)?.[1]?.toUpperCase() ?? [...providers.keys()][0];
   if (!firstCode) throw new Failure('There is no provider. Add [providers.TDRS] with API_IP_ACCESS = ["127.0.0.1"].');
   const backup = readTable('[backup]', schema.backup, written.backup);
   return {
@@ -99,7 +103,13 @@ function readSmtp(folder: string, written: unknown): Smtp {
   if (!smtp.username !== !password) {
     throw new Failure('username and password (or password_file) in [smtp] go together. Set both, or neither.');
   }
-  return { ...smtp, port: smtp.port ?? (smtp.security === 'tls' ? 465 : 587), password, ca: contentsOf('ca_file') };
+  const ca = contentsOf('ca_file');
+  if (ca !== undefined && !ca.includes('-----BEGIN CERTIFICATE-----')) {
+    throw new Failure(
+      'ca_file in [smtp] must hold a certificate in PEM form, which begins -----BEGIN CERTIFICATE-----.',
+    );
+  }
+  return { ...smtp, port: smtp.port ?? (smtp.security === 'tls' ? 465 : 587), password, ca };
 }
 
 function readWebhooks(written: unknown, providers: Map<string, Provider>): Webhook[] {

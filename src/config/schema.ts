@@ -110,7 +110,7 @@ export const provider = {
 };
 
 export const smtp = {
-  host: required(kind.text, 'mail.example.com', 'The mail server.'),
+  host: required(kind.host, 'mail.example.com', 'The mail server.'),
   port: optional(kind.integer(1, 65_535), 587, 'Its port. Without it, 587, or 465 with "tls".'),
   security: setting(
     kind.oneOf('starttls', 'tls', 'none'),

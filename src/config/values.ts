@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import * as z from 'zod/mini';
 import { DAY, HOUR, MINUTE, SECOND } from '../runtime/time.ts';
 import { isEmailAddress } from '../text/email.ts';
@@ -63,13 +64,17 @@ export const email: Value<string> = fromText('an address such as "office@example
 
 export const language: Value<string> = fromText('a language code such as "en" or "de"', readLanguage);
 
-export const providerCode: Value<string> = fromText('four letters or digits, such as "ACME"', (written) =>
+export const providerCode: Value<string> = fromText('four letters or digits in quotes, such as "ACME"', (written) =>
   /^[a-z\d]{4}$/i.test(written) ? written.toUpperCase() : undefined,
 );
 
 export const addresses: Value<AddressList> = z.pipe(
   listOf('a list of IP addresses or ranges, such as ["127.0.0.1", "10.0.0.0/8"]', isAddressOrRange),
   z.transform((entries: string[]) => new AddressList(entries)),
+);
+
+export const host: Value<string> = fromText('a host name or IP address, without a port', (written) =>
+  /^[\w.-]+$/.test(written) || isIP(written) ? written : undefined,
 );
 
 export const hostAndPort: Value<{ host: string; port: number }> = fromText(

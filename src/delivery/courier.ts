@@ -122,7 +122,9 @@ export class Courier {
     const cause = causeOf(error);
     log.warn({ kind: entries[0]?.kind, id: entries[0]?.id, cause }, 'Delivery failed and will be tried again');
     return this.#record(() => {
-      for (const entry of entries) postpone(db, { ...entry }, cause, now());
+      // The first was the one being tried, and may be the cause: next time it goes last.
+      const at = now();
+      for (const [index, entry] of entries.entries()) postpone(db, { ...entry }, cause, index === 0 ? at + 1 : at);
     });
   }
 

@@ -4,9 +4,10 @@ import { MAIL_LANE, mailCarrier } from './mail/carrier.ts';
 import { webhookCarrier } from './webhooks/carrier.ts';
 
 /** The receivers that the configuration names. Entries of any other lane wait. */
-export function lanesOf({ smtp, webhooks }: Config): Lanes {
+export function lanesOf(config: Config): Lanes {
+  const { smtp, webhooks } = config;
   const lanes: Lanes = new Map();
-  if (smtp) lanes.set(MAIL_LANE, (signal) => mailCarrier(smtp, signal));
+  if (smtp) lanes.set(MAIL_LANE, (signal) => mailCarrier(config, smtp, signal));
   for (const { url } of webhooks) lanes.set(url, (signal) => webhookCarrier(webhooks, signal));
   return lanes;
 }

@@ -16,6 +16,8 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ENOTDIR: 'part of the path is not a folder',
   ENOTFOUND: 'the host name is unknown',
   EPERM: 'permission denied',
+  ERR_SSL_PACKET_LENGTH_TOO_LONG: 'the other side does not speak TLS',
+  ERR_SSL_WRONG_VERSION_NUMBER: 'the other side does not speak TLS',
   EROFS: 'the file system is read-only',
   SQLITE_FULL: 'the disk is full',
 };

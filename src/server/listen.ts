@@ -31,6 +31,7 @@ export async function listen(app: App, config: Config): Promise<Listener> {
     toResponse(refusalAnswer(new HttpRefusal(400, 'the URL or Host header is malformed')));
   const server = createServer(OPTIONS, getRequestListener(app.fetch, { hostname: 'localhost', errorHandler }));
   server.maxConnections = MAX_CONNECTIONS;
+  server.on('checkExpectation', (request, response) => server.emit('request', request, response));
   server.on('clientError', refuseBrokenHttp);
   await new Promise<void>((resolve, reject) => {
     server.once('error', (error) => {

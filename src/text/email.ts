@@ -1,8 +1,10 @@
 // Admits nothing that could end an SMTP command, open a comment or start a second address.
-const LOCAL_PART = /^[^\s\p{C}@<>()[\]\\,;:"]+$/u;
-const DOMAIN = /^[\p{L}\p{M}\p{N}_-]+(\.[\p{L}\p{M}\p{N}_-]+)+$/u;
+const WORD = /^[^\s\p{C}@<>()[\]\\,;:"]+$/u;
+const LABEL = /^(?!-)[\p{L}\p{M}\p{N}_-]+(?<!-)$/u;
 
 export function isEmailAddress(text: string): boolean {
-  const at = text.lastIndexOf('@');
-  return at > 0 && LOCAL_PART.test(text.slice(0, at)) && DOMAIN.test(text.slice(at + 1));
+  const [localPart = '', domain = '', ...rest] = text.split('@');
+  const labels = domain.split('.');
+  const isDomain = labels.length > 1 && labels.every((label) => LABEL.test(label));
+  return rest.length === 0 && isDomain && localPart.split('.').every((word) => WORD.test(word));
 }

@@ -4,8 +4,9 @@ const NON_ASCII = /[^\0-\x7f]/;
 export function fold(text: string): string {
   const lower = text.toLowerCase();
   if (!NON_ASCII.test(lower)) return lower;
-  // The round trip joins ß with ss. Final sigma depends on its place in a word, which would break searches.
-  return lower.toUpperCase().toLowerCase().replaceAll('ς', 'σ').normalize('NFC');
+  // The round trip joins ß with ss, but would join ı with i too. Final sigma depends on its place, which breaks searches.
+  const roundTrip = lower.replace(/[^ı]+/g, (part) => part.toUpperCase().toLowerCase());
+  return roundTrip.replaceAll('ς', 'σ').normalize('NFC');
 }
 
 /** A value as it is stored, whoever typed it and however their keyboard composes accents. */

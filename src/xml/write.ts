@@ -38,6 +38,9 @@ function writeElement(tag: string, value: Value, indent: string): string {
   return `${indent}<${tag}>${inner && `\n${inner}${indent}`}</${tag}>\n`;
 }
 
+/** A forbidden character becomes a reference that the reader refuses, rather than other text. */
 function escapeText(text: string): string {
-  return PLAIN.test(text) ? text : text.replace(NEEDS_ESCAPE, (character) => ESCAPES[character] ?? '\ufffd');
+  return PLAIN.test(text)
+    ? text
+    : text.replace(NEEDS_ESCAPE, (character) => ESCAPES[character] ?? `&#${character.codePointAt(0)};`);
 }

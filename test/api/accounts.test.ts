@@ -56,6 +56,8 @@ test('registeruser refuses what the specification lists, and what is over a limi
       'bob@example',
       'bob.example.com',
       'a@b@c.de',
+      'a..b@c.de',
+      'a@-.-',
       'a b@c.de',
       'a@c.de\r\nBcc: x@y.de',
       'a@c.de,b@c.de',
@@ -80,6 +82,7 @@ test('names ignore case by Unicode rules, and keep their spelling', async () => 
   });
   await server.ok('registeruser', { ...applicant, username: 'Jürgen Groß' });
   expect((await server.user('JÜRGEN GROSS')).username).toBe('Jürgen Groß');
+  for (const name of ['ılık', 'ilik']) await server.register(name);
   await server.acme.register('a+b');
   await server.acme.refuses('registeruser', { ...applicant, username: 'a b' }, -30108);
 });

@@ -31,6 +31,8 @@ test('reference, department and language are set, cleared and checked', async ()
   );
   for (const newlanguage of ['', 'zz', 'deu'])
     await server.refuses('changelanguage', { ...alice, newlanguage }, -30115, 'Invalid language');
+  for (const command of ['setreference', 'setdepartment'])
+    await server.refuses(command, alice, -30002, expect.stringContaining('send it empty'));
   await server.ok('changelanguage', { ...alice, newlanguage: 'US' });
   await server.ok('setreference', { ...alice, newreference: '' });
   await server.ok('setdepartment', { ...alice, department: '' });

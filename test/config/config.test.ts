@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import * as schema from '../../src/config/schema.ts';
+import { warningsAbout } from '../../src/config/warnings.ts';
 import { ROOT } from '../support/executable.ts';
 import { temporaryFolder } from '../support/folder.ts';
 
@@ -79,6 +80,9 @@ test.each([
   [`${MINIMAL}[smtp]\nhost = "h"\nsecurity = "ssl"`, 'must be "starttls", "tls" or "none"'],
   [`${MINIMAL}[smtp]\nhost = "h"\nca_file = "none.pem"`, 'ca_file names'],
   [`${MINIMAL}[backup]\nevery = "daily"`, 'every in [backup] must be a time such as'],
+  [`${MINIMAL}[smtp]\nhost = "127.0.0.1:25"`, 'without a port'],
+  [`${MINIMAL}[smtp]\nhost = "h"\nca_file = "tdrs.toml"`, 'must hold a certificate'],
+  [`${MINIMAL}name = "a"\nname = "b"`, 'name is set twice'],
   [`${MINIMAL}[webhooks]`, 'write [[webhooks]]'],
   [`${MINIMAL}[providers.TOOLONG]`, 'must be four letters or digits'],
   [
@@ -94,6 +98,19 @@ test.each([
 
 test('a syntax error names the line without quoting a secret', () => {
   expect(() => load('[settings]\nAPIChecksumSalt = hunter2')).toThrow(
-    /^(?!.*hunter2).*Line 2 .*APIChecksumSalt = "text"/s,
+    /^(?!.*hunter2).*Line 2 .*Write APIChecksumSalt as/s,
   );
+});
+
+test('the default provider is the first in the file, even before one whose code is a number', () => {
+  expect(load(`${MINIMAL}[providers.2024]`).defaultProvider.code).toBe('TDRS');
+});
+
+test('settings that are seldom meant get a warning', () => {
+  expect(warningsAbout(load(MINIMAL))).toEqual([]);
+  expect(warningsAbout(loadConfig(EXAMPLE))).toEqual([expect.stringContaining('APIChecksumSalt')]);
+  const open = load(
+    `${MINIMAL}[server]\nlisten = "0.0.0.0:1"\n[smtp]\nhost = "h"\nsecurity = "none"\nusername = "u"\npassword = "p"`,
+  );
+  expect(warningsAbout(open)).toEqual([expect.stringContaining('public_url'), expect.stringContaining('in clear')]);
 });

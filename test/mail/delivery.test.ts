@@ -80,15 +80,19 @@ test('a message refused for now is sent again under the same Message-ID, and hol
 });
 
 test("only a permanent refusal of the user's own address sets emailbounced", async () => {
-  const replies = { gone: smtpError(550, 'No such user'), relayed: smtpError(554, '5.7.1 Relay access denied') };
+  const replies = {
+    gone: smtpError(550, 'No such user'),
+    relayed: smtpError(554, '5.7.1 Relay access denied'),
+    early: smtpError(550, '5.1.8 <a@b>: Sender address rejected'),
+  };
   const sink = await smtpSink({ onRcptTo: ({ address }, _, done) => done(replies[address.split('@')[0]]) });
   const server = await testServer({ smtp: sink.table });
-  for (const name of ['gone', 'relayed', 'alice']) await server.register(name);
+  for (const name of ['gone', 'relayed', 'early', 'alice']) await server.register(name);
   await server.ok('activateuser', { username: 'alice', activationcode: codeIn((await sink.next()).text) });
   await server.ok('changeemail', { username: 'alice', newemail: 'gone@example.org' });
   await expect
     .poll(() => server.mail().map(({ status }) => status))
-    .toEqual(['failed', 'queued', 'delivered', 'failed']);
+    .toEqual(['failed', 'queued', 'queued', 'delivered', 'failed']);
   const flags = await Promise.all(
     ['gone', 'relayed', 'alice'].map(async (name) => (await server.user(name)).emailbounced),
   );
@@ -158,7 +162,7 @@ test.each([0, 1, 2, 3, 4, 5])(
         socket.on('data', answer);
         answer();
       });
-      await expect(sendOnce(smtp, {}, 300)).rejects.toThrow(/ failed: /);
+      await expect(sendOnce(smtp, {}, 100)).rejects.toThrow(/ failed: /);
     }
   },
 );
@@ -171,4 +175,46 @@ test('a reply that is only a code is understood', async () => {
   });
   await sendOnce(smtp);
   expect(received.map((line) => line.slice(0, 4))).toEqual(['EHLO', 'MAIL', 'RCPT', 'DATA', 'Subj', 'QUIT']);
+});
+
+test('a message at which the connection drops holds up no other, nor does a hang-up after each', async () => {
+  const accepted = [];
+  const smtp = await rawServer((socket) => {
+    let recipient = '';
+    socket.write('220 hello\r\n');
+    socket.setEncoding('utf8').on('data', (line) => {
+      recipient = /^RCPT TO:<(\w+)/.exec(line)?.[1] ?? recipient;
+      if (recipient === 'poison') socket.destroy();
+      else if (line.endsWith('\r\n.\r\n')) socket.end('250 ok\r\n', () => accepted.push(recipient));
+      else socket.write(line.startsWith('DATA') ? '354 go\r\n' : '250 ok\r\n');
+    });
+  });
+  const server = await testServer();
+  for (const name of ['poison', 'a', 'b', 'c']) await server.register(name);
+  await server.restart({ smtp });
+  await expect
+    .poll(() => server.mail().map(({ status, attempts }) => status === 'delivered' && attempts))
+    .toEqual([false, 2, 2, 2]);
+  expect(accepted).toEqual(['a', 'b', 'c']);
+});
+
+test('a mail server that takes long over a message is waited for', async () => {
+  const smtp = await rawServer((socket) => {
+    socket.write('220 hello\r\n');
+    socket.setEncoding('utf8').on('data', (line) => {
+      setTimeout(
+        () => socket.write(line.startsWith('DATA') ? '354 go\r\n' : '250 ok\r\n'),
+        line.startsWith('Subject') ? 1500 : 0,
+      );
+    });
+  });
+  await expect(sendOnce(smtp, {}, 1000)).resolves.toBeUndefined();
+});
+
+test('mail that waits leaves with the sender in force then', async () => {
+  const server = await testServer();
+  await server.register('alice');
+  const sink = await smtpSink();
+  await server.restart({ smtp: sink.table, settings: { EMAIL_SENDER_EMAIL: 'mended@example.com' } });
+  expect((await sink.next()).from.address).toBe('mended@example.com');
 });

@@ -9,7 +9,7 @@ import {
 import { isConsoleOnlyType, readDay } from '../../registry/licenses/terms.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { type Command, command } from '../command.ts';
-import { emailAddress, language, text } from '../fields/basic.ts';
+import { emailAddress, language, newValue, text } from '../fields/basic.ts';
 import { refine } from '../fields/field.ts';
 import { changeableLicense, LICENSE_ERRORS, license, licenseKey, licenseType, note } from '../fields/license.ts';
 
@@ -22,7 +22,7 @@ export const licenseDetailCommands: Command[] = [
         if (key === '') throw new Refusal('invalidRequest', '<licensenumber> is missing');
         return changeableLicense(scope, { key, reference: '' });
       }),
-      licensereference: text('The new reference. Empty clears it.', {
+      licensereference: newValue('The new reference.', {
         example: 'order-77',
         errors: ['licenseReferenceTaken'],
       }),
@@ -34,7 +34,7 @@ export const licenseDetailCommands: Command[] = [
   command({
     name: 'setlicensecontract',
     summary: "Sets a licence's contract number.",
-    input: { license, contractnumber: text('Free text. Empty clears it.', { example: 'C-2041' }), note },
+    input: { license, contractnumber: newValue('Free text.', { example: 'C-2041' }), note },
     run: ({ license, contractnumber, note }, scope) => setLicenseContract(scope, license, contractnumber, note),
   }),
   command({

@@ -5,7 +5,7 @@ import { CAPABILITIES } from '../../registry/users/user.ts';
 import { checkLine } from '../../registry/values.ts';
 import { alternatives } from '../../text/words.ts';
 import { type Command, command } from '../command.ts';
-import { emailAddress, language, mailedCode, text } from '../fields/basic.ts';
+import { emailAddress, language, mailedCode, newValue, text } from '../fields/basic.ts';
 import { refine } from '../fields/field.ts';
 import { activatedUser, activeUser, anyUser } from '../fields/user.ts';
 
@@ -36,14 +36,14 @@ export const profileCommands: Command[] = [
     summary: "Sets a user's reference in your system.",
     input: {
       user: activeUser,
-      newreference: text('The new reference. Empty clears it.', { example: 'crm-2041', errors: ['referenceTaken'] }),
+      newreference: newValue('The new reference.', { example: 'crm-2041', errors: ['referenceTaken'] }),
     },
     run: ({ user, newreference }, scope) => setReference(scope, user, newreference),
   }),
   command({
     name: 'setdepartment',
     summary: "Sets a user's department.",
-    input: { user: anyUser, department: text('Free text. Empty clears it.', { example: 'Sales' }) },
+    input: { user: anyUser, department: newValue('Free text.', { example: 'Sales' }) },
     run: ({ user, department }, scope) => setDepartment(scope, user, department),
   }),
   command({

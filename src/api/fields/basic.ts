@@ -21,6 +21,20 @@ export function requiredText(about: string, example: string, options: Options = 
   });
 }
 
+/** Empty clears the value, so the tag must be there: a misspelt one must not erase anything. */
+export function newValue(about: string, options: Options): Field<string> {
+  const field = text(`${about} Empty clears it.`, { required: true, ...options });
+  return {
+    ...field,
+    tags: (name) => field.tags(name).map((tag) => ({ ...tag, clears: true })),
+    read: (tags, scope, name) => {
+      if (!tags.element(name))
+        throw new Refusal('invalidRequest', `<${name}> is missing; send it empty to clear the value`);
+      return field.read(tags, scope, name);
+    },
+  };
+}
+
 /** Text exactly as sent. */
 export function verbatim(about: string, options: Options): Field<string> {
   return { ...text(about, options), read: (tags, _, name) => tags.raw(name) };

@@ -9,6 +9,8 @@ export interface Tag {
   required?: boolean;
   /** The tags that have one make up the command's example. */
   example?: string;
+  /** Sending it empty differs from leaving it out. */
+  clears?: boolean;
   aliases?: readonly string[];
   /** `secret` is masked in logs; `document` too, and may have many lines; `group` holds further tags. */
   form?: 'secret' | 'document' | 'group' | 'boolean';

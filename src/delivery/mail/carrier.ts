@@ -1,18 +1,26 @@
 import { domainToASCII } from 'node:url';
-import type { Smtp } from '../../config/config.ts';
+import type { Config, Smtp } from '../../config/config.ts';
 import type { Carrier } from '../courier.ts';
-import type { Entry } from '../outbox.ts';
+import { type Letter, senderOfEntry } from './letters.ts';
 import { SmtpSession } from './smtp.ts';
 
 export const MAIL_LANE = 'mail';
 
-export type Letter = Pick<Entry, 'messageId' | 'sender' | 'recipient' | 'subject' | 'body' | 'createdAt'>;
+interface MailCarrier extends Carrier {
+  deliver(letter: Letter): Promise<void>;
+}
 
-export function mailCarrier(smtp: Smtp, signal?: AbortSignal): Carrier & { deliver(letter: Letter): Promise<void> } {
+export function mailCarrier(config: Config, smtp: Smtp, signal?: AbortSignal): MailCarrier {
   const session = new SmtpSession(smtp, signal);
   return {
-    deliver: async (letter: Letter) =>
-      session.send({ from: onWire(letter.sender), to: onWire(letter.recipient), message: await compose(letter) }),
+    async deliver(letter) {
+      const sender = senderOfEntry(config, letter);
+      await session.send({
+        from: onWire(sender),
+        to: onWire(letter.recipient),
+        message: await compose({ ...letter, sender }),
+      });
+    },
     close: () => session.close(),
   };
 }

@@ -1,13 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
-import { type Config, type Provider, publicUrl } from '../../config/config.ts';
-import type { Letter } from './carrier.ts';
+import { type Config, type Provider, providerOf, publicUrl } from '../../config/config.ts';
+import type { Entry } from '../outbox.ts';
+
+export type Letter = Pick<Entry, 'provider' | 'messageId' | 'sender' | 'recipient' | 'subject' | 'body' | 'createdAt'>;
 
 export function senderOf(config: Config, provider: Provider): string {
   const { hostname } = new URL(publicUrl(config));
   const isName = hostname.includes('.') && !isIP(hostname);
   return provider.EMAIL_SENDER_EMAIL ?? provider.email ?? `no-reply@${isName ? hostname : 'tdrs.localhost'}`;
+}
+
+/** Looked up when the mail leaves, so that mending a refused sender mends the mail that waits. */
+export function senderOfEntry(config: Config, { sender, provider }: Pick<Entry, 'sender' | 'provider'>): string {
+  return sender || senderOf(config, providerOf(config, provider));
 }
 
 export function newMessageId(sender: string): string {
@@ -18,6 +25,7 @@ export function newMessageId(sender: string): string {
 export function testLetter(config: Config, provider: Provider, recipient: string, now: number): Letter {
   const sender = senderOf(config, provider);
   return {
+    provider: provider.code,
     messageId: newMessageId(sender),
     sender,
     recipient,

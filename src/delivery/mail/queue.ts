@@ -31,8 +31,12 @@ export function providerFields(provider: Provider): Fields {
 }
 
 export function queueMail({ db, config, provider, now }: Origin, mail: Mail): void {
-  const { template, language, recipient, userId, mentionedId, sender = senderOf(config, provider) } = mail;
+  const { template, language, recipient, userId, mentionedId, sender } = mail;
   const text = render(templateFor(db, provider, template, language), { ...providerFields(provider), ...mail.fields });
   const route = { kind: 'mail', lane: MAIL_LANE, provider: provider.code, sender, recipient } as const;
-  enqueue(db, { ...route, ...text, topic: template, messageId: newMessageId(sender), userId, mentionedId }, now());
+  enqueue(
+    db,
+    { ...route, ...text, topic: template, messageId: newMessageId(senderOf(config, provider)), userId, mentionedId },
+    now(),
+  );
 }

@@ -3,7 +3,7 @@ import type { EventEmitter } from 'node:events';
 import { isIP } from 'node:net';
 import { SMTPClient } from 'smtp-client';
 import type { Smtp } from '../../config/config.ts';
-import { causeOf } from '../../runtime/failure.ts';
+import { causeOf, codeOf } from '../../runtime/failure.ts';
 import { SECOND } from '../../runtime/time.ts';
 import { Rejection } from '../courier.ts';
 
@@ -27,6 +27,9 @@ export interface Envelope {
 }
 
 const DEADLINE = 30 * SECOND;
+/** A mail server may scan a message for minutes before it answers, and giving up early would send it twice. */
+const PATIENCE_AFTER_DATA = 20;
+const SENDER_STEP = 'The sender (MAIL FROM)';
 const NON_ASCII = /[^\0-\x7f]/;
 
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
@@ -38,6 +41,7 @@ export class SmtpSession {
   readonly #deadline: number;
   #client: Client | undefined;
   #step = '';
+  #setDeadline: (milliseconds: number) => void = () => {};
 
   constructor(smtp: Smtp, signal?: AbortSignal, deadline: number = DEADLINE) {
     this.#smtp = smtp;
@@ -50,8 +54,15 @@ export class SmtpSession {
     return this.#exchange(async () => {});
   }
 
-  send(envelope: Envelope): Promise<void> {
-    return this.#exchange((client) => this.#transmit(client, envelope));
+  async send(envelope: Envelope): Promise<void> {
+    const wasOpen = this.#client !== undefined;
+    try {
+      await this.#exchange((client) => this.#transmit(client, envelope));
+    } catch (error) {
+      // Some mail servers hang up after each message, or after a few.
+      if (wasOpen && this.#step === SENDER_STEP && !this.#signal?.aborted) return this.send(envelope);
+      throw error;
+    }
   }
 
   async close(): Promise<void> {
@@ -62,14 +73,19 @@ export class SmtpSession {
   /** One deadline covers it all: the client's own timeouts are ignored in places, and crash the process in others. */
   async #exchange(work: (client: Client) => Promise<unknown>, deadline: number = this.#deadline): Promise<void> {
     const { promise: interrupted, reject } = Promise.withResolvers<never>();
-    const timer = setTimeout(() => reject(new Error(`no answer within ${deadline / SECOND} seconds`)), deadline);
+    let timer: NodeJS.Timeout | undefined;
+    this.#setDeadline = (milliseconds) => {
+      clearTimeout(timer);
+      timer = setTimeout(() => reject(new Error(`no answer within ${milliseconds / SECOND} seconds`)), milliseconds);
+    };
+    this.#setDeadline(deadline);
     const onAbort = (): void => reject(new Error('the server is stopping'));
     this.#signal?.addEventListener('abort', onAbort);
     try {
       await Promise.race([interrupted, (this.#client ? Promise.resolve(this.#client) : this.#open()).then(work)]);
     } catch (error) {
       this.#drop();
-      const message = `${this.#step} failed: ${causeOf(error).trim()}`;
+      const message = `${this.#step} failed: ${causeOf(error).trim()}${adviceOn(error)}`;
       throw error instanceof Rejection ? new Rejection(error.verdict, message) : new Error(message);
     } finally {
       clearTimeout(timer);
@@ -117,7 +133,7 @@ export class SmtpSession {
   }
 
   async #transmit(client: Client, { from, to, message }: Envelope): Promise<void> {
-    this.#step = 'The sender (MAIL FROM)';
+    this.#step = SENDER_STEP;
     // The client sends addresses unchecked, and a line break in one would add a recipient.
     if (/[\p{Cc}<>]/u.test(from + to)) throw new Rejection('never', 'an address holds a forbidden character');
     const needsUtf8 = NON_ASCII.test(from + to);
@@ -132,6 +148,7 @@ export class SmtpSession {
     // The client's data() doubles only the first leading dot, so a later lone one would cut the mail short.
     const lines = message.replace(/\r?\n$/, '').split(/\r\n|\r|\n/);
     const data = lines.map((line) => (line.startsWith('.') ? `.${line}` : line)).join('\r\n');
+    this.#setDeadline(this.#deadline * PATIENCE_AFTER_DATA);
     await this.#command(client, `${data}\r\n.`, (reply) => (reply.startsWith('5') ? 'never' : 'later'));
   }
 
@@ -150,9 +167,17 @@ export class SmtpSession {
   }
 }
 
-/** A refusal to relay, or a demand to sign in, is a fault in our settings and says nothing about the address. */
+/** A demand to sign in, or a refusal to relay or of our sender, is a fault in our settings and not in the address. */
 function judgeRecipientRefusal(reply: string): Rejection['verdict'] {
-  return reply.startsWith('5') && !/^530|^5\d\d[ -]5\.7\.|\brelay(ing)?\b(?! recipient)/i.test(reply)
-    ? 'bounced'
-    : 'later';
+  const withoutAddresses = reply.replace(/\S+@\S+/g, '');
+  const isOurFault = /^530|^5\d\d[ -]5\.(7\.|1\.[78]\b)|\bsender\b|\brelay(ing)?\b(?! recipient)/i.test(
+    withoutAddresses,
+  );
+  return reply.startsWith('5') && !isOurFault ? 'bounced' : 'later';
+}
+
+function adviceOn(error: unknown): string {
+  if (/SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/.test(codeOf(error)))
+    return '; name its authority with ca_file in [smtp]';
+  return codeOf(error).startsWith('ERR_SSL_') ? '; check that security in [smtp] fits the port' : '';
 }

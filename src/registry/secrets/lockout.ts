@@ -1,4 +1,3 @@
-import { isStorageError } from '../../db/connection.ts';
 import type { Database } from '../../db/database.ts';
 import { SECOND } from '../../runtime/time.ts';
 import { counted } from '../../text/words.ts';
@@ -12,8 +11,13 @@ export interface Lock {
   seconds: number;
 }
 
-/** Subjects with a wrong try that a full disk kept from being counted. */
-const uncounted = new WeakMap<Database, Set<string>>();
+/** Wrong tries that are not in the database: on their way there, or lost to a full disk. */
+interface Unstored {
+  queued: number;
+  lost: boolean;
+}
+
+const unstoredTries = new WeakMap<Database, Map<string, Unstored>>();
 
 export function lockOf({ provider }: Scope, kind: 'user' | 'license', id: number): Lock {
   return { subject: `${kind}:${id}`, attempts: provider.ALLOWED_LOGIN_ATTEMPTS, seconds: provider.FAILED_LOGIN_TIMER };
@@ -52,18 +56,27 @@ export async function attempt(
   };
   refuseWhileLocked();
   const right = await isRight();
-  const owing = uncounted.get(db) ?? new Set<string>();
-  uncounted.set(db, owing);
+  const unstored = unstoredTries.get(db) ?? new Map<string, Unstored>();
+  unstoredTries.set(db, unstored);
+  if (right && !unstored.has(lock.subject)) {
+    refuseWhileLocked();
+    return true;
+  }
+  const tries = unstored.get(lock.subject) ?? { queued: 0, lost: false };
+  unstored.set(lock.subject, tries);
+  tries.queued++;
   try {
     await db.write(() => {
       refuseWhileLocked();
-      // Until an owed count is stored, the right password fails like a wrong one; else a full disk would lift the limit.
-      if (!right || owing.has(lock.subject)) db.insert('failed_attempts', { subject: lock.subject, at: now() });
+      // Until a lost try is made up for, the right password fails like a wrong one; else a full disk would lift the limit.
+      if (!right || tries.lost) db.insert('failed_attempts', { subject: lock.subject, at: now() });
     });
+    tries.lost = false;
+    return right;
   } catch (error) {
-    if (!right && isStorageError(error)) owing.add(lock.subject);
+    if (!right && !(error instanceof Refusal)) tries.lost = true;
     throw error;
+  } finally {
+    if (--tries.queued === 0 && !tries.lost) unstored.delete(lock.subject);
   }
-  owing.delete(lock.subject);
-  return right;
 }
