@@ -1,11 +1,14 @@
 // Writes the files that are made from the source. With --check, it only says whether they are current.
+
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EXAMPLE_SALT, starterConfig } from '../src/config/starter.ts';
+import { apiReference } from './api-reference.ts';
 import { ROOT } from './bundle.ts';
 
 const GENERATED: Record<string, string> = {
   'config.example.toml': starterConfig(EXAMPLE_SALT),
+  'docs/api.md': apiReference(),
 };
 
 for (const [name, content] of Object.entries(GENERATED)) {

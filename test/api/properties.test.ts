@@ -3,6 +3,7 @@ import { SyntaxValidator } from 'fast-xml-validator';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../../src/api/catalog.ts';
 import { writeRequest } from '../../src/client/client.ts';
+import { PASSWORD } from '../support/api.ts';
 import { testServer } from '../support/server.ts';
 
 const seeded = (numRuns) => ({ seed: 20_260_101, numRuns });
@@ -98,7 +99,10 @@ test('any values in the tags of any command get a declared answer', async () => 
   });
   await fc.assert(
     fc.asyncProperty(calls, async ([name, tags]) => {
-      if (await server.code('getuserdata', { username: 'alice' })) await server.register('alice');
+      if (await server.code('getuserdata', { username: 'alice' })) {
+        await server.call('setdistributor', { username: 'alice', distributor: 'TDRS' });
+        await server.call('registeruser', { username: 'alice', useremail: 'alice@example.com', password: PASSWORD });
+      }
       expect(await server.code(name, tags)).not.toBe(-30005);
     }),
     seeded(800),

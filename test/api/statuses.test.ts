@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../../src/api/catalog.ts';
 import { testServer } from '../support/server.ts';
+import { exampleOf } from '../support/world.ts';
 
 const STATUSES = {
   deleteuser: [-30120, 'Account will be deleted by the user'],
@@ -33,9 +34,38 @@ const REFUSED = {
   removeuser: [],
   deleteuser: ALL,
   confirmuserdelete: [],
+  getlicensedata: [],
+  getdefaultlicense: [],
+  getusedlicense: INACTIVE,
+  createlicense: ALL,
+  assignusertolicense: ALL,
+  removeuserfromlicense: ALL,
+  assignlicensetoclient: ALL,
+  removelicense: [],
+  cancellicense: INACTIVE,
+  upgradelicense: INACTIVE,
+  downgradelicense: INACTIVE,
+  upgradedefaultlicense: INACTIVE,
+  downgradedefaultlicense: INACTIVE,
+  removedevice: [],
+  wipedevice: [],
+  registerdevice: ['deleteuser', 'disableuser'],
+  polldevice: [],
+  confirmwipe: [],
+  getdefaultdepotdata: [],
+  setdepotforuser: ALL,
+  removedepotfromuser: ALL,
+  sendinvitation: ALL,
+  setinviteduser: ALL,
+  setdistributor: [],
+  tdnslookup: [],
+  sendtemplatemail: [],
 };
 
-const exampleOf = (name) => Object.fromEntries(COMMANDS.get(name).tags.map((tag) => [tag.name, tag.example]));
+test('the table has every command that takes a user', () => {
+  const takingUsers = [...COMMANDS.values()].filter(({ tags }) => tags.some(({ name }) => name === 'useroremail'));
+  expect(Object.keys(REFUSED).sort()).toEqual(takingUsers.map(({ name }) => name).sort());
+});
 
 test.each(Object.entries(REFUSED))('%s refuses an unknown user and the statuses on its list', async (name, refused) => {
   const server = await testServer({ settings: { API_SEND_EMAIL: false } });
