@@ -1,7 +1,9 @@
 // The entry point of every background thread. `Thread` is the other end.
+
 import { setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { adoptAddon } from './db/addon.ts';
+import { writeBackup } from './db/backup.ts';
 import type { Query } from './db/conditions.ts';
 import { connect } from './db/connection.ts';
 import { Database } from './db/database.ts';
@@ -11,6 +13,7 @@ import { codeOf, Failure } from './runtime/failure.ts';
 let reader: Database | undefined;
 
 const TASKS: Record<string, (input: never) => unknown> = {
+  backup: writeBackup,
   query: ({ file, queries }: { file: string; queries: Query[] }) => {
     reader ??= new Database(connect(file, { readonly: true }));
     return reader.snapshot(queries, { isLong: false });

@@ -24,6 +24,7 @@ export interface Call {
 export interface CallServices {
   registry: Registry;
   log: Log;
+  countCall?(command: string, code: number, seconds: number): void;
 }
 
 /** Runs a request whose sender has been admitted as `caller`. */
@@ -41,7 +42,7 @@ export function runCall(registry: Registry, call: Call, caller: Caller, body: Bu
 
 /** Writes the reply, and notes the call wherever calls are noted. */
 export function concludeCall(
-  { registry, log }: CallServices,
+  { registry, log, countCall }: CallServices,
   call: Call,
   outcome: { reply: Content } | { error: unknown },
 ): Answer | Promise<Answer> {
@@ -51,6 +52,7 @@ export function concludeCall(
       : refusalAnswer(asRefusal(outcome.error, log));
   const { address, command, provider } = call;
   const { code, reason } = answer;
+  countCall?.(command ?? '', code, (performance.now() - call.startedAt) / 1000);
   if (code === -30000) log.warn({ address, reason }, 'Access denied');
   else log.debug({ address, provider: provider?.code, command, code, reason }, 'API call');
   if (!(provider ?? registry.config.defaultProvider).API_REQUEST_LOGGING) return answer;

@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { API_PATH } from '../client/client.ts';
-import type { Log } from '../runtime/log.ts';
 import { admitAddress, admitSigner } from './access.ts';
 import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody } from './body.ts';
@@ -17,7 +16,6 @@ export const API_PATHS: string[] = [
 ];
 
 export interface EndpointServices extends CallServices {
-  log: Log;
   addressOf(incoming: IncomingMessage): string;
 }
 

@@ -3,14 +3,19 @@ import { Refusal } from '../registry/refusal.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import { VERSION } from '../runtime/version.ts';
 import { sentence } from '../text/words.ts';
+import { backupVerb } from './backup.ts';
 import { callVerb } from './call.ts';
+import { checkVerb } from './check.ts';
+import { exportVerb } from './export.ts';
+import { importVerb } from './import.ts';
 import { initVerb } from './init.ts';
 import { mailVerb } from './mail.ts';
+import { restoreVerb } from './restore.ts';
 import { serveVerb } from './serve.ts';
 import { tell } from './terminal.ts';
 import { configOption } from './verb.ts';
 
-const VERBS = [serveVerb, initVerb, callVerb, mailVerb];
+const VERBS = [serveVerb, initVerb, callVerb, checkVerb, backupVerb, restoreVerb, exportVerb, importVerb, mailVerb];
 
 /** Exit status: 0 done, 1 failed, 2 wrong usage. */
 export async function runProgram(argv: string[]): Promise<void> {

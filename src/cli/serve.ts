@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { API_PATH } from '../client/client.ts';
 import { writeStarterConfig } from '../config/starter.ts';
-import { warningsAbout } from '../config/warnings.ts';
 import { createLog } from '../runtime/log.ts';
 import { VERSION } from '../runtime/version.ts';
 import { startServer } from '../server/start.ts';
@@ -22,14 +21,20 @@ async function serve(command: Command): Promise<void> {
   const config = configOf(command);
   const log = createLog(config.server.log_level);
   const stopRequested = stopSignal();
-  const server = await startServer(config, log);
+  const starting = startServer(config, log);
+  process.on('SIGHUP', () =>
+    starting.then(
+      (server) => server.reload(),
+      () => {},
+    ),
+  );
+  const server = await starting;
 
   const { smtp } = config;
   print(`tdrs ${VERSION} is running.
   API       ${server.url}${API_PATH}
   Settings  ${config.file}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
   Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}`);
-  for (const warning of warningsAbout(config)) log.warn(warning);
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
 
   log.info({ signal: await stopRequested }, 'Stopping');

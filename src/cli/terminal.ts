@@ -1,6 +1,8 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { type Progress, SILENT } from '../runtime/progress.ts';
+import { grouped } from '../text/words.ts';
 
 /** A result. */
 export function print(line: string): void {
@@ -10,6 +12,22 @@ export function print(line: string): void {
 /** Anything that is not a result. */
 export function tell(line: string): void {
   process.stderr.write(`${line}\n`);
+}
+
+/** Shows what long work is doing on one line of a terminal, and clears it afterwards. */
+export async function withProgress<T>(work: (progress: Progress) => T | Promise<T>): Promise<T> {
+  if (!process.stderr.isTTY) return work(SILENT);
+  const show = (line: string): unknown => process.stderr.write(`\r\x1b[K${line}`);
+  let shownAt = 0;
+  try {
+    return await work((doing, count) => {
+      if (count !== undefined && performance.now() - shownAt < 100) return;
+      shownAt = performance.now();
+      show(`${doing}… ${count === undefined ? '' : grouped(count)}`);
+    });
+  } finally {
+    show('');
+  }
 }
 
 /** Stored text may come from anyone, and must not steer the terminal. */

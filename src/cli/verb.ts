@@ -1,7 +1,8 @@
 import { Command, Option } from 'commander';
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
-import { openExistingDatabase } from '../db/open.ts';
+import { existingDatabaseFile } from '../db/data-folder.ts';
+import { openDatabase } from '../db/open.ts';
 import type { Registry } from '../registry/scope.ts';
 
 export const DEFAULT_CONFIG_FILE = 'tdrs.toml';
@@ -31,7 +32,8 @@ export function configOf(command: Command): Config {
 /** Works on the database directly, which is safe beside a running server. */
 export async function withRegistry<T>(command: Command, work: (registry: Registry) => T | Promise<T>): Promise<T> {
   const config = configOf(command);
-  const db = openExistingDatabase(config);
+  existingDatabaseFile(config);
+  const db = openDatabase(config);
   try {
     return await work({ db, config, now: Date.now });
   } finally {

@@ -8,6 +8,15 @@ export function connect(file: string, options: Sqlite.Options = {}): Connection 
   return new Sqlite(file, { nativeBinding: addonPath(), ...options });
 }
 
+export function withConnection<T>(file: string, options: Sqlite.Options, work: (connection: Connection) => T): T {
+  const connection = connect(file, options);
+  try {
+    return work(connection);
+  } finally {
+    connection.close();
+  }
+}
+
 /** Another process holds the lock. */
 export function isBusy(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY');

@@ -1,4 +1,4 @@
-import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
@@ -7,6 +7,15 @@ import { connect, isBusy } from './connection.ts';
 
 export function databaseFile({ server }: Config): string {
   return join(server.data_dir, 'tdrs.db');
+}
+
+/** For verbs that work on what is there: a missing database means a wrong --config, and must not be made. */
+export function existingDatabaseFile(config: Config): string {
+  const file = databaseFile(config);
+  if (!existsSync(file))
+    throw new Failure(`There is no database at ${file}. Check --config, or run "tdrs serve" first.`);
+  prepareDataFolder(config);
+  return file;
 }
 
 /** Makes the data folder, and readies SQLite. */
@@ -34,10 +43,10 @@ export function createPrivateFile(file: string): void {
 }
 
 /**
- * Claims the data folder for one server, or for work that no server may overlap. Returns the function that lets go.
+ * Claims the data folder for one server, or for work that no server may overlap.
  * The lock is the operating system's, so it ends with the process however that ends.
  */
-export function claimDataFolder(config: Config, advice: string): () => void {
+export function claimDataFolder(config: Config, advice: string): Disposable {
   prepareDataFolder(config);
   const file = join(config.server.data_dir, 'tdrs.lock');
   createPrivateFile(file);
@@ -50,5 +59,5 @@ export function claimDataFolder(config: Config, advice: string): () => void {
     if (isBusy(error)) throw new Failure(`A tdrs server is already running on ${config.server.data_dir}. ${advice}`);
     throw error;
   }
-  return () => void lock.close();
+  return { [Symbol.dispose]: () => void lock.close() };
 }

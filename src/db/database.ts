@@ -38,6 +38,12 @@ export class Database {
     return this.writes.add(work);
   }
 
+  /** For one long write in a process or thread that serves nobody, and so may simply wait for the lock. */
+  writeAlone(work: () => void): void {
+    this.connection.pragma('busy_timeout = 30000');
+    this.connection.transaction(work).immediate();
+  }
+
   /** Runs synchronous work on one snapshot. Should it try to change something, it is run again as a write. */
   read<T>(work: () => T): T | Promise<T> {
     this.#prepare('BEGIN').run();

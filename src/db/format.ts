@@ -1,11 +1,10 @@
 import { readAsset } from '../runtime/assets.ts';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
 import type { Connection } from './connection.ts';
+import { SCHEMA_VERSION } from './migrations.ts';
 
 /** "TDRS", in the header field that SQLite keeps for telling programs' files apart. */
 const APPLICATION_ID = 0x54445253;
-
-export const SCHEMA_VERSION = 1;
 
 export function createSchema(connection: Connection): void {
   connection.exec(readAsset('schema.sql'));
@@ -14,9 +13,12 @@ export function createSchema(connection: Connection): void {
 }
 
 /** The file's schema version, and 0 for an empty file. Refuses what this release cannot use. */
-export function schemaVersionOf(connection: Connection, latest: number = SCHEMA_VERSION): number {
-  const { name: file } = connection;
-  const { id, version, objects } = readHeader(connection);
+export function schemaVersionOf(
+  connection: Connection,
+  file: string = connection.name,
+  latest: number = SCHEMA_VERSION,
+): number {
+  const { id, version, objects } = readHeader(connection, file);
   if (id === 0 && objects === 0) return 0;
   if (id !== APPLICATION_ID) throw new Failure(`${file} is another program's database, not one of tdrs.`);
   if (version > latest) {
@@ -27,14 +29,14 @@ export function schemaVersionOf(connection: Connection, latest: number = SCHEMA_
   return version;
 }
 
-function readHeader(connection: Connection): { id: number; version: number; objects: number } {
+function readHeader(connection: Connection, file: string): { id: number; version: number; objects: number } {
   try {
     const sql = `SELECT application_id AS id, user_version AS version, (SELECT count(*) FROM sqlite_schema) AS objects
       FROM pragma_application_id, pragma_user_version`;
     return connection.prepare(sql).get() as ReturnType<typeof readHeader>;
   } catch (error) {
-    if (codeOf(error) === 'SQLITE_NOTADB') throw new Failure(`${connection.name} is not an SQLite database.`);
+    if (codeOf(error) === 'SQLITE_NOTADB') throw new Failure(`${file} is not an SQLite database.`);
     if (codeOf(error) !== 'SQLITE_CORRUPT') throw error;
-    throw new Failure(`${connection.name} is damaged or cut short (${causeOf(error)}). Use a backup.`);
+    throw new Failure(`${file} is damaged or cut short (${causeOf(error)}). Use a backup.`);
   }
 }

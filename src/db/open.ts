@@ -1,10 +1,10 @@
-import { existsSync } from 'node:fs';
 import type { Config } from '../config/config.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import { type Connection, connect } from './connection.ts';
 import { createPrivateFile, databaseFile, prepareDataFolder } from './data-folder.ts';
 import { Database } from './database.ts';
 import { createSchema, schemaVersionOf } from './format.ts';
+import { SCHEMA_VERSION } from './migrations.ts';
 
 /** Opens the database, and makes it if there is none. */
 export function openDatabase(config: Config): Database {
@@ -25,18 +25,17 @@ export function openDatabase(config: Config): Database {
   }
 }
 
-/** For verbs that only look: a missing database means a wrong --config, and must not be made. */
-export function openExistingDatabase(config: Config): Database {
-  const file = databaseFile(config);
-  if (!existsSync(file))
-    throw new Failure(`There is no database at ${file}. Check --config, or run "tdrs serve" first.`);
-  return openDatabase(config);
-}
-
 function setUp(connection: Connection): void {
   // Asked first, so that a file that is not ours is left untouched.
   const version = schemaVersionOf(connection);
+  if (version > 0 && version < SCHEMA_VERSION) {
+    throw new Failure(
+      `${connection.name} is from an older release. Run "tdrs serve" once: it backs the database up and upgrades it.`,
+    );
+  }
   connection.pragma('journal_mode = WAL');
+  // The WAL grows while a backup holds its snapshot, and should not stay that large.
+  connection.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
   // Under WAL the default is NORMAL, which can lose the last commits in a power cut.
   connection.pragma('synchronous = FULL');
   connection.pragma('foreign_keys = ON');

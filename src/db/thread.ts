@@ -29,7 +29,7 @@ export class Thread {
     this.#worker.on('error', (error) => this.#pending?.reject(error));
     this.#worker.on('exit', () => {
       this.hasEnded = true;
-      this.#pending?.reject(new Failure('The work was cut short, because the server is stopping.'));
+      this.#pending?.reject(new Error('a background thread ended in the middle of its work'));
     });
   }
 
@@ -41,5 +41,15 @@ export class Thread {
 
   async end(): Promise<void> {
     await this.#worker.terminate();
+  }
+}
+
+/** Does one task on a thread of its own. */
+export async function runInThread<T = void>(task: string, input: unknown): Promise<T> {
+  const thread = new Thread();
+  try {
+    return await thread.run<T>(task, input);
+  } finally {
+    await thread.end();
   }
 }

@@ -15,6 +15,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ENOSPC: 'the disk is full',
   ENOTDIR: 'part of the path is not a folder',
   ENOTFOUND: 'the host name is unknown',
+  EPIPE: 'the reader closed the pipe',
   EPERM: 'permission denied',
   ERR_SSL_PACKET_LENGTH_TOO_LONG: 'the other side does not speak TLS',
   ERR_SSL_WRONG_VERSION_NUMBER: 'the other side does not speak TLS',

@@ -15,3 +15,8 @@ export function isoDay(time: number): string {
 export function isoTime(time: number): string {
   return new Date(time).toISOString().slice(0, 19).replace('T', ' ');
 }
+
+/** 2026-03-01T09-30-00Z, which every file system allows and which sorts by time. */
+export function fileStamp(time: number): string {
+  return `${isoTime(time).replace(' ', 'T').replaceAll(':', '-')}Z`;
+}

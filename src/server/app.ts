@@ -7,23 +7,36 @@ import { API_PATH } from '../client/client.ts';
 import { linkRoutes } from '../pages/links.ts';
 import type { Registry } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
+import { sentence } from '../text/words.ts';
+import type { Backups } from '../upkeep/backups.ts';
 import { callerAddress } from './address.ts';
 import { healthCheck } from './health.ts';
+import { createMetrics } from './metrics.ts';
 
 export type App = Hono<{ Bindings: HttpBindings }>;
 
-export function createApp(registry: Registry, log: Log): App {
+export function createApp(registry: Registry, log: Log, backups: Backups): App {
   const addressOf = (incoming: IncomingMessage): string => callerAddress(registry.config, incoming);
   const checkHealth = healthCheck(registry.db);
+  const metrics = createMetrics(registry, backups);
   const app: App = new Hono();
 
-  app.route('/', apiRoutes({ registry, log, addressOf }));
+  app.route('/', apiRoutes({ registry, log, addressOf, countCall: metrics.countCall }));
   app.route('/', linkRoutes(registry, log));
   app.get('/healthz', async (c) => {
     const problem = await checkHealth();
     return problem ? c.text(`The database cannot be written: ${problem}.\n`, 503) : c.text('ok\n');
   });
+  app.get('/metrics', (c) => {
+    const address = addressOf(c.env.incoming);
+    return registry.config.server.metrics_access.has(address)
+      ? metrics.render()
+      : c.text(`${address} is not in metrics_access.\n`, 403);
+  });
   app.notFound((c) => c.text(`There is nothing here. The API is at ${API_PATH}.\n`, 404));
-  app.onError((error, c) => c.text(`Service unavailable: ${asRefusal(error, log).message}.\n`, 500));
+  app.onError((error, c) => {
+    const { reason, message } = asRefusal(error, log);
+    return c.text(`${sentence(message)}\n`, reason === 'accessDenied' ? 403 : 500);
+  });
   return app;
 }

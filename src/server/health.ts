@@ -1,5 +1,6 @@
 import { isBusy } from '../db/connection.ts';
 import type { Database } from '../db/database.ts';
+import { writeNote } from '../db/notes.ts';
 import { causeOf } from '../runtime/failure.ts';
 import { SECOND } from '../runtime/time.ts';
 
@@ -13,10 +14,9 @@ export function healthCheck(db: Database): () => Promise<string | undefined> {
 
   async function probe(): Promise<string | undefined> {
     const filler = db.writes.storageError ? 'x'.repeat(RECOVERY_BYTES) : '';
-    const note = "INSERT OR REPLACE INTO notes VALUES ('health', ?)";
     try {
-      await db.write(() => db.run(note, filler));
-      await db.write(() => db.run("DELETE FROM notes WHERE name = 'health'"));
+      await writeNote(db, 'health', filler);
+      await writeNote(db, 'health', undefined);
     } catch (error) {
       return isBusy(error) ? 'another process holds its write lock' : causeOf(error);
     }

@@ -1,16 +1,19 @@
 import { createServer, type Server, STATUS_CODES } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import { HttpRefusal, refusalAnswer } from '../api/answer.ts';
 import { toResponse } from '../api/endpoint.ts';
 import type { Config } from '../config/config.ts';
+import type { Certificate } from '../config/tls.ts';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
 import { MINUTE, SECOND } from '../runtime/time.ts';
 import type { App } from './app.ts';
 
 export interface Listener {
   port: number;
+  setCertificate(certificate: Certificate | undefined): void;
   /** Stops accepting, and resolves when the requests in flight are answered. */
   close(): Promise<void>;
 }
@@ -25,11 +28,16 @@ const OPTIONS = {
 const MAX_CONNECTIONS = 4096;
 const PATIENCE_AT_CLOSE = 15 * SECOND;
 
-export async function listen(app: App, config: Config): Promise<Listener> {
+export async function listen(app: App, config: Config, certificate: Certificate | undefined): Promise<Listener> {
   const { host, port } = config.server.listen;
   const errorHandler = (): Response =>
     toResponse(refusalAnswer(new HttpRefusal(400, 'the URL or Host header is malformed')));
-  const server = createServer(OPTIONS, getRequestListener(app.fetch, { hostname: 'localhost', errorHandler }));
+  const listener = getRequestListener(app.fetch, { hostname: 'localhost', errorHandler });
+  const secureServer =
+    certificate && createSecureServer({ ...OPTIONS, ...certificate, handshakeTimeout: 10 * SECOND }, listener);
+  const server: Server = secureServer ?? createServer(OPTIONS, listener);
+  // Ends connections that have stopped reading their replies.
+  server.timeout = 5 * MINUTE;
   server.maxConnections = MAX_CONNECTIONS;
   server.on('checkExpectation', (request, response) => server.emit('request', request, response));
   server.on('clientError', refuseBrokenHttp);
@@ -43,7 +51,11 @@ export async function listen(app: App, config: Config): Promise<Listener> {
     });
     server.listen({ host, port, backlog: MAX_CONNECTIONS }, resolve);
   });
-  return { port: (server.address() as AddressInfo).port, close: () => close(server) };
+  return {
+    port: (server.address() as AddressInfo).port,
+    setCertificate: (renewed) => renewed && secureServer?.setSecureContext(renewed),
+    close: () => close(server),
+  };
 }
 
 /** Even what is not HTTP gets a `<teamdrive>` document, since a client looks at nothing else. */

@@ -1,38 +1,78 @@
 import { type Config, localUrl } from '../config/config.ts';
+import { readCertificate } from '../config/tls.ts';
+import { warningsAbout } from '../config/warnings.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
+import { migrate } from '../db/migrate.ts';
 import { openDatabase } from '../db/open.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
 import type { Registry } from '../registry/scope.ts';
 import { noteBounce } from '../registry/users/addresses.ts';
+import { causeOf } from '../runtime/failure.ts';
+import { removeAbandonedFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
-import type { Clock } from '../runtime/time.ts';
+import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
+import { Backups } from '../upkeep/backups.ts';
+import { providerFindings } from '../upkeep/findings.ts';
+import { prune } from '../upkeep/prune.ts';
 import { createApp } from './app.ts';
+import { repeat } from './jobs.ts';
 import { listen } from './listen.ts';
+import { rereadConfig } from './reload.ts';
 
 export interface RunningServer {
   url: string;
   registry: Registry;
+  /** Takes up changed settings and certificates, or logs why not and keeps the old ones. */
+  reload(): void;
   /** Answers the requests in flight, then lets go of everything. */
   stop(): Promise<void>;
 }
 
 export async function startServer(config: Config, log: Log, now: Clock = Date.now): Promise<RunningServer> {
+  const certificate = readCertificate(config);
   // Undone in reverse order: at a stop, or at once if a later step fails.
   await using started = new AsyncDisposableStack();
-  started.defer(claimDataFolder(config, 'Stop it first, or give this one another data_dir.'));
+  started.use(claimDataFolder(config, 'Stop it first, or give this one another data_dir.'));
+  removeAbandonedFiles(config.server.data_dir);
+  const backupBeforeUpgrade = migrate(config);
+  if (backupBeforeUpgrade) log.info({ backup: backupBeforeUpgrade }, 'The database was upgraded');
   const db = started.adopt(openDatabase(config), (db) => db.close());
   const registry: Registry = { db, config, now };
 
   const lanes = (): ReturnType<typeof lanesOf> => lanesOf(registry.config);
   const courier = new Courier({ db, log, now, lanes, onBounce: (entry) => noteBounce(registry, entry) });
   started.defer(() => courier.stop());
+  const backups = new Backups(registry, log);
+  started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));
+  started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));
 
-  const listener = await listen(createApp(registry, log), config);
+  const listener = await listen(createApp(registry, log, backups), config, certificate);
   started.defer(listener.close);
   // Port 0 asks for any free one, and links need to know which.
+  const askedPort = config.server.listen.port;
   config.server.listen.port = listener.port;
+  logWarnings(registry, log);
+
+  function reload(): void {
+    try {
+      const { config, needRestart } = rereadConfig(registry.config, askedPort);
+      listener.setCertificate(readCertificate(config));
+      registry.config = config;
+      log.level = config.server.log_level;
+      log.info('Settings reloaded');
+      if (needRestart.length > 0) log.warn({ keys: needRestart }, 'These changes take a restart');
+      logWarnings(registry, log);
+    } catch (error) {
+      log.error({ cause: causeOf(error) }, 'The settings were not reloaded; the old ones stay in force');
+    }
+  }
 
   const running = started.move();
-  return { url: localUrl(config), registry, stop: () => running.disposeAsync() };
+  return { url: localUrl(config), registry, reload, stop: () => running.disposeAsync() };
+}
+
+function logWarnings(registry: Registry, log: Log): void {
+  for (const text of [...warningsAbout(registry.config), ...providerFindings(registry).map(({ text }) => text)])
+    log.warn(text);
 }

@@ -25,10 +25,14 @@ interface Admission {
   generateName?: boolean;
 }
 
+export function asksForGeneratedName(username: string): boolean {
+  return ['', '$'].includes(username.trim());
+}
+
 /** The values as they would be stored. The username is empty if it is to be generated. */
 export function checkApplicant(scope: Scope, applicant: Applicant, generateName = false): Required<Applicant> {
   const { provider } = scope;
-  const generated = (generateName || provider.USE_EMAIL_AS_REFERENCE) && ['', '$'].includes(applicant.username.trim());
+  const generated = (generateName || provider.USE_EMAIL_AS_REFERENCE) && asksForGeneratedName(applicant.username);
   return {
     username: generated ? '' : checkNewUsername(scope, applicant.username),
     email: checkFreeEmail(scope, applicant.email),

@@ -1,0 +1,98 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import type { Config } from '../config/config.ts';
+import { readCertificate } from '../config/tls.ts';
+import { warningsAbout } from '../config/warnings.ts';
+import { connect } from '../db/connection.ts';
+import { databaseFile, existingDatabaseFile } from '../db/data-folder.ts';
+import { Database } from '../db/database.ts';
+import { verifyDatabase } from '../db/verify.ts';
+import { SmtpSession } from '../delivery/mail/smtp.ts';
+import { causeOf } from '../runtime/failure.ts';
+import { DAY, isoDay } from '../runtime/time.ts';
+import { byteSize } from '../text/words.ts';
+import {
+  backupFinding,
+  databaseBytes,
+  diskFinding,
+  type Finding,
+  outboxFindings,
+  providerFindings,
+} from '../upkeep/findings.ts';
+import { print, printable, withProgress } from './terminal.ts';
+import { configOf, verb } from './verb.ts';
+
+type Check = (config: Config) => Finding[] | Promise<Finding[]>;
+
+const CHECKS: [Finding['topic'], Check][] = [
+  ['settings', checkSettings],
+  ['database', checkDatabase],
+  ['disk', (config) => (existsSync(config.server.data_dir) ? [diskFinding(config)] : [])],
+  ['mail', checkMailServer],
+];
+
+export function checkVerb(): Command {
+  return verb(
+    'check',
+    'Check the settings, database, disk, backups and mail server. Exits with 1 on a failure.',
+    'tdrs check',
+  ).action(async (_, command: Command) => {
+    const config = configOf(command);
+    for (const [topic, check] of CHECKS) {
+      const findings = await withProgress((progress) => {
+        progress(`Checking the ${topic}`);
+        return check(config);
+      }).catch((error): Finding[] => [{ level: 'failure', topic, text: causeOf(error) }]);
+      for (const { level, topic, text } of findings) print(`${level.padEnd(8)} ${topic.padEnd(9)} ${printable(text)}`);
+      if (findings.some(({ level }) => level === 'failure')) process.exitCode = 1;
+    }
+  });
+}
+
+function checkSettings(config: Config): Finding[] {
+  const findings: Finding[] = [{ level: 'ok', topic: 'settings', text: `${config.file} is valid.` }];
+  for (const text of warningsAbout(config)) findings.push({ level: 'warning', topic: 'settings', text });
+  const expiresAt = readCertificate(config)?.expiresAt;
+  if (expiresAt) {
+    const left = expiresAt - Date.now();
+    const level = left < 0 ? 'failure' : left < 14 * DAY ? 'warning' : 'ok';
+    findings.push({ level, topic: 'settings', text: `The certificate's last day is ${isoDay(expiresAt)}.` });
+  }
+  return findings;
+}
+
+async function checkDatabase(config: Config): Promise<Finding[]> {
+  if (!existsSync(databaseFile(config))) {
+    return [
+      { level: 'warning', topic: 'database', text: `There is no ${databaseFile(config)} yet. "tdrs serve" makes it.` },
+    ];
+  }
+  const db = new Database(connect(existingDatabaseFile(config), { readonly: true }));
+  try {
+    verifyDatabase(db.connection);
+    const registry = { db, config, now: Date.now };
+    const text = `${db.connection.name} is intact (${byteSize(databaseBytes(config))}).`;
+    return [
+      { level: 'ok', topic: 'database', text },
+      ...providerFindings(registry),
+      backupFinding(registry),
+      ...outboxFindings(registry),
+    ];
+  } finally {
+    await db.close();
+  }
+}
+
+async function checkMailServer({ smtp }: Config): Promise<Finding[]> {
+  if (!smtp)
+    return [{ level: 'warning', topic: 'mail', text: 'There is no [smtp] table, so mail is held in the database.' }];
+  const session = new SmtpSession(smtp);
+  await session.verify().finally(() => session.close());
+  return [
+    {
+      level: 'ok',
+      topic: 'mail',
+      text: `${smtp.host}:${smtp.port} answers${smtp.username ? ' and accepts our sign-in' : ''}.`,
+    },
+  ];
+}

@@ -1,0 +1,40 @@
+import { statSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import { existingDatabaseFile } from '../db/data-folder.ts';
+import { providerByCode } from '../registry/providers/acting.ts';
+import { byteSize } from '../text/words.ts';
+import { type ExportJob, exportToFile, exportToStream } from '../transfer/write-out.ts';
+import { checkOutputFile } from './output-file.ts';
+import { print, withProgress } from './terminal.ts';
+import { configOf, verb } from './verb.ts';
+
+const BEGINS_AS = { jsonl: /^\{"format":"tdrs-export"/, csv: /^\xef\xbb\xbfUserName,Email,Distributor,/ };
+
+export function exportVerb(): Command {
+  return verb(
+    'export',
+    'Write everything as JSON Lines, or the user list as CSV.',
+    'tdrs export all.jsonl',
+    'tdrs export users.csv --format csv',
+  )
+    .argument('<file>', 'where to write; - for standard output')
+    .addOption(
+      new Option(
+        '--format <format>',
+        'csv has only the users, and no secrets (default: by the file name, else jsonl)',
+      ).choices(['jsonl', 'csv']),
+    )
+    .option('--provider <code>', "with csv: only this provider's users")
+    .action(async (path: string, options: Partial<ExportJob>, command: Command) => {
+      const format = options.format ?? (/\.csv$/i.test(path) ? 'csv' : 'jsonl');
+      if (options.provider && format !== 'csv')
+        command.error('--provider goes with --format csv; an export holds everything.');
+      const config = configOf(command);
+      const provider = options.provider && providerByCode(config, options.provider).code;
+      const job = { source: existingDatabaseFile(config), format, provider };
+      if (path === '-') return exportToStream(job, process.stdout);
+      const target = checkOutputFile(config, path, 'an export of that format', BEGINS_AS[format]);
+      await withProgress((progress) => exportToFile({ ...job, target }, progress));
+      print(`Wrote ${target} (${byteSize(statSync(target).size)}).`);
+    });
+}

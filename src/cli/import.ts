@@ -1,0 +1,82 @@
+import { createReadStream, createWriteStream, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Command } from 'commander';
+import type { Config } from '../config/config.ts';
+import { prepareDataFolder } from '../db/data-folder.ts';
+import { openDatabase } from '../db/open.ts';
+import { isSqliteFile } from '../db/restore.ts';
+import { providerByCode } from '../registry/providers/acting.ts';
+import { scopeOf } from '../registry/scope.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+import { partialFile } from '../runtime/files.ts';
+import { counted, grouped, sentence } from '../text/words.ts';
+import { importCsv } from '../transfer/csv-import.ts';
+import { importExport, looksLikeExport } from '../transfer/import.ts';
+import { printReplacement } from './restore.ts';
+import { print, printable, tell, withProgress } from './terminal.ts';
+import { configOf, verb } from './verb.ts';
+
+interface ImportOptions {
+  provider?: string;
+  dryRun?: boolean;
+}
+
+export function importVerb(): Command {
+  return verb(
+    'import',
+    'Read an export into an empty database, or a CSV of users into any, also while the server runs.',
+    'tdrs import all.jsonl',
+    'tdrs import users.csv --provider ACME --dry-run',
+  )
+    .argument('<file>', 'an export or a CSV file; - for standard input')
+    .option('--provider <code>', "with CSV: whose users they are (default: the default provider's)")
+    .option('--dry-run', 'check the file and say what would change')
+    .action(async (path: string, options: ImportOptions, command: Command) => {
+      const config = configOf(command);
+      if (isPlainFile(path)) return importFile(config, path, options, command);
+      // A pipe can be read only once, and the encoding must be known before the first row.
+      prepareDataFolder(config);
+      using spool = partialFile(join(config.server.data_dir, 'import'));
+      await pipeline(path === '-' ? process.stdin : createReadStream(path), createWriteStream(spool.path));
+      await importFile(config, spool.path, options, command);
+    });
+}
+
+function isPlainFile(path: string): boolean {
+  try {
+    return path !== '-' && statSync(path).isFile();
+  } catch (error) {
+    throw new Failure(`${path} cannot be read: ${causeOf(error)}.`);
+  }
+}
+
+async function importFile(config: Config, file: string, options: ImportOptions, command: Command): Promise<void> {
+  if (isSqliteFile(file)) throw new Failure('That is a backup. Put it in place with "tdrs restore".');
+  if (!looksLikeExport(file)) return importUsers(config, file, options);
+  if (options.provider) command.error('--provider goes with a CSV file; an export names its providers itself.');
+  const result = await withProgress((progress) => importExport(config, file, { dryRun: options.dryRun, progress }));
+  if (options.dryRun) print(`The export is whole, and holds ${counted(result.users, 'user')}. Nothing was changed.`);
+  else printReplacement('Imported', result);
+}
+
+async function importUsers(
+  config: Config,
+  file: string,
+  { provider: code, dryRun = false }: ImportOptions,
+): Promise<void> {
+  const provider = code ? providerByCode(config, code) : config.defaultProvider;
+  const db = openDatabase(config);
+  const scope = scopeOf({ db, config, now: Date.now }, provider, 'import');
+  const report = await withProgress((progress) => importCsv(scope, file, dryRun, progress)).finally(() => db.close());
+  for (const note of report.notes) tell(printable(note));
+  for (const { line, column, message } of report.problems)
+    tell(printable(`Line ${line}, column ${column}: ${sentence(message)}`));
+  if (report.problems.length > 0) {
+    throw new Failure(
+      `Nothing was imported. Mend ${counted(new Set(report.problems.map(({ line }) => line)).size, 'row')}, and try again.`,
+    );
+  }
+  const counts = `${counted(report.created, 'user')} of ${provider.code} created, ${grouped(report.updated)} updated, ${grouped(report.unchanged)} unchanged.`;
+  print(dryRun ? `Nothing was changed. Without --dry-run: ${counts}` : counts);
+}

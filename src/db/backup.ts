@@ -1,0 +1,31 @@
+import { causeOf, Failure } from '../runtime/failure.ts';
+import { partialFile, putInPlace } from '../runtime/files.ts';
+import { type Progress, SILENT } from '../runtime/progress.ts';
+import { withConnection } from './connection.ts';
+import { schemaVersionOf } from './format.ts';
+import { verifyDatabase } from './verify.ts';
+
+export interface BackupJob {
+  source: string;
+  target: string;
+}
+
+/** Copies one snapshot, so it finishes however busy the server is. `target` appears only when it is verified. */
+export function writeBackup({ source, target }: BackupJob, progress: Progress = SILENT): void {
+  try {
+    using partial = partialFile(target);
+    progress('Copying');
+    withConnection(source, { readonly: true }, (live) => {
+      schemaVersionOf(live);
+      live.prepare('VACUUM INTO ?').run(partial.path);
+    });
+    progress('Verifying');
+    withConnection(partial.path, { readonly: true }, (copy) => verifyDatabase(copy, `The copy of ${source}`));
+    putInPlace(partial.path, target);
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    throw new Failure(
+      `The backup to ${target} failed: ${causeOf(error)}. Check that its folder exists, is writable and has room.`,
+    );
+  }
+}

@@ -1,0 +1,72 @@
+import { Counter, Gauge, Histogram, Registry as MetricSet } from 'prom-client';
+import type { Registry } from '../registry/scope.ts';
+import { hashingQueue } from '../registry/secrets/hashing.ts';
+import { SECOND } from '../runtime/time.ts';
+import { VERSION } from '../runtime/version.ts';
+import { newestBackup } from '../upkeep/backup-folder.ts';
+import type { Backups } from '../upkeep/backups.ts';
+import { databaseBytes, freeBytes } from '../upkeep/findings.ts';
+
+export interface Metrics {
+  countCall(command: string, code: number, seconds: number): void;
+  render(): Promise<Response>;
+}
+
+export function createMetrics(registry: Registry, backups: Backups): Metrics {
+  const set = new MetricSet();
+  const registers = [set];
+  const { db, now } = registry;
+  const gauge = (name: string, help: string, read: () => number): void => {
+    const metric: Gauge = new Gauge({ name, help, registers, collect: () => metric.set(read()) });
+  };
+
+  const calls = new Counter({
+    name: 'tdrs_api_calls_total',
+    help: 'API calls, by result; code 0 is success.',
+    labelNames: ['command', 'code'],
+    registers,
+  });
+  const durations = new Histogram({
+    name: 'tdrs_api_call_duration_seconds',
+    help: 'Time from request to reply.',
+    buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10],
+    registers,
+  });
+  const outbox: Gauge = new Gauge({
+    name: 'tdrs_outbox_entries',
+    help: 'Mail and webhooks that are not delivered.',
+    labelNames: ['kind', 'status'],
+    registers,
+    collect: () => {
+      for (const kind of ['mail', 'webhook']) {
+        for (const status of ['queued', 'failed']) {
+          outbox.set(
+            { kind, status },
+            db.value<number>('SELECT count(*) FROM outbox WHERE kind = ? AND status = ?', kind, status) ?? 0,
+          );
+        }
+      }
+    },
+  });
+  new Gauge({ name: 'tdrs_info', help: 'The running version.', labelNames: ['version'], registers }).set(
+    { version: VERSION },
+    1,
+  );
+  gauge('tdrs_backup_failed', '1 if the last backup failed.', () => (backups.failure ? 1 : 0));
+  gauge('tdrs_backup_last_success_timestamp_seconds', 'When the newest backup was made; 0 if there is none.', () => {
+    return (newestBackup(registry.config.backup.dir, now())?.at ?? 0) / SECOND;
+  });
+  gauge('tdrs_database_bytes', 'The size of the database and its WAL.', () => databaseBytes(registry.config));
+  gauge('tdrs_disk_free_bytes', 'Free space in the data folder.', () => freeBytes(registry.config));
+  gauge('tdrs_password_checks_waiting', 'The queue for password hashing.', () => hashingQueue.waiting);
+  gauge('process_resident_memory_bytes', 'Resident memory, mapped files included.', () => process.memoryUsage.rss());
+  gauge('process_start_time_seconds', 'When the process started.', () => Math.round(performance.timeOrigin / SECOND));
+
+  return {
+    countCall(command, code, seconds) {
+      calls.inc({ command, code });
+      durations.observe(seconds);
+    },
+    render: async () => new Response(await set.metrics(), { headers: { 'Content-Type': set.contentType } }),
+  };
+}

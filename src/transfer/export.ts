@@ -1,0 +1,32 @@
+// The export: JSON Lines, as docs/data.md describes them.
+import type { Connection } from '../db/connection.ts';
+import { schemaVersionOf } from '../db/format.ts';
+import { dataTables } from '../db/tables.ts';
+
+export const EXPORT_FORMAT = 'tdrs-export';
+
+/** Holds no time, so that the same data always gives the same bytes. */
+export function* exportLines(connection: Connection): Generator<string> {
+  yield JSON.stringify({ format: EXPORT_FORMAT, version: schemaVersionOf(connection) });
+  let rows = 0;
+  for (const table of dataTables(connection)) {
+    for (const line of connection.prepare<[], string>(selectAsJson(connection, table)).pluck().iterate()) {
+      rows++;
+      yield line;
+    }
+  }
+  const counters = connection
+    .prepare<[], [string, number]>('SELECT name, seq FROM sqlite_sequence ORDER BY name')
+    .raw()
+    .all();
+  yield JSON.stringify({ end: true, rows, counters: Object.fromEntries(counters) });
+}
+
+function selectAsJson(connection: Connection, table: string): string {
+  // table_info leaves generated columns out.
+  const columns = connection.pragma(`table_info("${table}")`) as { name: string; pk: number }[];
+  const pairs = columns.map(({ name }) => `'${name}', "${name}"`);
+  const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
+  return `SELECT json_object('table', '${table}', 'row', json_object(${pairs})) FROM "${table}"
+    ORDER BY ${key.map(({ name }) => `"${name}"`)}`;
+}

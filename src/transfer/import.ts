@@ -1,0 +1,148 @@
+import type { Statement } from 'better-sqlite3';
+import type { Config } from '../config/config.ts';
+import { type Connection, withConnection } from '../db/connection.ts';
+import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
+import { createSchema } from '../db/format.ts';
+import { MIGRATIONS, type Migration, type Row } from '../db/migrations.ts';
+import { hasData, replaceDatabase } from '../db/replace.ts';
+import { type Replacement, summarize } from '../db/restore.ts';
+import { dataTables } from '../db/tables.ts';
+import { findBrokenReference } from '../db/verify.ts';
+import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { partialFile, readStart } from '../runtime/files.ts';
+import type { Progress } from '../runtime/progress.ts';
+import { decodeTextFile, markedEncoding } from '../text/decode.ts';
+import { EXPORT_FORMAT } from './export.ts';
+import { readLines } from './text-file.ts';
+
+interface Options {
+  dryRun?: boolean;
+  progress: Progress;
+  migrations?: Migration[];
+}
+
+interface Line {
+  format?: string;
+  version?: number;
+  table?: string;
+  row?: Row;
+  end?: boolean;
+  rows?: number;
+  counters?: Record<string, number>;
+}
+
+export function looksLikeExport(file: string): boolean {
+  return decodeTextFile(readStart(file, 64)).trimStart().startsWith('{');
+}
+
+/** Builds a new database beside the old, and puts it in place only when the whole file has been read. */
+export function importExport(config: Config, source: string, options: Options): Replacement {
+  using _claim = claimDataFolder(config, 'An export needs an empty database and no server. Stop it first.');
+  const file = databaseFile(config);
+  if (hasData(file)) {
+    throw new Failure(
+      `${file} holds data, and an export is imported only into an empty database. Use another data_dir, or move it away.`,
+    );
+  }
+  using partial = partialFile(file);
+  const summary = withConnection(partial.path, {}, (connection) => {
+    // Nothing here needs to survive a crash until the file is synced and renamed.
+    connection.exec(
+      'PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA cache_size = -4000',
+    );
+    connection.transaction(() => build(connection, source, options))();
+    return summarize(connection);
+  });
+  return options.dryRun ? summary : { ...summary, aside: replaceDatabase(partial.path, file) };
+}
+
+function build(connection: Connection, source: string, options: Options): void {
+  createSchema(connection);
+  // Indexes are far quicker to build at the end than row by row.
+  const sql = "SELECT type, name, sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql IS NOT NULL";
+  const deferred = connection.prepare<[], { type: string; name: string; sql: string }>(sql).all();
+  for (const { type, name } of deferred) connection.exec(`DROP ${type} "${name}"`);
+  load(connection, source, options);
+  options.progress('Building indexes');
+  try {
+    for (const { sql } of deferred) connection.exec(sql);
+  } catch (error) {
+    throw codeOf(error).startsWith('SQLITE_CONSTRAINT') ? refusal(`it contradicts itself (${causeOf(error)})`) : error;
+  }
+  connection.exec("INSERT INTO user_search (user_search) VALUES ('rebuild')");
+  const broken = findBrokenReference(connection);
+  if (broken) throw refusal(broken);
+}
+
+function load(connection: Connection, source: string, { progress, migrations = MIGRATIONS }: Options): void {
+  const insert = inserter(connection);
+  let upgrades: Migration[] | undefined;
+  let end: Line | undefined;
+  let [number, rows] = [0, 0];
+  for (const text of readLines(source, markedEncoding(readStart(source, 4)) ?? 'utf-8')) {
+    number++;
+    if (text.trim() === '') continue;
+    const line = parseLine(text, number);
+    if (end) throw refusal(`line ${number} follows the end mark`);
+    if (!upgrades) upgrades = migrations.slice(versionOf(line, 1 + migrations.length) - 1);
+    else if (line.end) end = line;
+    else {
+      const { table = '', row = {} } = line;
+      insert(
+        table,
+        upgrades.reduce((upgraded, { upgradeRow }) => upgradeRow?.(table, upgraded) ?? upgraded, row),
+        number,
+      );
+      progress('Reading rows', ++rows);
+    }
+  }
+  if (!end) throw refusal('it is cut short: the end mark is missing');
+  if (end.rows !== rows) throw refusal(`its end mark counts ${end.rows} rows, but it has ${rows}`);
+  for (const [table, value] of Object.entries(end.counters ?? {})) {
+    const reached = connection.prepare('DELETE FROM sqlite_sequence WHERE name = ? RETURNING seq').pluck().get(table);
+    connection
+      .prepare('INSERT INTO sqlite_sequence VALUES (?, ?)')
+      .run(table, BigInt(Math.max(value, Number(reached ?? 0))));
+  }
+}
+
+function parseLine(text: string, number: number): Line {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    throw refusal(`line ${number} is cut short or is not JSON`);
+  }
+}
+
+function versionOf({ format, version = 0 }: Line, latest: number): number {
+  if (format !== EXPORT_FORMAT || !(version >= 1)) throw refusal('its first line is not that of a tdrs export');
+  if (version > latest) throw refusal(`a newer tdrs wrote it (version ${version}; this one knows ${latest})`);
+  return version;
+}
+
+function inserter(connection: Connection): (table: string, row: Row, number: number) => void {
+  const tables = dataTables(connection);
+  const statements = new Map<string, Statement>();
+  return (table, row, number) => {
+    if (!tables.includes(table)) throw refusal(`line ${number} names no known table`);
+    try {
+      const columns = Object.keys(row);
+      const shape = `${table} ${columns}`;
+      let statement = statements.get(shape);
+      if (!statement) {
+        const names = columns.map((name) => `"${name.replaceAll('"', '""')}"`);
+        statement = connection.prepare(`INSERT INTO "${table}" (${names}) VALUES (${names.map(() => '?')})`);
+        statements.set(shape, statement);
+      }
+      statement.run(Object.values(row));
+    } catch (error) {
+      throw /^SQLITE_(FULL|IOERR)/.test(codeOf(error))
+        ? error
+        : refusal(`line ${number} does not fit (${causeOf(error)})`);
+    }
+  };
+}
+
+function refusal(problem: string): Failure {
+  return new Failure(`The export was not imported, because ${problem}. Nothing was changed.`);
+}

@@ -1,0 +1,94 @@
+// What `tdrs check` and the console's overview say about the installation.
+import { statfsSync, statSync } from 'node:fs';
+import { type Config, providerOf } from '../config/config.ts';
+import { databaseFile } from '../db/data-folder.ts';
+import { readNote } from '../db/notes.ts';
+import { sharedDefault } from '../registry/licenses/defaults.ts';
+import { type Registry, scopeOf } from '../registry/scope.ts';
+import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
+import { byteSize, counted } from '../text/words.ts';
+import { newestBackup } from './backup-folder.ts';
+
+export interface Finding {
+  level: 'ok' | 'warning' | 'failure';
+  topic: 'settings' | 'database' | 'disk' | 'backup' | 'mail' | 'webhooks';
+  text: string;
+}
+
+const MIB = 1024 * 1024;
+const STUCK_AFTER = 15 * MINUTE;
+
+export function freeBytes(config: Config): number {
+  const { bavail, bsize } = statfsSync(config.server.data_dir);
+  return bavail * bsize;
+}
+
+export function databaseBytes(config: Config): number {
+  const sizeOf = (suffix: string): number =>
+    statSync(databaseFile(config) + suffix, { throwIfNoEntry: false })?.size ?? 0;
+  return sizeOf('') + sizeOf('-wal');
+}
+
+export function diskFinding(config: Config): Finding {
+  const free = freeBytes(config);
+  const text = `${byteSize(free)} free in ${config.server.data_dir}.`;
+  if (free < 5 * MIB)
+    return { level: 'failure', topic: 'disk', text: `Only ${text} Changes fail when it is full: make room now.` };
+  const hasRoom = free > 2 * databaseBytes(config) + 200 * MIB;
+  return hasRoom
+    ? { level: 'ok', topic: 'disk', text }
+    : { level: 'warning', topic: 'disk', text: `Only ${text} Make room for backups.` };
+}
+
+export function backupFinding({ db, config, now }: Registry, failure = readNote(db, 'backup_failure')): Finding {
+  const finding = (level: Finding['level'], text: string): Finding => ({ level, topic: 'backup', text });
+  const { dir, every } = config.backup;
+  const newest = newestBackup(dir, now());
+  if (every === 0)
+    return finding('warning', 'Scheduled backups are off. Run "tdrs backup" yourself, or set every in [backup].');
+  if (failure) return finding('failure', `The last backup failed. ${failure}`);
+  if (!newest)
+    return finding('warning', `There is no backup in ${dir} yet. The server makes the first a minute after it starts.`);
+  const text = `The newest backup is from ${isoTime(newest.at)} UTC.`;
+  const isOverdue = now() - newest.at > every + Math.min(every, HOUR) + MINUTE;
+  return isOverdue ? finding('failure', `${text} Another is overdue: is the server running?`) : finding('ok', text);
+}
+
+/** With a provider, only about that one's mail and webhooks. */
+export function outboxFindings({ db, config, now }: Registry, provider: string | null = null): Finding[] {
+  const count = (kind: string, status: string, before: number): number => {
+    const sql = `SELECT count(*) FROM (SELECT 1 FROM outbox
+      WHERE kind = ? AND status = ? AND created_at <= ? AND provider = coalesce(?, provider) LIMIT 10000)`;
+    return db.value<number>(sql, kind, status, before, provider) ?? 0;
+  };
+  const warning = (topic: Finding['topic'], amount: number, noun: string, text: string): Finding[] =>
+    amount > 0
+      ? [{ level: 'warning', topic, text: `${amount === 10_000 ? 'At least ' : ''}${counted(amount, noun)} ${text}` }]
+      : [];
+  const long = now() - STUCK_AFTER;
+  return [
+    ...(config.smtp
+      ? warning('mail', count('mail', 'queued', long), 'message', 'stuck for more than 15 minutes.')
+      : warning('mail', count('mail', 'queued', now()), 'message', 'held, because no mail server is set up.')),
+    ...warning('mail', count('mail', 'failed', now()), 'message', 'refused for good.'),
+    ...warning('webhooks', count('webhook', 'queued', long), 'webhook', 'stuck for more than 15 minutes.'),
+  ];
+}
+
+/** Where the settings and the data do not fit each other. */
+export function providerFindings(registry: Registry): Finding[] {
+  const { db, config } = registry;
+  const texts: string[] = [];
+  const nextCode = (after: string): string | undefined =>
+    db.value('SELECT min(provider) FROM users WHERE provider > ?', after);
+  for (let code = nextCode(''); code; code = nextCode(code)) {
+    if (!config.providers.has(code))
+      texts.push(`There are users of ${code}, but no [providers.${code}] to reach them.`);
+  }
+  for (const { code, DEFAULT_LICENSEKEY: key } of config.providers.values()) {
+    if (key && !sharedDefault(scopeOf(registry, providerOf(config, code), 'check'))) {
+      texts.push(`DEFAULT_LICENSEKEY of ${code} names none of its client licences, so its users get free ones.`);
+    }
+  }
+  return texts.map((text) => ({ level: 'warning', topic: 'settings', text }));
+}

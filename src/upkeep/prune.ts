@@ -1,0 +1,33 @@
+import type { Parameter } from '../db/conditions.ts';
+import type { Registry } from '../registry/scope.ts';
+import { DAY, SECOND } from '../runtime/time.ts';
+
+const KEEP_MAIL = 30 * DAY;
+const KEEP_REQUESTS = 7 * DAY;
+/** Small, so that no call waits long behind one. */
+const BATCH_SIZE = 500;
+
+/** Removes what has served its time. History, and mail that still waits, are kept for ever. */
+export async function prune({ db, config, now }: Registry, signal?: AbortSignal): Promise<void> {
+  const longestLock =
+    Math.max(...[...config.providers.values()].map((provider) => provider.FAILED_LOGIN_TIMER)) * SECOND;
+  const receivers = JSON.stringify(config.webhooks.map(({ url }) => url));
+  const stale: [string, ...Parameter[]][] = [
+    ['outbox WHERE finished_at < ?', now() - KEEP_MAIL],
+    [
+      "outbox WHERE kind = 'webhook' AND status = 'queued' AND created_at < ? AND lane NOT IN (SELECT value FROM json_each(?))",
+      now() - KEEP_MAIL,
+      receivers,
+    ],
+    ['request_log WHERE at < ?', now() - KEEP_REQUESTS],
+    ['failed_attempts WHERE at < ?', now() - 2 * longestLock - DAY],
+    ['codes WHERE user_id IS NULL AND used_at < ?', now() - KEEP_MAIL],
+    ['admin_sessions WHERE expires_at < ?', now()],
+  ];
+  for (const [rows, ...parameters] of stale) {
+    let removed = BATCH_SIZE;
+    while (removed === BATCH_SIZE && !signal?.aborted) {
+      removed = await db.write(() => db.run(`DELETE FROM ${rows} LIMIT ${BATCH_SIZE}`, ...parameters));
+    }
+  }
+}

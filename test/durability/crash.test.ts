@@ -1,0 +1,66 @@
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import Sqlite from 'better-sqlite3';
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { serve, tdrs } from '../support/executable.ts';
+import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { keepBusy } from '../support/load.ts';
+import { smtpSink } from '../support/smtp.ts';
+
+const KILLS = Number(process.env.TDRS_KILLS ?? 6);
+
+test(`after ${KILLS} kills under load, every acknowledged change and its mail is there`, {
+  timeout: 60_000 + KILLS * 10_000,
+}, async () => {
+  const folder = temporaryFolder();
+  const sink = await smtpSink();
+  writeConfig(folder, { smtp: sink.table, backup: { every: '1s', keep: 2 } });
+  const acknowledged = { users: [], licenses: [], recipients: [] };
+
+  const delays = await fc.sample(fc.integer({ min: 20, max: 1200 }), { seed: 9, numRuns: KILLS, unbiased: true });
+  for (const [life, delay] of delays.entries()) {
+    const server = await serve(folder);
+    const load = keepBusy(8, async (connection, round) => {
+      const name = `n${life}-${connection}-${round}`;
+      const email = `${name}@example.com`;
+      const sendmail = round % 50 === 0;
+      if (connection === 0) acknowledged.users.push((await server.register(name)).username);
+      else {
+        const terms = { productname: 'client', type: 'yearly', email, sendmail };
+        acknowledged.licenses.push((await server.ok('createlicensewithoutuser', terms)).licensedata.number);
+      }
+      if (connection === 0 || sendmail) acknowledged.recipients.push(email);
+    });
+    await sleep(delay);
+    await server.stop('SIGKILL');
+    for (const error of await load.stop()) expect(error.code).toMatch(/^E(CONN|PIPE)/);
+  }
+
+  // Read-only, so that the next server recovers from the last kill as it finds it.
+  const db = new Sqlite(join(folder, 'data/tdrs.db'), { readonly: true });
+  const column = (sql) => db.prepare(sql).pluck().all();
+  const missing = (wanted, present) => [...new Set(wanted).difference(new Set(present))];
+  expect(acknowledged.users.length).toBeGreaterThan(0);
+  expect(db.pragma('integrity_check', { simple: true })).toBe('ok');
+  expect(missing(acknowledged.users, column('SELECT username FROM users'))).toEqual([]);
+  expect(missing(acknowledged.licenses, column('SELECT key FROM licenses'))).toEqual([]);
+  // Nothing is half-written either, acknowledged or not.
+  for (const whole of ["outbox WHERE topic = 'web-activationlink'", "history WHERE type = 'user.registered'"]) {
+    expect(missing(column('SELECT id FROM users'), column(`SELECT user_id FROM ${whole}`))).toEqual([]);
+  }
+  expect(missing(column('SELECT id FROM licenses'), column('SELECT license_id FROM history'))).toEqual([]);
+  db.close();
+
+  await serve(folder);
+  const undelivered = () =>
+    missing(
+      acknowledged.recipients,
+      sink.messages.flatMap(({ recipients }) => recipients),
+    );
+  await expect.poll(undelivered, { timeout: 30_000 + KILLS * 5000 }).toEqual([]);
+  expect((await tdrs(folder, ['check'])).stdout).toMatch(/^ok +database/m);
+  console.info(
+    `${KILLS} kills: ${acknowledged.users.length + acknowledged.licenses.length} changes and ${acknowledged.recipients.length} mails kept`,
+  );
+});

@@ -1,0 +1,102 @@
+import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { describe, expect, test } from 'vitest';
+import { loadConfig } from '../../src/config/load.ts';
+import { migrate } from '../../src/db/migrate.ts';
+import { SCHEMA_VERSION } from '../../src/db/migrations.ts';
+import { importExport } from '../../src/transfer/import.ts';
+import { ROOT, serve, tdrs } from '../support/executable.ts';
+import { repliesOf } from '../support/filled.ts';
+import { temporaryFolder, writeConfig } from '../support/folder.ts';
+
+const fixture = (name) => join(ROOT, 'test/fixtures', name);
+
+function installation(database) {
+  const folder = temporaryFolder();
+  const config = loadConfig(writeConfig(folder));
+  const file = join(folder, 'data/tdrs.db');
+  mkdirSync(join(folder, 'data'));
+  if (database) copyFileSync(fixture(database), file);
+  return { folder, config, file };
+}
+
+function query(file, sql) {
+  const db = new Sqlite(file, { readonly: true });
+  try {
+    return db.prepare(sql).raw().all();
+  } finally {
+    db.close();
+  }
+}
+
+/** Rebuilds a table that has children, which is what loses data if foreign keys are on. */
+const sample = {
+  migrate: (db) =>
+    db.exec(`
+      CREATE TABLE new_admins (id INTEGER PRIMARY KEY, name TEXT, name_key TEXT, provider TEXT, password_hash TEXT, created_at INTEGER, role TEXT);
+      INSERT INTO new_admins SELECT *, 'owner' FROM admins;
+      DROP TABLE admins;
+      ALTER TABLE new_admins RENAME TO admins;`),
+};
+
+test('a migration runs on a filled database after a backup, once, and loses no row', () => {
+  const { config, file } = installation('v1.db');
+  const backup = migrate(config, [sample]);
+  expect(query(file, 'PRAGMA user_version')).toEqual([[2]]);
+  expect(query(file, 'SELECT name, role FROM admins JOIN admin_sessions ON admin_id = id')).toEqual([
+    ['Root', 'owner'],
+  ]);
+  expect(query(backup, 'PRAGMA user_version')).toEqual([[1]]);
+  expect(query(file, 'SELECT * FROM users')).toEqual(query(backup, 'SELECT * FROM users'));
+  expect(migrate(config, [sample])).toBeUndefined();
+  expect(readdirSync(config.backup.dir)).toHaveLength(1);
+});
+
+test.each([
+  ['fails', 'SELECT * FROM nothing'],
+  ['orphans rows', 'DELETE FROM admins'],
+])('a migration that %s leaves the database as it was', (_, sql) => {
+  const { config, file } = installation('v1.db');
+  expect(() => migrate(config, [sample, { migrate: (db) => db.exec(sql) }])).toThrow('It is unchanged');
+  expect(readFileSync(file).equals(readFileSync(fixture('v1.db')))).toBe(true);
+});
+
+test('a newer database is refused, and left untouched', async () => {
+  const { folder, file } = installation('v1.db');
+  new Sqlite(file).exec('PRAGMA user_version = 99').close();
+  const before = readFileSync(file);
+  for (const args of [['serve'], ['mail', 'list'], ['export', '-']]) {
+    expect(await tdrs(folder, args)).toMatchObject({ status: 1, stderr: expect.stringContaining('newer tdrs') });
+  }
+  expect(readFileSync(file).equals(before)).toBe(true);
+});
+
+test("an older export's rows pass through the migrations", () => {
+  const { config, file } = installation();
+  const upgradeRow = (table, row) => (table === 'users' ? { ...row, department: 'upgraded' } : row);
+  importExport(config, fixture('v1.jsonl'), { progress: () => {}, migrations: [{ upgradeRow }] });
+  expect(query(file, 'SELECT DISTINCT department FROM users')).toEqual([['upgraded']]);
+});
+
+describe.each(Array.from({ length: SCHEMA_VERSION }, (_, index) => `v${index + 1}`))('what %s wrote', (version) => {
+  const expected = () => JSON.parse(readFileSync(fixture(`${version}-replies.json`), 'utf8'));
+
+  test.each([
+    ['in place', undefined],
+    ['as a backup', ['restore', fixture(`${version}.db`)]],
+    ['as an export', ['import', fixture(`${version}.jsonl`)]],
+  ])('opens whole %s, with the schema of a new database', async (_, args) => {
+    const { folder, file } = installation(args ? undefined : `${version}.db`);
+    if (args) expect((await tdrs(folder, args)).status).toBe(0);
+    const server = await serve(folder);
+    expect(await repliesOf(server)).toEqual(expected());
+    expect((await server.register('next')).userid).toBe('5');
+
+    const fresh = installation();
+    await serve(fresh.folder);
+    const shape = `SELECT object.type, object.name, (SELECT group_concat(name) FROM pragma_table_xinfo(object.name)),
+      (SELECT group_concat(name) FROM pragma_index_info(object.name)) FROM sqlite_schema AS object ORDER BY 2`;
+    expect(query(file, shape)).toEqual(query(fresh.file, shape));
+  });
+});

@@ -1,0 +1,68 @@
+import { PASSWORD } from './api.ts';
+import { shopServer } from './world.ts';
+
+export const FILLED_SETTINGS = {
+  API_SEND_EMAIL: true,
+  API_REQUEST_LOGGING: true,
+  RegNameComplexity: 'printable-unicode',
+};
+
+/** A server with rows in every table, and ids that were used and given up. */
+export async function filledServer(tables = {}) {
+  const server = await shopServer({ settings: FILLED_SETTINGS, ...tables });
+  const alice = { username: 'alice' };
+  await server.member('alice', { department: '007', reference: '1e5', authid: 'auth-1', language: 'de' });
+  await server.member('Jürgen', { department: '"R&D" \\ <😀>' });
+  await server.acme.register('bob');
+  await server.device('alice');
+  const licensenumber = await server.license({
+    ...alice,
+    limit: 3,
+    validuntil: '12/31/2099',
+    licensereference: 'order-1',
+  });
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber });
+  await server.ok('setdepotforuser', {
+    ...alice,
+    depot: 'one\r\ntwo\u2028three',
+    hosturl: 'https://host.example',
+    depotid: 7,
+    sendtoclient: true,
+  });
+  await server.ok('setinviteduser', { ...alice, inviteduser: 'bob' });
+  await server.ok('sendpassword', alice);
+  await server.call('loginuser', { ...alice, password: 'wrong' });
+  await server.register('gone');
+  await server.ok('removeuser', { username: 'gone' });
+  const { db } = server;
+  await db.write(() => {
+    const passwordHash = db.value('SELECT password_hash FROM users');
+    const adminId = db.insert('admins', { name: 'Root', nameKey: 'root', passwordHash, createdAt: 1 });
+    db.insert('admin_sessions', { tokenHash: 'expired', adminId, expiresAt: 1 });
+    db.insert('templates', {
+      provider: 'TDRS',
+      name: 'web-referral',
+      language: 'fr',
+      subject: 'Merci',
+      body: '[[USERNAME]]\n',
+    });
+    db.insert('notes', { name: 'backup_failure', value: 'A sample.' });
+  });
+  return server;
+}
+
+/** What a client sees of that data. Nothing here changes it. */
+export async function repliesOf(api) {
+  const calls = [
+    ['loginuser', { username: 'alice', password: PASSWORD }],
+    ['getuserdata', { authid: 'auth-1' }],
+    ['getuserdata', { username: 'JÜRGEN' }],
+    ['getusedlicense', { licensereference: 'order-1' }],
+    ['searchuser', { showdevice: true }],
+    ['searchuser', { username: '*rge*' }],
+    ['tdnslookup', { useroremail: 'bob@example.com' }],
+  ];
+  const replies = [];
+  for (const [command, tags] of calls) replies.push(await api.ok(command, tags));
+  return replies;
+}
