@@ -75,6 +75,7 @@ CREATE TABLE licenses (
   status             TEXT NOT NULL DEFAULT 'enabled' CHECK (status IN ('enabled', 'disabled', 'deleted')),
   owner_id           INTEGER REFERENCES users,
   is_default         INTEGER NOT NULL DEFAULT 0, -- it is its owner's default
+  is_stand_in        INTEGER NOT NULL DEFAULT 0, -- it is that while the real default is disabled or expired
   reference          TEXT NOT NULL DEFAULT '',
   contract           TEXT NOT NULL DEFAULT '',
   email              TEXT NOT NULL DEFAULT '',

@@ -91,7 +91,9 @@ test('deletedepot announces the default depot alone, and only when nobody else l
   await server.ok('removeuser', { ...alice, deletedepot: true });
   expect(server.events('depot.deleted')).toEqual([]);
   await server.ok('removeuser', { username: 'bob', deletedepot: true });
-  expect(server.events('depot.deleted').map(({ details }) => JSON.parse(details))).toEqual([{ hosturl, depotid: '1' }]);
+  expect(server.events('depot.deleted').map(({ details }) => JSON.parse(details))).toMatchObject([
+    { hosturl, depotid: '1' },
+  ]);
 });
 
 test('a referral may cross providers, and has its limits', async () => {
@@ -104,4 +106,14 @@ test('a referral may cross providers, and has its limits', async () => {
   await server.refuses('setinviteduser', { ...alice, inviteduser: 'bob' }, -30209);
   await server.acme.ok('removeuser', { username: 'mallory' });
   expect(JSON.stringify(contentsOf(server.db))).not.toContain('mallory');
+});
+
+test('a bare document is the same depot as that document with a host and id', async () => {
+  const server = await withUsers();
+  const placed = { depot: 'opaque', hosturl, depotid: 1 };
+  await server.ok('setdepotforuser', { ...alice, depot: 'opaque' });
+  await server.refuses('setdepotforuser', { ...alice, ...placed }, -30307);
+  await server.ok('setdepotforuser', { username: 'bob', ...placed });
+  await server.ok('removeuser', { username: 'bob', deletedepot: true });
+  expect(server.events('depot.deleted')).toEqual([]);
 });

@@ -104,7 +104,10 @@ async function expectInvariants(server) {
       expect((license.valid_until ?? '9999') >= new Date(server.clock.now()).toISOString().slice(0, 10)).toBe(true);
     }
     expect(
-      (await server.licenses(username)).filter(({ isdefault }) => isdefault === 'true').length,
+      server.db.value(
+        'SELECT count(*) FROM licenses JOIN users ON users.id = owner_id WHERE is_default AND username = ?',
+        username,
+      ),
     ).toBeLessThanOrEqual(1);
   }
   const carriers = 'SELECT count(DISTINCT user_id) FROM devices WHERE license_id = licenses.id';

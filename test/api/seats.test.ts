@@ -156,10 +156,10 @@ test('a shared default serves everyone until it is full, and no command for one 
 
   await server.ok('upgradedefaultlicense', { ...alice, featurevalue: 'personal' });
   expect(await server.devices('alice')).toMatchObject([
-    { licensekey: (await server.defaultOf('alice')).number, feature: '7' },
+    { licensekey: (await server.defaultOf('alice')).number, feature: '12' },
   ]);
-  await server.ok('downgradedefaultlicense', { ...alice, featurevalue: '1' });
-  expect((await server.defaultOf('alice')).featurevalue).toBe('6');
+  await server.ok('downgradedefaultlicense', { ...alice, featurevalue: '8' });
+  expect((await server.defaultOf('alice')).featurevalue).toBe('4');
   await server.ok('removelicense', { username: 'bob', licensenumber: shared });
   await server.ok('assignusertolicense', { username: 'carol', licensenumber: shared });
   await server.ok('removeuser', { username: 'carol', deletelicense: true });
@@ -169,9 +169,29 @@ test('a shared default serves everyone until it is full, and no command for one 
 });
 
 test('a disabled default cannot be upgraded', async () => {
-  const server = await shopServer();
-  await server.register('alice');
+  const server = await withUsers(['alice']);
   await server.ok('deactivatelicense', { licensenumber: (await server.defaultOf('alice')).number });
   await server.refuses('upgradedefaultlicense', { ...alice, featurevalue: 4 }, -30202, 'License upgrade failed');
   await server.refuses('downgradedefaultlicense', { ...alice, featurevalue: 'gold' }, -30205, 'Feature unknown');
 });
+
+test.each([true, false])(
+  'a default that comes back is the default again, though somebody looked meanwhile: shared %s',
+  async (isShared) => {
+    const server = await shopServer({ settings: { CreateDefaultLicense: false } });
+    await server.register('alice');
+    const licensenumber = await server.license(isShared ? {} : alice);
+    if (isShared) await server.share(licensenumber);
+    await server.device('alice');
+    for (const _ of [1, 2]) {
+      await server.ok('deactivatelicense', { licensenumber });
+      expect(await server.devices('alice')).toMatchObject([
+        { licensekey: (await server.defaultOf('alice')).number, feature: '3' },
+      ]);
+      await server.ok('activatelicense', { licensenumber });
+      expect((await server.licenses('alice')).map(({ isdefault }) => isdefault)).toEqual(['true', 'false']);
+    }
+    await server.ok('downgradedefaultlicense', { ...alice, featurevalue: 'professional' });
+    expect((await server.devices('alice'))[0].feature).toBe('0');
+  },
+);

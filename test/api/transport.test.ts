@@ -133,3 +133,14 @@ test('the request log keeps calls and reasons, with secrets masked', async () =>
   expect(entries[1].reason).toContain('may hold only');
   expect(JSON.stringify([entries, server.logs])).not.toMatch(/correct-horse|-secret/);
 });
+
+test("removing a user drops their calls from the provider's request log, and no others", async () => {
+  const server = await testServer({ settings: { API_REQUEST_LOGGING: true } });
+  await server.register('alice');
+  await server.acme.register('0');
+  await server.acme.ok('removeuser', { username: '0' });
+  expect(server.db.all('SELECT provider, command FROM request_log').map(Object.values)).toEqual([
+    ['TDRS', 'registeruser'],
+    ['ACME', 'removeuser'],
+  ]);
+});

@@ -6,6 +6,7 @@ import { serve } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { testServer } from '../support/server.ts';
 import { smtpSink } from '../support/smtp.ts';
+import { shopServer } from '../support/world.ts';
 
 const secret = `whsec_${Buffer.from('a key of the tests, 32 bytes long').toString('base64')}`;
 
@@ -34,6 +35,7 @@ test('a webhook verifies with the reference library, and one refused at first ar
   expect(received[2]).toEqual(received[0]);
   expect(received[0].data).toEqual({
     provider: 'TDRS',
+    sequence: 1,
     actor: 'api 127.0.0.1',
     user: { id: 1, username: 'alice', reference: 'r' },
     details: {},
@@ -51,4 +53,16 @@ test("a receiver that hangs holds up neither mail nor other receivers, which get
   expect(new Set(own.received.map(({ data }) => data.provider))).toEqual(new Set(['ACME']));
   expect(own.received.at(-1).data.user.username).toBe('bob');
   expect(dead.received).toHaveLength(1);
+});
+
+test("an event about a moved user's old licence does not tell their new reference", async () => {
+  const { received, table } = await receiver();
+  const server = await shopServer({ webhooks: [{ ...table, provider: 'TDRS' }] });
+  await server.register('bob');
+  const licensenumber = await server.license({ username: 'bob' });
+  await server.ok('setdistributor', { username: 'bob', distributor: 'ACME' });
+  await server.acme.ok('setreference', { username: 'bob', newreference: 'private' });
+  await server.ok('removeuserfromlicense', { licensenumber });
+  await expect.poll(() => received.at(-1)?.type).toBe('license.changed');
+  expect(received.at(-1).data.user).toEqual({ id: 1, username: 'bob', reference: '' });
 });

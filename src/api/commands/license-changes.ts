@@ -50,7 +50,7 @@ export const licenseChangeCommands: Command[] = [
   }),
   command({
     name: 'upgradedefaultlicense',
-    summary: "Adds features to a user's default licence. A user on a shared one first gets a free one of their own.",
+    summary: "Adds features to a user's default licence. A user on a shared one first gets a copy of their own.",
     input: { user: activatedUser, featurevalue: added, note },
     errors: ['upgradeFailed'],
     run: ({ user, featurevalue, note }, scope) =>
@@ -58,8 +58,7 @@ export const licenseChangeCommands: Command[] = [
   }),
   command({
     name: 'downgradedefaultlicense',
-    summary:
-      "Removes features from a user's default licence. A user on a shared one first gets a free one of their own.",
+    summary: "Removes features from a user's default licence. A user on a shared one first gets a copy of their own.",
     input: { user: activatedUser, featurevalue: removed, note },
     run: ({ user, featurevalue, note }, scope) =>
       downgradeLicense(scope, personalDefault(scope, user), { features: featurevalue }, note),

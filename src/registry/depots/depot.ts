@@ -25,15 +25,17 @@ export function depotsOf(db: Database, user: User): Depot[] {
   return db.all<Depot>(BY_USER, user.id);
 }
 
-export function hashOf(document: string): string {
-  return hash('sha256', document.trim());
+type Marks = Pick<Depot, 'identity' | 'documentHash'>;
+
+export function marksOf({ document, hostUrl, depotId }: DepotDescription): Marks {
+  const documentHash = hash('sha256', document.trim());
+  return {
+    identity: hostUrl && depotId ? `${hostUrl.toLowerCase().replace(/\/+$/, '')} ${depotId}` : documentHash,
+    documentHash,
+  };
 }
 
-export function identityOf({ document, hostUrl, depotId }: DepotDescription): string {
-  return hostUrl && depotId ? `${hostUrl.toLowerCase().replace(/\/+$/, '')} ${depotId}` : hashOf(document);
-}
-
-/** A bare document also names the depot that it was once sent with, beside a host and id. */
-export function isNamedBy(depot: Depot, description: DepotDescription): boolean {
-  return [depot.identity, depot.documentHash].includes(identityOf(description));
+/** By host and id if both have them, else by the document. */
+export function isSameDepot(a: Marks, b: Marks): boolean {
+  return a.identity === b.identity || a.identity === b.documentHash || a.documentHash === b.identity;
 }

@@ -4,10 +4,12 @@ import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import type { User } from '../users/user.ts';
 import { checkLine } from '../values.ts';
-import { type Depot, type DepotDescription, depotsOf, hashOf, identityOf, isNamedBy } from './depot.ts';
+import { type Depot, type DepotDescription, depotsOf, isSameDepot, marksOf } from './depot.ts';
 import { storeMessage, withdrawOffers } from './messages.ts';
 
-const HOLDERS = `SELECT 1 FROM depots CROSS JOIN users ON users.id = user_id WHERE (identity = ? OR document_hash = ?)`;
+/** The same as `isSameDepot`, over everybody's depots. It takes a depot's identity, hash and identity again. */
+const HOLDERS =
+  'SELECT 1 FROM depots CROSS JOIN users ON users.id = user_id WHERE (identity IN (?, ?) OR document_hash = ?)';
 
 interface Options {
   isDefault?: boolean;
@@ -18,8 +20,10 @@ export function addDepot(scope: Scope, user: User, description: DepotDescription
   const { db, provider, now } = scope;
   const { document } = description;
   if (document.trim() === '') throw new Refusal('depotInvalid', 'the depot document is missing');
-  const identity = identityOf(description);
-  if (db.get(`${HOLDERS} AND (users.id = ? OR provider <> ?)`, identity, identity, user.id, provider.code)) {
+  const { identity, documentHash } = marksOf(description);
+  if (
+    db.get(`${HOLDERS} AND (users.id = ? OR provider <> ?)`, identity, documentHash, identity, user.id, provider.code)
+  ) {
     throw new Refusal('depotTaken', "this user, or another provider's, has that depot already");
   }
   const isDefault = options.isDefault || !depotsOf(db, user).some((depot) => depot.isDefault);
@@ -28,7 +32,6 @@ export function addDepot(scope: Scope, user: User, description: DepotDescription
     hostUrl: checkLine('the host URL', description.hostUrl),
     depotId: checkLine('the depot id', description.depotId),
   };
-  const documentHash = hashOf(document);
   db.insert('depots', {
     userId: user.id,
     identity,
@@ -39,14 +42,14 @@ export function addDepot(scope: Scope, user: User, description: DepotDescription
     createdAt: now(),
   });
   if (options.sendToClient) storeMessage(scope, user, [user], 'INV_TYPE_CREATEDEPOT', description);
-  announce(scope, 'depot.added', user, place);
+  announce(scope, 'depot.added', user, { ...place, documentHash });
 }
 
 export function removeDepot(scope: Scope, user: User, description: DepotDescription, { sendToClient }: Options): void {
   if (description.document.trim() === '' && !(description.hostUrl && description.depotId)) {
     throw new Refusal('depotInvalid', 'name the depot by its document, or by its host URL and id');
   }
-  const depot = depotsOf(scope.db, user).find((listed) => isNamedBy(listed, description));
+  const depot = depotsOf(scope.db, user).find((listed) => isSameDepot(listed, marksOf(description)));
   if (!depot) throw new Refusal('depotUnknown', 'the user has no such depot');
   unlistDepot(scope, user, depot, sendToClient);
 }
@@ -69,7 +72,11 @@ export function clearDefaultDepot({ db }: Scope, user: User): void {
 /** Tells storage to delete the user's default depot, unless somebody else still lists it. */
 export function deleteDefaultDepot(scope: Scope, user: User): void {
   const depot = depotsOf(scope.db, user).find(({ isDefault }) => isDefault);
-  if (!depot || scope.db.get(`${HOLDERS} AND users.id <> ?`, depot.identity, depot.identity, user.id)) return;
+  if (
+    !depot ||
+    scope.db.get(`${HOLDERS} AND users.id <> ?`, depot.identity, depot.documentHash, depot.identity, user.id)
+  )
+    return;
   announce(scope, 'depot.deleted', user, depot);
 }
 
@@ -77,7 +84,10 @@ function announce(
   scope: Scope,
   type: EventType,
   user: User,
-  { hostUrl, depotId }: Pick<Depot, 'hostUrl' | 'depotId'>,
+  depot: Pick<Depot, 'hostUrl' | 'depotId' | 'documentHash'>,
 ): void {
-  record(scope, type, { user, details: { hosturl: hostUrl, depotid: depotId } });
+  record(scope, type, {
+    user,
+    details: { hosturl: depot.hostUrl, depotid: depot.depotId, sha256: depot.documentHash },
+  });
 }

@@ -4,7 +4,7 @@ import { record } from '../history/record.ts';
 import type { Scope } from '../scope.ts';
 import { findUser } from '../users/find.ts';
 import type { User } from '../users/user.ts';
-import { type Depot, type DepotDescription, identityOf } from './depot.ts';
+import { type Depot, type DepotDescription, marksOf } from './depot.ts';
 
 export const MESSAGE_TYPES = ['INV_TYPE_CREATEDEPOT', 'INV_TYPE_DELETEDEPOT'] as const;
 export type MessageType = (typeof MESSAGE_TYPES)[number];
@@ -24,7 +24,7 @@ export function storeMessage(
     senderId: sender.id,
     type,
     invitation: depot.document,
-    depotIdentity: identityOf(depot),
+    depotIdentity: marksOf(depot).identity,
     createdAt: now(),
   };
   const messageId = db.insert('messages', message);

@@ -42,7 +42,7 @@ export type EventType = keyof typeof EVENTS;
 export type Details = Record<string, string | number | boolean | null | undefined>;
 
 export interface Event {
-  user?: { id: number; username: string; reference: string };
+  user?: { id: number; username: string; reference: string; provider: string };
   license?: { id: number; key: string; provider: string };
   changeId?: string;
   /** Erased with `user`, so it must describe no other person. A licence's are kept, and must describe none. */
@@ -59,11 +59,12 @@ export function record(scope: Scope, type: EventType, { user, license, changeId 
   db.run(INSERT, at, provider, type, actor, user?.id ?? null, license?.id ?? null, changeId, JSON.stringify(details));
   if (config.webhooks.length === 0) return;
   const data = {
+    sequence: db.value<number>('SELECT last_insert_rowid()'),
     actor,
     user: user && {
       id: user.id,
       username: user.username,
-      reference: provider === scope.provider.code ? user.reference : '',
+      reference: user.provider === provider ? user.reference : '',
     },
     license: license?.key,
     changeid: changeId || undefined,

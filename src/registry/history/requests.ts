@@ -1,4 +1,5 @@
-import type { Registry } from '../scope.ts';
+import type { Registry, Scope } from '../scope.ts';
+import type { User } from '../users/user.ts';
 
 export interface LoggedRequest {
   id: number;
@@ -19,8 +20,9 @@ export function addRequest({ db, now }: Registry, request: Omit<LoggedRequest, '
   db.run('DELETE FROM request_log WHERE id <= ?', id - MAX_KEPT);
 }
 
-/** Drops the calls in which one of these was the whole value of a tag. */
-export function forgetRequestsNaming({ db }: Registry, values: string[]): void {
-  for (const value of values)
-    db.run('DELETE FROM request_log WHERE instr(lower(request || reply), lower(?))', `>${value}</`);
+/** Drops the provider's calls that hold the user's address, or name them. */
+export function forgetRequestsAbout({ db, provider }: Scope, { username, email }: User): void {
+  const sql = 'DELETE FROM request_log WHERE provider = ? AND instr(lower(request || reply), lower(?))';
+  for (const trace of [`>${email}</`, `<username>${username}</`, `<useroremail>${username}</`])
+    db.run(sql, provider.code, trace);
 }

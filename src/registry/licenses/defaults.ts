@@ -1,9 +1,9 @@
-// A user's default is their own if they have one, else the provider's shared one. Expiry needs no command, so a
-// default that has stopped serving is replaced when somebody next looks.
+// A user's default is their own if they have one, else the provider's shared one. While it is disabled or expired, a
+// free licence stands in for it. Expiry needs no command, so that one is made when somebody first looks.
 import { type Device, devicesOf } from '../devices/device.ts';
 import type { Scope } from '../scope.ts';
 import type { User } from '../users/user.ts';
-import { issueLicense } from './issue.ts';
+import { issueLicense, type Terms } from './issue.ts';
 import { changeLicense } from './journal.ts';
 import { isInForce, isPersonal, type License, licenseById, licenseByKey, licensesOwnedBy } from './license.ts';
 import { carry, hasRoomFor } from './seats.ts';
@@ -22,7 +22,8 @@ export function sharedDefault({ db, provider }: Scope): License | undefined {
 }
 
 export function defaultOf(scope: Scope, user: User, owned = licensesOwnedBy(scope.db, user)): License | undefined {
-  return owned.find(({ isDefault }) => isDefault) ?? sharedDefault(scope);
+  const real = owned.find(({ isDefault }) => isDefault) ?? sharedDefault(scope);
+  return real && isInForce(real, scope.now()) ? real : (owned.findLast(({ isStandIn }) => isStandIn) ?? real);
 }
 
 export function holdingsOf(scope: Scope, user: User): Holdings {
@@ -30,7 +31,7 @@ export function holdingsOf(scope: Scope, user: User): Holdings {
   const current = defaultOf(scope, user, owned);
   const serves = current !== undefined && isInForce(current, scope.now());
   if (!serves && ((!current && scope.provider.CreateDefaultLicense) || hasDeviceOnDefault(scope, user))) {
-    giveFreeDefault(scope, user);
+    replaceDefault(scope, user);
     return holdingsOf(scope, user);
   }
   return {
@@ -39,27 +40,51 @@ export function holdingsOf(scope: Scope, user: User): Holdings {
   };
 }
 
-/** Replaces the user's default with a new free licence of the acting provider. */
-export function giveFreeDefault(scope: Scope, user: User, reference = ''): License {
-  const former = licensesOwnedBy(scope.db, user).find(({ isDefault }) => isDefault);
-  if (former) changeLicense(scope, former, { isDefault: 0 }, {});
-  const features = scope.provider.DEFAULT_FREE_FEATURE;
-  const terms = { product: 'client', type: 0, features, seatLimit: 1, reference } as const;
-  return issueLicense(scope, terms, { owner: user, isDefault: true }, {});
+function freeTerms({ provider }: Scope): Terms {
+  return { product: 'client', type: 0, features: provider.DEFAULT_FREE_FEATURE, seatLimit: 1 };
 }
 
-/** As `giveFreeDefault`, and the devices that carried `former` move over. */
-export function switchDefault(scope: Scope, user: User, former: License | undefined, reference = ''): License {
-  const license = giveFreeDefault(scope, user, reference);
+/** Replaces the user's default with a new licence of the acting provider: a free one, but for `terms`. */
+export function giveDefault(scope: Scope, user: User, terms?: Partial<Terms>): License {
+  dismissDefaults(scope, user);
+  return issueLicense(scope, { ...freeTerms(scope), ...terms }, { owner: user, isDefault: true }, {});
+}
+
+/** A default that has only lapsed may come back, so it gets a stand-in and keeps its place. */
+function replaceDefault(scope: Scope, user: User): License {
+  const current = defaultOf(scope, user);
+  if (!current || isInForce(current, scope.now())) return giveDefault(scope, user);
+  return issueLicense(scope, freeTerms(scope), { owner: user, isStandIn: true }, {});
+}
+
+/** A stand-in that is carried or upgraded becomes the default for good. */
+function makePermanent(scope: Scope, user: User, license: License): License {
+  if (!license.isStandIn) return license;
+  dismissDefaults(scope, user);
+  changeLicense(scope, license, { isDefault: 1, isStandIn: 0 }, {});
+  return license;
+}
+
+function dismissDefaults(scope: Scope, user: User): void {
+  for (const license of licensesOwnedBy(scope.db, user).filter(({ isDefault, isStandIn }) => isDefault || isStandIn)) {
+    changeLicense(scope, license, { isDefault: 0, isStandIn: 0 }, {});
+  }
+}
+
+/** As `giveDefault`, and the devices that carried `former` move over. */
+export function switchDefault(scope: Scope, user: User, former: License | undefined, terms?: Partial<Terms>): License {
+  const license = giveDefault(scope, user, terms);
   const devices = devicesOf(scope.db, user).filter(({ licenseId }) => licenseId === former?.id);
   carry(scope, user, devices, license);
   return license;
 }
 
-/** The default, for a change that must touch this user alone. */
+/** The default, for a change that must touch this user alone. One that is not theirs to change is copied first. */
 export function personalDefault(scope: Scope, user: User): License {
-  const current = holdingsOf(scope, user).default;
-  return current && isPersonal(scope.provider, current) ? current : switchDefault(scope, user, current);
+  const current = defaultOf(scope, user);
+  if (current && isPersonal(scope.provider, current)) return makePermanent(scope, user, current);
+  const granted = usableDefault(scope, user);
+  return switchDefault(scope, user, current, granted && { features: granted.features, validUntil: granted.validUntil });
 }
 
 function usableDefault(scope: Scope, user: User): License | undefined {
@@ -71,17 +96,20 @@ function usableDefault(scope: Scope, user: User): License | undefined {
 export function equipDevices(scope: Scope, user: User): void {
   const bare = devicesOf(scope.db, user).filter(({ status, licenseId }) => licenseId === null && status !== 'wiped');
   if (bare.length === 0) return;
-  const mayCreate = scope.provider.CreateDefaultLicense || bare.some(isInUse);
-  carry(scope, user, bare, usableDefault(scope, user) ?? (mayCreate ? giveFreeDefault(scope, user) : undefined));
+  const usable = usableDefault(scope, user);
+  if (usable) carry(scope, user, bare, makePermanent(scope, user, usable));
+  else if (scope.provider.CreateDefaultLicense || bare.some(isInUse))
+    carry(scope, user, bare, giveDefault(scope, user));
 }
 
 /** The licence that a device works under: the one it carries, or the default while that is disabled or expired. */
 export function reportedLicense(scope: Scope, user: User, device: Device): License | undefined {
-  return carriedInForce(scope, device) ?? (device.status === 'wiped' ? undefined : standIn(scope, user, device));
-}
-
-function standIn(scope: Scope, user: User, device: Device): License | undefined {
-  return usableDefault(scope, user) ?? (isInUse(device) ? giveFreeDefault(scope, user) : undefined);
+  if (device.status === 'wiped') return undefined;
+  return (
+    carriedInForce(scope, device) ??
+    usableDefault(scope, user) ??
+    (isInUse(device) ? replaceDefault(scope, user) : undefined)
+  );
 }
 
 function carriedInForce({ db, now }: Scope, { licenseId }: Device): License | undefined {

@@ -14,9 +14,15 @@ export type Terms = Pick<License, 'product' | 'type' | 'features' | 'seatLimit'>
 interface Holding {
   owner?: User;
   isDefault?: boolean;
+  isStandIn?: boolean;
 }
 
-export function issueLicense(scope: Scope, terms: Terms, { owner, isDefault }: Holding, note: Note): License {
+export function issueLicense(
+  scope: Scope,
+  terms: Terms,
+  { owner, isDefault, isStandIn }: Holding,
+  note: Note,
+): License {
   const { db, provider, now } = scope;
   const { product, type, features, seatLimit, validUntil } = terms;
   if (seatLimit === 0 && product === 'client')
@@ -35,6 +41,7 @@ export function issueLicense(scope: Scope, terms: Terms, { owner, isDefault }: H
     language: owner?.language,
     ownerId: owner?.id,
     isDefault: flag(isDefault),
+    isStandIn: flag(isStandIn),
     createdAt: now(),
   });
   const license = licenseById(db, id) as License;

@@ -17,9 +17,16 @@ const PRIVATE: string[] = ['email', 'passwordHash', 'temporaryPassword'] satisfi
 const DETAIL_NAMES: Record<string, string> = { seatLimit: 'limit', passwordHash: 'password' };
 
 /** Enters a change into the licence's history, and mails the holder if asked. */
-export function journal(scope: Scope, type: EventType, license: License, details: Details, note: Note): void {
+export function journal(
+  scope: Scope,
+  type: EventType,
+  license: License,
+  details: Details,
+  note: Note,
+  ownerId = license.ownerId,
+): void {
   const changeId = checkLine('the change id', note.changeId ?? '');
-  record(scope, type, { license, user: userById(scope.db, license.ownerId), changeId, details });
+  record(scope, type, { license, user: userById(scope.db, ownerId), changeId, details });
   if (note.sendMail) mailLicenseHolder(scope, license, 'web-licensechanged');
 }
 
@@ -29,6 +36,7 @@ export function changeLicense(scope: Scope, license: License, changes: Partial<L
     if (value === license[key as keyof License]) continue;
     details[DETAIL_NAMES[key] ?? key.toLowerCase()] = PRIVATE.includes(key) ? 'changed' : value;
   }
+  const formerOwnerId = license.ownerId;
   scope.db.update('licenses', license, changes);
-  journal(scope, 'license.changed', license, details, note);
+  journal(scope, 'license.changed', license, details, note, license.ownerId ?? formerOwnerId);
 }

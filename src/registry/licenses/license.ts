@@ -21,6 +21,7 @@ export interface License extends Credentials {
   status: 'enabled' | 'disabled' | 'deleted';
   ownerId: number | null;
   isDefault: Flag;
+  isStandIn: Flag;
   reference: string;
   contract: string;
   email: string;
@@ -41,6 +42,7 @@ export const LICENSE_COLUMNS: string = columns<License>('licenses', [
   'status',
   'ownerId',
   'isDefault',
+  'isStandIn',
   'reference',
   'contract',
   'email',

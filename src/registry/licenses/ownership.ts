@@ -39,6 +39,7 @@ export function removeOwner(scope: Scope, license: License, { changeId, sendMail
   const unowned = {
     ownerId: null,
     isDefault: 0,
+    isStandIn: 0,
     email: '',
     language: '',
     passwordHash: null,

@@ -21,7 +21,7 @@ export function deleteLicense(scope: Scope, license: License, note: Note): void 
     changeLicense(
       scope,
       license,
-      { status: 'deleted', isDefault: 0, passwordHash: null, temporaryPassword: null },
+      { status: 'deleted', isDefault: 0, isStandIn: 0, passwordHash: null, temporaryPassword: null },
       note,
     );
   });

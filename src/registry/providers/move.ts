@@ -20,10 +20,11 @@ export function moveUser(scope: Scope, user: User, target: Provider, move: Move)
     checkFreeReference(destination, user.reference, user);
     checkFreeAuthId(destination, user.authId, user);
     const details = { from: user.provider, to: target.code };
+    record(origin, 'user.moved', { user, details });
     scope.db.update('users', user, { provider: target.code });
-    for (const side of [origin, destination]) record(side, 'user.moved', { user, details });
+    record(destination, 'user.moved', { user, details });
   }
-  if (move.switchLicense) switchDefault(destination, user, formerDefault, move.licenseReference);
+  if (move.switchLicense) switchDefault(destination, user, formerDefault, { reference: move.licenseReference });
   if (move.switchDepot) {
     clearDefaultDepot(destination, user);
     record(destination, 'depot.requested', { user, details: { hosturl: target.HOST_SERVER_URL ?? '' } });

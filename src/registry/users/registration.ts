@@ -1,7 +1,7 @@
 import { flag } from '../../db/database.ts';
 import { fold } from '../../text/fold.ts';
 import { record } from '../history/record.ts';
-import { giveFreeDefault, sharedDefault } from '../licenses/defaults.ts';
+import { giveDefault, sharedDefault } from '../licenses/defaults.ts';
 import type { Scope } from '../scope.ts';
 import { checkLanguage, checkLine } from '../values.ts';
 import { mailActivation } from './activation.ts';
@@ -59,7 +59,7 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
   });
   const user = userById(db, id) as User;
   record(scope, 'user.registered', { user });
-  if (provider.CreateDefaultLicense && !sharedDefault(scope)) giveFreeDefault(scope, user);
+  if (provider.CreateDefaultLicense && !sharedDefault(scope)) giveDefault(scope, user);
   if (!user.activated) mailActivation(scope, user);
   return user;
 }

@@ -3,7 +3,7 @@ import { deleteDefaultDepot } from '../depots/listing.ts';
 import { devicesOf } from '../devices/device.ts';
 import { removeDevices } from '../devices/retirement.ts';
 import { record } from '../history/record.ts';
-import { forgetRequestsNaming } from '../history/requests.ts';
+import { forgetRequestsAbout } from '../history/requests.ts';
 import { disownLicenses } from '../licenses/ownership.ts';
 import type { Scope } from '../scope.ts';
 import { unlock } from '../secrets/lockout.ts';
@@ -49,5 +49,5 @@ function eraseTraces(scope: Scope, user: User): void {
   db.run("UPDATE history SET details = '{}' WHERE user_id = ? AND license_id IS NULL", user.id);
   const strayMail = 'DELETE FROM outbox WHERE recipient_key = ? AND +provider = ? AND +user_id IS NULL';
   db.run(strayMail, fold(user.email), provider.code);
-  forgetRequestsNaming(scope, [user.username, user.email]);
+  forgetRequestsAbout(scope, user);
 }
