@@ -91,6 +91,8 @@ CREATE INDEX licenses_by_owner ON licenses (owner_id);
 CREATE UNIQUE INDEX licenses_one_default ON licenses (owner_id) WHERE is_default = 1;
 CREATE INDEX licenses_by_reference ON licenses (reference, provider) WHERE reference <> '';
 CREATE INDEX licenses_by_provider ON licenses (provider);
+CREATE INDEX licenses_by_status ON licenses (status) WHERE status <> 'enabled';
+CREATE INDEX licenses_not_default ON licenses (is_default) WHERE is_default = 0;
 CREATE INDEX licenses_by_expiry ON licenses (valid_until) WHERE valid_until IS NOT NULL;
 
 -- A seat is a user with at least one device that carries the licence. Ids give the order in which seats were taken.
@@ -244,6 +246,37 @@ CREATE TABLE request_log (
   request  TEXT NOT NULL,
   reply    TEXT NOT NULL
 ) STRICT;
+
+-- Running counts, so that the overview costs the same at any size. `name` is a user status, a day (for the
+-- registrations on it), 'seats used' or 'seats offered'.
+CREATE TABLE tallies (
+  name     TEXT NOT NULL,
+  provider TEXT NOT NULL,
+  amount   INTEGER NOT NULL,
+  PRIMARY KEY (name, provider)
+) STRICT, WITHOUT ROWID;
+CREATE TRIGGER tally_new_user AFTER INSERT ON users BEGIN
+  INSERT INTO tallies VALUES (new.status, new.provider, 1), (date(new.created_at / 1000, 'unixepoch'), new.provider, 1)
+  ON CONFLICT DO UPDATE SET amount = amount + excluded.amount;
+END;
+CREATE TRIGGER tally_changed_user AFTER UPDATE OF provider, activated, disabled, to_delete ON users BEGIN
+  INSERT INTO tallies VALUES (old.status, old.provider, -1), (new.status, new.provider, 1)
+  ON CONFLICT DO UPDATE SET amount = amount + excluded.amount;
+END;
+CREATE TRIGGER tally_removed_user AFTER DELETE ON users BEGIN
+  UPDATE tallies SET amount = amount - 1 WHERE name = old.status AND provider = old.provider;
+END;
+CREATE TRIGGER tally_new_license AFTER INSERT ON licenses WHEN new.status = 'enabled' BEGIN
+  INSERT INTO tallies VALUES ('seats used', new.provider, new.used), ('seats offered', new.provider, max(new.seat_limit, new.used))
+  ON CONFLICT DO UPDATE SET amount = amount + excluded.amount;
+END;
+CREATE TRIGGER tally_changed_license AFTER UPDATE OF used, seat_limit, status ON licenses BEGIN
+  INSERT INTO tallies VALUES
+    ('seats used', new.provider, (new.status = 'enabled') * new.used - (old.status = 'enabled') * old.used),
+    ('seats offered', new.provider,
+      (new.status = 'enabled') * max(new.seat_limit, new.used) - (old.status = 'enabled') * max(old.seat_limit, old.used))
+  ON CONFLICT DO UPDATE SET amount = amount + excluded.amount;
+END;
 
 CREATE TABLE admins (
   id            INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -1,13 +1,11 @@
 // docs/api.md, from the command declarations.
 import { TOPICS } from '../src/api/catalog.ts';
 import type { Command } from '../src/api/command.ts';
-import { ERRORS } from '../src/api/errors.ts';
+import { errorsOf } from '../src/api/errors.ts';
 import type { Tag } from '../src/api/fields/field.ts';
+import { OTHER_USER_TAGS } from '../src/api/fields/user.ts';
 import { EVENTS } from '../src/registry/history/record.ts';
-import type { Reason } from '../src/registry/refusal.ts';
 import { shellWord } from '../src/text/words.ts';
-
-const OTHER_USER_TAGS = ['useroremail', 'reference', 'authid'];
 
 export function apiReference(): string {
   const topics = Object.entries(TOPICS);
@@ -54,7 +52,10 @@ function section({ name, summary, extension, tags, errors }: Command): string {
     `${summary}${extension ? ' *An extension of tdrs.*' : ''}`,
     rows.length > 0 && ['| Tag | Meaning |', '|---|---|', ...rows].join('\n'),
     `\`\`\`sh\n${['tdrs call', name, ...example].join(' ')}\n\`\`\``,
-    errors.length > 0 && `Errors: ${errorList(errors)}.`,
+    errors.length > 0 &&
+      `Errors: ${errorsOf(errors)
+        .map(([code, message]) => `${code} \`${message}\``)
+        .join(', ')}.`,
   ];
   return `${parts.filter(Boolean).join('\n\n')}\n`;
 }
@@ -65,12 +66,4 @@ function row({ name, about, required, aliases, form }: Tag, namesUser: boolean):
   const otherNames = aliases ? ` Also read as ${aliases.map((alias) => `\`${alias}\``).join(' or ')}.` : '';
   const meaning = isUser ? (required ? 'Whom it concerns.' : 'Optional.') : about;
   return `| ${required ? `**${label}**` : label} | ${form === 'boolean' ? 'Boolean. ' : ''}${meaning}${otherNames} |`;
-}
-
-function errorList(reasons: Reason[]): string {
-  return reasons
-    .map((reason) => ERRORS[reason])
-    .sort(([a], [b]) => b - a)
-    .map(([code, message]) => `${code} \`${message === '{value}' ? 'a URL' : message.replace(/\{\w+\}/, '…')}\``)
-    .join(', ');
 }

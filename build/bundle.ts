@@ -6,7 +6,7 @@ import { build } from 'esbuild';
 export const ROOT: string = join(import.meta.dirname, '..');
 
 /** Files that the program reads with `readAsset`. */
-const ASSETS = ['schema.sql'];
+const ASSETS = ['schema.sql', 'src/console/assets'];
 
 export const HOST = `${process.platform}-${process.arch}`;
 

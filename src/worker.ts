@@ -3,17 +3,23 @@
 import { setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { adoptAddon } from './db/addon.ts';
-import { writeBackup } from './db/backup.ts';
 import type { Query } from './db/conditions.ts';
 import { connect } from './db/connection.ts';
 import { Database } from './db/database.ts';
 import type { Job, JobResult } from './db/thread.ts';
 import { codeOf, Failure } from './runtime/failure.ts';
+import { throttled } from './runtime/progress.ts';
 
+const progress = throttled((...progress) => parentPort?.postMessage({ progress } satisfies JobResult));
 let reader: Database | undefined;
 
 const TASKS: Record<string, (input: never) => unknown> = {
-  backup: writeBackup,
+  // Loaded on demand, so that a reader thread stays small.
+  backup: async (job) => (await import('./db/backup.ts')).writeBackup(job, progress),
+  restore: async (job) => (await import('./db/restore.ts')).restoreBackup(job, progress),
+  export: async (job) => (await import('./transfer/write-out.ts')).exportToFile(job, progress),
+  import: async (job) => (await import('./transfer/import.ts')).importExport(job, progress),
+  importCsv: async (job) => (await import('./transfer/csv-import.ts')).importCsv(job, progress),
   query: ({ file, queries }: { file: string; queries: Query[] }) => {
     reader ??= new Database(connect(file, { readonly: true }));
     return reader.snapshot(queries, { isLong: false });

@@ -68,3 +68,11 @@ export function exceptionOf({ reason, message: cause, quoted }: Refusal): { code
   const [code, message] = ERRORS[reason];
   return { code, message: message.replace(/\{(cause|value)\}/, (_, part) => (part === 'cause' ? cause : quoted)) };
 }
+
+/** Codes and messages as the reference shows them, in order. */
+export function errorsOf(reasons: Reason[]): [code: number, message: string][] {
+  return reasons
+    .map((reason) => ERRORS[reason])
+    .sort(([a], [b]) => b - a)
+    .map(([code, message]) => [code, message === '{value}' ? 'a URL' : message.replace(/\{\w+\}/, '…')]);
+}

@@ -4,13 +4,14 @@ import type { Config } from '../config/config.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
 import { connect } from '../db/connection.ts';
-import { databaseFile, existingDatabaseFile } from '../db/data-folder.ts';
+import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { Database } from '../db/database.ts';
 import { verifyDatabase } from '../db/verify.ts';
 import { SmtpSession } from '../delivery/mail/smtp.ts';
 import { causeOf } from '../runtime/failure.ts';
 import { DAY, isoDay } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';
+import { refuseVanishedDatabase } from '../upkeep/backup-folder.ts';
 import {
   backupFinding,
   databaseBytes,
@@ -62,12 +63,14 @@ function checkSettings(config: Config): Finding[] {
 }
 
 async function checkDatabase(config: Config): Promise<Finding[]> {
+  if (existsSync(config.server.data_dir)) prepareDataFolder(config);
+  refuseVanishedDatabase(config);
   if (!existsSync(databaseFile(config))) {
     return [
       { level: 'warning', topic: 'database', text: `There is no ${databaseFile(config)} yet. "tdrs serve" makes it.` },
     ];
   }
-  const db = new Database(connect(existingDatabaseFile(config), { readonly: true }));
+  const db = new Database(connect(databaseFile(config), { readonly: true }));
   try {
     verifyDatabase(db.connection);
     const registry = { db, config, now: Date.now };

@@ -1,9 +1,11 @@
 import { statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { existingDatabaseFile } from '../db/data-folder.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { byteSize } from '../text/words.ts';
-import { type ExportJob, exportToFile, exportToStream } from '../transfer/write-out.ts';
+import { type ExportJob, exportToStream } from '../transfer/write-out.ts';
+import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { checkOutputFile } from './output-file.ts';
 import { print, withProgress } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
@@ -32,9 +34,13 @@ export function exportVerb(): Command {
       const config = configOf(command);
       const provider = options.provider && providerByCode(config, options.provider).code;
       const job = { source: existingDatabaseFile(config), format, provider };
-      if (path === '-') return exportToStream(job, process.stdout);
+      if (path === '-')
+        return withProgress((progress) =>
+          exportToStream(job, process.stdout, process.stdout.isTTY ? undefined : progress),
+        );
       const target = checkOutputFile(config, path, 'an export of that format', BEGINS_AS[format]);
-      await withProgress((progress) => exportToFile({ ...job, target }, progress));
+      using _ = cleanUpIfInterrupted(dirname(target));
+      await runLong('export', { ...job, target });
       print(`Wrote ${target} (${byteSize(statSync(target).size)}).`);
     });
 }

@@ -4,17 +4,16 @@ import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import type { Config } from '../config/config.ts';
 import { prepareDataFolder } from '../db/data-folder.ts';
-import { openDatabase } from '../db/open.ts';
-import { isSqliteFile } from '../db/restore.ts';
+import { isSqliteFile, type Replacement } from '../db/restore.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
-import { scopeOf } from '../registry/scope.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
-import { partialFile } from '../runtime/files.ts';
+import { partialFile, readStart } from '../runtime/files.ts';
 import { counted, grouped, sentence } from '../text/words.ts';
-import { importCsv } from '../transfer/csv-import.ts';
-import { importExport, looksLikeExport } from '../transfer/import.ts';
+import type { CsvJob, CsvReport } from '../transfer/csv-import.ts';
+import { type ImportJob, looksLikeExport } from '../transfer/import.ts';
+import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { printReplacement } from './restore.ts';
-import { print, printable, tell, withProgress } from './terminal.ts';
+import { print, printable, tell } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
 
 interface ImportOptions {
@@ -34,9 +33,10 @@ export function importVerb(): Command {
     .option('--dry-run', 'check the file and say what would change')
     .action(async (path: string, options: ImportOptions, command: Command) => {
       const config = configOf(command);
+      prepareDataFolder(config);
+      using _ = cleanUpIfInterrupted(config.server.data_dir);
       if (isPlainFile(path)) return importFile(config, path, options, command);
       // A pipe can be read only once, and the encoding must be known before the first row.
-      prepareDataFolder(config);
       using spool = partialFile(join(config.server.data_dir, 'import'));
       await pipeline(path === '-' ? process.stdin : createReadStream(path), createWriteStream(spool.path));
       await importFile(config, spool.path, options, command);
@@ -53,9 +53,15 @@ function isPlainFile(path: string): boolean {
 
 async function importFile(config: Config, file: string, options: ImportOptions, command: Command): Promise<void> {
   if (isSqliteFile(file)) throw new Failure('That is a backup. Put it in place with "tdrs restore".');
+  if (readStart(file, 2).toString('hex') === '1f8b')
+    throw new Failure('That file is compressed. Unpack it, or pipe it: zcat FILE | tdrs import -');
   if (!looksLikeExport(file)) return importUsers(config, file, options);
   if (options.provider) command.error('--provider goes with a CSV file; an export names its providers itself.');
-  const result = await withProgress((progress) => importExport(config, file, { dryRun: options.dryRun, progress }));
+  const result = await runLong<Replacement>('import', {
+    config,
+    source: file,
+    dryRun: options.dryRun,
+  } satisfies ImportJob);
   if (options.dryRun) print(`The export is whole, and holds ${counted(result.users, 'user')}. Nothing was changed.`);
   else printReplacement('Imported', result);
 }
@@ -66,9 +72,13 @@ async function importUsers(
   { provider: code, dryRun = false }: ImportOptions,
 ): Promise<void> {
   const provider = code ? providerByCode(config, code) : config.defaultProvider;
-  const db = openDatabase(config);
-  const scope = scopeOf({ db, config, now: Date.now }, provider, 'import');
-  const report = await withProgress((progress) => importCsv(scope, file, dryRun, progress)).finally(() => db.close());
+  const report = await runLong<CsvReport>('importCsv', {
+    config,
+    provider,
+    actor: 'import',
+    file,
+    dryRun,
+  } satisfies CsvJob);
   for (const note of report.notes) tell(printable(note));
   for (const { line, column, message } of report.problems)
     tell(printable(`Line ${line}, column ${column}: ${sentence(message)}`));

@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { mailCarrier } from '../delivery/mail/carrier.ts';
 import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
 import { ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
@@ -8,7 +8,7 @@ import { causeOf, Failure } from '../runtime/failure.ts';
 import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
 import { print, printable, printTable, tell } from './terminal.ts';
-import { configOf, verb, withRegistry } from './verb.ts';
+import { configOf, verb, wholeNumber, withRegistry } from './verb.ts';
 
 export function mailVerb(): Command {
   return verb('mail', 'Look at the mail queue, and try the mail server.', 'tdrs mail list')
@@ -32,11 +32,6 @@ export function mailVerb(): Command {
         .argument('<address>', 'the recipient')
         .action((address, _, command) => sendTest(command, address)),
     );
-}
-
-function wholeNumber(text: string): number {
-  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return Number(text);
 }
 
 function list({ db }: Registry, limit: number): void {

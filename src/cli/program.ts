@@ -3,9 +3,11 @@ import { Refusal } from '../registry/refusal.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import { VERSION } from '../runtime/version.ts';
 import { sentence } from '../text/words.ts';
+import { adminVerb } from './admin.ts';
 import { backupVerb } from './backup.ts';
 import { callVerb } from './call.ts';
 import { checkVerb } from './check.ts';
+import { demoVerb } from './demo.ts';
 import { exportVerb } from './export.ts';
 import { importVerb } from './import.ts';
 import { initVerb } from './init.ts';
@@ -15,7 +17,19 @@ import { serveVerb } from './serve.ts';
 import { tell } from './terminal.ts';
 import { configOption } from './verb.ts';
 
-const VERBS = [serveVerb, initVerb, callVerb, checkVerb, backupVerb, restoreVerb, exportVerb, importVerb, mailVerb];
+const VERBS = [
+  serveVerb,
+  initVerb,
+  demoVerb,
+  callVerb,
+  checkVerb,
+  backupVerb,
+  restoreVerb,
+  exportVerb,
+  importVerb,
+  mailVerb,
+  adminVerb,
+];
 
 /** Exit status: 0 done, 1 failed, 2 wrong usage. */
 export async function runProgram(argv: string[]): Promise<void> {
@@ -43,6 +57,9 @@ function report(error: unknown): number {
   if (error instanceof Failure) tell(error.message);
   else if (error instanceof Refusal) tell(sentence(error.message));
   else if (process.env.TDRS_DEBUG) tell(String((error as Error).stack));
-  else tell(`tdrs failed: ${causeOf(error)}. Set TDRS_DEBUG=1 to see where.`);
+  else
+    tell(
+      `tdrs failed: ${causeOf(error)}${(error as NodeJS.ErrnoException).path ? ` (${(error as NodeJS.ErrnoException).path})` : ''}. Set TDRS_DEBUG=1 to see where.`,
+    );
   return 1;
 }

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
-import { type Replacement, restoreBackup } from '../db/restore.ts';
+import { prepareDataFolder } from '../db/data-folder.ts';
+import type { Replacement, RestoreJob } from '../db/restore.ts';
 import { counted } from '../text/words.ts';
-import { print, withProgress } from './terminal.ts';
+import { cleanUpIfInterrupted, runLong } from './long-work.ts';
+import { print } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
 
 export function restoreVerb(): Command {
@@ -14,7 +16,9 @@ export function restoreVerb(): Command {
     .option('--force', 'restore over existing data, which is set aside and not deleted')
     .action(async (file: string, { force = false }, command: Command) => {
       const config = configOf(command);
-      printReplacement('Restored', await withProgress((progress) => restoreBackup(config, file, force, progress)));
+      prepareDataFolder(config);
+      using _ = cleanUpIfInterrupted(config.server.data_dir);
+      printReplacement('Restored', await runLong('restore', { config, backup: file, force } satisfies RestoreJob));
     });
 }
 

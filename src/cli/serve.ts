@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { API_PATH } from '../client/client.ts';
 import { writeStarterConfig } from '../config/starter.ts';
+import { SETUP_MINUTES } from '../registry/admins/first-admin.ts';
 import { createLog } from '../runtime/log.ts';
 import { VERSION } from '../runtime/version.ts';
 import { startServer } from '../server/start.ts';
@@ -31,10 +32,16 @@ async function serve(command: Command): Promise<void> {
   const server = await starting;
 
   const { smtp } = config;
+  const { setupTicket } = server.console;
+  const setup = `
+
+Open this link within ${SETUP_MINUTES} minutes to create the first console account, or run "tdrs admin add NAME":
+  ${server.url}/admin/setup?token=${setupTicket.token}`;
   print(`tdrs ${VERSION} is running.
   API       ${server.url}${API_PATH}
+  Console   ${server.url}/admin
   Settings  ${config.file}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
-  Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}`);
+  Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}${setupTicket.isOpen ? setup : ''}`);
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
 
   log.info({ signal: await stopRequested }, 'Stopping');
@@ -42,8 +49,8 @@ async function serve(command: Command): Promise<void> {
 }
 
 /** The handlers stay, so that a repeated signal (npm forwards one) does not cut the shutdown short. */
-export function stopSignal(): Promise<string> {
+export function stopSignal(...more: NodeJS.Signals[]): Promise<string> {
   return new Promise((resolve) => {
-    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));
+    for (const signal of ['SIGTERM', 'SIGINT', ...more]) process.on(signal, () => resolve(signal));
   });
 }

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { type Progress, SILENT } from '../runtime/progress.ts';
+import { type Progress, SILENT, throttled } from '../runtime/progress.ts';
 import { grouped } from '../text/words.ts';
 
 /** A result. */
@@ -18,13 +18,8 @@ export function tell(line: string): void {
 export async function withProgress<T>(work: (progress: Progress) => T | Promise<T>): Promise<T> {
   if (!process.stderr.isTTY) return work(SILENT);
   const show = (line: string): unknown => process.stderr.write(`\r\x1b[K${line}`);
-  let shownAt = 0;
   try {
-    return await work((doing, count) => {
-      if (count !== undefined && performance.now() - shownAt < 100) return;
-      shownAt = performance.now();
-      show(`${doing}… ${count === undefined ? '' : grouped(count)}`);
-    });
+    return await work(throttled((doing, count) => show(`${doing}… ${count === undefined ? '' : grouped(count)}`)));
   } finally {
     show('');
   }

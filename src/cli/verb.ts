@@ -1,4 +1,4 @@
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
@@ -39,4 +39,9 @@ export async function withRegistry<T>(command: Command, work: (registry: Registr
   } finally {
     await db.close();
   }
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
 }

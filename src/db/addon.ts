@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { assetPath, isBundled } from '../runtime/assets.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
@@ -17,8 +18,8 @@ export function adoptAddon(path: string | undefined): void {
   addon = path;
 }
 
-/** A library cannot be loaded from inside the executable, so it is unpacked into `folder` first. */
-export function loadAddon(folder: string): void {
+/** A library cannot be loaded from inside the executable, so it is unpacked into a folder first. */
+export function loadAddon(wanted: string): void {
   if (addon || !isBundled) return;
   const shipped = assetPath(`addons/${process.platform}-${process.arch}.node`);
   if (!('pkg' in process)) {
@@ -26,9 +27,10 @@ export function loadAddon(folder: string): void {
     return;
   }
   const bytes = readFileSync(shipped);
+  const folder = isRootInForeignFolder(wanted) ? folderForThisRun() : wanted;
   const path = join(folder, `sqlite-${createHash('sha256').update(bytes).digest('hex').slice(0, 16)}.node`);
   try {
-    if (!existsSync(path)) unpack(bytes, path);
+    if (!existsSync(path) || !readFileSync(path).equals(bytes)) unpack(bytes, path);
     createRequire(path)(path);
   } catch (error) {
     throw new Failure(
@@ -47,4 +49,17 @@ function unpack(bytes: Buffer, path: string): void {
   } finally {
     rmSync(temporary, { force: true });
   }
+}
+
+/** Root must not run code from where the service user can write, nor leave there what that user cannot read. */
+function isRootInForeignFolder(folder: string): boolean {
+  const owner = (statSync(folder, { throwIfNoEntry: false }) ?? statSync(dirname(folder), { throwIfNoEntry: false }))
+    ?.uid;
+  return process.getuid?.() === 0 && owner !== undefined && owner !== 0;
+}
+
+function folderForThisRun(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'tdrs-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
 }

@@ -1,7 +1,6 @@
-import { causeOf, Failure } from '../runtime/failure.ts';
 import { partialFile, putInPlace } from '../runtime/files.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
-import { withConnection } from './connection.ts';
+import { copyFailure, withConnection } from './connection.ts';
 import { schemaVersionOf } from './format.ts';
 import { verifyDatabase } from './verify.ts';
 
@@ -23,9 +22,6 @@ export function writeBackup({ source, target }: BackupJob, progress: Progress = 
     withConnection(partial.path, { readonly: true }, (copy) => verifyDatabase(copy, `The copy of ${source}`));
     putInPlace(partial.path, target);
   } catch (error) {
-    if (error instanceof Failure) throw error;
-    throw new Failure(
-      `The backup to ${target} failed: ${causeOf(error)}. Check that its folder exists, is writable and has room.`,
-    );
+    throw copyFailure('backup', target, error);
   }
 }

@@ -8,8 +8,11 @@ export interface Query {
 /** A piece of a WHERE clause, and the values for its placeholders. */
 export type Condition = [sql: string, ...parameters: Parameter[]];
 
-/** A query whose rows meet all the conditions. Those that are falsy are left out. */
-export function where(select: string, conditions: (Condition | undefined | null | false | '' | 0)[], rest = ''): Query {
+/** Those that are falsy are left out. */
+export type Conditions = (Condition | undefined | false | '' | 0)[];
+
+/** A query whose rows meet all the conditions. */
+export function where(select: string, conditions: Conditions, rest = ''): Query {
   const present = conditions.filter((condition) => Array.isArray(condition));
   const clause = present.length > 0 ? `WHERE ${present.map(([sql]) => `(${sql})`).join(' AND ')}` : '';
   return { sql: `${select} ${clause} ${rest}`, parameters: present.flatMap(([, ...parameters]) => parameters) };

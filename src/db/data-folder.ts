@@ -1,9 +1,10 @@
-import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
+import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
+import { giveToFolderOwner } from '../runtime/files.ts';
 import { loadAddon } from './addon.ts';
-import { connect, isBusy } from './connection.ts';
+import { type Connection, connect, isBusy } from './connection.ts';
 
 export function databaseFile({ server }: Config): string {
   return join(server.data_dir, 'tdrs.db');
@@ -12,9 +13,9 @@ export function databaseFile({ server }: Config): string {
 /** For verbs that work on what is there: a missing database means a wrong --config, and must not be made. */
 export function existingDatabaseFile(config: Config): string {
   const file = databaseFile(config);
+  if (existsSync(config.server.data_dir)) prepareDataFolder(config);
   if (!existsSync(file))
     throw new Failure(`There is no database at ${file}. Check --config, or run "tdrs serve" first.`);
-  prepareDataFolder(config);
   return file;
 }
 
@@ -22,9 +23,10 @@ export function existingDatabaseFile(config: Config): string {
 export function prepareDataFolder({ server }: Config): void {
   try {
     mkdirSync(server.data_dir, { recursive: true, mode: 0o700 });
+    accessSync(server.data_dir, constants.R_OK | constants.W_OK | constants.X_OK);
   } catch (error) {
     throw new Failure(
-      `The data folder ${server.data_dir} cannot be made: ${causeOf(error)}. Check data_dir in [server].`,
+      `The data folder ${server.data_dir} cannot be used: ${causeOf(error)}. Run tdrs as its owner, or check data_dir in [server].`,
     );
   }
   loadAddon(server.native_dir ?? join(server.data_dir, 'native'));
@@ -35,6 +37,7 @@ export function createPrivateFile(file: string): void {
   try {
     // An existing file is not even opened: closing it would drop this process's SQLite locks on it.
     closeSync(openSync(file, 'wx', 0o600));
+    giveToFolderOwner(file);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') {
       throw new Failure(`${file} cannot be written: ${causeOf(error)}.`);
@@ -50,14 +53,14 @@ export function claimDataFolder(config: Config, advice: string): Disposable {
   prepareDataFolder(config);
   const file = join(config.server.data_dir, 'tdrs.lock');
   createPrivateFile(file);
-  const lock = connect(file, { timeout: 0 });
+  let lock: Connection | undefined;
   try {
-    lock.pragma('journal_mode = MEMORY');
-    lock.exec('BEGIN EXCLUSIVE');
+    lock = connect(file, { timeout: 0 });
+    lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
   } catch (error) {
-    lock.close();
+    lock?.close();
     if (isBusy(error)) throw new Failure(`A tdrs server is already running on ${config.server.data_dir}. ${advice}`);
-    throw error;
+    throw new Failure(`${file} cannot be locked: ${causeOf(error)}. Check its owner.`);
   }
   return { [Symbol.dispose]: () => void lock.close() };
 }

@@ -19,9 +19,7 @@ export function openDatabase(config: Config): Database {
   } catch (error) {
     connection?.close();
     if (error instanceof Failure) throw error;
-    throw new Failure(
-      `${file} cannot be opened: ${causeOf(error)}. Check its owner and the free space, or restore a backup.`,
-    );
+    throw new Failure(`${file} cannot be opened: ${causeOf(error)}. Check its owner and the free space.`);
   }
 }
 

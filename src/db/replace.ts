@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { putInPlace } from '../runtime/files.ts';
+import { giveToFolderOwner, putInPlace } from '../runtime/files.ts';
 import { fileStamp } from '../runtime/time.ts';
 import { withConnection } from './connection.ts';
 import { holdsData } from './tables.ts';
@@ -22,6 +22,8 @@ export function replaceDatabase(replacement: string, file: string): string | und
   const old = ['', '-wal', '-shm', '-journal'].map((suffix) => file + suffix).filter((path) => existsSync(path));
   const aside = old.length > 0 ? mkdtempSync(join(dirname(file), `replaced-${fileStamp(Date.now())}-`)) : undefined;
   for (const path of old) renameSync(path, join(aside ?? '', basename(path)));
+  if (aside) giveToFolderOwner(aside);
+  giveToFolderOwner(replacement);
   putInPlace(replacement, file);
   return aside;
 }

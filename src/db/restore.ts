@@ -8,6 +8,12 @@ import { claimDataFolder, databaseFile } from './data-folder.ts';
 import { hasData, replaceDatabase } from './replace.ts';
 import { verifyDatabase } from './verify.ts';
 
+export interface RestoreJob {
+  config: Config;
+  backup: string;
+  force: boolean;
+}
+
 export interface Replacement {
   users: number;
   /** Mail and webhooks that the server will send when it starts. */
@@ -27,7 +33,7 @@ export function summarize(connection: Connection): Replacement {
 }
 
 /** Verifies a copy of the backup, so that what is checked is what is put in place, and the backup is only read. */
-export function restoreBackup(config: Config, backup: string, force: boolean, progress: Progress): Replacement {
+export function restoreBackup({ config, backup, force }: RestoreJob, progress: Progress): Replacement {
   using _claim = claimDataFolder(config, 'Stop it, then restore.');
   const file = databaseFile(config);
   using partial = partialFile(file);

@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { assetPath, isBundled } from '../runtime/assets.ts';
 import { Failure } from '../runtime/failure.ts';
+import { type Progress, SILENT } from '../runtime/progress.ts';
 import { addonPath } from './addon.ts';
 
 export interface Job {
@@ -8,7 +9,10 @@ export interface Job {
   input: unknown;
 }
 
-export type JobResult = { value: unknown } | { error: { message: string; code: string; isFailure: boolean } };
+export type JobResult =
+  | { progress: Parameters<Progress> }
+  | { value: unknown }
+  | { error: { message: string; code: string; isFailure: boolean } };
 
 /** A thread that does the tasks of worker.ts, one at a time, so that long work never holds up a call. */
 export class Thread {
@@ -16,12 +20,13 @@ export class Thread {
   #pending: PromiseWithResolvers<unknown> | undefined;
   hasEnded = false;
 
-  constructor() {
+  constructor(progress: Progress = SILENT) {
     this.#worker = new Worker(assetPath(isBundled ? 'worker.cjs' : 'src/worker.ts'), {
       workerData: { addon: addonPath() },
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
     this.#worker.on('message', (result: JobResult) => {
+      if ('progress' in result) return progress(...result.progress);
       if ('value' in result) return this.#pending?.resolve(result.value);
       const { message, code, isFailure } = result.error;
       this.#pending?.reject(isFailure ? new Failure(message) : Object.assign(new Error(message), { code }));
@@ -45,8 +50,8 @@ export class Thread {
 }
 
 /** Does one task on a thread of its own. */
-export async function runInThread<T = void>(task: string, input: unknown): Promise<T> {
-  const thread = new Thread();
+export async function runInThread<T = void>(task: string, input: unknown, progress?: Progress): Promise<T> {
+  const thread = new Thread(progress);
   try {
     return await thread.run<T>(task, input);
   } finally {

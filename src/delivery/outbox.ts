@@ -92,7 +92,7 @@ export function postpone(db: Database, entry: Entry, lastError: string, now: num
 export interface RetrySelection {
   kind: Entry['kind'];
   id?: number;
-  provider?: string;
+  provider?: string | null;
 }
 
 /** Makes undelivered entries due at once, failed ones too, and returns how many. */

@@ -20,6 +20,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ERR_SSL_PACKET_LENGTH_TOO_LONG: 'the other side does not speak TLS',
   ERR_SSL_WRONG_VERSION_NUMBER: 'the other side does not speak TLS',
   EROFS: 'the file system is read-only',
+  SQLITE_IOERR_SHMSIZE: 'the disk that holds the database is full',
   SQLITE_FULL: 'the disk is full',
 };
 

@@ -1,13 +1,24 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, fsyncSync, openSync, readdirSync, readSync, renameSync, rmSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  lchownSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { HOUR } from './time.ts';
 
-const PARTIAL = /\.[0-9a-f]{8}\.partial(-journal|-wal|-shm)?$/;
+const PARTIAL = /\.(\d+)-[0-9a-f]{8}\.partial(-journal|-wal|-shm)?$/;
 
 /** An empty private file beside `file`, removed again with whatever SQLite put next to it unless it was renamed. */
 export function partialFile(file: string): { path: string } & Disposable {
-  const path = join(dirname(file), `.${basename(file)}.${randomBytes(4).toString('hex')}.partial`);
+  const path = join(dirname(file), `.${basename(file)}.${process.pid}-${randomBytes(4).toString('hex')}.partial`);
   closeSync(openSync(path, 'wx', 0o600));
   return {
     path,
@@ -41,6 +52,19 @@ export function removeAbandonedFiles(folder: string): void {
     const changed = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
     if (Date.now() - changed > 6 * HOUR) rmSync(path, { force: true });
   }
+}
+
+export function removeOwnPartialFiles(folder: string): void {
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    if (PARTIAL.exec(name)?.[1] === String(process.pid)) rmSync(join(folder, name), { force: true });
+  }
+}
+
+/** What root makes in a service user's folder must stay that user's, or the server could not open it. */
+export function giveToFolderOwner(path: string): void {
+  if (process.getuid?.() !== 0) return;
+  const { uid, gid } = statSync(dirname(path));
+  if (uid !== 0) lchownSync(path, uid, gid);
 }
 
 /** A file's bytes, piece by piece. Each piece is overwritten by the next. */

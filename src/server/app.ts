@@ -1,28 +1,31 @@
-import type { IncomingMessage } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { asRefusal } from '../api/answer.ts';
 import { apiRoutes } from '../api/endpoint.ts';
 import { API_PATH } from '../client/client.ts';
+import type { ConsoleServices, Routes } from '../console/context.ts';
 import { linkRoutes } from '../pages/links.ts';
-import type { Registry } from '../registry/scope.ts';
-import type { Log } from '../runtime/log.ts';
 import { sentence } from '../text/words.ts';
-import type { Backups } from '../upkeep/backups.ts';
-import { callerAddress } from './address.ts';
 import { healthCheck } from './health.ts';
 import { createMetrics } from './metrics.ts';
 
 export type App = Hono<{ Bindings: HttpBindings }>;
 
-export function createApp(registry: Registry, log: Log, backups: Backups): App {
-  const addressOf = (incoming: IncomingMessage): string => callerAddress(registry.config, incoming);
+export function createApp(services: ConsoleServices): App {
+  const { registry, log, backups, addressOf } = services;
   const checkHealth = healthCheck(registry.db);
   const metrics = createMetrics(registry, backups);
   const app: App = new Hono();
 
   app.route('/', apiRoutes({ registry, log, addressOf, countCall: metrics.countCall }));
   app.route('/', linkRoutes(registry, log));
+  // Loaded on the first visit, so that a server that only answers calls starts sooner and stays smaller.
+  let adminConsole: Promise<Routes> | undefined;
+  app.all('/admin/*', async (c) => {
+    adminConsole ??= import('../console/app.tsx').then(({ createConsole }) => createConsole(services));
+    return (await adminConsole).fetch(c.req.raw, c.env);
+  });
+  app.get('/', (c) => c.redirect('/admin'));
   app.get('/healthz', async (c) => {
     const problem = await checkHealth();
     return problem ? c.text(`The database cannot be written: ${problem}.\n`, 503) : c.text('ok\n');
@@ -33,7 +36,7 @@ export function createApp(registry: Registry, log: Log, backups: Backups): App {
       ? metrics.render()
       : c.text(`${address} is not in metrics_access.\n`, 403);
   });
-  app.notFound((c) => c.text(`There is nothing here. The API is at ${API_PATH}.\n`, 404));
+  app.notFound((c) => c.text(`There is nothing here. The API is at ${API_PATH}, and the console at /admin.\n`, 404));
   app.onError((error, c) => {
     const { reason, message } = asRefusal(error, log);
     return c.text(`${sentence(message)}\n`, reason === 'accessDenied' ? 403 : 500);

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { isBusy } from '../db/connection.ts';
 import type { Database } from '../db/database.ts';
 import { writeNote } from '../db/notes.ts';
@@ -13,6 +14,7 @@ export function healthCheck(db: Database): () => Promise<string | undefined> {
   let inProgress: Promise<string | undefined> | undefined;
 
   async function probe(): Promise<string | undefined> {
+    if (!existsSync(db.connection.name)) return 'its file has been moved or deleted';
     const filler = db.writes.storageError ? 'x'.repeat(RECOVERY_BYTES) : '';
     try {
       await writeNote(db, 'health', filler);

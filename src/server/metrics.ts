@@ -1,4 +1,5 @@
 import { Counter, Gauge, Histogram, Registry as MetricSet } from 'prom-client';
+import { talliesOf } from '../registry/reports/tallies.ts';
 import type { Registry } from '../registry/scope.ts';
 import { hashingQueue } from '../registry/secrets/hashing.ts';
 import { SECOND } from '../runtime/time.ts';
@@ -46,6 +47,15 @@ export function createMetrics(registry: Registry, backups: Backups): Metrics {
           );
         }
       }
+    },
+  });
+  const users: Gauge = new Gauge({
+    name: 'tdrs_users',
+    help: 'Users, by status.',
+    labelNames: ['status'],
+    registers,
+    collect: () => {
+      for (const [status, count] of Object.entries(talliesOf(registry, null).users)) users.set({ status }, count);
     },
   });
   new Gauge({ name: 'tdrs_info', help: 'The running version.', labelNames: ['version'], registers }).set(

@@ -1,20 +1,24 @@
 import { type Config, localUrl } from '../config/config.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
+import type { ConsoleServices } from '../console/context.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
 import { migrate } from '../db/migrate.ts';
 import { openDatabase } from '../db/open.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
+import { SetupTicket } from '../registry/admins/first-admin.ts';
 import type { Registry } from '../registry/scope.ts';
 import { noteBounce } from '../registry/users/addresses.ts';
 import { causeOf } from '../runtime/failure.ts';
 import { removeAbandonedFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
+import { refuseVanishedDatabase } from '../upkeep/backup-folder.ts';
 import { Backups } from '../upkeep/backups.ts';
 import { providerFindings } from '../upkeep/findings.ts';
 import { prune } from '../upkeep/prune.ts';
+import { callerAddress } from './address.ts';
 import { createApp } from './app.ts';
 import { repeat } from './jobs.ts';
 import { listen } from './listen.ts';
@@ -23,6 +27,7 @@ import { rereadConfig } from './reload.ts';
 export interface RunningServer {
   url: string;
   registry: Registry;
+  console: ConsoleServices;
   /** Takes up changed settings and certificates, or logs why not and keeps the old ones. */
   reload(): void;
   /** Answers the requests in flight, then lets go of everything. */
@@ -35,6 +40,7 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   await using started = new AsyncDisposableStack();
   started.use(claimDataFolder(config, 'Stop it first, or give this one another data_dir.'));
   removeAbandonedFiles(config.server.data_dir);
+  refuseVanishedDatabase(config);
   const backupBeforeUpgrade = migrate(config);
   if (backupBeforeUpgrade) log.info({ backup: backupBeforeUpgrade }, 'The database was upgraded');
   const db = started.adopt(openDatabase(config), (db) => db.close());
@@ -47,7 +53,14 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));
   started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));
 
-  const listener = await listen(createApp(registry, log, backups), config, certificate);
+  const services: ConsoleServices = {
+    registry,
+    log,
+    backups,
+    setupTicket: new SetupTicket(registry),
+    addressOf: (incoming) => callerAddress(registry.config, incoming),
+  };
+  const listener = await listen(createApp(services), config, certificate);
   started.defer(listener.close);
   // Port 0 asks for any free one, and links need to know which.
   const askedPort = config.server.listen.port;
@@ -69,7 +82,7 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   }
 
   const running = started.move();
-  return { url: localUrl(config), registry, reload, stop: () => running.disposeAsync() };
+  return { url: localUrl(config), registry, console: services, reload, stop: () => running.disposeAsync() };
 }
 
 function logWarnings(registry: Registry, log: Log): void {

@@ -44,8 +44,7 @@ export function findHeader(lines: string[]): Header {
     for (const delimiter of delimiters) {
       const cells = cellsOf(line, delimiter);
       const columns = cells.map(columnNamed);
-      if (columns.includes('username') && columns.includes('email'))
-        return describe(cells, index + 1, delimiter, lines[index + 1]);
+      if (columns.includes('username') && columns.includes('email')) return describe(cells, index + 1, delimiter);
       if (columns.filter(Boolean).length > found.filter(Boolean).length) found = columns;
     }
   }
@@ -63,7 +62,7 @@ function cellsOf(line: string, delimiter: string): string[] {
   }
 }
 
-function describe(cells: string[], line: number, delimiter: string, nextLine = ''): Header {
+function describe(cells: string[], line: number, delimiter: string): Header {
   const names = cells.map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
   const positions: Header['positions'] = {};
   for (const [position, name] of names.entries()) {
@@ -74,9 +73,7 @@ function describe(cells: string[], line: number, delimiter: string, nextLine = '
       throw new Failure(`The columns ${names[earlier]} and ${name} mean the same. Remove one.`);
     positions[column] = position;
   }
-  const isPadded = [...cells, cellsOf(nextLine, delimiter)[positions.email ?? 0] ?? ''].some(
-    (cell) => cell !== cell.trim(),
-  );
+  const isPadded = cells.slice(1).every((cell) => /^\s/.test(cell));
   return {
     line,
     delimiter,

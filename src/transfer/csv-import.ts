@@ -1,3 +1,4 @@
+import { openDatabase } from '../db/open.ts';
 import { Refusal } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import { asksForGeneratedName } from '../registry/users/registration.ts';
@@ -26,15 +27,25 @@ export interface CsvReport {
   notes: string[];
 }
 
+export interface CsvJob extends Pick<Scope, 'config' | 'provider' | 'actor'> {
+  file: string;
+  dryRun: boolean;
+}
+
 const PREVIEW_ROWS = 100;
 
 /** Checks the whole file and hashes its passwords without holding up a running server, then writes in one transaction. */
-export async function importCsv(
-  scope: Scope,
-  file: string,
-  dryRun: boolean,
-  progress: Progress = SILENT,
-): Promise<CsvReport> {
+export async function importCsv({ file, dryRun, ...who }: CsvJob, progress: Progress = SILENT): Promise<CsvReport> {
+  // A connection of its own, which may wait for the lock and hold it for long.
+  const db = openDatabase(who.config);
+  try {
+    return await checkAndWrite({ ...who, db, now: Date.now }, file, dryRun, progress);
+  } finally {
+    await db.close();
+  }
+}
+
+async function checkAndWrite(scope: Scope, file: string, dryRun: boolean, progress: Progress): Promise<CsvReport> {
   using staging = new Staging();
   const report = await check(scope, file, staging, progress);
   if (dryRun || report.problems.length > 0) return report;
@@ -63,14 +74,19 @@ async function check(scope: Scope, file: string, staging: Staging, progress: Pro
   if (encoding === 'windows-1252') report.notes.push('The file is not UTF-8, and was read as Windows-1252.');
   if (header.unknown.length > 0)
     report.notes.push(`These columns are unknown, and were left out: ${header.unknown.join(', ')}.`);
-  let count = 0;
+  let [count, hasShortenedNumber] = [0, false];
   for await (const row of rows) {
-    const { line, cells, isTooLong } = row;
+    const { line, cells, flaw } = row;
     progress('Checking rows', ++count);
-    if (isTooLong) {
-      const message = 'the row has more cells than the header; put a value that holds the separator in quotes';
-      report.problems.push({ line, column: `${header.names.length + 1}`, message });
+    if (flaw) {
+      report.problems.push({ line, column: header.names[flaw[0]] || `${flaw[0] + 1}`, message: flaw[1] });
       continue;
+    }
+    if (!hasShortenedNumber && [cells.reference, cells.authId].some((cell) => /^\d[.,]\d+E\+\d+$/.test(cell))) {
+      hasShortenedNumber = true;
+      report.notes.push(
+        `Line ${line} has a number that a spreadsheet seems to have shortened. Format that column as text.`,
+      );
     }
     const { user, changes, faults } = judgeRow(scope, cells);
     for (const [column, value] of uniqueValues(scope, cells)) {

@@ -12,8 +12,8 @@ export type Cells = Record<Column, string>;
 export interface CsvRow {
   line: number;
   cells: Cells;
-  /** It has values beyond the last column, so its cells may have slipped. */
-  isTooLong: boolean;
+  /** Why the cells cannot be trusted to be in their columns: the position from 0, and the cause. */
+  flaw?: [position: number, message: string];
 }
 
 export interface CsvFile {
@@ -37,7 +37,7 @@ export function openCsv(file: string): CsvFile {
 }
 
 async function* readRows(file: string, encoding: string, header: Header): AsyncGenerator<CsvRow> {
-  const { delimiter, isPadded, names } = header;
+  const { delimiter, isPadded } = header;
   const parser = parse({
     delimiter,
     trim: isPadded,
@@ -50,11 +50,13 @@ async function* readRows(file: string, encoding: string, header: Header): AsyncG
     .drop(header.line)
     .map((line) => `${line}\n`);
   let line = header.line + 1;
+  let usualLength: number | undefined;
   try {
     for await (const record of pipeline(text, parser, () => {}) as AsyncIterable<string[]>) {
-      const isFilled = (cell: string): boolean => cell.trim() !== '';
-      if (record.some(isFilled))
-        yield { line, cells: toCells(record, header), isTooLong: record.slice(names.length).some(isFilled) };
+      if (record.some(isFilled)) {
+        usualLength ??= record.length;
+        yield { line, cells: toCells(record, header), flaw: flawOf(record, header, usualLength) };
+      }
       line += record.join().split('\n').length;
     }
   } catch (error) {
@@ -67,15 +69,38 @@ async function* readRows(file: string, encoding: string, header: Header): AsyncG
   }
 }
 
+const isFilled = (cell: string): boolean => cell.trim() !== '';
+
+/** Empty cells beyond the header are harmless only if the first row has them too. */
+function flawOf(record: string[], { names, delimiter, positions }: Header, usualLength: number): CsvRow['flaw'] {
+  const swallowing = record.findIndex(
+    (cell, position) => cell.includes('\n') && (cell.includes(delimiter) || position === positions.password),
+  );
+  if (swallowing >= 0)
+    return [swallowing, 'a quotation mark here runs on into later lines; write "" for one inside quotes'];
+  const stray = record.findIndex((cell, position) => isFilled(cell) && position >= names.findLastIndex(isFilled) + 1);
+  if (stray < 0 && record.length <= Math.max(names.length, usualLength)) return undefined;
+  return [
+    stray < 0 ? names.length : stray,
+    'the row has more cells than the header; put a value that holds the separator in quotes',
+  ];
+}
+
 function toCells(record: string[], { positions }: Header): Cells {
-  const raw = (column: Column): string => record[positions[column] ?? -1] ?? '';
+  const written = (column: Column): string => record[positions[column] ?? -1] ?? '';
+  // No address has spaces round it, so such a row is padded throughout, also outside its quotes.
+  const isPadded = written('email') !== written('email').trim();
+  const raw = (column: Column): string =>
+    isPadded
+      ? written(column)
+          .trim()
+          .replace(/^"(.*)"$/s, (_, inside) => inside.replaceAll('""', '"'))
+      : written(column);
   const value = (column: Column): string => unguardCell(tidy(raw(column)));
-  // A password keeps its spaces, unless the address shows that the whole row is padded.
-  const trimsPassword = raw('email') !== raw('email').trim() || raw('password').trim() === '';
   return {
     username: value('username'),
     email: value('email'),
-    password: trimsPassword ? raw('password').trim() : raw('password'),
+    password: isFilled(raw('password')) ? raw('password') : '',
     reference: value('reference'),
     authId: value('authId'),
     department: value('department'),

@@ -15,9 +15,10 @@ import { decodeTextFile, markedEncoding } from '../text/decode.ts';
 import { EXPORT_FORMAT } from './export.ts';
 import { readLines } from './text-file.ts';
 
-interface Options {
+export interface ImportJob {
+  config: Config;
+  source: string;
   dryRun?: boolean;
-  progress: Progress;
   migrations?: Migration[];
 }
 
@@ -36,10 +37,13 @@ export function looksLikeExport(file: string): boolean {
 }
 
 /** Builds a new database beside the old, and puts it in place only when the whole file has been read. */
-export function importExport(config: Config, source: string, options: Options): Replacement {
-  using _claim = claimDataFolder(config, 'An export needs an empty database and no server. Stop it first.');
+export function importExport(job: ImportJob, progress: Progress): Replacement {
+  const { config, dryRun } = job;
+  using _claim = dryRun
+    ? undefined
+    : claimDataFolder(config, 'An export needs an empty database and no server. Stop it first.');
   const file = databaseFile(config);
-  if (hasData(file)) {
+  if (!dryRun && hasData(file)) {
     throw new Failure(
       `${file} holds data, and an export is imported only into an empty database. Use another data_dir, or move it away.`,
     );
@@ -50,20 +54,20 @@ export function importExport(config: Config, source: string, options: Options): 
     connection.exec(
       'PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA cache_size = -4000',
     );
-    connection.transaction(() => build(connection, source, options))();
+    connection.transaction(() => build(connection, job, progress))();
     return summarize(connection);
   });
-  return options.dryRun ? summary : { ...summary, aside: replaceDatabase(partial.path, file) };
+  return dryRun ? summary : { ...summary, aside: replaceDatabase(partial.path, file) };
 }
 
-function build(connection: Connection, source: string, options: Options): void {
+function build(connection: Connection, job: ImportJob, progress: Progress): void {
   createSchema(connection);
   // Indexes are far quicker to build at the end than row by row.
   const sql = "SELECT type, name, sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql IS NOT NULL";
   const deferred = connection.prepare<[], { type: string; name: string; sql: string }>(sql).all();
   for (const { type, name } of deferred) connection.exec(`DROP ${type} "${name}"`);
-  load(connection, source, options);
-  options.progress('Building indexes');
+  load(connection, job, progress);
+  progress('Building indexes');
   try {
     for (const { sql } of deferred) connection.exec(sql);
   } catch (error) {
@@ -74,7 +78,7 @@ function build(connection: Connection, source: string, options: Options): void {
   if (broken) throw refusal(broken);
 }
 
-function load(connection: Connection, source: string, { progress, migrations = MIGRATIONS }: Options): void {
+function load(connection: Connection, { source, migrations = MIGRATIONS }: ImportJob, progress: Progress): void {
   const insert = inserter(connection);
   let upgrades: Migration[] | undefined;
   let end: Line | undefined;

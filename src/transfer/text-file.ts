@@ -10,7 +10,8 @@ export function encodingOf(file: string): string {
   let [hasInvalid, hasValid] = [false, false];
   const look = (text: string): void => {
     hasInvalid ||= text.includes('\ufffd');
-    hasValid ||= /[^\0-\x7f\ufffd]/.test(text);
+    // In Windows-1252 these would be Ã and a symbol, which no word has.
+    hasValid ||= /[\u00c0-\u00ff]/.test(text);
   };
   for (const piece of readPieces(file)) look(decoder.decode(piece, { stream: true }));
   look(decoder.decode());

@@ -1,8 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { connect } from '../db/connection.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { connect, copyFailure } from '../db/connection.ts';
 import { partialFile, putInPlace } from '../runtime/files.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
 import { csvLines } from './csv-export.ts';
@@ -28,10 +27,7 @@ export async function exportToFile(job: ExportJob & { target: string }, progress
     await exportToStream(job, createWriteStream(partial.path), progress);
     putInPlace(partial.path, job.target);
   } catch (error) {
-    if (error instanceof Failure) throw error;
-    throw new Failure(
-      `The export to ${job.target} failed: ${causeOf(error)}. Check that its folder exists, is writable and has room.`,
-    );
+    throw copyFailure('export', job.target, error);
   }
 }
 

@@ -1,5 +1,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { databaseFile } from '../db/data-folder.ts';
+import { Failure } from '../runtime/failure.ts';
 import { fileStamp } from '../runtime/time.ts';
 
 export interface BackupFile {
@@ -20,7 +23,9 @@ export function listBackups(folder: string): BackupFile[] {
   const backups = namesIn(folder).flatMap((name) => {
     const path = join(folder, name);
     const stats = NAME.test(name) ? statSync(path, { throwIfNoEntry: false }) : undefined;
-    return stats?.isFile() ? [{ name, path, at: Date.parse(name.replace(NAME, '$1:$2:$3Z')), size: stats.size }] : [];
+    return stats?.isFile() && stats.size > 0
+      ? [{ name, path, at: Date.parse(name.replace(NAME, '$1:$2:$3Z')), size: stats.size }]
+      : [];
   });
   return backups.sort((a, b) => b.at - a.at);
 }
@@ -28,6 +33,16 @@ export function listBackups(folder: string): BackupFile[] {
 /** One from the future, left by a clock that was wrong, does not count. */
 export function newestBackup(folder: string, now: number): BackupFile | undefined {
   return listBackups(folder).find(({ at }) => at <= now);
+}
+
+/** Starting afresh beside old backups would hide the loss, and in time prune the backups away. */
+export function refuseVanishedDatabase(config: Config): void {
+  const file = databaseFile(config);
+  const [newest] = statSync(file, { throwIfNoEntry: false })?.size ? [] : listBackups(config.backup.dir);
+  if (!newest) return;
+  throw new Failure(
+    `${file} is missing or empty, but there are backups of it. Run "tdrs restore ${newest.path}", or move ${config.backup.dir} away to start afresh.`,
+  );
 }
 
 function namesIn(folder: string): string[] {

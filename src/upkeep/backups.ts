@@ -62,7 +62,7 @@ export class Backups {
       removeAbandonedFiles(dir);
       await runInThread('backup', { source: databaseFile(config), target: join(dir, name) } satisfies BackupJob);
       // Only now, so that failing runs never eat the good backups.
-      const others = listBackups(dir).filter((backup) => backup.name !== name);
+      const others = listBackups(dir).filter((backup) => backup.name !== name && backup.at <= now());
       for (const { path } of others.slice(keep - 1)) rmSync(path, { force: true });
     } catch (error) {
       const cause = error instanceof Failure ? error.message : `${dir} cannot be written: ${causeOf(error)}.`;

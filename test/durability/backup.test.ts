@@ -12,7 +12,7 @@ import {
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { serve, tdrs } from '../support/executable.ts';
+import { launch, serve, tdrs } from '../support/executable.ts';
 import { filledServer, repliesOf } from '../support/filled.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { keepBusy } from '../support/load.ts';
@@ -74,6 +74,9 @@ test('backup replaces an older backup, and nothing else', async () => {
     status: 1,
     stderr: expect.stringContaining('the live database'),
   });
+  const other = await testServer();
+  await other.stop();
+  expect((await backup(join(other.folder, 'data/tdrs.db'))).stderr).toContain('is not a backup');
   expect(await backup('nowhere/copy.db')).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('no such file or folder'),
@@ -180,4 +183,33 @@ test('scheduled backups keep the newest, never prune after a failure, and report
   server.clock.advance(HOUR);
   await expect.poll(() => written().length).toBe(4);
   await expect.poll(async () => (await check()).stdout).not.toContain('failed');
+});
+
+test('a database that has vanished beside its backups is not silently made anew', async () => {
+  const { filled } = await backupOfFilledServer();
+  await tdrs(filled.folder, ['backup', 'data/backups']);
+  rmSync(join(filled.folder, 'data/tdrs.db'));
+  expect((await fetch(`${filled.url}/healthz`)).status).toBe(503);
+  await filled.stop();
+  expect(await tdrs(filled.folder, ['serve'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/tdrs restore .*Z\.db/),
+  });
+  expect(await tdrs(filled.folder, ['check'])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('there are backups'),
+  });
+});
+
+test('Ctrl-C in the middle of an import leaves no file behind, and no user', async () => {
+  const server = await testServer();
+  const partials = () => readdirSync(join(server.folder, 'data')).filter((name) => name.includes('partial'));
+  const { child, ended } = launch(server.folder, ['import', '-']);
+  child.stdin.end(
+    `username,email,password\n${Array.from({ length: 2000 }, (_, n) => `u${n},u${n}@example.com,a-secret\n`).join('')}`,
+  );
+  await expect.poll(partials).toHaveLength(1);
+  child.kill('SIGINT');
+  await ended;
+  expect([partials(), server.history()]).toEqual([[], []]);
 });

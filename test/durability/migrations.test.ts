@@ -48,7 +48,12 @@ test('a migration runs on a filled database after a backup, once, and loses no r
     ['Root', 'owner'],
   ]);
   expect(query(backup, 'PRAGMA user_version')).toEqual([[1]]);
-  expect(query(file, 'SELECT * FROM users')).toEqual(query(backup, 'SELECT * FROM users'));
+  for (const [table] of query(
+    backup,
+    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('admins', 'sqlite_sequence')",
+  )) {
+    expect(query(file, `SELECT * FROM ${table}`), table).toEqual(query(backup, `SELECT * FROM ${table}`));
+  }
   expect(migrate(config, [sample])).toBeUndefined();
   expect(readdirSync(config.backup.dir)).toHaveLength(1);
 });
@@ -75,7 +80,7 @@ test('a newer database is refused, and left untouched', async () => {
 test("an older export's rows pass through the migrations", () => {
   const { config, file } = installation();
   const upgradeRow = (table, row) => (table === 'users' ? { ...row, department: 'upgraded' } : row);
-  importExport(config, fixture('v1.jsonl'), { progress: () => {}, migrations: [{ upgradeRow }] });
+  importExport({ config, source: fixture('v1.jsonl'), migrations: [{ upgradeRow }] }, () => {});
   expect(query(file, 'SELECT DISTINCT department FROM users')).toEqual([['upgraded']]);
 });
 

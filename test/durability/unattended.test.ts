@@ -84,7 +84,7 @@ test('check passes a sound installation, and names each thing that is wrong', as
     stdout: expect.stringMatching(/ok +database[\s\S]*ok +mail/),
   });
 
-  writeFileSync(join(folder, 'tdrs-2020-01-01T00-00-00Z.db'), '');
+  writeFileSync(join(folder, 'tdrs-2020-01-01T00-00-00Z.db'), 'old');
   const { status, stdout } = await check({
     smtp: { ...sink.table, port: await freePort() },
     backup: { every: '24h', dir: '.' },

@@ -11,7 +11,10 @@ export async function smtpSink({ port = 0, ...options } = {}) {
     closeTimeout: 10,
     disabledCommands: options.key ? [] : ['STARTTLS'],
     async onData(stream, session, done) {
-      const raw = Buffer.concat(await stream.toArray()).toString();
+      const chunks = await stream.toArray().catch(() => undefined);
+      // The sender was killed in the middle of it.
+      if (!chunks) return;
+      const raw = Buffer.concat(chunks).toString();
       const parsed = await PostalMime.parse(raw);
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
       const { secure, user, servername } = session;

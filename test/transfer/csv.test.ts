@@ -2,7 +2,6 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { scopeOf } from '../../src/registry/scope.ts';
 import { importCsv } from '../../src/transfer/csv-import.ts';
 import { PASSWORD } from '../support/api.ts';
 import { tdrs } from '../support/executable.ts';
@@ -36,7 +35,14 @@ const usersOf = ({ db }) =>
 
 function importInto({ folder, running: { registry } }, content, dryRun = false) {
   writeFileSync(join(folder, 'users.csv'), content);
-  return importCsv(scopeOf(registry, registry.config.defaultProvider, 'import'), join(folder, 'users.csv'), dryRun);
+  const { config } = registry;
+  return importCsv({
+    config,
+    provider: config.defaultProvider,
+    actor: 'import',
+    file: join(folder, 'users.csv'),
+    dryRun,
+  });
 }
 
 test.each(
@@ -167,4 +173,22 @@ test('exported cells stay text in a spreadsheet, hold no secret, and import back
   expect(await importInto(server, text)).toMatchObject({ unchanged: 8, updated: 0, notes: [] });
   await importInto(copy, text);
   expect(usersOf(copy)).toEqual(usersOf(server));
+});
+
+test.each([
+  ['a;a@example.com;"abcdefgh\nb;b@example.com;\nc;c@example.com;abcdefgh"', 2, 'Password'],
+  ['a;a@example.com;;"\nb;b@example.com;;"', 2, 'Distributor'],
+  ['a;a@example.com;;;;;\nb;b@example.com;abcdefgh;ijk;;;;', 3, '8'],
+])('cells that have slipped or swallowed rows are refused: %#', async (rows, line, column) => {
+  expect((await importInto(await testServer(), `${HEADER}\n${rows}\n`)).problems).toMatchObject([{ line, column }]);
+});
+
+test("a padded row says nothing about another row's password", async () => {
+  const server = await testServer();
+  await importInto(
+    server,
+    'username;email;password;department\na; a@example.com ; padded one ; "R ""1"""\nb;b@example.com; spaces kept ;\n',
+  );
+  expect((await server.ok('loginuser', { username: 'a', password: 'padded one' })).userdata.department).toBe('R "1"');
+  await server.ok('loginuser', { username: 'b', password: ' spaces kept ' });
 });

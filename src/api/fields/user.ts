@@ -12,6 +12,8 @@ const USER_TAGS: Tag[] = [
   { name: 'authid', about: "The user's id in your authentication service." },
 ];
 
+export const OTHER_USER_TAGS: string[] = USER_TAGS.slice(1).map(({ name }) => name);
+
 function nameIn(tags: Tags, tag: string, limit: number): string {
   const name = tags.text(tag);
   return name && checkLength(`<${tag}>`, name, name.includes('@') ? Math.max(limit, LIMITS.email) : limit);

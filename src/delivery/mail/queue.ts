@@ -3,7 +3,7 @@ import type { Database } from '../../db/database.ts';
 import type { Clock } from '../../runtime/time.ts';
 import { enqueue } from '../outbox.ts';
 import { MAIL_LANE } from './carrier.ts';
-import { newMessageId, senderOf } from './letters.ts';
+import { newMessageId, senderOf, testLetter } from './letters.ts';
 import { type Fields, render } from './render.ts';
 import { type TemplateName, templateFor } from './templates.ts';
 
@@ -37,6 +37,15 @@ export function queueMail({ db, config, provider, now }: Origin, mail: Mail): vo
   enqueue(
     db,
     { ...route, ...text, topic: template, messageId: newMessageId(senderOf(config, provider)), userId, mentionedId },
+    now(),
+  );
+}
+
+/** Returns the entry's id. */
+export function queueTestMail({ db, config, provider, now }: Origin, recipient: string): number {
+  return enqueue(
+    db,
+    { ...testLetter(config, provider, recipient, now()), sender: '', kind: 'mail', lane: MAIL_LANE, topic: 'test' },
     now(),
   );
 }

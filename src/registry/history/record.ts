@@ -34,6 +34,12 @@ export const EVENTS = {
   'depot.requested': 'Storage should create a depot for a moved user.',
   'depot.deleted': "Storage should delete a removed user's default depot.",
   'invitation.sent': 'A user sent others a depot message.',
+  'user.unlocked': 'An admin ended a lock-out.',
+  'template.changed': 'A provider saved its own version of a mail template.',
+  'template.reset': 'A provider deleted its own version of a mail template.',
+  'admin.added': 'A console account was made. Events of admins have no provider.',
+  'admin.password_changed': 'A console account has a new password.',
+  'admin.removed': 'A console account is gone.',
   'mail.requested': 'A template was sent with `sendtemplatemail`.',
 } as const;
 

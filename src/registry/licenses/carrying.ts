@@ -26,10 +26,12 @@ export function assignToDevices(scope: Scope, user: User, license: License, ids?
   });
 }
 
-/** The user's devices go back to the default, which itself cannot be taken away. */
-export function withdrawLicense(scope: Scope, user: User, license: License): void {
+/** The user's devices go back to the default, which itself cannot be taken away. Returns whether a seat was freed. */
+export function withdrawLicense(scope: Scope, user: User, license: License): boolean {
   const isDefault = defaultOf(scopeAs(scope, user.provider), user)?.id === license.id;
-  if (!isDefault && holdsSeat(scope.db, user, license)) freeSeats(scope, license, [user.id], () => {});
+  if (isDefault || !holdsSeat(scope.db, user, license)) return false;
+  freeSeats(scope, license, [user.id], () => {});
+  return true;
 }
 
 /**

@@ -15,14 +15,16 @@ export interface Credentials {
 /** A check made before the transaction. Call it inside, with the row as it is then, in case the secret has changed. */
 export type Proof = (current: Credentials) => void;
 
-export function checkNewPassword(provider: Provider, password: string): string {
+type Policy = Pick<Provider, 'ClientPasswordLength'>;
+
+export function checkNewPassword(provider: Policy, password: string): string {
   if (lengthOf(withinLimit(password)) < provider.ClientPasswordLength) {
     throw new Refusal('passwordInvalid', `the password needs at least ${provider.ClientPasswordLength} characters`);
   }
   return password;
 }
 
-export function hashNewPassword(provider: Provider, password: string): Promise<string> {
+export function hashNewPassword(provider: Policy, password: string): Promise<string> {
   return hashPassword(checkNewPassword(provider, password));
 }
 

@@ -15,3 +15,8 @@ export function randomTemporaryPassword(): string {
 export function isSameSecret(given: string, expected: string): boolean {
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', expected, 'buffer'));
 }
+
+/** For a cookie or a link. */
+export function randomToken(): string {
+  return randomBytes(32).toString('base64url');
+}

@@ -10,6 +10,11 @@ export function userLock(scope: Scope, user: User): Lock {
   return lockOf(scope, 'user', user.id);
 }
 
+export function unlockUser(scope: Scope, user: User): void {
+  unlock(scope, userLock(scope, user));
+  record(scope, 'user.unlocked', { user });
+}
+
 /** Mails the same temporary password until the real one changes. */
 export function sendTemporaryPassword(scope: Scope, user: User): void {
   const temporaryPassword = user.temporaryPassword ?? randomTemporaryPassword();

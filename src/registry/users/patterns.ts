@@ -11,6 +11,10 @@ export function isExact(pattern: string): boolean {
   return !pattern.includes('*');
 }
 
+export function startingWith(column: string, prefix: string): Condition {
+  return [`${column} >= ? AND ${column} < ?`, prefix, prefix + LAST_CHARACTER];
+}
+
 export function matching(column: SearchColumn, pattern: string): Condition[] {
   const key = fold(pattern).replace(/\*+/g, '*');
   if (isExact(key)) return [[`${column} = ?`, key]];
@@ -18,7 +22,7 @@ export function matching(column: SearchColumn, pattern: string): Condition[] {
   const narrowing = prefix && rest.join('') === '' ? undefined : trigramQuery(key);
   const glob: Condition = [`+${column} GLOB ?`, key.replace(/[[?]/g, '[$&]')];
   if (narrowing) return [['users.id IN (SELECT rowid FROM user_search WHERE user_search MATCH ?)', narrowing], glob];
-  return prefix ? [[`${column} >= ? AND ${column} < ?`, prefix, prefix + LAST_CHARACTER], glob] : [glob];
+  return prefix ? [startingWith(column, prefix), glob] : [glob];
 }
 
 /** Finds the users whose name or address has all of the pattern's runs of three characters: a superset of its matches. */

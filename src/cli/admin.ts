@@ -1,0 +1,87 @@
+import type { Command } from 'commander';
+import { openDatabase } from '../db/open.ts';
+import {
+  type Admin,
+  addAdmin,
+  adminByName,
+  checkNewAdmin,
+  hashAdminPassword,
+  listAdmins,
+  removeAdmin,
+  setAdminPassword,
+} from '../registry/admins/accounts.ts';
+import type { Registry } from '../registry/scope.ts';
+import { Failure } from '../runtime/failure.ts';
+import { isoTime } from '../runtime/time.ts';
+import { print, printTable, readSecrets, tell } from './terminal.ts';
+import { configOf, verb, withRegistry } from './verb.ts';
+
+const ACTOR = 'command line';
+
+export function adminVerb(): Command {
+  const add = verb(
+    'add',
+    'Add an account. The password comes from a prompt or standard input.',
+    'tdrs admin add support --provider ACME',
+  )
+    .argument('<name>', 'what they sign in with')
+    .option('--provider <code>', "confine it to this provider's data")
+    .action(async (name: string, { provider }, command: Command) => {
+      // The first account may come before the first start.
+      await openDatabase(configOf(command)).close();
+      await withRegistry(command, async (registry) => {
+        checkNewAdmin(registry, name, provider);
+        const passwordHash = await askForPassword();
+        const admin = await registry.db.write(() => addAdmin(registry, ACTOR, name, passwordHash, provider));
+        print(`${admin.name} can sign in, and sees ${admin.provider ?? 'all providers'}.`);
+      });
+    });
+  const password = verb(
+    'password',
+    'Set a new password, sign the account out, and lift sign-in locks.',
+    'tdrs admin password support',
+  )
+    .argument('<name>', 'the account')
+    .action((name: string, _, command: Command) =>
+      withRegistry(command, async (registry) => {
+        adminNamed(registry, name);
+        const passwordHash = await askForPassword();
+        await registry.db.write(() => setAdminPassword(registry, ACTOR, adminNamed(registry, name), passwordHash));
+        print(`${name} has a new password, and is signed out everywhere.`);
+      }),
+    );
+  const remove = verb('remove', 'Remove an account, and sign it out.', 'tdrs admin remove support')
+    .argument('<name>', 'the account')
+    .action((name: string, _, command: Command) =>
+      withRegistry(command, async (registry) => {
+        await registry.db.write(() => removeAdmin(registry, ACTOR, adminNamed(registry, name)));
+        print(`${name} is removed.`);
+      }),
+    );
+  const list = verb('list', 'List the accounts.', 'tdrs admin list').action((_, command: Command) =>
+    withRegistry(command, listAccounts),
+  );
+  return verb('admin', 'Manage and recover console accounts.', 'tdrs admin add root')
+    .addCommand(add)
+    .addCommand(password)
+    .addCommand(remove)
+    .addCommand(list);
+}
+
+function listAccounts({ db }: Registry): void {
+  const rows = listAdmins(db).map(({ name, provider, createdAt }) => [name, provider ?? 'all', isoTime(createdAt)]);
+  if (rows.length > 0) printTable(['NAME', 'PROVIDER', 'CREATED (UTC)'], rows);
+  else tell('There are no accounts. Make one with "tdrs admin add NAME".');
+}
+
+function adminNamed({ db }: Registry, name: string): Admin {
+  const admin = adminByName(db, name);
+  if (!admin) throw new Failure(`There is no account named ${name}. "tdrs admin list" shows them.`);
+  return admin;
+}
+
+async function askForPassword(): Promise<string> {
+  const [password = '', again = password] = await readSecrets(['Password', 'Again']);
+  if (process.stdin.isTTY && again !== password) throw new Failure('The two passwords differ. Nothing was changed.');
+  return hashAdminPassword(password);
+}

@@ -1,0 +1,82 @@
+import { hash } from 'node:crypto';
+import type { MiddlewareHandler } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { HTTPException } from 'hono/http-exception';
+import { publicUrl } from '../../config/config.ts';
+import { adminOfSession } from '../../registry/admins/sessions.ts';
+import { isSameSecret } from '../../registry/secrets/random.ts';
+import { byteSize } from '../../text/words.ts';
+import type { Env, Visit } from '../context.ts';
+import { sessionToken } from './cookies.ts';
+
+type Guard = MiddlewareHandler<Env>;
+
+const HEADERS = {
+  'Content-Security-Policy':
+    "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+  'Referrer-Policy': 'same-origin',
+  'X-Content-Type-Options': 'nosniff',
+  'X-Frame-Options': 'DENY',
+  'Cache-Control': 'no-store',
+};
+
+export const securityHeaders: Guard = (c, next) => {
+  for (const [name, value] of Object.entries(HEADERS)) c.header(name, value);
+  return next();
+};
+
+const forbid = (message: string): HTTPException => new HTTPException(403, { message });
+
+/** Browsers say where a POST comes from. This also covers signing in, which has no session to tie a token to. */
+export const refuseCrossSite: Guard = (c, next) => {
+  if (c.req.method === 'POST' && !comesFromHere(c))
+    throw forbid('This form was sent from another site, so nothing was changed.');
+  return next();
+};
+
+function comesFromHere(c: Visit): boolean {
+  const [site, origin] = [c.req.header('sec-fetch-site'), c.req.header('origin')];
+  if (site) return site === 'same-origin' || site === 'none';
+  if (origin === undefined) return true;
+  return [c.req.header('host'), new URL(publicUrl(c.var.registry.config)).host].includes(URL.parse(origin)?.host ?? '');
+}
+
+export const requireSession: Guard = async (c, next) => {
+  const token = sessionToken(c);
+  const admin = adminOfSession(c.var.registry, token);
+  if (!admin) {
+    const { pathname, search } = new URL(c.req.url);
+    const isWorthReturning = c.req.method === 'GET' && pathname !== '/admin';
+    return c.redirect(`/admin/login${isWorthReturning ? `?next=${encodeURIComponent(pathname + search)}` : ''}`, 303);
+  }
+  c.set('admin', admin);
+  c.set('formToken', hash('sha256', `form ${token}`, 'base64url'));
+  const hasLostProvider = admin.provider !== null && !c.var.registry.config.providers.has(admin.provider);
+  if (hasLostProvider && c.req.path !== '/admin/logout')
+    throw forbid(`Your provider, ${admin.provider}, is no longer in the settings.`);
+  return next();
+};
+
+/** Reads the form of a POST. Behind the sign-in, it must carry the session's token. */
+export function readForm(limitFor: (c: Visit) => number): Guard {
+  return async (c, next) => {
+    if (c.req.method !== 'POST') return next();
+    const maxSize = limitFor(c);
+    const onError = (): never => {
+      throw new HTTPException(413, { message: `That is larger than the ${byteSize(maxSize)} that this form takes.` });
+    };
+    return bodyLimit({ maxSize, onError })(c, async () => {
+      const body = await c.req.parseBody().catch(() => {
+        throw new HTTPException(400, { message: 'The form could not be read.' });
+      });
+      const form = (name: string): string =>
+        typeof body[name] === 'string' ? body[name].replaceAll('\r\n', '\n') : '';
+      if (c.var.admin && !isSameSecret(form('csrf'), c.var.formToken)) {
+        throw forbid('This form is out of date, so nothing was changed. Go back, reload it and try again.');
+      }
+      c.set('form', form);
+      if (body.file instanceof File) c.set('upload', body.file);
+      await next();
+    });
+  };
+}

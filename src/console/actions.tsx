@@ -1,0 +1,105 @@
+// Every change to a user or a licence has this shape: maybe a question first, then one transaction, then a notice.
+import type { Child } from 'hono/jsx';
+import { Refusal } from '../registry/refusal.ts';
+import type { Scope } from '../registry/scope.ts';
+import { sentence } from '../text/words.ts';
+import { redirectWith } from './access/cookies.ts';
+import type { Routes, Visit } from './context.ts';
+import { PostForm } from './ui/forms.tsx';
+import { type Link, Page } from './ui/layout.tsx';
+import { LinkButton } from './ui/parts.tsx';
+import { type Markup, show, showRefusal } from './ui/render.tsx';
+
+export interface Question {
+  title: string;
+  text?: Child;
+  fields?: Child;
+  button: string;
+  isDestructive?: boolean;
+}
+
+export interface Action<Target> {
+  /** The page that comes first. Without one, a button acts at once. */
+  ask?: (target: Target, c: Visit) => Question;
+  /** Slow work, before the transaction. */
+  prepare?: (scope: Scope, c: Visit) => Promise<string | null>;
+  /** Returns what to tell the admin, and where to go if not back. */
+  run: (scope: Scope, target: Target, c: Visit, prepared: string | null) => string | [notice: string, location: string];
+}
+
+export interface Subject<Target> {
+  /** Finds what the address names, among what the admin may see. */
+  load(c: Visit): Target;
+  scope(c: Visit, target: Target): Scope;
+  home(target: Target): Link;
+}
+
+export function addActions<Target>(
+  routes: Routes,
+  base: string,
+  subject: Subject<Target>,
+  actions: Record<string, Action<Target>>,
+): void {
+  for (const [name, action] of Object.entries(actions)) {
+    const { ask } = action;
+    const page = (c: Visit, target: Target): Markup | undefined =>
+      ask && <QuestionPage {...ask(target, c)} back={subject.home(target)} />;
+    if (ask) routes.get(`${base}/${name}`, (c) => show(c, page(c, subject.load(c)) as Markup));
+    routes.post(`${base}/${name}`, async (c) => {
+      try {
+        return await perform(c, subject, action);
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        const target = subject.load(c);
+        const again = page(c, target);
+        return again
+          ? showRefusal(c, error, again)
+          : redirectWith(c, subject.home(target)[1], sentence(error.message), 'bad');
+      }
+    });
+  }
+}
+
+async function perform<Target>(
+  c: Visit,
+  subject: Subject<Target>,
+  { prepare, run }: Action<Target>,
+): Promise<Response> {
+  const prepared = (await prepare?.(subject.scope(c, subject.load(c)), c)) ?? null;
+  const [notice, location] = await c.var.registry.db.write((): [string, string] => {
+    const target = subject.load(c);
+    const outcome = run(subject.scope(c, target), target, c, prepared);
+    return typeof outcome === 'string' ? [outcome, subject.home(target)[1]] : outcome;
+  });
+  return redirectWith(c, location, notice);
+}
+
+function QuestionPage({ title, text, fields, button, isDestructive, back }: Question & { back: Link }): Markup {
+  return (
+    <Page title={title} parent={back}>
+      <div class="card padded narrow">
+        <PostForm>
+          {text && <p>{text}</p>}
+          {fields}
+          <div class="actions">
+            <button type="submit" class={isDestructive ? 'danger solid' : 'primary'}>
+              {button}
+            </button>
+            <LinkButton href={back[1]}>Cancel</LinkButton>
+          </div>
+        </PostForm>
+      </div>
+    </Page>
+  );
+}
+
+/** For a rule that needs nothing from the form. */
+export function simple<Target>(
+  rule: (scope: Scope, target: Target, c: Visit) => void,
+  notice: string,
+): Action<Target>['run'] {
+  return (scope, target, c) => {
+    rule(scope, target, c);
+    return notice;
+  };
+}

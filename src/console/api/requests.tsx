@@ -1,0 +1,117 @@
+import { Hono } from 'hono';
+import type { LoggedRequest } from '../../registry/history/requests.ts';
+import { listRequests, requestById } from '../../registry/reports/activity.ts';
+import { sentence } from '../../text/words.ts';
+import {
+  type Env,
+  idIn,
+  queryText,
+  type Routes,
+  requireVisible,
+  type Visit,
+  visibleProviders,
+  windowOf,
+} from '../context.ts';
+import { Filters, ProviderSelect, Select } from '../ui/forms.tsx';
+import { Page } from '../ui/layout.tsx';
+import { Banner, Card, CodeBlock, Empty, Facts, Time } from '../ui/parts.tsx';
+import { type Markup, show } from '../ui/render.tsx';
+import { Pager, Table, useProviderColumn } from '../ui/table.tsx';
+import { API_TABS, ResultBadge } from './parts.tsx';
+
+const titleOf = ({ command }: LoggedRequest): string => command || 'Not read';
+
+export const requestLogRoutes: Routes = new Hono<Env>().get('/', showLog).get('/:id', showRequest);
+
+async function showLog(c: Visit): Promise<Response> {
+  const { db, config } = c.var.registry;
+  const result = queryText(c, 'result');
+  const requests = await listRequests(db, { ...windowOf(c), onlyRefused: result === 'refused' });
+  const unlogged = visibleProviders(c).filter((code) => !config.providers.get(code)?.API_REQUEST_LOGGING);
+  return show(
+    c,
+    <Page title="API" tabs={API_TABS}>
+      {unlogged.length > 0 && (
+        <Banner tone="plain">
+          The calls of {unlogged.join(', ')} are not kept. To see them here, set <code>API_REQUEST_LOGGING = true</code>{' '}
+          in the settings, and reload the server.
+        </Banner>
+      )}
+      <Filters button="Filter">
+        <Select
+          name="result"
+          label="Result"
+          value={result}
+          choices={[
+            ['', 'Any'],
+            ['refused', 'Refused'],
+          ]}
+        />
+        <ProviderSelect all />
+      </Filters>
+      <Card>
+        <RequestTable rows={requests.rows} />
+        <Pager next={requests.next} />
+      </Card>
+    </Page>,
+  );
+}
+
+function RequestTable({ rows }: { rows: LoggedRequest[] }): Markup {
+  return (
+    <Table<LoggedRequest>
+      rows={rows}
+      columns={[
+        {
+          head: 'Command',
+          cell: (call) => (
+            <>
+              <a class="key" href={`/admin/api/requests/${call.id}`}>
+                {titleOf(call)}
+              </a>
+              {call.reason && <small>{sentence(call.reason)}</small>}
+            </>
+          ),
+        },
+        { head: 'Result', cell: ({ code }) => <ResultBadge code={code} />, look: 'fit' },
+        useProviderColumn(),
+        { head: 'From', cell: ({ address }) => address, look: 'wide fit' },
+        { head: 'Time (UTC)', cell: ({ at }) => <Time at={at} />, look: 'wide fit' },
+      ]}
+      empty={
+        <Empty title="No calls here">
+          Make one from your portal, or <a href="/admin/api">try a command</a>.
+        </Empty>
+      }
+    />
+  );
+}
+
+function showRequest(c: Visit): Response | Promise<Response> {
+  const call = requireVisible(c, requestById(c.var.registry.db, idIn(c.req.param('id'))));
+  return show(
+    c,
+    <Page
+      title={titleOf(call)}
+      parent={['Request log', '/admin/api/requests']}
+      badges={<ResultBadge code={call.code} />}
+    >
+      {call.reason && <Banner tone="bad">{sentence(call.reason)}</Banner>}
+      <Card padded>
+        <Facts
+          facts={[
+            ['Time (UTC)', <Time at={call.at} />],
+            ['From', call.address],
+            ['Provider', call.provider],
+          ]}
+        />
+      </Card>
+      <div class="columns even">
+        <CodeBlock title="Request, with secrets masked">
+          {call.request || '(The caller was turned away before the body was read.)'}
+        </CodeBlock>
+        <CodeBlock title="Reply">{call.reply}</CodeBlock>
+      </div>
+    </Page>,
+  );
+}

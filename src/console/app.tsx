@@ -1,0 +1,87 @@
+import { Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { asRefusal, HttpRefusal } from '../api/answer.ts';
+import { closeSession } from '../registry/admins/sessions.ts';
+import { readAsset } from '../runtime/assets.ts';
+import { sentence } from '../text/words.ts';
+import { sessionToken, setSession } from './access/cookies.ts';
+import { readForm, refuseCrossSite, requireSession, securityHeaders } from './access/guards.ts';
+import { signInRoutes } from './access/sign-in.tsx';
+import { explorerRoutes } from './api/explorer.tsx';
+import { requestLogRoutes } from './api/requests.tsx';
+import type { ConsoleServices, Env, Routes, Visit } from './context.ts';
+import { backupRoutes } from './data/backups.tsx';
+import { importRoutes, MAX_UPLOAD_BYTES } from './data/import.tsx';
+import { licenseRoutes } from './licenses/routes.ts';
+import { mailRoutes } from './mail/queue.tsx';
+import { templateRoutes } from './mail/templates.tsx';
+import { overviewRoutes } from './overview.tsx';
+import { activityRoutes } from './system/activity.tsx';
+import { settingsRoutes } from './system/settings.tsx';
+import { Doorway, Page } from './ui/layout.tsx';
+import { show } from './ui/render.tsx';
+import { userRoutes } from './users/routes.ts';
+
+const ASSET_TYPES = { 'console.css': 'text/css', 'console.js': 'text/javascript', 'icon.svg': 'image/svg+xml' };
+
+export function createConsole(services: ConsoleServices): Routes {
+  const app = new Hono<Env>({ strict: false }).basePath('/admin');
+  app.use((c, next) => {
+    c.set('services', services);
+    c.set('registry', services.registry);
+    return next();
+  });
+  app.use(securityHeaders, refuseCrossSite);
+  for (const [name, type] of Object.entries(ASSET_TYPES)) {
+    const content = readAsset(`src/console/assets/${name}`);
+    app.get(`/assets/${name}`, (c) =>
+      c.body(content, 200, { 'Content-Type': `${type}; charset=utf-8`, 'Cache-Control': 'max-age=3600' }),
+    );
+  }
+  app.route('/', signInRoutes);
+
+  // Whatever is added below this line needs a session.
+  app.use(
+    requireSession,
+    readForm((c) => (c.req.path === '/admin/data/import' ? MAX_UPLOAD_BYTES : 1024 * 1024)),
+  );
+  app.post('/logout', async (c) => {
+    await services.registry.db.write(() => closeSession(services.registry, sessionToken(c)));
+    setSession(c, undefined);
+    return c.redirect('/admin/login', 303);
+  });
+  app.route('/', overviewRoutes).route('/users', userRoutes).route('/licenses', licenseRoutes);
+  app.route('/mail/templates', templateRoutes).route('/mail', mailRoutes);
+  app.route('/api/requests', requestLogRoutes).route('/api', explorerRoutes);
+  app.route('/data/import', importRoutes).route('/data', backupRoutes);
+  app.route('/system', settingsRoutes).route('/system', activityRoutes);
+
+  app.notFound((c) => showError(new HTTPException(404), c));
+  app.onError(showError);
+  return app;
+}
+
+function showError(error: Error, c: Visit): Response | Promise<Response> {
+  const [status, text] = describe(error, c);
+  const Frame = c.var.admin ? Page : Doorway;
+  const page = (
+    <Frame title={status === 404 ? 'Not found' : status >= 500 ? 'Something went wrong' : 'That did not work'}>
+      <p>{text}</p>
+      <p>
+        <a href="/admin">{c.var.admin ? 'Go to the overview' : 'Go to the sign-in'}</a>
+      </p>
+    </Frame>
+  );
+  return show(c, page, status as ContentfulStatusCode);
+}
+
+function describe(error: Error, c: Visit): [status: number, text: string] {
+  if (error instanceof HTTPException)
+    return [error.status, error.message || 'There is nothing at this address. It may have been removed.'];
+  const refusal = asRefusal(error, c.var.services.log);
+  return [
+    refusal instanceof HttpRefusal ? refusal.status : refusal.reason === 'accessDenied' ? 403 : 400,
+    sentence(refusal.message),
+  ];
+}

@@ -1,0 +1,30 @@
+// Conveniences only: every screen works without this script.
+
+for (const block of navigator.clipboard ? document.querySelectorAll('pre.code') : []) {
+  const button = Object.assign(document.createElement('button'), {
+    type: 'button',
+    className: 'small',
+    textContent: 'Copy',
+  });
+  button.addEventListener('click', async () => {
+    await navigator.clipboard.writeText(block.textContent);
+    button.textContent = 'Copied';
+    setTimeout(() => Object.assign(button, { textContent: 'Copy' }), 1500);
+  });
+  block.previousElementSibling.append(button);
+}
+
+// A double click must not create two licences. A download leaves the page as it is, so the guard lapses.
+document.addEventListener('submit', (event) => {
+  const form = event.target;
+  if (form.method !== 'post') return;
+  if (form.ariaBusy) event.preventDefault();
+  form.ariaBusy = 'true';
+  setTimeout(() => form.removeAttribute('aria-busy'), 3000);
+});
+
+const closeMenus = (keep) => {
+  for (const menu of document.querySelectorAll('.menu[open]')) menu.open = menu.contains(keep);
+};
+document.addEventListener('click', ({ target }) => closeMenus(target));
+document.addEventListener('keydown', ({ key }) => key === 'Escape' && closeMenus(null));

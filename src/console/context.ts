@@ -1,0 +1,109 @@
+import type { IncomingMessage } from 'node:http';
+import type { HttpBindings } from '@hono/node-server';
+import type { Context, Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { providerOf } from '../config/config.ts';
+import type { Admin } from '../registry/admins/accounts.ts';
+import type { SetupTicket } from '../registry/admins/first-admin.ts';
+import { providerByCode } from '../registry/providers/acting.ts';
+import type { Window } from '../registry/reports/page.ts';
+import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
+import type { Log } from '../runtime/log.ts';
+import { tidy } from '../text/fold.ts';
+import type { Backups } from '../upkeep/backups.ts';
+
+export interface ConsoleServices {
+  registry: Registry;
+  log: Log;
+  backups: Backups;
+  setupTicket: SetupTicket;
+  /** A session that the demo's link hands out. */
+  demoSession?: string;
+  addressOf(incoming: IncomingMessage): string;
+}
+
+/** A posted form. A field that was not sent is empty. */
+export type Form = (name: string) => string;
+
+export interface Env {
+  Bindings: HttpBindings;
+  Variables: {
+    services: ConsoleServices;
+    registry: Registry;
+    /** Set behind the sign-in. */
+    admin: Admin;
+    formToken: string;
+    /** Set for a POST. */
+    form: Form;
+    upload?: File;
+  };
+}
+
+export type Visit = Context<Env>;
+export type Routes = Hono<Env>;
+
+export function addressOf(c: Visit): string {
+  return c.var.services.addressOf(c.env.incoming);
+}
+
+export function maySee(c: Visit, provider: string | null): boolean {
+  return c.var.admin.provider === null || c.var.admin.provider === provider;
+}
+
+/** Another provider's row is as absent as one that does not exist. */
+export function requireVisible<Row extends { provider: string }>(c: Visit, row: Row | undefined): Row {
+  if (row && maySee(c, row.provider)) return row;
+  throw new HTTPException(404);
+}
+
+export function requireUnconfined(c: Visit): void {
+  if (c.var.admin.provider !== null)
+    throw new HTTPException(403, { message: 'This is for admins of the whole server.' });
+}
+
+export function visibleProviders(c: Visit): string[] {
+  return [...c.var.registry.config.providers.keys()].filter((code) => maySee(c, code));
+}
+
+export function scopeFor(c: Visit, code: string): Scope {
+  const { registry, admin } = c.var;
+  return scopeOf(
+    registry,
+    providerOf(registry.config, requireVisible(c, { provider: code }).provider),
+    `console ${admin.name}`,
+  );
+}
+
+/** The provider that a form or the address names; else the admin's own, or the default. */
+export function chosenScope(c: Visit): Scope {
+  const { registry, admin, form } = c.var;
+  const named = form?.('provider') || c.req.query('provider') || admin.provider;
+  return scopeFor(c, named ? providerByCode(registry.config, named).code : registry.config.defaultProvider.code);
+}
+
+export function queryText(c: Visit, name: string): string {
+  return tidy(c.req.query(name) ?? '')
+    .replace(/\p{Cc}/gu, '')
+    .slice(0, 255);
+}
+
+export function idIn(text: string | undefined): number {
+  return /^\d{1,15}$/.test(text ?? '') ? Number(text) : 0;
+}
+
+/** The part of a list that the address asks for, within what the admin may see. */
+export function windowOf(c: Visit): Window {
+  return {
+    provider: c.var.admin.provider ?? (queryText(c, 'provider') || null),
+    before: idIn(c.req.query('before')) || undefined,
+  };
+}
+
+/** This page's address, with some of its query changed. */
+export function withQuery(c: Visit, changes: Record<string, string | number | undefined>): string {
+  const entries = Object.entries({ ...c.req.query(), ...changes }).filter(
+    ([, value]) => value !== undefined && value !== '',
+  );
+  const query = new URLSearchParams(entries.map(([name, value]): [string, string] => [name, String(value)])).toString();
+  return query ? `${c.req.path}?${query}` : c.req.path;
+}

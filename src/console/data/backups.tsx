@@ -1,0 +1,146 @@
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { databaseFile } from '../../db/data-folder.ts';
+import { runInThread } from '../../db/thread.ts';
+import { Failure } from '../../runtime/failure.ts';
+import { partialFile } from '../../runtime/files.ts';
+import { fileStamp } from '../../runtime/time.ts';
+import { byteSize } from '../../text/words.ts';
+import type { ExportJob } from '../../transfer/write-out.ts';
+import { listBackups } from '../../upkeep/backup-folder.ts';
+import { backupFinding, databaseBytes, freeBytes } from '../../upkeep/findings.ts';
+import { redirectWith } from '../access/cookies.ts';
+import { type Env, type Routes, requireUnconfined, type Visit } from '../context.ts';
+import { PostButton } from '../ui/forms.tsx';
+import { Page } from '../ui/layout.tsx';
+import { Banner, Card, Empty, Facts, LinkButton, Time } from '../ui/parts.tsx';
+import { type Markup, show } from '../ui/render.tsx';
+import { Table } from '../ui/table.tsx';
+import { dataTabs } from './parts.ts';
+
+export const backupRoutes: Routes = new Hono<Env>()
+  .get('/', (c) => (c.var.admin.provider === null ? show(c, dataPage(c)) : c.redirect('/admin/data/import', 303)))
+  .post('/backups', (c) =>
+    forWholeServer(c, async () =>
+      redirectWith(c, '/admin/data', `${await c.var.services.backups.runNow()} is written and verified.`),
+    ),
+  )
+  .get('/backups/:name', (c) =>
+    forWholeServer(c, () => {
+      const backup = listBackups(c.var.registry.config.backup.dir).find(({ name }) => name === c.req.param('name'));
+      if (!backup) throw new HTTPException(404);
+      return download(c, backup.path, backup.name);
+    }),
+  )
+  .post('/export', (c) => forWholeServer(c, () => sendExport(c, c.req.query('format') === 'csv' ? 'csv' : 'jsonl')));
+
+async function forWholeServer(c: Visit, work: () => Promise<Response>): Promise<Response> {
+  requireUnconfined(c);
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    return redirectWith(c, '/admin/data', error.message, 'bad');
+  }
+}
+
+/** Written to a file first, so that a failure is a message and not a download that stops short. */
+async function sendExport(c: Visit, format: ExportJob['format']): Promise<Response> {
+  const { config, now } = c.var.registry;
+  using file = partialFile(join(config.server.data_dir, 'export'));
+  await runInThread('export', { source: databaseFile(config), format, target: file.path } satisfies ExportJob & {
+    target: string;
+  });
+  return await download(c, file.path, `tdrs-${format === 'csv' ? 'users-' : ''}${fileStamp(now())}.${format}`);
+}
+
+/** The file may be deleted as soon as this resolves. */
+async function download(c: Visit, path: string, name: string): Promise<Response> {
+  const file = await open(path);
+  const headers = {
+    'Content-Type': 'application/octet-stream',
+    'Content-Length': `${(await file.stat()).size}`,
+    'Content-Disposition': `attachment; filename="${name}"`,
+  };
+  const stream = file.createReadStream();
+  c.env.outgoing.once('close', () => stream.destroy());
+  return c.body(Readable.toWeb(stream) as ReadableStream, 200, headers);
+}
+
+function dataPage(c: Visit): Markup {
+  const { registry, services } = c.var;
+  const { config } = registry;
+  const { level, text } = backupFinding(registry, services.backups.failure);
+  return (
+    <Page
+      title="Data"
+      tabs={dataTabs(c)}
+      actions={
+        <PostButton action="/admin/data/backups" look="primary">
+          Back up now
+        </PostButton>
+      }
+    >
+      {level !== 'ok' && <Banner tone={level === 'failure' ? 'bad' : 'warn'}>{text}</Banner>}
+      <Card padded>
+        <Facts
+          facts={[
+            ['Database', byteSize(databaseBytes(config))],
+            ['Free disk', byteSize(freeBytes(config))],
+            ['Backups kept', config.backup.keep],
+            ['Backup folder', config.backup.dir],
+          ]}
+        />
+      </Card>
+      <Card title="Backups">
+        <Table
+          rows={listBackups(config.backup.dir)}
+          columns={[
+            {
+              head: 'Made (UTC)',
+              cell: ({ at, name }) => (
+                <>
+                  <Time at={at} />
+                  <small>{name}</small>
+                </>
+              ),
+            },
+            { head: 'Size', cell: ({ size }) => byteSize(size), look: 'wide fit' },
+            {
+              head: 'Actions',
+              cell: ({ name }) => (
+                <LinkButton look="small" href={`/admin/data/backups/${name}`}>
+                  Download
+                </LinkButton>
+              ),
+              look: 'end',
+            },
+          ]}
+          empty={
+            <Empty title="No backups yet">
+              Choose “Back up now”, then download the file and keep it on another machine.
+            </Empty>
+          }
+        />
+        <p class="hint padded">
+          To go back to one, stop the server and run <code>tdrs restore FILE</code>. Keep a copy of the settings file
+          too: it is not in the backup.
+        </p>
+      </Card>
+      <Card title="Export" padded>
+        <div class="stack">
+          <p>
+            The full export holds everything, password hashes included, as JSON Lines. The user list holds no secrets.
+          </p>
+          <div class="actions">
+            <PostButton action="/admin/data/export?format=jsonl">Export everything</PostButton>
+            <PostButton action="/admin/data/export?format=csv">Export the user list (CSV)</PostButton>
+          </div>
+        </div>
+      </Card>
+    </Page>
+  );
+}

@@ -1,0 +1,102 @@
+import { HTTPException } from 'hono/http-exception';
+import { assignToDevices, withdrawLicense } from '../../registry/licenses/carrying.ts';
+import type { License } from '../../registry/licenses/license.ts';
+import { assignOwner, removeOwner } from '../../registry/licenses/ownership.ts';
+import { resetLicensePassword } from '../../registry/licenses/passwords.ts';
+import { holdsSeat } from '../../registry/licenses/seats.ts';
+import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/status.ts';
+import { type User, userById } from '../../registry/users/user.ts';
+import { counted } from '../../text/words.ts';
+import { type Action, simple } from '../actions.tsx';
+import { idIn, type Visit } from '../context.ts';
+import { Input } from '../ui/forms.tsx';
+import { editLicense, userNamed } from './terms-form.tsx';
+
+const userField = <Input name="user" label="Username or address" required autofocus />;
+
+function holderIn(c: Visit, license: License): User {
+  const { db } = c.var.registry;
+  const user = userById(db, idIn(c.req.query('user')));
+  if (!user || !holdsSeat(db, user, license)) throw new HTTPException(404);
+  return user;
+}
+
+export const licenseActions: Record<string, Action<License>> = {
+  edit: editLicense,
+  enable: { run: simple((scope, license) => enableLicense(scope, license, {}), 'The licence is enabled.') },
+  disable: {
+    ask: ({ key }) => ({
+      title: `Disable ${key}?`,
+      text: 'Its seats are kept, and its devices work under their default licence until you enable it again.',
+      button: 'Disable',
+      isDestructive: true,
+    }),
+    run: simple((scope, license) => disableLicense(scope, license, {}), 'The licence is disabled.'),
+  },
+  delete: {
+    ask: ({ key, used }) => ({
+      title: `Delete ${key}?`,
+      text: `This cannot be undone. It frees ${counted(used, 'seat')}, whose devices go back to their default licence.`,
+      button: 'Delete licence',
+      isDestructive: true,
+    }),
+    run: simple((scope, license) => deleteLicense(scope, license, {}), 'The licence is deleted.'),
+  },
+  owner: {
+    ask: ({ key }) => ({
+      title: `Set the owner of ${key}`,
+      text: 'The licence takes their address and language.',
+      button: 'Set owner',
+      fields: userField,
+    }),
+    run: simple(
+      (scope, license, c) => assignOwner(scope, license, userNamed(scope, c.var.form('user')), {}),
+      'The licence has its owner.',
+    ),
+  },
+  disown: {
+    ask: ({ key }) => ({
+      title: `Remove the owner of ${key}?`,
+      text: 'The licence loses its address and password. Devices that carry it keep it.',
+      button: 'Remove owner',
+      isDestructive: true,
+    }),
+    run: simple((scope, license) => removeOwner(scope, license, {}), 'The licence has no owner now.'),
+  },
+  'reset-password': {
+    ask: ({ key }) => ({
+      title: `Reset the password of ${key}?`,
+      text: 'Its password stops working, and its holder is mailed a temporary one.',
+      button: 'Reset password',
+      isDestructive: true,
+    }),
+    run: simple(
+      (scope, license) => resetLicensePassword(scope, license, {}),
+      'A mail with a temporary password is queued.',
+    ),
+  },
+  seat: {
+    ask: ({ key }) => ({
+      title: `Give a seat on ${key}`,
+      text: "All of the user's devices will carry the licence. They need at least one.",
+      button: 'Give seat',
+      fields: userField,
+    }),
+    run: simple(
+      (scope, license, c) => assignToDevices(scope, userNamed(scope, c.var.form('user')), license),
+      'Their devices now carry the licence.',
+    ),
+  },
+  'free-seat': {
+    ask: (license, c) => ({
+      title: `Free the seat of ${holderIn(c, license).username}?`,
+      text: 'Their devices go back to their default licence.',
+      button: 'Free seat',
+      isDestructive: true,
+    }),
+    run: (scope, license, c) =>
+      withdrawLicense(scope, holderIn(c, license), license)
+        ? 'The seat is free.'
+        : 'The seat stays, because this is their default licence.',
+  },
+};

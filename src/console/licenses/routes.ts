@@ -1,0 +1,26 @@
+import { Hono } from 'hono';
+import { type License, licenseById, requireNotDeleted } from '../../registry/licenses/license.ts';
+import { addActions, type Subject } from '../actions.tsx';
+import { chosenScope, type Env, idIn, type Routes, requireVisible, scopeFor } from '../context.ts';
+import { licenseActions } from './actions.tsx';
+import { showLicenses } from './list.tsx';
+import { showLicense } from './page.tsx';
+import { licensePath } from './parts.tsx';
+import { newLicense } from './terms-form.tsx';
+
+const license: Subject<License> = {
+  load: (c) => requireVisible(c, licenseById(c.var.registry.db, idIn(c.req.param('id')))),
+  scope: (c, license) => scopeFor(c, requireNotDeleted(license).provider),
+  home: (license) => [license.key, licensePath(license)],
+};
+
+export const licenseRoutes: Routes = new Hono<Env>()
+  .get('/', showLicenses)
+  .get('/:id{[0-9]+}', (c) => showLicense(c, license.load(c)));
+addActions(
+  licenseRoutes,
+  '',
+  { load: () => undefined, scope: chosenScope, home: () => ['Licences', '/admin/licenses'] },
+  { new: newLicense },
+);
+addActions(licenseRoutes, '/:id', license, licenseActions);

@@ -1,0 +1,184 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Hono } from 'hono';
+import { senderOfEntry } from '../../delivery/mail/letters.ts';
+import { queueTestMail } from '../../delivery/mail/queue.ts';
+import { type Entry, entryById, retry } from '../../delivery/outbox.ts';
+import { listOutbox } from '../../registry/reports/activity.ts';
+import { userById } from '../../registry/users/user.ts';
+import { checkEmail } from '../../registry/values.ts';
+import { counted } from '../../text/words.ts';
+import { redirectWith } from '../access/cookies.ts';
+import { addActions } from '../actions.tsx';
+import {
+  chosenScope,
+  type Env,
+  idIn,
+  queryText,
+  type Routes,
+  requireVisible,
+  type Visit,
+  windowOf,
+} from '../context.ts';
+import { Filters, Input, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
+import { Page } from '../ui/layout.tsx';
+import { Banner, Card, Empty, Facts, LinkButton, Time, UserLink } from '../ui/parts.tsx';
+import { type Markup, show } from '../ui/render.tsx';
+import { Pager } from '../ui/table.tsx';
+import { DeliveryBadge, LastError, MAIL_TABS, MailTable, STATUS_CHOICES } from './table.tsx';
+
+export const mailRoutes: Routes = new Hono<Env>()
+  .get('/', showQueue)
+  .get('/:id{[0-9]+}', showMessage)
+  .post('/retry', async (c) => {
+    const { registry, admin } = c.var;
+    const count = await registry.db.write(() =>
+      retry(registry.db, { kind: 'mail', provider: admin.provider }, registry.now()),
+    );
+    return redirectWith(c, '/admin/mail', `${counted(count, 'message')} will be tried now.`);
+  })
+  .post('/:id/retry', async (c) => {
+    const { db, now } = c.var.registry;
+    const { id } = mailIn(c);
+    await db.write(() => retry(db, { kind: 'mail', id }, now()));
+    return c.redirect(`/admin/mail/${id}`, 303);
+  });
+
+addActions(
+  mailRoutes,
+  '',
+  { load: () => undefined, scope: chosenScope, home: () => ['Mail', '/admin/mail'] },
+  {
+    test: {
+      ask: () => ({
+        title: 'Send a test message',
+        text: 'It goes through the queue like any other, and its page shows the step that fails.',
+        button: 'Send',
+        fields: [
+          <ProviderSelect label="From provider" />,
+          <Input name="address" label="To" inputmode="email" required autofocus />,
+        ],
+      }),
+      run: (scope, _, c) => [
+        'The test message was queued.',
+        `/admin/mail/${queueTestMail(scope, checkEmail(c.var.form('address')))}`,
+      ],
+    },
+  },
+);
+
+function mailIn(c: Visit): Entry {
+  const entry = entryById(c.var.registry.db, idIn(c.req.param('id')));
+  return requireVisible(c, entry?.kind === 'mail' ? entry : undefined);
+}
+
+async function showQueue(c: Visit): Promise<Response> {
+  const { db, config } = c.var.registry;
+  const status = queryText(c, 'status');
+  const mail = await listOutbox(db, { ...windowOf(c), kind: 'mail', status });
+  const actions = [
+    config.smtp && <PostButton action="/admin/mail/retry">Retry all</PostButton>,
+    <LinkButton href="/admin/mail/test">Send a test message</LinkButton>,
+  ];
+  return show(
+    c,
+    <Page title="Mail" tabs={MAIL_TABS} actions={actions}>
+      {!config.smtp && (
+        <Banner tone="plain">
+          No mail server is set up, so mail is held here, and its links work. It is sent once the settings have an{' '}
+          <code>[smtp]</code> table.
+        </Banner>
+      )}
+      <Filters button="Filter">
+        <Select name="status" label="Status" value={status} choices={STATUS_CHOICES} />
+        <ProviderSelect all />
+      </Filters>
+      <Card>
+        <MailTable
+          rows={mail.rows}
+          empty={
+            <Empty title="No mail here">
+              <a href="/admin/users/new">Create a user</a> or <a href="/admin/mail/test">send a test message</a> to see
+              some.
+            </Empty>
+          }
+        />
+        <Pager next={mail.next} />
+      </Card>
+    </Page>,
+  );
+}
+
+/** Gives an attempt that is due a moment to end, so that the page shows its outcome. */
+async function settledMail(c: Visit): Promise<Entry> {
+  const { config, now } = c.var.registry;
+  for (let waits = 0; ; waits++) {
+    const mail = mailIn(c);
+    if (!config.smtp || mail.status !== 'queued' || mail.nextAttemptAt > now() || waits === 20) return mail;
+    await sleep(100);
+  }
+}
+
+async function showMessage(c: Visit): Promise<Response> {
+  const { db, config } = c.var.registry;
+  const mail = await settledMail(c);
+  const user = userById(db, mail.userId);
+  const actions = config.smtp && mail.status !== 'delivered' && (
+    <PostButton action={`/admin/mail/${mail.id}/retry`}>Retry now</PostButton>
+  );
+  return show(
+    c,
+    <Page
+      title={mail.subject}
+      parent={['Mail', '/admin/mail']}
+      badges={<DeliveryBadge entry={mail} />}
+      actions={actions}
+    >
+      {mail.lastError && (
+        <Banner tone={mail.status === 'failed' ? 'bad' : 'warn'}>
+          <LastError entry={mail} />.{' '}
+          {mail.status === 'queued' && (
+            <>
+              The next try is at <Time at={mail.nextAttemptAt} /> UTC.
+            </>
+          )}
+        </Banner>
+      )}
+      <Card padded>
+        <Facts
+          facts={[
+            ['To', mail.recipient],
+            ['From', senderOfEntry(config, mail)],
+            ['User', user && <UserLink id={user.id} name={user.username} provider={user.provider} />],
+            ['Template', mail.topic],
+            ['Queued (UTC)', <Time at={mail.createdAt} />],
+            ['Attempts', mail.attempts],
+          ]}
+        />
+      </Card>
+      <Card>
+        {mail.status === 'delivered' ? (
+          <Empty title="The text is gone">It was erased on delivery, since it may have held a code.</Empty>
+        ) : (
+          <Letter text={mail.body} />
+        )}
+      </Card>
+    </Page>,
+  );
+}
+
+function Letter({ text }: { text: string }): Markup {
+  const parts = text.split(/(https?:\/\/[^\s<>"]+)/);
+  return (
+    <pre class="letter">
+      {parts.map((part, index) =>
+        index % 2 === 1 ? (
+          <a href={part} rel="noreferrer">
+            {part}
+          </a>
+        ) : (
+          part
+        ),
+      )}
+    </pre>
+  );
+}

@@ -1,0 +1,196 @@
+import { Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { english } from '../../delivery/mail/english.ts';
+import { providerFields } from '../../delivery/mail/queue.ts';
+import { fieldNames, render, type Template } from '../../delivery/mail/render.ts';
+import { SAMPLE_FIELDS } from '../../delivery/mail/samples.ts';
+import {
+  BUILT_IN_LANGUAGES,
+  ownTemplate,
+  TEMPLATE_NAMES,
+  type TemplateName,
+  templateFor,
+} from '../../delivery/mail/templates.ts';
+import { checkTemplate, ownTemplates, resetTemplate, saveTemplate } from '../../registry/providers/templates.ts';
+import type { Scope } from '../../registry/scope.ts';
+import { checkLanguage } from '../../registry/values.ts';
+import { redirectWith } from '../access/cookies.ts';
+import { addActions, simple } from '../actions.tsx';
+import { chosenScope, type Env, queryText, type Routes, type Visit, visibleProviders } from '../context.ts';
+import { Filters, Input, PostForm, ProviderSelect, TextArea } from '../ui/forms.tsx';
+import { Page } from '../ui/layout.tsx';
+import { Badge, Card, LinkButton } from '../ui/parts.tsx';
+import { type Markup, show, showRefusal } from '../ui/render.tsx';
+import { Table } from '../ui/table.tsx';
+import { MAIL_TABS } from './table.tsx';
+
+const PURPOSES: Record<TemplateName, string> = {
+  'web-activationlink': 'Activate an account',
+  'web-newpassword': 'A temporary password',
+  'web-emailchangedtonew': 'Confirm a new address',
+  'web-emailchangedtoold': 'The address has changed',
+  'web-delete-user': 'Confirm a deletion',
+  'passwd-changed': 'The password has changed',
+  'reg-activationlink': 'Activate a device',
+  'web-licensechanged': 'A licence has changed',
+  'web-newlicensepassword': "A licence's temporary password",
+  'web-referral': 'Thanks for a referral',
+  'support-notification': 'A support request',
+};
+
+/** One template of one provider in one language. */
+interface Slot {
+  scope: Scope;
+  name: TemplateName;
+  language: string;
+}
+
+function slotIn(c: Visit): Slot {
+  const name = TEMPLATE_NAMES.find((known) => known === c.req.param('name'));
+  if (!name) throw new HTTPException(404);
+  const scope = chosenScope(c);
+  return { scope, name, language: checkLanguage(queryText(c, 'language') || scope.provider.EMAIL_DEFAULT_LANG) };
+}
+
+const pathOf = ({ scope, name, language }: Slot, action = ''): string =>
+  `/admin/mail/templates/${name}${action}?provider=${scope.provider.code}&language=${language}`;
+
+export const templateRoutes: Routes = new Hono<Env>()
+  .get('/', (c) => show(c, listPage(c, chosenScope(c))))
+  .get('/:name', (c) => {
+    const slot = slotIn(c);
+    return show(c, editorPage(slot, templateFor(slot.scope.db, slot.scope.provider, slot.name, slot.language)));
+  })
+  .post('/:name', async (c) => {
+    const slot = slotIn(c);
+    const { scope, name, language } = slot;
+    const draft = { subject: c.var.form('subject'), body: c.var.form('body') };
+    try {
+      if (c.var.form('preview'))
+        return await show(c, editorPage(slot, checkTemplate(name, draft)), 200, {
+          tone: 'good',
+          text: 'This is a preview. Nothing is saved yet.',
+        });
+      await scope.db.write(() => saveTemplate(scope, name, language, draft));
+      return redirectWith(c, pathOf(slot), 'The template is saved.');
+    } catch (error) {
+      return showRefusal(c, error, editorPage(slot, draft));
+    }
+  });
+
+addActions(
+  templateRoutes,
+  '/:name',
+  { load: slotIn, scope: (_, slot) => slot.scope, home: (slot) => [PURPOSES[slot.name], pathOf(slot)] },
+  {
+    reset: {
+      ask: ({ scope, language }) => ({
+        title: 'Reset the template?',
+        text: `The version that ${scope.provider.code} has written for "${language}" is deleted, and the built-in one applies again.`,
+        button: 'Reset',
+        isDestructive: true,
+      }),
+      run: simple((scope, { name, language }) => resetTemplate(scope, name, language), 'The template is reset.'),
+    },
+  },
+);
+
+function listPage(c: Visit, scope: Scope): Markup {
+  const own = ownTemplates(scope);
+  const versions = (name: TemplateName): Markup => {
+    const edited = own.filter((template) => template.name === name).map(({ language }) => language);
+    return (
+      <div class="actions">
+        {[...new Set([...BUILT_IN_LANGUAGES, ...edited])].map((language) => (
+          <LinkButton look="small" href={pathOf({ scope, name, language })}>
+            {edited.includes(language) ? `${language} (edited)` : language}
+          </LinkButton>
+        ))}
+      </div>
+    );
+  };
+  return (
+    <Page title="Mail" tabs={MAIL_TABS}>
+      {visibleProviders(c).length > 1 && (
+        <Filters button="Show">
+          <ProviderSelect />
+        </Filters>
+      )}
+      <Card>
+        <Table
+          rows={TEMPLATE_NAMES}
+          columns={[
+            {
+              head: 'Template',
+              cell: (name) => (
+                <>
+                  <a class="lead" href={pathOf({ scope, name, language: scope.provider.EMAIL_DEFAULT_LANG })}>
+                    {PURPOSES[name]}
+                  </a>
+                  <small>{name}</small>
+                </>
+              ),
+            },
+            { head: 'Languages', cell: versions, look: 'end' },
+          ]}
+        />
+      </Card>
+    </Page>
+  );
+}
+
+function editorPage(slot: Slot, template: Template): Markup {
+  const { scope, name, language } = slot;
+  const { code } = scope.provider;
+  const isOwn = ownTemplate(scope.db, code, name, language) !== undefined;
+  const preview = render(template, { ...SAMPLE_FIELDS, ...providerFields(scope.provider) });
+  const fields = fieldNames(english[name]).map((field) => `[[${field}]]`);
+  const badges = [
+    <Badge>{code}</Badge>,
+    <Badge>{language}</Badge>,
+    isOwn ? <Badge tone="warn">Edited</Badge> : <Badge>Built in</Badge>,
+  ];
+  return (
+    <Page title={PURPOSES[name]} parent={['Templates', `/admin/mail/templates?provider=${code}`]} badges={badges}>
+      <div class="columns even">
+        <Card title="Template" padded>
+          <PostForm>
+            <Input name="subject" label="Subject" value={template.subject} required />
+            <TextArea
+              name="body"
+              label="Text"
+              rows={16}
+              value={template.body}
+              hint={`Fields: ${fields.join(' ')}. Conditions: [[IF:NAME]], [[IFNOT:NAME]], [[ELSE:NAME]], [[ENDIF:NAME]].`}
+            />
+            <div class="actions">
+              <button type="submit" class="primary">
+                Save
+              </button>
+              <button type="submit" name="preview" value="true">
+                Preview
+              </button>
+              {isOwn && (
+                <LinkButton look="danger" href={pathOf(slot, '/reset')}>
+                  Reset
+                </LinkButton>
+              )}
+            </div>
+          </PostForm>
+        </Card>
+        <div class="stack">
+          <Card title="Preview, with sample values">
+            <pre class="letter">
+              <strong>{preview.subject}</strong>
+              {`\n\n${preview.body}`}
+            </pre>
+          </Card>
+          <Filters button="Open">
+            <input type="hidden" name="provider" value={code} />
+            <Input name="language" label="Another language" placeholder="de, fr, pt-BR" required />
+          </Filters>
+        </div>
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,138 @@
+import { Hono } from 'hono';
+import { warningsAbout } from '../config/warnings.ts';
+import { listHistory } from '../registry/reports/activity.ts';
+import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licenses.ts';
+import { type Tallies, talliesOf } from '../registry/reports/tallies.ts';
+import { STATUSES } from '../registry/users/user.ts';
+import { counted, grouped } from '../text/words.ts';
+import { backupFinding, diskFinding, type Finding, outboxFindings, providerFindings } from '../upkeep/findings.ts';
+import type { Env, Routes, Visit } from './context.ts';
+import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
+import { HistoryTable } from './system/history-table.tsx';
+import { type Link, Page } from './ui/layout.tsx';
+import { Banner, Card, Empty } from './ui/parts.tsx';
+import { type Markup, show } from './ui/render.tsx';
+import { Table } from './ui/table.tsx';
+import { STATUS_LOOKS } from './users/parts.tsx';
+
+const REMEDIES: Partial<Record<Finding['topic'], Link>> = {
+  mail: ['See the mail', '/admin/mail'],
+  webhooks: ['See the deliveries', '/admin/system/webhooks'],
+  backup: ['See the backups', '/admin/data'],
+};
+
+function warningsFor(c: Visit): Finding[] {
+  const { registry, admin, services } = c.var;
+  const outbox = outboxFindings(registry, admin.provider);
+  if (admin.provider !== null) return outbox;
+  const settings = warningsAbout(registry.config).map(
+    (text): Finding => ({ level: 'warning', topic: 'settings', text }),
+  );
+  const all = [
+    diskFinding(registry.config),
+    backupFinding(registry, services.backups.failure),
+    ...outbox,
+    ...settings,
+    ...providerFindings(registry),
+  ];
+  return all.filter(({ level }) => level !== 'ok');
+}
+
+export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
+  const { registry, admin } = c.var;
+  const { users, seats, registrations } = talliesOf(registry, admin.provider);
+  const history = await listHistory(registry.db, { provider: admin.provider, size: 6 });
+  return show(
+    c,
+    <Page title="Overview">
+      {warningsFor(c).map(({ level, topic, text }) => {
+        const remedy = REMEDIES[topic];
+        return (
+          <Banner tone={level === 'failure' ? 'bad' : 'warn'} action={remedy && <a href={remedy[1]}>{remedy[0]}</a>}>
+            {text}
+          </Banner>
+        );
+      })}
+      <div class="stats">
+        {STATUSES.map((status) => (
+          <a class="card stat" href={`/admin/users?status=${status}`}>
+            <span class={`dot ${STATUS_LOOKS[status][0]}`}>{STATUS_LOOKS[status][1]}</span>
+            <strong>{grouped(users[status])}</strong>
+          </a>
+        ))}
+        <a class="card stat" href="/admin/licenses">
+          <span>Seats used</span>
+          <strong>
+            {grouped(seats.used)} <small>of {grouped(seats.offered)}</small>
+          </strong>
+        </a>
+      </div>
+      <div class="columns">
+        <Registrations days={registrations} />
+        <Card title="Licences about to expire" aside={<a href="/admin/licenses?kind=expiring">See all</a>}>
+          <Table
+            rows={expiringLicenses(registry, admin.provider)}
+            columns={[
+              { head: 'Key', cell: (license) => <LicenseLink license={license} />, look: 'fit' },
+              { head: 'Owner', cell: (license) => <OwnerLink license={license} />, look: 'wide' },
+              { head: 'Last day', cell: ({ validUntil }) => validUntil, look: 'fit' },
+            ]}
+            empty={<Empty title="Nothing to renew">No licence ends in the next {EXPIRY_HORIZON_DAYS} days.</Empty>}
+          />
+        </Card>
+      </div>
+      <Card title="Latest changes" aside={<a href="/admin/system/history">See all</a>}>
+        <HistoryTable rows={history.rows} />
+      </Card>
+    </Page>,
+  );
+});
+
+function Registrations({ days }: { days: Tallies['registrations'] }): Markup {
+  const total = days.reduce((sum, { count }) => sum + count, 0);
+  const most = Math.max(...days.map(({ count }) => count));
+  const summary = `${grouped(total)} in ${days.length} days`;
+  if (total === 0) {
+    return (
+      <Card title="Registrations">
+        <Empty title={`None in ${days.length} days`}>
+          Users arrive through the <a href="/admin/api/registeruser">API</a> or a{' '}
+          <a href="/admin/data/import">CSV file</a>, or you can <a href="/admin/users/new">add one yourself</a>.
+        </Empty>
+      </Card>
+    );
+  }
+  return (
+    <Card title="Registrations" aside={<span class="muted">{summary}</span>} padded>
+      <div class="axis">
+        <span>At most {grouped(most)} a day</span>
+      </div>
+      <svg
+        class="chart"
+        viewBox={`0 0 ${days.length * 10} 100`}
+        preserveAspectRatio="none"
+        role="img"
+        aria-label={`Registrations by day: ${summary}`}
+      >
+        {days.map(({ day, count }, index) => {
+          const height = Math.max((100 * count) / most, 0.75);
+          return (
+            <rect
+              x={index * 10 + 1.5}
+              y={100 - height}
+              width="7"
+              height={height}
+              class={count === 0 ? 'none' : undefined}
+            >
+              <title>{`${day}: ${counted(count, 'user')}`}</title>
+            </rect>
+          );
+        })}
+      </svg>
+      <div class="axis">
+        <span>{days[0]?.day}</span>
+        <span>Today</span>
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,131 @@
+import type { Child, PropsWithChildren } from 'hono/jsx';
+import { visibleProviders } from '../context.ts';
+import { type Markup, useView } from './render.tsx';
+
+/** Without an action, it posts to the page's own address. */
+export function PostForm({
+  action,
+  upload,
+  children,
+}: PropsWithChildren<{ action?: string; upload?: boolean }>): Markup {
+  const { formToken } = useView().c.var;
+  return (
+    <form method="post" action={action} enctype={upload ? 'multipart/form-data' : undefined}>
+      {formToken && <input type="hidden" name="csrf" value={formToken} />}
+      {children}
+    </form>
+  );
+}
+
+/** A button that changes something at once. */
+export function PostButton({ action, look, children }: PropsWithChildren<{ action: string; look?: string }>): Markup {
+  return (
+    <PostForm action={action}>
+      <button type="submit" class={look}>
+        {children}
+      </button>
+    </PostForm>
+  );
+}
+
+interface FieldProps {
+  name: string;
+  label: Child;
+  hint?: Child;
+  /** Shown until the form has been posted; after that, what was posted is. */
+  value?: string | number;
+}
+
+function useValue({ name, value = '' }: FieldProps): string {
+  return useView().c.var.form?.(name) ?? String(value);
+}
+
+const idsOf = ({ name, hint }: FieldProps): Record<string, string | undefined> => ({
+  id: `field-${name}`,
+  name,
+  'aria-describedby': hint ? `hint-${name}` : undefined,
+});
+
+function Field({ name, label, hint, children }: PropsWithChildren<FieldProps>): Markup {
+  return (
+    <div class="field">
+      <label for={`field-${name}`}>{label}</label>
+      {children}
+      {hint && <small id={`hint-${name}`}>{hint}</small>}
+    </div>
+  );
+}
+
+export function Input(props: FieldProps & { type?: string; [attribute: string]: unknown }): Markup {
+  const { name: _name, label: _label, hint: _hint, value: _value, type = 'text', ...attributes } = props;
+  const value = useValue(props);
+  return (
+    <Field {...props}>
+      <input
+        {...idsOf(props)}
+        type={type}
+        value={['password', 'file'].includes(type) ? undefined : value}
+        autocomplete="off"
+        {...attributes}
+      />
+    </Field>
+  );
+}
+
+export function TextArea(props: FieldProps & { rows: number }): Markup {
+  // A browser drops one line break at the start, so the text's own is kept by adding another.
+  return (
+    <Field {...props}>
+      <textarea {...idsOf(props)} rows={props.rows} spellcheck={false}>{`\n${useValue(props)}`}</textarea>
+    </Field>
+  );
+}
+
+export type Choice = [value: string, label: string];
+
+export function Select(props: FieldProps & { choices: Choice[] }): Markup {
+  const current = useValue(props);
+  return (
+    <Field {...props}>
+      <select {...idsOf(props)}>
+        {props.choices.map(([value, label]) => (
+          <option value={value} selected={value === current}>
+            {label}
+          </option>
+        ))}
+      </select>
+    </Field>
+  );
+}
+
+export function Checkbox(props: Omit<FieldProps, 'value'> & { checked?: boolean }): Markup {
+  const isChecked = useValue({ ...props, value: props.checked ? 'true' : '' }) !== '';
+  return (
+    <div class="check">
+      <input {...idsOf(props)} type="checkbox" value="true" checked={isChecked} />
+      <label for={`field-${props.name}`}>{props.label}</label>
+      {props.hint && <small id={`hint-${props.name}`}>{props.hint}</small>}
+    </div>
+  );
+}
+
+/** Shown only to an admin who has a choice. With `all`, the choice may be left open. */
+export function ProviderSelect({ label = 'Provider', all }: { label?: string; all?: boolean }): Markup | null {
+  const { c } = useView();
+  const choices = visibleProviders(c).map((code): Choice => [code, code]);
+  if (choices.length < 2) return null;
+  const value = c.req.query('provider') ?? (all ? '' : c.var.registry.config.defaultProvider.code);
+  return <Select name="provider" label={label} value={value} choices={all ? [['', 'All'], ...choices] : choices} />;
+}
+
+/** Narrows a list through the page's address. */
+export function Filters({ button = 'Search', children }: PropsWithChildren<{ button?: string }>): Markup {
+  return (
+    <search>
+      <form class="filters">
+        {children}
+        <button type="submit">{button}</button>
+      </form>
+    </search>
+  );
+}

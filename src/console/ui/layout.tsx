@@ -1,0 +1,140 @@
+import type { Child, PropsWithChildren } from 'hono/jsx';
+import { VERSION } from '../../runtime/version.ts';
+import { PostForm } from './forms.tsx';
+import { Icon, type IconName } from './icons.tsx';
+import { type Markup, useView } from './render.tsx';
+
+export type Link = [label: string, href: string];
+
+const SECTIONS: [IconName, ...Link][] = [
+  ['overview', 'Overview', '/admin'],
+  ['users', 'Users', '/admin/users'],
+  ['licenses', 'Licences', '/admin/licenses'],
+  ['mail', 'Mail', '/admin/mail'],
+  ['api', 'API', '/admin/api'],
+  ['data', 'Data', '/admin/data'],
+  ['system', 'System', '/admin/system'],
+];
+
+function Document({ title, children }: PropsWithChildren<{ title: string }>): Markup {
+  return (
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta name="robots" content="noindex" />
+        <title>{`${title} · tdrs`}</title>
+        <link rel="icon" href="/admin/assets/icon.svg" />
+        <link rel="stylesheet" href={`/admin/assets/console.css?${VERSION}`} />
+        <script defer src={`/admin/assets/console.js?${VERSION}`} />
+      </head>
+      <body>{children}</body>
+    </html>
+  );
+}
+
+function Brand(): Markup {
+  return (
+    <a class="brand" href="/admin">
+      <img src="/admin/assets/icon.svg" alt="" width="26" height="26" />
+      tdrs
+    </a>
+  );
+}
+
+function CurrentNotice(): Markup | null {
+  const { notice } = useView();
+  if (!notice) return null;
+  return (
+    <p class={`notice ${notice.tone}`} role={notice.tone === 'bad' ? 'alert' : 'status'}>
+      {notice.text}
+    </p>
+  );
+}
+
+/** A page before the sign-in. */
+export function Doorway({ title, children }: PropsWithChildren<{ title: string }>): Markup {
+  return (
+    <Document title={title}>
+      <main class="doorway">
+        <Brand />
+        <div class="card padded">
+          <h1>{title}</h1>
+          <CurrentNotice />
+          {children}
+        </div>
+      </main>
+    </Document>
+  );
+}
+
+interface PageProps {
+  title: string;
+  /** The page above this one. */
+  parent?: Link;
+  badges?: Child;
+  actions?: Child;
+  tabs?: Link[];
+}
+
+export function Page({ title, parent, badges, actions, tabs, children }: PropsWithChildren<PageProps>): Markup {
+  const { c } = useView();
+  const section = SECTIONS.findLast(([, , href]) => c.req.path.startsWith(href));
+  const tab = tabs?.findLast(([, href]) => c.req.path.startsWith(href));
+  return (
+    <Document title={title}>
+      <a class="skip" href="#content">
+        Skip to the content
+      </a>
+      <header class="sidebar">
+        <Brand />
+        <nav aria-label="Sections">
+          {SECTIONS.map((entry) => (
+            <a class="section" href={entry[2]} aria-current={entry === section ? 'page' : undefined}>
+              <Icon name={entry[0]} />
+              {entry[1]}
+            </a>
+          ))}
+        </nav>
+        <div class="account">
+          <span>
+            {c.var.admin.name}
+            <small class="account-scope">{c.var.admin.provider ?? 'All providers'}</small>
+          </span>
+          <PostForm action="/admin/logout">
+            <button type="submit" class="small">
+              Sign out
+            </button>
+          </PostForm>
+        </div>
+      </header>
+      <main id="content" class="content">
+        <div class="heading">
+          <div>
+            {parent && (
+              <a class="parent" href={parent[1]}>
+                ← {parent[0]}
+              </a>
+            )}
+            <div class="title">
+              <h1>{title}</h1>
+              {badges}
+            </div>
+          </div>
+          {actions && <div class="actions">{actions}</div>}
+        </div>
+        {tabs && (
+          <nav class="tabs" aria-label={title}>
+            {tabs.map((entry) => (
+              <a class="tab" href={entry[1]} aria-current={entry === tab ? 'page' : undefined}>
+                {entry[0]}
+              </a>
+            ))}
+          </nav>
+        )}
+        <CurrentNotice />
+        {children}
+      </main>
+    </Document>
+  );
+}

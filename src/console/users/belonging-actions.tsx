@@ -1,0 +1,86 @@
+import { HTTPException } from 'hono/http-exception';
+import { type Depot, depotsOf } from '../../registry/depots/depot.ts';
+import { unlistDepot } from '../../registry/depots/listing.ts';
+import { type Device, devicesOf } from '../../registry/devices/device.ts';
+import { activateDevice } from '../../registry/devices/enrolment.ts';
+import { removeDevices, requestWipe } from '../../registry/devices/retirement.ts';
+import { assignToDevices, withdrawLicense } from '../../registry/licenses/carrying.ts';
+import { requireOwn } from '../../registry/licenses/find.ts';
+import { type License, licenseByKey, requireNotDeleted } from '../../registry/licenses/license.ts';
+import { licensesSeating } from '../../registry/reports/licenses.ts';
+import { requireActive, type User } from '../../registry/users/user.ts';
+import { type Action, simple } from '../actions.tsx';
+import { idIn, type Visit } from '../context.ts';
+import { Input } from '../ui/forms.tsx';
+import { deviceName } from './belongings.tsx';
+
+/** The one of the user's own things that the address names. */
+function pick<Row extends { id: number }>(c: Visit, parameter: string, rows: Row[]): Row {
+  const row = rows.find(({ id }) => id === idIn(c.req.query(parameter)));
+  if (!row) throw new HTTPException(404);
+  return row;
+}
+
+const deviceIn = (c: Visit, user: User): Device => pick(c, 'device', devicesOf(c.var.registry.db, user));
+const depotIn = (c: Visit, user: User): Depot => pick(c, 'depot', depotsOf(c.var.registry.db, user));
+const seatIn = (c: Visit, user: User): License => pick(c, 'license', licensesSeating(c.var.registry.db, user));
+
+export const belongingActions: Record<string, Action<User>> = {
+  seat: {
+    ask: ({ username }) => ({
+      title: `Give ${username} a seat`,
+      text: 'All their devices will carry the licence. They need at least one.',
+      button: 'Give seat',
+      fields: <Input name="key" label="Licence key" required autofocus />,
+    }),
+    run: simple((scope, user, c) => {
+      const license = requireNotDeleted(requireOwn(scope, licenseByKey(scope.db, c.var.form('key').trim())));
+      assignToDevices(scope, requireActive(user), license);
+    }, 'Their devices now carry the licence.'),
+  },
+  'free-seat': {
+    ask: (user, c) => ({
+      title: `Free the seat on ${seatIn(c, user).key}?`,
+      text: `The devices of ${user.username} go back to their default licence.`,
+      button: 'Free seat',
+      isDestructive: true,
+    }),
+    run: simple(
+      (scope, user, c) => withdrawLicense(scope, user, seatIn(c, user)),
+      'Their devices are on their default licence.',
+    ),
+  },
+  'activate-device': {
+    run: simple((scope, user, c) => activateDevice(scope, user, deviceIn(c, user)), 'The device is activated.'),
+  },
+  'wipe-device': {
+    ask: (user, c) => ({
+      title: `Wipe ${deviceName(deviceIn(c, user))}?`,
+      text: 'The device is told to erase its data the next time it calls. This cannot be taken back.',
+      button: 'Wipe device',
+      isDestructive: true,
+    }),
+    run: simple(
+      (scope, user, c) => requestWipe(scope, user, [deviceIn(c, user)]),
+      'The device will be wiped when it next calls.',
+    ),
+  },
+  'remove-device': {
+    ask: (user, c) => ({
+      title: `Remove ${deviceName(deviceIn(c, user))}?`,
+      text: 'The device is forgotten, but not wiped. It would have to register again.',
+      button: 'Remove device',
+      isDestructive: true,
+    }),
+    run: simple((scope, user, c) => removeDevices(scope, user, [deviceIn(c, user)]), 'The device is removed.'),
+  },
+  'remove-depot': {
+    ask: (user, c) => ({
+      title: `Remove depot ${depotIn(c, user).depotId}`.trim().concat('?'),
+      text: 'It leaves their list, and their devices are told. What is stored in it is not deleted.',
+      button: 'Remove depot',
+      isDestructive: true,
+    }),
+    run: simple((scope, user, c) => unlistDepot(scope, user, depotIn(c, user), true), 'The depot is off their list.'),
+  },
+};

@@ -1,0 +1,187 @@
+import { depotsOf } from '../../registry/depots/depot.ts';
+import { type Device, devicesOf } from '../../registry/devices/device.ts';
+import { defaultOf } from '../../registry/licenses/defaults.ts';
+import { isInForce, type License, licenseById, licensesOwnedBy } from '../../registry/licenses/license.ts';
+import { featureText } from '../../registry/licenses/terms.ts';
+import { licensesSeating } from '../../registry/reports/licenses.ts';
+import type { Scope } from '../../registry/scope.ts';
+import type { User } from '../../registry/users/user.ts';
+import { LicenseBadge, LicenseLink, seatsOf } from '../licenses/parts.tsx';
+import { PostButton } from '../ui/forms.tsx';
+import { Badge, Card, Empty, LinkButton, Time, type Tone } from '../ui/parts.tsx';
+import type { Markup } from '../ui/render.tsx';
+import { Table } from '../ui/table.tsx';
+import { userPath } from './parts.tsx';
+
+interface Props {
+  scope: Scope;
+  user: User;
+}
+
+const DEVICE_LOOKS: Record<Device['status'], [Tone, string]> = {
+  activated: ['good', 'Activated'],
+  inactive: ['warn', 'Inactive'],
+  towipe: ['bad', 'To wipe'],
+  wiped: ['plain', 'Wiped'],
+};
+
+export const deviceName = ({ id, name }: Device): string => name || `Device ${id}`;
+
+export function Licenses({ scope, user }: Props): Markup {
+  const fallback = defaultOf(scope, user);
+  const seating = licensesSeating(scope.db, user);
+  const all = [...(fallback ? [fallback] : []), ...licensesOwnedBy(scope.db, user), ...seating];
+  const isSeated = ({ id }: License): boolean => seating.some((license) => license.id === id);
+  const roles = (license: License): string =>
+    [
+      license.ownerId === user.id && 'owner',
+      license.id === fallback?.id && 'default',
+      isSeated(license) && 'holds a seat',
+    ]
+      .filter(Boolean)
+      .join(', ');
+  const aside = [
+    <LinkButton look="small" href={`${userPath(user)}/seat`}>
+      Give a seat
+    </LinkButton>,
+    <LinkButton
+      look="small"
+      href={`/admin/licenses/new?provider=${user.provider}&owner=${encodeURIComponent(user.username)}`}
+    >
+      New licence
+    </LinkButton>,
+  ];
+  return (
+    <Card title="Licences" aside={aside}>
+      <Table
+        rows={[...new Map(all.map((license) => [license.id, license])).values()]}
+        columns={[
+          {
+            head: 'Key',
+            cell: (license) => (
+              <>
+                <LicenseLink license={license} />
+                <small>{roles(license)}</small>
+              </>
+            ),
+          },
+          { head: 'Features', cell: ({ features }) => featureText(features), look: 'wide' },
+          { head: 'Seats', cell: seatsOf, look: 'wide fit' },
+          { head: 'Last day', cell: ({ validUntil }) => validUntil, look: 'wide fit' },
+          { head: 'Status', cell: (license) => <LicenseBadge license={license} />, look: 'fit' },
+          {
+            head: 'Actions',
+            look: 'end',
+            cell: (license) =>
+              isSeated(license) &&
+              license.id !== fallback?.id && (
+                <LinkButton look="small" href={`${userPath(user)}/free-seat?license=${license.id}`}>
+                  Free seat
+                </LinkButton>
+              ),
+          },
+        ]}
+        empty={<Empty title="No licence">They get a free one with their first device, or you can create one.</Empty>}
+      />
+    </Card>
+  );
+}
+
+export function Devices({ scope, user }: Props): Markup {
+  const carried = ({ licenseId }: Device): Markup | undefined => {
+    const license = licenseById(scope.db, licenseId);
+    return (
+      license && (
+        <>
+          <LicenseLink license={license} />
+          {!isInForce(license, scope.now()) && <small>not in force, so the default applies</small>}
+        </>
+      )
+    );
+  };
+  const buttons = ({ id, status }: Device): Markup => (
+    <div class="actions">
+      {status === 'inactive' && (
+        <PostButton look="small" action={`${userPath(user)}/activate-device?device=${id}`}>
+          Activate
+        </PostButton>
+      )}
+      {status === 'activated' && (
+        <LinkButton look="small" href={`${userPath(user)}/wipe-device?device=${id}`}>
+          Wipe
+        </LinkButton>
+      )}
+      <LinkButton look="small" href={`${userPath(user)}/remove-device?device=${id}`}>
+        Remove
+      </LinkButton>
+    </div>
+  );
+  return (
+    <Card title="Devices">
+      <Table
+        rows={devicesOf(scope.db, user)}
+        columns={[
+          {
+            head: 'Device',
+            cell: (device) => (
+              <>
+                {deviceName(device)}
+                <small>
+                  {device.platform} {device.version}
+                </small>
+              </>
+            ),
+          },
+          { head: 'Licence', cell: carried, look: 'wide' },
+          { head: 'Last seen (UTC)', cell: ({ activeAt }) => <Time at={activeAt} />, look: 'wide fit' },
+          {
+            head: 'Status',
+            cell: ({ status }) => <Badge tone={DEVICE_LOOKS[status][0]}>{DEVICE_LOOKS[status][1]}</Badge>,
+            look: 'fit',
+          },
+          { head: 'Actions', cell: buttons, look: 'end' },
+        ]}
+        empty={
+          <Empty title="No devices">
+            Your software adds them with <a href="/admin/api/registerdevice">registerdevice</a>.
+          </Empty>
+        }
+      />
+    </Card>
+  );
+}
+
+export function Depots({ scope, user }: Props): Markup {
+  return (
+    <Card title="Depots">
+      <Table
+        rows={depotsOf(scope.db, user)}
+        columns={[
+          {
+            head: 'Host',
+            cell: ({ hostUrl, isDefault }) => (
+              <>
+                {hostUrl || 'Unknown'} {isDefault === 1 && <Badge>Default</Badge>}
+              </>
+            ),
+          },
+          { head: 'Depot ID', cell: ({ depotId }) => depotId },
+          {
+            head: 'Actions',
+            cell: ({ id }) => (
+              <LinkButton look="small" href={`${userPath(user)}/remove-depot?depot=${id}`}>
+                Remove
+              </LinkButton>
+            ),
+            look: 'end',
+          },
+        ]}
+        empty={
+          <Empty title="No depots">
+            Storage is recorded with <a href="/admin/api/setdepotforuser">setdepotforuser</a>.
+          </Empty>
+        }
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,36 @@
+import type { Capability, Status, User } from '../../registry/users/user.ts';
+import { Input } from '../ui/forms.tsx';
+import { Badge, type Tone } from '../ui/parts.tsx';
+import type { Markup } from '../ui/render.tsx';
+
+export const STATUS_LOOKS: Record<Status, [Tone, string]> = {
+  activated: ['good', 'Activated'],
+  inactive: ['warn', 'Inactive'],
+  disabled: ['bad', 'Disabled'],
+  todelete: ['plain', 'To delete'],
+};
+
+export const CAPABILITY_LABELS: Record<Capability, string> = {
+  keyrepository: 'Key repository',
+  newsletter: 'Newsletter',
+  mailbounced: 'Mail bounced',
+  webportal: 'Web portal',
+};
+
+export const userPath = ({ id }: { id: number }): string => `/admin/users/${id}`;
+
+export function StatusBadge({ status }: { status: Status }): Markup {
+  return <Badge tone={STATUS_LOOKS[status][0]}>{STATUS_LOOKS[status][1]}</Badge>;
+}
+
+/** What a new user's form and an existing one's share. */
+export function ProfileFields({ user }: { user?: User }): Markup {
+  return (
+    <div class="pair">
+      <Input name="department" label="Department" value={user?.department} />
+      <Input name="language" label="Language" value={user?.language} placeholder="en, de, pt-BR" />
+      <Input name="reference" label="Reference" value={user?.reference} hint="Their id in your own system." />
+      <Input name="authid" label="Auth ID" value={user?.authId} hint="Their id in your authentication service." />
+    </div>
+  );
+}

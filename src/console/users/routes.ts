@@ -1,0 +1,26 @@
+import { Hono } from 'hono';
+import { type User, userById } from '../../registry/users/user.ts';
+import { addActions, type Subject } from '../actions.tsx';
+import { chosenScope, type Env, idIn, type Routes, requireVisible, scopeFor } from '../context.ts';
+import { accountActions, createUser } from './account-actions.tsx';
+import { belongingActions } from './belonging-actions.tsx';
+import { showUsers } from './list.tsx';
+import { showUser } from './page.tsx';
+import { userPath } from './parts.tsx';
+
+const user: Subject<User> = {
+  load: (c) => requireVisible(c, userById(c.var.registry.db, idIn(c.req.param('id')))),
+  scope: (c, { provider }) => scopeFor(c, provider),
+  home: (user) => [user.username, userPath(user)],
+};
+
+export const userRoutes: Routes = new Hono<Env>()
+  .get('/', showUsers)
+  .get('/:id{[0-9]+}', (c) => showUser(c, user.load(c)));
+addActions(
+  userRoutes,
+  '',
+  { load: () => undefined, scope: chosenScope, home: () => ['Users', '/admin/users'] },
+  { new: createUser },
+);
+addActions(userRoutes, '/:id', user, { ...accountActions, ...belongingActions });

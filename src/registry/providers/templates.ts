@@ -1,0 +1,45 @@
+import { english } from '../../delivery/mail/english.ts';
+import { fieldNames, type Template, unbalancedCondition } from '../../delivery/mail/render.ts';
+import type { TemplateName } from '../../delivery/mail/templates.ts';
+import { alternatives } from '../../text/words.ts';
+import { record } from '../history/record.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { checkLength, checkLine } from '../values.ts';
+
+/** Mail that is sent for one of these is useless without it. */
+const ESSENTIAL_FIELDS = ['CODE', 'LINK', 'PASSWORD'];
+
+export function checkTemplate(name: TemplateName, written: Template): Template {
+  const template = {
+    subject: checkLine('the subject', written.subject),
+    body: checkLength('the text', written.body, 20_000),
+  };
+  const essential = fieldNames(english[name]).filter((field) => ESSENTIAL_FIELDS.includes(field));
+  const lacksEssential =
+    essential.length > 0 && !essential.some((field) => template.body.toUpperCase().includes(`[[${field}]]`));
+  const problem =
+    (template.subject === '' && 'the subject is empty') ||
+    (template.body.trim() === '' && 'the text is empty') ||
+    unbalancedCondition(template.subject) ||
+    unbalancedCondition(template.body) ||
+    (lacksEssential && `the text needs ${alternatives(essential.map((field) => `[[${field}]]`))}`);
+  if (problem) throw new Refusal('invalidRequest', problem);
+  return template;
+}
+
+export function saveTemplate(scope: Scope, name: TemplateName, language: string, written: Template): void {
+  const { subject, body } = checkTemplate(name, written);
+  scope.db.run('REPLACE INTO templates VALUES (?, ?, ?, ?, ?)', scope.provider.code, name, language, subject, body);
+  record(scope, 'template.changed', { details: { template: name, language } });
+}
+
+export function resetTemplate(scope: Scope, name: TemplateName, language: string): void {
+  const sql = 'DELETE FROM templates WHERE provider = ? AND name = ? AND language = ?';
+  if (scope.db.run(sql, scope.provider.code, name, language))
+    record(scope, 'template.reset', { details: { template: name, language } });
+}
+
+export function ownTemplates({ db, provider }: Scope): { name: string; language: string }[] {
+  return db.all('SELECT name, language FROM templates WHERE provider = ?', provider.code);
+}

@@ -1,0 +1,25 @@
+import { DAY, isoDay } from '../../runtime/time.ts';
+import type { Registry } from '../scope.ts';
+import { STATUSES, type Status } from '../users/user.ts';
+
+export interface Tallies {
+  users: Record<Status, number>;
+  /** Of enabled licences. An unlimited one offers as many seats as it has in use. */
+  seats: { used: number; offered: number };
+  /** Oldest first, up to today. */
+  registrations: { day: string; count: number }[];
+}
+
+const DAYS = 30;
+
+/** The counts that schema.sql's triggers keep: of one provider, or with null of all. */
+export function talliesOf({ db, now }: Registry, provider: string | null): Tallies {
+  const sql = 'SELECT total(amount) FROM tallies WHERE name = ? AND provider = coalesce(?, provider)';
+  const tally = (name: string): number => db.value<number>(sql, name, provider) ?? 0;
+  const days = Array.from({ length: DAYS }, (_, index) => isoDay(now() - (DAYS - 1 - index) * DAY));
+  return {
+    users: Object.fromEntries(STATUSES.map((status) => [status, tally(status)])) as Tallies['users'],
+    seats: { used: tally('seats used'), offered: tally('seats offered') },
+    registrations: days.map((day) => ({ day, count: tally(day) })),
+  };
+}
