@@ -13,6 +13,7 @@ const [task, ...options] = process.argv.slice(2);
 const TASKS = {
   start: [['build/bundle.ts'], ['dist/app/main.cjs', 'serve']],
   package: [['build/package.ts']],
+  bench: [['build/package.ts'], ['test/bench/run.ts']],
   docs: [['build/docs.ts']],
   test: [['build/package.ts'], ['node_modules/vitest/vitest.mjs', 'run']],
 };

@@ -32,13 +32,7 @@ export async function showLicenses(c: Visit): Promise<Response> {
       }
     >
       <Filters>
-        <Input
-          name="q"
-          type="search"
-          label="Search"
-          value={text}
-          placeholder="Key, reference, or the owner's name or address"
-        />
+        <Input name="q" type="search" label="Search" value={text} placeholder="Key, reference or owner" />
         <Select name="kind" label="Show" value={kind} choices={KINDS} />
         <ProviderSelect all />
       </Filters>

@@ -1,3 +1,4 @@
+import { featureText, TYPES } from '../../registry/licenses/terms.ts';
 import type { HistoryEntry } from '../../registry/reports/activity.ts';
 import { LicenseLink } from '../licenses/parts.tsx';
 import { Empty, Time, UserLink } from '../ui/parts.tsx';
@@ -12,13 +13,15 @@ function labelOf({ type }: HistoryEntry): string {
     .replace(/^./, (letter) => letter.toUpperCase());
 }
 
-function detailsOf({ details, changeId }: HistoryEntry): string {
-  const entries = Object.entries({ ...JSON.parse(details), sha256: undefined, 'change id': changeId || undefined });
-  return entries
+function detailsOf({ details, changeId, licenseId }: HistoryEntry): string {
+  const values = { ...JSON.parse(details), sha256: undefined, 'change id': changeId || undefined };
+  if (licenseId !== null && 'type' in values) values.type = TYPES[values.type];
+  if (licenseId !== null && 'features' in values) values.features = featureText(values.features);
+  return Object.entries(values)
     .flatMap(([name, value]) =>
       value === undefined ? [] : `${name}: ${value === '' || value === null ? 'none' : value}`,
     )
-    .join(', ');
+    .join(' · ');
 }
 
 /** `omit` is what the page is about already. */

@@ -8,7 +8,7 @@ import { userByAuthId, userByName, userByReference } from './find.ts';
 import type { User } from './user.ts';
 
 const COMPLEXITY: Record<Provider['RegNameComplexity'], [RegExp, string]> = {
-  'basic-ascii': [/^[\w.-]+$/, 'letters from A to Z, digits, _ - and .'],
+  'basic-ascii': [/^[\w.-]+$/, 'letters from A to Z, digits, dots, hyphens and underscores'],
   'non-space-ascii': [/^[!-~]+$/, 'ASCII characters, and no space'],
   'printable-unicode': [/^[^\p{C}\p{Zl}\p{Zp}]+$/u, 'printable characters'],
 };

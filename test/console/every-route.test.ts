@@ -1,0 +1,139 @@
+// These walk the console's own table of routes, so a new one cannot be left out.
+import { expect, test } from 'vitest';
+import { COMMANDS } from '../../src/api/catalog.ts';
+import { createConsole } from '../../src/console/app.tsx';
+import { signedIn, visitorOf } from '../support/console.ts';
+import { filledServer } from '../support/filled.ts';
+import { freePort, SALT } from '../support/folder.ts';
+import { contentsOf } from '../support/server.ts';
+import { exampleOf } from '../support/world.ts';
+
+const OPEN = /^\/admin\/(login|setup|demo|assets\/.*)$/;
+
+/** A server whose first provider has something behind every route, and the visits that aim at it. */
+async function world() {
+  const webhook = {
+    url: `http://user:hook-password@127.0.0.1:${await freePort()}/hook?key=hook-key`,
+    secret: 'whsec_c2VjcmV0LXNlY3JldA==',
+  };
+  const server = await filledServer({ webhooks: [webhook], tdns: { salt: 'network-salt' } });
+  const backup = await server.running.console.backups.runNow();
+  const keys = server.db.all("SELECT key FROM licenses WHERE provider = 'TDRS'").map(({ key }) => key);
+  const paid = server.db.get("SELECT id, key FROM licenses WHERE reference = 'order-1'");
+  const query = `?device=1&depot=1&user=1&license=${paid.id}&provider=TDRS&language=fr`;
+  const routes = createConsole(server.running.console).routes.filter(
+    ({ method, path }) => method !== 'ALL' && !OPEN.test(path),
+  );
+  const visits = routes.flatMap(({ method, path }) => {
+    const filled = path
+      .replace(/:id(\{.*\})?/, { licenses: paid.id, mail: server.mail()[0].id }[path.split('/')[2]] ?? 1)
+      .replace(':name', path.includes('backups') ? backup : 'web-referral');
+    return (path.includes(':command') ? [...COMMANDS.keys()] : ['']).map((command) => {
+      const example = command ? { ...exampleOf(command), licensenumber: paid.key, distributor: 'TDRS' } : {};
+      const tags = Object.fromEntries(Object.entries(example).map(([name, value]) => [`tag-${name}`, value ?? '']));
+      const fields = {
+        ...tags,
+        username: 'intruder',
+        email: 'i@example.com',
+        subject: 'x',
+        body: 'x',
+        target: 'ACME',
+        user: 'alice',
+        key: paid.key,
+      };
+      return { method, route: path, path: filled.replace(':command', command), fields };
+    });
+  });
+  const go = (visitor, { method, path, fields }, suffix = query) =>
+    method === 'GET' ? visitor.get(path + suffix) : visitor.post(path + suffix, fields);
+  // Deliveries to the dead receiver go on in the background.
+  const data = () => ({ ...contentsOf(server.db), outbox: server.mail() });
+  return { server, visits: visits.filter(({ path }) => path !== '/admin/logout'), go, data, keys };
+}
+
+test('a visitor is sent to the sign-in from every route, and changes nothing', async () => {
+  const { server, visits, go, data } = await world();
+  const before = data();
+  expect(visits.length).toBeGreaterThan(150);
+  for (const visit of visits) {
+    expect(await go(visitorOf(server), visit), visit.path).toMatchObject({
+      status: 303,
+      location: expect.stringMatching(/^\/admin\/login/),
+      html: '',
+    });
+  }
+  expect(data()).toEqual(before);
+});
+
+test('every page opens for an admin, shows no secret of the settings, and changes nothing', async () => {
+  const { server, visits, go, data } = await world();
+  const admin = await signedIn(server);
+  const before = data();
+  for (const visit of visits.filter(({ method }) => method === 'GET')) {
+    const { status, html, headers } = await go(admin, visit);
+    expect(status, visit.path).toBe(200);
+    expect(headers.get('content-security-policy')).toContain("default-src 'none'");
+    if (!visit.path.includes('/backups/'))
+      expect(html, visit.path).not.toMatch(new RegExp(`${SALT}|network-salt|hook-password|hook-key|whsec_|\\$argon2`));
+  }
+  expect(data()).toEqual(before);
+});
+
+test('every change is refused without the form token, or from another site', async () => {
+  const { server, visits, data } = await world();
+  const admin = await signedIn(server);
+  const before = data();
+  for (const { path, fields } of visits.filter(({ method }) => method === 'POST')) {
+    expect((await admin.post(path, { ...fields, csrf: '' })).status, path).toBe(403);
+    expect((await admin.post(path, fields, { origin: 'https://evil.example' })).status, path).toBe(403);
+    expect((await admin.post(path, fields, { 'sec-fetch-site': 'same-site' })).status, path).toBe(403);
+  }
+  expect(data()).toEqual(before);
+});
+
+test("another provider's admin neither sees nor changes anything of the first, nor of the whole server", async () => {
+  const { server, visits, go, data, keys } = await world();
+  const admin = await signedIn(server, 'other', 'ACME');
+  const ofFirstProvider = () => {
+    const { users, licenses, devices, depots, seats, templates, outbox, history } = data();
+    return [
+      devices,
+      depots,
+      seats,
+      ...[users, licenses, templates, outbox, history].map((rows) =>
+        rows.filter(({ provider }) => provider !== 'ACME'),
+      ),
+    ];
+  };
+  const before = ofFirstProvider();
+  const secrets = new RegExp(
+    ['Jürgen', 'auth-1', 'order-1', 'Merci', 'Root', '/hook', server.folder, 'to alice@', '>alice<'].join('|'),
+  );
+  for (const visit of visits) {
+    for (const suffix of [undefined, '', '?q=alice', '?q=TDRS']) {
+      const { status, html, location } = await go(admin, visit, suffix);
+      const label = `${visit.method} ${visit.path}${suffix ?? ''}`;
+      expect(status, label).toBeLessThan(500);
+      expect(html, label).not.toMatch(secrets);
+      if (visit.method === 'GET') for (const key of keys) expect(html, label).not.toContain(key);
+      if (/:id|backups|export|settings|providers/.test(visit.route))
+        expect([403, 404], `${label} ${location}`).toContain(status);
+    }
+  }
+  expect(ofFirstProvider()).toEqual(before);
+});
+
+test('an admin confined to the default provider does not get its power over the others', async () => {
+  const server = await filledServer({
+    settings: { API_SEND_EMAIL: true, RegNameComplexity: 'printable-unicode', APIAllowSettingDistributor: true },
+  });
+  const admin = await signedIn(server, 'other', 'TDRS');
+  expect(
+    (await admin.post('/admin/api/setdistributor', { 'tag-username': 'bob', 'tag-distributor': 'TDRS' })).status,
+  ).toBe(404);
+  expect((await admin.post('/admin/users/1/move', { target: 'ACME' })).status).toBe(403);
+  expect(
+    (await admin.post('/admin/api/getuserdata', { 'tag-username': 'bob', 'tag-distributor': 'ACME' })).html,
+  ).toContain('-30100');
+  expect((await admin.post('/admin/api/searchuser', { 'tag-username': 'bob' })).html).toContain('&lt;total&gt;0');
+});
