@@ -1,4 +1,5 @@
 // Every change to a user or a licence has this shape: maybe a question first, then one transaction, then a notice.
+import { hash } from 'node:crypto';
 import type { Child } from 'hono/jsx';
 import { Refusal } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
@@ -21,6 +22,8 @@ export interface Question {
 export interface Action<Target> {
   /** The page that comes first. Without one, a button acts at once. */
   ask?: (target: Target, c: Visit) => Question;
+  /** For a form that is filled in with stored values: those values. If they change meanwhile, saving it would undo that. */
+  shown?: (target: Target) => unknown;
   /** Slow work, before the transaction. */
   prepare?: (scope: Scope, c: Visit) => Promise<string | null>;
   /** Returns what to tell the admin, and where to go if not back. */
@@ -43,7 +46,13 @@ export function addActions<Target>(
   for (const [name, action] of Object.entries(actions)) {
     const { ask } = action;
     const page = (c: Visit, target: Target): Markup | undefined =>
-      ask && <QuestionPage {...ask(target, c)} back={subject.home(target)} />;
+      ask && (
+        <QuestionPage
+          {...ask(target, c)}
+          back={subject.home(target)}
+          version={c.var.form?.('version') || versionOf(action, target)}
+        />
+      );
     if (ask) routes.get(`${base}/${name}`, (c) => show(c, page(c, subject.load(c)) as Markup));
     routes.post(`${base}/${name}`, async (c) => {
       try {
@@ -60,26 +69,43 @@ export function addActions<Target>(
   }
 }
 
-async function perform<Target>(
-  c: Visit,
-  subject: Subject<Target>,
-  { prepare, run }: Action<Target>,
-): Promise<Response> {
+function versionOf<Target>({ shown }: Action<Target>, target: Target): string | undefined {
+  return shown && hash('sha256', JSON.stringify(shown(target)), 'base64url');
+}
+
+async function perform<Target>(c: Visit, subject: Subject<Target>, action: Action<Target>): Promise<Response> {
+  const { prepare, run } = action;
   const prepared = (await prepare?.(subject.scope(c, subject.load(c)), c)) ?? null;
   const [notice, location] = await c.var.registry.db.write((): [string, string] => {
     const target = subject.load(c);
+    const version = c.var.form('version');
+    if (version && version !== versionOf(action, target)) {
+      throw new Refusal(
+        'invalidRequest',
+        'this has been changed since you opened the form, so nothing was saved; cancel, and edit it afresh',
+      );
+    }
     const outcome = run(subject.scope(c, target), target, c, prepared);
     return typeof outcome === 'string' ? [outcome, subject.home(target)[1]] : outcome;
   });
   return redirectWith(c, location, notice);
 }
 
-function QuestionPage({ title, text, fields, button, isDestructive, back }: Question & { back: Link }): Markup {
+function QuestionPage({
+  title,
+  text,
+  fields,
+  button,
+  isDestructive,
+  back,
+  version,
+}: Question & { back: Link; version?: string }): Markup {
   return (
     <Page title={title} parent={back}>
       <div class="card padded narrow">
         <PostForm>
           {text && <p>{text}</p>}
+          {version && <input type="hidden" name="version" value={version} />}
           {fields}
           <div class="actions">
             <button type="submit" class={isDestructive ? 'danger solid' : 'primary'}>

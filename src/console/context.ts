@@ -92,10 +92,10 @@ export function idIn(text: string | undefined): number {
 }
 
 /** The part of a list that the address asks for, within what the admin may see. */
-export function windowOf(c: Visit): Window {
+export function windowOf(c: Visit, cursor = 'before'): Window {
   return {
     provider: c.var.admin.provider ?? (queryText(c, 'provider') || null),
-    before: idIn(c.req.query('before')) || undefined,
+    before: idIn(c.req.query(cursor)) || undefined,
   };
 }
 

@@ -130,7 +130,9 @@ export class Database {
   #prepare(sql: string): Statement<Parameter[]> {
     let statement = this.#statements.get(sql);
     if (!statement) {
-      statement = this.connection.prepare(sql);
+      // SQLite plans a statement anew for each value if it can see the value, which takes ten times as long as
+      // running it. A + hides it.
+      statement = this.connection.prepare(sql.replaceAll('?', '+?'));
       this.#statements.set(sql, statement);
     }
     return statement;

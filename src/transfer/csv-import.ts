@@ -23,7 +23,13 @@ export interface CsvReport {
   /** With any, nothing was imported. */
   problems: CsvProblem[];
   /** The first rows that change something. */
-  preview: { line: number; username: string; email: string; isNew: boolean; columns: string[] }[];
+  preview: {
+    line: number;
+    username: string;
+    email: string;
+    isNew: boolean;
+    changes: { column: string; from: string; to: string }[];
+  }[];
   notes: string[];
 }
 
@@ -99,7 +105,17 @@ async function check(scope: Scope, file: string, staging: Staging, progress: Pro
     staging.add(row);
     const { username, email } = cells;
     if (report.preview.length < PREVIEW_ROWS)
-      report.preview.push({ line, username, email, isNew: !user, columns: changes.map(nameOf) });
+      report.preview.push({
+        line,
+        username,
+        email,
+        isNew: !user,
+        changes: changes.map((column) =>
+          column === 'password'
+            ? { column: nameOf(column), from: '', to: 'a new one' }
+            : { column: nameOf(column), from: user?.[column] ?? '', to: cells[column] },
+        ),
+      });
   }
   return report;
 }

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { apiOf } from '../support/api.ts';
 import { serve } from '../support/executable.ts';
-import { ADDRESSES, freePort, temporaryFolder, writeConfig } from '../support/folder.ts';
+import { ADDRESSES, temporaryFolder, writeConfig } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
 import { testServer } from '../support/server.ts';
 
 const salt = 'the-salt-of-the-network';

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { apiOf, codeIn, PASSWORD, passwordIn } from '../support/api.ts';
 import { EXECUTABLE, serve, tdrs } from '../support/executable.ts';
-import { freePort, temporaryFolder } from '../support/folder.ts';
+import { temporaryFolder } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
 import { smtpSink } from '../support/smtp.ts';
 
 test('alone in an empty folder, the executable takes an account from registration to deletion', async () => {

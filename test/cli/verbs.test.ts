@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { codeIn } from '../support/api.ts';
 import { launch, serve, tdrs } from '../support/executable.ts';
-import { freePort, temporaryFolder, writeConfig } from '../support/folder.ts';
+import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
 import { smtpError, smtpSink } from '../support/smtp.ts';
 
 async function folderWithServer(tables = {}) {

@@ -213,3 +213,21 @@ test("a command's form makes the call, shows its mail, and gives a curl line tha
   expect((await admin.get('/admin/api/requests')).html).toContain('The account is not activated');
   await demo.stop();
 });
+
+test('a form that was opened before another change does not undo it', async () => {
+  const { server, admin } = await withAlice();
+  const licensenumber = await server.license({ ...alice, limit: 5 });
+  const version = /name="version" value="(.*?)"/.exec((await admin.get('/admin/licenses/2/edit')).html)[1];
+  await server.ok('upgradelicense', { licensenumber, limit: 45 });
+  const stale = { version, type: '3', limit: '5', email: 'alice@example.com', language: 'en', contract: 'C-1' };
+  expect((await admin.post('/admin/licenses/2/edit', stale)).html).toContain('changed since you opened');
+  expect((await server.usage(licensenumber)).limit).toBe('50');
+});
+
+test("a moved user's mail goes with them", async () => {
+  const { server } = await withAlice();
+  const [former, present] = [await signedIn(server, 'former', 'TDRS'), await signedIn(server, 'present', 'ACME')];
+  await server.ok('sendpassword', alice);
+  await server.ok('setdistributor', { ...alice, distributor: 'ACME' });
+  expect([(await former.get('/admin/mail/1')).status, (await present.get('/admin/mail/1')).status]).toEqual([404, 200]);
+});

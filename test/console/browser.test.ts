@@ -85,6 +85,14 @@ browserTest('an operator goes from the first start to a downloaded backup', asyn
   writeConfig(elsewhere);
   expect((await tdrs(elsewhere, ['restore', await download.path()])).stdout).toContain('Restored 2 users');
 
+  await follow('API');
+  await follow('sendpassword');
+  await page.getByLabel('username (needed)').fill('müller');
+  await press('Send');
+  await follow('Your temporary TDRS password');
+  await page.goBack();
+  await expectText('The same call with curl');
+
   await press('Sign out');
   await expectText('Locked out?');
 });
@@ -106,5 +114,8 @@ browserTest.each([
     if (screen !== 'users/102') expect(await page.locator('.empty').count(), screen).toBe(0);
     await expectUsable(page);
   }
+  await page.goto('/admin/users/25');
+  await page.getByText('More', { exact: true }).press('Enter');
+  await expectUsable(page);
   expect((await demo.stop()).status).toBe(0);
 });

@@ -4,7 +4,8 @@ import { COMMANDS } from '../../src/api/catalog.ts';
 import { createConsole } from '../../src/console/app.tsx';
 import { signedIn, visitorOf } from '../support/console.ts';
 import { filledServer } from '../support/filled.ts';
-import { freePort, SALT } from '../support/folder.ts';
+import { SALT } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
 import { contentsOf } from '../support/server.ts';
 import { exampleOf } from '../support/world.ts';
 

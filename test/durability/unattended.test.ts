@@ -7,7 +7,8 @@ import { apiOf, PASSWORD } from '../support/api.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { filledServer } from '../support/filled.ts';
-import { freePort, temporaryFolder, writeConfig } from '../support/folder.ts';
+import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
 import { contentsOf, testServer } from '../support/server.ts';
 import { smtpSink } from '../support/smtp.ts';
 

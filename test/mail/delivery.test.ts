@@ -3,7 +3,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { SmtpSession } from '../../src/delivery/mail/smtp.ts';
 import { codeIn } from '../support/api.ts';
 import { makeCertificates } from '../support/certificates.ts';
-import { freePort, temporaryFolder } from '../support/folder.ts';
+import { temporaryFolder } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
 import { testServer } from '../support/server.ts';
 import { smtpError, smtpSink } from '../support/smtp.ts';
 

@@ -7,7 +7,7 @@ import { adminOfSession } from '../../registry/admins/sessions.ts';
 import { isSameSecret } from '../../registry/secrets/random.ts';
 import { byteSize } from '../../text/words.ts';
 import type { Env, Visit } from '../context.ts';
-import { sessionToken } from './cookies.ts';
+import { redirectWith, sessionToken } from './cookies.ts';
 
 type Guard = MiddlewareHandler<Env>;
 
@@ -45,9 +45,11 @@ export const requireSession: Guard = async (c, next) => {
   const token = sessionToken(c);
   const admin = adminOfSession(c.var.registry, token);
   if (!admin) {
-    const { pathname, search } = new URL(c.req.url);
-    const isWorthReturning = c.req.method === 'GET' && pathname !== '/admin';
-    return c.redirect(`/admin/login${isWorthReturning ? `?next=${encodeURIComponent(pathname + search)}` : ''}`, 303);
+    const from = URL.parse((c.req.method === 'GET' ? c.req.url : c.req.header('referer')) ?? '');
+    const location = `/admin/login${from && from.pathname !== '/admin' ? `?next=${encodeURIComponent(from.pathname + from.search)}` : ''}`;
+    return c.req.method === 'GET'
+      ? c.redirect(location, 303)
+      : redirectWith(c, location, 'Your session had ended, so nothing was changed.', 'bad');
   }
   c.set('admin', admin);
   c.set('formToken', hash('sha256', `form ${token}`, 'base64url'));

@@ -18,11 +18,16 @@ import { Table } from '../ui/table.tsx';
 import { API_TABS } from './parts.tsx';
 import { fieldOf, mayCall, type Trial, tryCommand } from './trial.ts';
 
+/** Commands that take something away. Their forms ask first. */
+const DESTRUCTIVE = /^(remove|delete|wipe|reset|cancel|downgrade|confirmuserdelete)/;
+
 export const explorerRoutes: Routes = new Hono<Env>()
   .get('/', (c) => show(c, catalogPage(c)))
   .get('/:command', (c) => show(c, commandPage(c, commandIn(c))))
   .post('/:command', (c) => {
     const command = commandIn(c);
+    // Lets the browser come back to the result without repeating the call.
+    c.header('Cache-Control', 'private, no-cache');
     return tryCommand(c, command).then(
       (trial) => show(c, commandPage(c, command, trial)),
       (error) => showRefusal(c, error, commandPage(c, command)),
@@ -92,6 +97,9 @@ function commandPage(c: Visit, command: Command, trial?: Trial): Markup {
                   ))}
                 </div>
               </details>
+            )}
+            {DESTRUCTIVE.test(name) && (
+              <Checkbox name="sure" label="I know that this may not be possible to undo" required />
             )}
             <div class="actions">
               <button type="submit" class="primary">

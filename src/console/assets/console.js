@@ -27,4 +27,8 @@ const closeMenus = (keep) => {
   for (const menu of document.querySelectorAll('.menu[open]')) menu.open = menu.contains(keep);
 };
 document.addEventListener('click', ({ target }) => closeMenus(target));
-document.addEventListener('keydown', ({ key }) => key === 'Escape' && closeMenus(null));
+document.addEventListener('keydown', ({ key }) => {
+  if (key !== 'Escape') return;
+  document.querySelector('.menu[open] > summary')?.focus();
+  closeMenus(null);
+});

@@ -153,14 +153,17 @@ function previewPage(
             },
             {
               head: 'Change',
-              cell: ({ isNew, columns }) =>
-                isNew ? (
-                  <Badge tone="good">New</Badge>
-                ) : (
-                  <>
-                    <Badge tone="warn">Update</Badge> {columns.join(', ')}
-                  </>
-                ),
+              cell: ({ isNew, changes }) => (
+                <>
+                  {isNew ? <Badge tone="good">New</Badge> : <Badge tone="warn">Update</Badge>}
+                  {changes.map(({ column, from, to }) => (
+                    <small>
+                      {column}: {from && `${from} → `}
+                      {to}
+                    </small>
+                  ))}
+                </>
+              ),
             },
           ]}
           empty={<Empty title="Nothing to do">Every row says what is stored already.</Empty>}

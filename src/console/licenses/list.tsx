@@ -67,7 +67,7 @@ function LicenseTable({ licenses, isFiltered }: { licenses: Rows<ListedLicense>;
         empty={
           isFiltered ? (
             <Empty title="No licence matches">
-              Try the start of a key, or a whole reference, name or address; or{' '}
+              Try the start of a key or a name, or a whole reference or address; or{' '}
               <a href="/admin/licenses">see all licences</a>.
             </Empty>
           ) : (

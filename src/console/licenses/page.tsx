@@ -15,7 +15,7 @@ import { LicenseBadge, licensePath, seatsOf, TYPE_LABELS } from './parts.tsx';
 export async function showLicense(c: Visit, license: License): Promise<Response> {
   const { db, provider } = scopeFor(c, license.provider);
   const seats = await listSeats(db, license, { ...windowOf(c), size: 20 });
-  const history = await listHistory(db, { provider: license.provider, licenseId: license.id, size: 10 });
+  const history = await listHistory(db, { ...windowOf(c, 'history'), licenseId: license.id, size: 10 });
   const owner = userById(db, license.ownerId);
   const path = licensePath(license);
   const isLive = license.status !== 'deleted';
@@ -87,8 +87,9 @@ export async function showLicense(c: Visit, license: License): Promise<Response>
         />
         <Pager next={seats.next} />
       </Card>
-      <Card title="History" aside={history.next && <a href={`/admin/system/history?license=${license.id}`}>See all</a>}>
+      <Card title="History">
         <HistoryTable rows={history.rows} omit="license" />
+        <Pager next={history.next} cursor="history" />
       </Card>
     </Page>,
   );

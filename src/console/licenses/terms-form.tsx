@@ -126,6 +126,16 @@ export const newLicense: Action<undefined> = {
 };
 
 export const editLicense: Action<License> = {
+  shown: ({ type, features, seatLimit, validUntil, reference, contract, email, language }) => [
+    type,
+    features,
+    seatLimit,
+    validUntil,
+    reference,
+    contract,
+    email,
+    language,
+  ],
   ask: (license) => ({ title: `Edit ${license.key}`, button: 'Save', fields: <TermFields license={license} /> }),
   run: (scope, license, { var: { form } }) => {
     const terms = termsIn(form);

@@ -30,9 +30,9 @@ export const mailRoutes: Routes = new Hono<Env>()
   .get('/', showQueue)
   .get('/:id{[0-9]+}', showMessage)
   .post('/retry', async (c) => {
-    const { registry, admin } = c.var;
+    const { registry } = c.var;
     const count = await registry.db.write(() =>
-      retry(registry.db, { kind: 'mail', provider: admin.provider }, registry.now()),
+      retry(registry.db, { kind: 'mail', provider: windowOf(c).provider }, registry.now()),
     );
     return redirectWith(c, '/admin/mail', `${counted(count, 'message')} will be tried now.`);
   })
@@ -76,7 +76,11 @@ async function showQueue(c: Visit): Promise<Response> {
   const status = queryText(c, 'status');
   const mail = await listOutbox(db, { ...windowOf(c), kind: 'mail', status });
   const actions = [
-    config.smtp && <PostButton action="/admin/mail/retry">Retry all</PostButton>,
+    config.smtp && (
+      <PostButton action={`/admin/mail/retry?provider=${encodeURIComponent(windowOf(c).provider ?? '')}`}>
+        Retry all
+      </PostButton>
+    ),
     <LinkButton href="/admin/mail/test">Send a test message</LinkButton>,
   ];
   return show(
@@ -122,7 +126,7 @@ async function showMessage(c: Visit): Promise<Response> {
   const { db, config } = c.var.registry;
   const mail = await settledMail(c);
   const user = userById(db, mail.userId);
-  const actions = config.smtp && mail.status !== 'delivered' && (
+  const actions = (mail.status === 'failed' || (config.smtp && mail.status === 'queued')) && (
     <PostButton action={`/admin/mail/${mail.id}/retry`}>Retry now</PostButton>
   );
   return show(

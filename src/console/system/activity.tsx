@@ -3,7 +3,7 @@ import { type Entry, retry } from '../../delivery/outbox.ts';
 import { listHistory, listOutbox } from '../../registry/reports/activity.ts';
 import { counted } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { type Env, idIn, queryText, type Routes, type Visit, visibleProviders, windowOf } from '../context.ts';
+import { type Env, queryText, type Routes, type Visit, visibleProviders, windowOf } from '../context.ts';
 import { DeliveryBadge, STATUS_CHOICES } from '../mail/table.tsx';
 import { Filters, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
@@ -17,15 +17,15 @@ export const activityRoutes: Routes = new Hono<Env>()
   .get('/history', showHistory)
   .get('/webhooks', showWebhooks)
   .post('/webhooks/retry', async (c) => {
-    const { registry, admin } = c.var;
+    const { registry } = c.var;
     const count = await registry.db.write(() =>
-      retry(registry.db, { kind: 'webhook', provider: admin.provider }, registry.now()),
+      retry(registry.db, { kind: 'webhook', provider: windowOf(c).provider }, registry.now()),
     );
     return redirectWith(c, '/admin/system/webhooks', `${counted(count, 'webhook')} will be tried now.`);
   });
 
 async function showHistory(c: Visit): Promise<Response> {
-  const history = await listHistory(c.var.registry.db, { ...windowOf(c), licenseId: idIn(c.req.query('license')) });
+  const history = await listHistory(c.var.registry.db, windowOf(c));
   return show(
     c,
     <Page title="System" tabs={systemTabs(c)}>
@@ -50,7 +50,15 @@ async function showWebhooks(c: Visit): Promise<Response> {
     <Page
       title="System"
       tabs={systemTabs(c)}
-      actions={deliveries.rows.length > 0 && <PostButton action="/admin/system/webhooks/retry">Retry all</PostButton>}
+      actions={
+        deliveries.rows.length > 0 && (
+          <PostButton
+            action={`/admin/system/webhooks/retry?provider=${encodeURIComponent(windowOf(c).provider ?? '')}`}
+          >
+            Retry all
+          </PostButton>
+        )
+      }
     >
       <Filters button="Filter">
         <Select name="status" label="Status" value={status} choices={STATUS_CHOICES} />

@@ -45,7 +45,7 @@ export function HistoryTable({ rows, omit }: { rows: HistoryEntry[]; omit?: 'use
               {labelOf(entry)}
               <small>{detailsOf(entry)}</small>
               <small class="narrow-only">
-                <Time at={entry.at} />
+                <Time at={entry.at} />, {entry.actor}
               </small>
             </>
           ),

@@ -56,6 +56,7 @@ function Field({ name, label, hint, children }: PropsWithChildren<FieldProps>): 
   );
 }
 
+/** An optional password comes back after a refusal, or the form would next be sent without it, unnoticed. */
 export function Input(props: FieldProps & { type?: string; [attribute: string]: unknown }): Markup {
   const { name: _name, label: _label, hint: _hint, value: _value, type = 'text', ...attributes } = props;
   const value = useValue(props);
@@ -64,7 +65,7 @@ export function Input(props: FieldProps & { type?: string; [attribute: string]: 
       <input
         {...idsOf(props)}
         type={type}
-        value={['password', 'file'].includes(type) ? undefined : value}
+        value={type === 'file' || (type === 'password' && attributes.required) ? undefined : value}
         autocomplete="off"
         {...attributes}
       />
@@ -98,11 +99,11 @@ export function Select(props: FieldProps & { choices: Choice[] }): Markup {
   );
 }
 
-export function Checkbox(props: Omit<FieldProps, 'value'> & { checked?: boolean }): Markup {
+export function Checkbox(props: Omit<FieldProps, 'value'> & { checked?: boolean; required?: boolean }): Markup {
   const isChecked = useValue({ ...props, value: props.checked ? 'true' : '' }) !== '';
   return (
     <div class="check">
-      <input {...idsOf(props)} type="checkbox" value="true" checked={isChecked} />
+      <input {...idsOf(props)} type="checkbox" value="true" checked={isChecked} required={props.required} />
       <label for={`field-${props.name}`}>{props.label}</label>
       {props.hint && <small id={`hint-${props.name}`}>{props.hint}</small>}
     </div>

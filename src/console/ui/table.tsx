@@ -43,19 +43,20 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>): Markup {
   );
 }
 
-export function Pager({ next }: { next?: number }): Markup | null {
+/** A page with two lists gives the second a `cursor` of its own. */
+export function Pager({ next, cursor = 'before' }: { next?: number; cursor?: string }): Markup | null {
   const { c } = useView();
-  const isFirst = !c.req.query('before');
+  const isFirst = !c.req.query(cursor);
   if (isFirst && next === undefined) return null;
   return (
     <nav class="pager" aria-label="Pages">
       {!isFirst && (
-        <LinkButton look="small" href={withQuery(c, { before: undefined })}>
+        <LinkButton look="small" href={withQuery(c, { [cursor]: undefined })}>
           ← Newest
         </LinkButton>
       )}
       {next !== undefined && (
-        <LinkButton look="small" href={withQuery(c, { before: next })}>
+        <LinkButton look="small" href={withQuery(c, { [cursor]: next })}>
           Older →
         </LinkButton>
       )}

@@ -98,6 +98,14 @@ export const accountActions: Record<string, Action<User>> = {
     run: simple(resetPassword, 'The password no longer works.'),
   },
   edit: {
+    shown: (user) => [
+      user.email,
+      user.department,
+      user.language,
+      user.reference,
+      user.authId,
+      CAPABILITIES.map((name) => user[name]),
+    ],
     ask: (user) => ({
       title: `Edit ${user.username}`,
       button: 'Save',

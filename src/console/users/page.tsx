@@ -1,6 +1,7 @@
 import { listHistory, listOutbox } from '../../registry/reports/activity.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { lockedUntil } from '../../registry/secrets/lockout.ts';
+import { pendingCode } from '../../registry/users/codes.ts';
 import { userLock } from '../../registry/users/passwords.ts';
 import { CAPABILITIES, type User } from '../../registry/users/user.ts';
 import { scopeFor, type Visit, visibleProviders, windowOf } from '../context.ts';
@@ -111,7 +112,10 @@ function Obstacles({ scope, user }: { scope: Scope; user: User }): Markup {
       )}
       {user.activated === 0 && (
         <Banner tone="warn" action={[button('activate', 'Activate'), button('resend', 'Resend the mail')]}>
-          Cannot log in: they have not followed the link in the activation mail.
+          Cannot log in: the account is not activated.{' '}
+          {pendingCode(scope.db, user, 'activateuser')
+            ? 'They need to follow the link in the activation mail.'
+            : 'Their address has changed, so they need a new activation mail.'}
         </Banner>
       )}
       {locked && (
@@ -124,7 +128,9 @@ function Obstacles({ scope, user }: { scope: Scope; user: User }): Markup {
           Cannot log in: they have no password.{' '}
           {user.temporaryPassword
             ? 'A temporary one was mailed, with which they can choose one.'
-            : 'Send them a temporary one.'}
+            : user.status === 'activated'
+              ? 'Send them a temporary one.'
+              : 'Once the account is active, you can send them a temporary one.'}
         </Banner>
       )}
       {user.mailbounced === 1 && (

@@ -11,7 +11,7 @@ import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page
 export type ListedLicense = License & { owner: string | null; ownerProvider: string | null };
 
 export interface LicenseFilter extends Window {
-  /** The start of a key, a reference, or the owner's name or address. */
+  /** The start of a key or of the owner's name; or a whole reference, or owner's address. */
   text: string;
   kind: string;
 }
@@ -48,11 +48,12 @@ export function listLicenses({ db, now }: Registry, filter: LicenseFilter): Prom
   ];
   const id = text || kind.startsWith('expir') ? '+licenses.id' : 'licenses.id';
   const ownUsers = ofProvider('+provider', filter) ?? ['1'];
+  const [byName, ...name] = startingWith('username_key', fold(text));
   const searches: Conditions = text
     ? [
         startingWith('key', text.toUpperCase()),
         ["licenses.reference = ? AND licenses.reference <> ''", text],
-        ['owner_id IN (SELECT id FROM users WHERE username_key = ?)', fold(text)],
+        [`owner_id IN (SELECT id FROM users WHERE ${byName})`, ...name],
         [`owner_id IN (SELECT id FROM users WHERE email_key = ? AND ${ownUsers[0]})`, fold(text), ...ownUsers.slice(1)],
       ]
     : [undefined];

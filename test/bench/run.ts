@@ -1,0 +1,25 @@
+// npm run bench [-- SECTION…]. docs/performance.md describes the method.
+import { spawnSync } from 'node:child_process';
+import { availableParallelism, cpus } from 'node:os';
+import { disturbance, login, selective, start, throughput, transfers } from './sections.ts';
+
+const sections = { throughput, login, selective, disturbance, transfers, start };
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
+if (chosen.some((name) => !(name in sections)) || spawnSync('wrk', ['--version']).error) {
+  console.error(`The benchmark needs Linux and wrk. Its sections are: ${Object.keys(sections).join(', ')}.`);
+  process.exit(2);
+}
+
+console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}\n`);
+console.log('| Work | Measured | Result | Aim |\n|---|---|---|---|');
+for (const name of chosen) {
+  for (const [work, figures, result, direction, bound] of await sections[name]()) {
+    const isShort = direction === '≥' ? result < bound : result > bound;
+    const unit = figures.startsWith('MiB') ? '' : ' ×';
+    console.log(
+      `| ${work} | ${figures} | ${Number(result.toPrecision(3))}${unit}${isShort ? ' **short**' : ''} | ${direction ? `${direction} ${bound}${unit}` : ''} |`,
+    );
+    if (isShort) process.exitCode = 1;
+  }
+}
