@@ -25,6 +25,7 @@ CREATE TABLE users (
   mailbounced        INTEGER NOT NULL DEFAULT 0,
   webportal          INTEGER NOT NULL DEFAULT 0,
   created_at         INTEGER NOT NULL,
+  last_entry_id      INTEGER, -- their newest entry in history
   status             TEXT GENERATED ALWAYS AS (
     CASE WHEN to_delete THEN 'todelete' WHEN disabled THEN 'disabled' WHEN activated THEN 'activated' ELSE 'inactive' END
   )
@@ -36,22 +37,28 @@ CREATE UNIQUE INDEX users_by_auth_id ON users (auth_id, provider) WHERE auth_id 
 CREATE INDEX users_by_provider ON users (provider);
 CREATE INDEX users_by_status ON users (status);
 
--- Finds *text* in names and addresses without a scan. It is derived from users by the triggers below.
+-- user_search finds *text* in names and addresses without a scan, and is derived from users by the triggers below.
+-- Its words are the runs of five characters, in hex so that any character can be part of one. SQLite's own trigrams
+-- are too common among a million users: a search then takes time in proportion to their number.
+CREATE VIEW user_runs (id, runs) AS SELECT id, (
+  WITH RECURSIVE tails (tail) AS (
+    SELECT username_key || ' ' || email_key UNION ALL SELECT substr(tail, 2) FROM tails WHERE length(tail) > 3
+  ) SELECT group_concat(hex(substr(tail, 1, 5)), ' ') FROM tails
+) FROM users;
 CREATE VIRTUAL TABLE user_search USING fts5 (
-  username_key, email_key,
-  content = 'users', content_rowid = 'id', tokenize = 'trigram case_sensitive 1', detail = 'none', columnsize = 0
+  runs, content = 'user_runs', content_rowid = 'id', tokenize = 'ascii', detail = 'none', columnsize = 0
 );
 CREATE TRIGGER user_search_insert AFTER INSERT ON users BEGIN
-  INSERT INTO user_search (rowid, username_key, email_key) VALUES (new.id, new.username_key, new.email_key);
+  INSERT INTO user_search (rowid, runs) SELECT id, runs FROM user_runs WHERE id = new.id;
 END;
-CREATE TRIGGER user_search_delete AFTER DELETE ON users BEGIN
-  INSERT INTO user_search (user_search, rowid, username_key, email_key)
-  VALUES ('delete', old.id, old.username_key, old.email_key);
+CREATE TRIGGER user_search_delete BEFORE DELETE ON users BEGIN
+  INSERT INTO user_search (user_search, rowid, runs) SELECT 'delete', id, runs FROM user_runs WHERE id = old.id;
 END;
-CREATE TRIGGER user_search_update AFTER UPDATE OF username_key, email_key ON users BEGIN
-  INSERT INTO user_search (user_search, rowid, username_key, email_key)
-  VALUES ('delete', old.id, old.username_key, old.email_key);
-  INSERT INTO user_search (rowid, username_key, email_key) VALUES (new.id, new.username_key, new.email_key);
+CREATE TRIGGER user_search_before_update BEFORE UPDATE OF username_key, email_key ON users BEGIN
+  INSERT INTO user_search (user_search, rowid, runs) SELECT 'delete', id, runs FROM user_runs WHERE id = old.id;
+END;
+CREATE TRIGGER user_search_after_update AFTER UPDATE OF username_key, email_key ON users BEGIN
+  INSERT INTO user_search (rowid, runs) SELECT id, runs FROM user_runs WHERE id = new.id;
 END;
 
 CREATE TABLE referrals (
@@ -179,18 +186,21 @@ END;
 
 -- Every change. It names users by id and outlives them. `details` describes no other person than `user_id`, and in a
 -- licence's entry none at all.
+--
+-- A user's entries form a chain from users.last_entry_id. An index on user_id would make each change write a second
+-- page at a random place, which took a quarter of its time.
 CREATE TABLE history (
-  id         INTEGER PRIMARY KEY,
-  at         INTEGER NOT NULL,
-  provider   TEXT NOT NULL,
-  type       TEXT NOT NULL,
-  actor      TEXT NOT NULL,
-  user_id    INTEGER,
-  license_id INTEGER,
-  change_id  TEXT NOT NULL DEFAULT '',
-  details    TEXT NOT NULL -- a JSON object
+  id          INTEGER PRIMARY KEY,
+  at          INTEGER NOT NULL,
+  provider    TEXT NOT NULL,
+  type        TEXT NOT NULL,
+  actor       TEXT NOT NULL,
+  user_id     INTEGER,
+  previous_id INTEGER, -- that user's entry before this one
+  license_id  INTEGER,
+  change_id   TEXT NOT NULL DEFAULT '',
+  details     TEXT NOT NULL -- a JSON object
 ) STRICT;
-CREATE INDEX history_by_user ON history (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX history_by_license ON history (license_id) WHERE license_id IS NOT NULL;
 CREATE INDEX history_by_provider ON history (provider);
 

@@ -1,16 +1,17 @@
 // The entry point of every background thread. `Thread` is the other end.
 
-import { setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { adoptAddon } from './db/addon.ts';
 import type { Query } from './db/conditions.ts';
-import { connect } from './db/connection.ts';
+import { type Connection, connect } from './db/connection.ts';
 import { Database } from './db/database.ts';
 import type { Job, JobResult } from './db/thread.ts';
 import { codeOf, Failure } from './runtime/failure.ts';
+import { lowerThreadPriority } from './runtime/priority.ts';
 import { throttled } from './runtime/progress.ts';
 
 const progress = throttled((...progress) => parentPort?.postMessage({ progress } satisfies JobResult));
+let checkpointing: Connection | undefined;
 let reader: Database | undefined;
 
 const TASKS: Record<string, (input: never) => unknown> = {
@@ -20,15 +21,18 @@ const TASKS: Record<string, (input: never) => unknown> = {
   export: async (job) => (await import('./transfer/write-out.ts')).exportToFile(job, progress),
   import: async (job) => (await import('./transfer/import.ts')).importExport(job, progress),
   importCsv: async (job) => (await import('./transfer/csv-import.ts')).importCsv(job, progress),
+  checkpoint: (file: string) => {
+    checkpointing ??= connect(file, { fileMustExist: true }).exec('PRAGMA synchronous = FULL');
+    checkpointing.pragma('wal_checkpoint(PASSIVE)');
+  },
   query: ({ file, queries }: { file: string; queries: Query[] }) => {
-    reader ??= new Database(connect(file, { readonly: true }));
+    reader ??= new Database(connect(file, { readonly: true }).exec('PRAGMA temp_store = MEMORY'));
     return reader.snapshot(queries, { isLong: false });
   },
 };
 
 adoptAddon(workerData.addon);
-// On Linux this lowers the calling thread alone, which leaves the processor to calls whenever they want it.
-if (process.platform === 'linux') setPriority(19);
+lowerThreadPriority();
 
 parentPort?.on('message', async ({ task, input }: Job) => {
   let result: JobResult;

@@ -41,8 +41,7 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
 
   function execute(tags: Tags, scope: Scope): Content | Promise<Content> {
     // A repeated tag is refused before anything is looked up.
-    for (const { name, aliases, form } of declaredTags)
-      form === 'group' ? tags.element(name) : tags.text(name, aliases);
+    for (const { name } of declaredTags) tags.element(name);
     const finish = (prepared?: Prepared): Content | Promise<Content> => {
       const work = (): Content => run(readInput(tags, scope), scope, prepared as Prepared) || DONE;
       return reads ? scope.db.read(work) : scope.db.write(work);

@@ -35,7 +35,7 @@ export function apiRoutes(services: EndpointServices): Hono<{ Bindings: HttpBind
 }
 
 export function toResponse({ status, xml }: Answer): Response {
-  return new Response(xml, { status, headers: { ...HEADERS, ...EXTRA_HEADERS[status] } });
+  return new Response(xml, { status, headers: status === 200 ? HEADERS : { ...HEADERS, ...EXTRA_HEADERS[status] } });
 }
 
 /** Address, checksum, then the command. A stranger is turned away before their body is read. */

@@ -3,6 +3,7 @@ import { tidy } from '../text/fold.ts';
 import { XmlError } from '../xml/characters.ts';
 import { decodeXml } from '../xml/decode.ts';
 import { type Element, parseXml } from '../xml/parse.ts';
+import { readPlainRequest } from '../xml/plain.ts';
 
 /** Parsing holds up every other call, and its time grows with the number of tags. */
 const MAX_TAGS = 10_000;
@@ -36,7 +37,8 @@ export class Tags {
 
   /** The trimmed value of a tag, under any of its names. */
   text(name: string, aliases: readonly string[] = []): string {
-    let value = tidy(this.raw(name));
+    let value = this.raw(name);
+    value &&= tidy(value);
     for (const alias of aliases) {
       const other = tidy(this.raw(alias));
       if (value && other && other !== value) {
@@ -54,6 +56,8 @@ export function readRequest(body: Buffer): Tags {
     if (text.length > MAX_TAGS && text.split('<', MAX_TAGS + 2).length > MAX_TAGS + 1) {
       throw new XmlError('the document has more than 10,000 tags');
     }
+    const plain = readPlainRequest(text);
+    if (plain) return new Tags(plain);
     const root = parseXml(text);
     if (root.name !== 'teamdrive') throw new XmlError('the root element must be <teamdrive>');
     return new Tags(root.children);

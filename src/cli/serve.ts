@@ -5,6 +5,7 @@ import { API_PATH } from '../client/client.ts';
 import { writeStarterConfig } from '../config/starter.ts';
 import { SETUP_MINUTES } from '../registry/admins/first-admin.ts';
 import { createLog } from '../runtime/log.ts';
+import { lowerPoolPriority } from '../runtime/priority.ts';
 import { VERSION } from '../runtime/version.ts';
 import { startServer } from '../server/start.ts';
 import { print } from './terminal.ts';
@@ -30,6 +31,8 @@ async function serve(command: Command): Promise<void> {
     ),
   );
   const server = await starting;
+
+  lowerPoolPriority();
 
   const { smtp } = config;
   const { setupTicket } = server.console;

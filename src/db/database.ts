@@ -1,9 +1,11 @@
 import { EventEmitter } from 'node:events';
 import type { Statement } from 'better-sqlite3';
+import { Checkpointer } from './checkpointer.ts';
 import type { Parameter, Query } from './conditions.ts';
 import type { Connection } from './connection.ts';
 import { columnName } from './names.ts';
-import { Readers } from './readers.ts';
+import { ReadQueue } from './read-queue.ts';
+import { ThreadPool } from './thread-pool.ts';
 import { WriteQueue } from './write-queue.ts';
 
 export type Values = Record<string, Parameter | undefined>;
@@ -24,17 +26,21 @@ export class Database {
   readonly events: EventEmitter<{ queued: [] }> = new EventEmitter();
   readonly #statements = new Map<string, Statement<Parameter[]>>();
   readonly #generatedSql = new Map<string, string>();
-  readonly #readers: Readers;
+  /** Two, so that one search that matches everybody does not hold up the quick ones. */
+  readonly #readers = new ThreadPool(2, 'searches');
+  readonly #checkpointer: Checkpointer;
+  readonly #reads = new ReadQueue((work) => this.#inSnapshot(work));
   #reading = false;
 
   constructor(connection: Connection) {
     this.connection = connection;
-    this.#readers = new Readers(connection.name);
+    this.#checkpointer = new Checkpointer(connection.name);
     this.writes = new WriteQueue(connection, (sql) => this.#prepare(sql).run());
   }
 
   /** Runs synchronous work in a transaction, and resolves once that is on disk. If it throws, nothing changes. */
   write<T>(work: () => T): Promise<T> {
+    this.#checkpointer.noteWrite();
     return this.writes.add(work);
   }
 
@@ -45,24 +51,23 @@ export class Database {
   }
 
   /** Runs synchronous work on one snapshot. Should it try to change something, it is run again as a write. */
-  read<T>(work: () => T): T | Promise<T> {
-    this.#prepare('BEGIN').run();
-    this.#reading = true;
-    try {
-      return work();
-    } catch (error) {
-      if (error === WRITE_NEEDED) return this.write(work);
-      throw error;
-    } finally {
-      this.#reading = false;
-      if (this.connection.inTransaction) this.#prepare('COMMIT').run();
-    }
+  read<T>(work: () => T): Promise<T> {
+    return this.#reads.add(() => {
+      try {
+        return work();
+      } catch (error) {
+        if (error === WRITE_NEEDED) return this.write(work);
+        throw error;
+      }
+    });
   }
 
   /** The rows of several queries, from one snapshot. Long ones run on another thread. */
   async snapshot<Results extends unknown[][]>(queries: Query[], { isLong }: { isLong: boolean }): Promise<Results> {
     const run = (): unknown[][] => queries.map(({ sql, parameters }) => this.all(sql, ...parameters));
-    return (await (isLong ? this.#readers.run(queries) : this.read(run))) as Results;
+    return (await (isLong
+      ? this.#readers.run('query', { file: this.connection.name, queries })
+      : this.read(run))) as Results;
   }
 
   get<Row>(sql: string, ...parameters: Parameter[]): Row | undefined {
@@ -103,8 +108,19 @@ export class Database {
 
   async close(): Promise<void> {
     // Last, so that it is the one to fold the WAL back into the file.
-    await this.#readers.endIdle();
+    await Promise.all([this.#readers.endIdle(), this.#checkpointer.stop()]);
     this.connection.close();
+  }
+
+  #inSnapshot(work: () => void): void {
+    this.#prepare('BEGIN').run();
+    this.#reading = true;
+    try {
+      work();
+    } finally {
+      this.#reading = false;
+      if (this.connection.inTransaction) this.#prepare('COMMIT').run();
+    }
   }
 
   #change(sql: string, parameters: Parameter[]): { changes: number; lastInsertRowid: number | bigint } {

@@ -32,6 +32,8 @@ function setUp(connection: Connection): void {
     );
   }
   connection.pragma('journal_mode = WAL');
+  // Rarely, because under heavy writing the Checkpointer does most of it first.
+  connection.pragma('wal_autocheckpoint = 4000');
   // The WAL grows while a backup holds its snapshot, and should not stay that large.
   connection.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
   // Under WAL the default is NORMAL, which can lose the last commits in a power cut.

@@ -11,5 +11,5 @@ export function fold(text: string): string {
 
 /** A value as it is stored, whoever typed it and however their keyboard composes accents. */
 export function tidy(text: string): string {
-  return text.trim().normalize('NFC');
+  return NON_ASCII.test(text) ? text.trim().normalize('NFC') : text.trim();
 }

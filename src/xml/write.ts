@@ -12,30 +12,59 @@ const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;'
 const NEEDS_ESCAPE = new RegExp(`[&<>\\r]|${FORBIDDEN_CHARACTER.source}`, 'gu');
 const PLAIN = /^[ -%'-;=?-~]*$/;
 
+/** The markup round one tag at one depth. Joining it anew for every reply took longer than the database did. */
+interface Markup {
+  open: string;
+  close: string;
+  /** After child elements. */
+  closeBelow: string;
+}
+
+/** For each depth, by tag. */
+const markups: Map<string, Markup>[] = [];
+const MAX_REMEMBERED = 500;
+
 /** A `<teamdrive>` document, one tag to a line. Requests and replies share this form. */
 export function writeDocument(content: Content): string {
   return `<?xml version='1.0' encoding='UTF-8' ?>
 <teamdrive>
-  <apiversion>${API_VERSION}</apiversion>
-${writeContent(content, '  ')}</teamdrive>
+  <apiversion>${API_VERSION}</apiversion>${writeContent(content, 1)}
+</teamdrive>
 `;
 }
 
-function writeContent(content: Content, indent: string): string {
+function writeContent(content: Content, depth: number): string {
   let xml = '';
   for (const tag in content) {
     const value = content[tag];
-    if (Array.isArray(value)) for (const item of value) xml += writeElement(tag, item, indent);
-    else if (value !== undefined) xml += writeElement(tag, value as Value, indent);
+    if (value === undefined) continue;
+    const markup = markupOf(tag, depth);
+    if (!Array.isArray(value)) xml += writeElement(markup, value as Value, depth);
+    else for (const item of value) xml += writeElement(markup, item, depth);
   }
   return xml;
 }
 
-function writeElement(tag: string, value: Value, indent: string): string {
-  if (typeof value === 'string') return `${indent}<${tag}>${escapeText(value)}</${tag}>\n`;
-  if (typeof value !== 'object') return `${indent}<${tag}>${value}</${tag}>\n`;
-  const inner = writeContent(value, `${indent}  `);
-  return `${indent}<${tag}>${inner && `\n${inner}${indent}`}</${tag}>\n`;
+function writeElement({ open, close, closeBelow }: Markup, value: Value, depth: number): string {
+  if (typeof value !== 'object') return open + (typeof value === 'string' ? escapeText(value) : value) + close;
+  const inner = writeContent(value, depth + 1);
+  return open + inner + (inner ? closeBelow : close);
+}
+
+function markupOf(tag: string, depth: number): Markup {
+  markups[depth] ??= new Map();
+  let markup = markups[depth].get(tag);
+  if (!markup) {
+    const line = `\n${'  '.repeat(depth)}`;
+    // join gives flat strings, where + would give trees that every reply has to walk.
+    markup = {
+      open: [line, '<', tag, '>'].join(''),
+      close: ['</', tag, '>'].join(''),
+      closeBelow: [line, '</', tag, '>'].join(''),
+    };
+    if (markups[depth].size < MAX_REMEMBERED) markups[depth].set(tag, markup);
+  }
+  return markup;
 }
 
 /** A forbidden character becomes a reference that the reader refuses, rather than other text. */

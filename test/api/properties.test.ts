@@ -3,6 +3,8 @@ import { SyntaxValidator } from 'fast-xml-validator';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../../src/api/catalog.ts';
 import { writeRequest } from '../../src/client/client.ts';
+import { parseXml } from '../../src/xml/parse.ts';
+import { readPlainRequest } from '../../src/xml/plain.ts';
 import { PASSWORD } from '../support/api.ts';
 import { testServer } from '../support/server.ts';
 
@@ -107,4 +109,35 @@ test('any values in the tags of any command get a declared answer', async () => 
     }),
     seeded(800),
   );
+});
+
+test('the short cut for plain requests reads nothing that the real parser reads otherwise', async () => {
+  const space = fc.constantFrom('', '', '\n', '\r\n  ', '\t', 'x', '\u00a0');
+  const name = fc.constantFrom('username', 'a', 'constructor', 'teamdrive', 'xml', 'A', 'a b');
+  const tag = fc
+    .tuple(space, name, fc.oneof(fc.string(), line))
+    .map(([before, name, text]) => `${before}<${name}>${text}</${name}>`);
+  const declaration = fc.constantFrom(
+    '',
+    "<?xml version='1.0' encoding='UTF-8' ?>",
+    '<?xml version="1.0"?>',
+    `<?xml version='1.0"?>`,
+  );
+  let shortCuts = 0;
+  await fc.assert(
+    fc.asyncProperty(
+      declaration,
+      space,
+      fc.array(tag, { maxLength: 3 }),
+      space,
+      space,
+      (start, first, tags, last, after) => {
+        const document = `${start}${first}<teamdrive>${tags.join('')}${last}</teamdrive>${after}`;
+        const plain = readPlainRequest(document);
+        if (plain && ++shortCuts) expect(plain).toEqual(parseXml(document).children);
+      },
+    ),
+    seeded(5000),
+  );
+  expect(shortCuts).toBeGreaterThan(300);
 });

@@ -19,14 +19,14 @@ const namesFound = async (api, tags) =>
 
 test('patterns agree with a plain regular expression, and only * is a wildcard', async () => {
   const server = await shopServer({ settings });
-  const letters = fc.constantFrom(...'aabbÜü%_?["');
-  const sampled = await fc.sample(fc.string({ unit: letters, minLength: 3, maxLength: 7 }), { seed: 1, numRuns: 300 });
-  const names = [...new Map(sampled.map((name) => [name.toLowerCase(), name])).values()];
+  const letters = fc.constantFrom(...'aabbÜü%_?[" 😀');
+  const sampled = await fc.sample(fc.string({ unit: letters, minLength: 3, maxLength: 13 }), { seed: 1, numRuns: 300 });
+  const names = [...new Map(sampled.map((name) => [`a${name}b`.toLowerCase(), `a${name}b`])).values()];
   await addUsers(server, names);
   const patterns = fc
-    .tuple(fc.constantFrom(...names), fc.array(fc.tuple(fc.nat(7), fc.nat(2)), { maxLength: 3 }))
-    .map(([name, stars]) => stars.reduce((text, [at, cut]) => `${text.slice(0, at)}*${text.slice(at + cut)}`, name))
-    .filter((pattern) => pattern.replaceAll('*', '').length >= 3);
+    .tuple(fc.constantFrom(...names), fc.array(fc.tuple(fc.nat(13), fc.nat(2)), { maxLength: 3 }))
+    .map(([name, stars]) => stars.reduce((text, [at, cut]) => text.toSpliced(at, cut, '*'), [...name]).join(''))
+    .filter((pattern) => [...pattern.replaceAll('*', '')].length >= 3);
   await fc.assert(
     fc.asyncProperty(patterns, async (username) => {
       const expression = new RegExp(`^${username.split('*').map(RegExp.escape).join('.*')}$`, 'i');

@@ -46,7 +46,7 @@ export async function filledServer(tables = {}) {
       subject: 'Merci',
       body: '[[USERNAME]]\n',
     });
-    db.insert('notes', { name: 'backup_failure', value: 'A sample.' });
+    db.insert('notes', { name: 'sample', value: 'A sample.' });
   });
   return server;
 }

@@ -3,7 +3,7 @@ import { AddressList } from '../../config/addresses.ts';
 import { type Provider, providerAt, publicUrl } from '../../config/config.ts';
 import * as schema from '../../config/schema.ts';
 import { listAdmins } from '../../registry/admins/accounts.ts';
-import { talliesOf } from '../../registry/reports/tallies.ts';
+import { countUsers } from '../../registry/reports/tallies.ts';
 import { HOUR, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
 import { counted } from '../../text/words.ts';
@@ -112,7 +112,7 @@ function providersPage(c: Visit): Markup {
   requireUnconfined(c);
   const { registry } = c.var;
   const aside = ({ code }: Provider): Markup => {
-    const users = Object.values(talliesOf(registry, code).users).reduce((sum, count) => sum + count);
+    const users = countUsers(registry, code);
     return (
       <>
         {code === registry.config.defaultProvider.code && <Badge>Default</Badge>}

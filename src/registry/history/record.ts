@@ -55,14 +55,16 @@ export interface Event {
   details?: Details;
 }
 
-const INSERT = `INSERT INTO history (at, provider, type, actor, user_id, license_id, change_id, details)
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
+const INSERT = `INSERT INTO history (at, provider, type, actor, user_id, previous_id, license_id, change_id, details)
+  VALUES (?, ?, ?, ?, ?, (SELECT last_entry_id FROM users WHERE id = ?), ?, ?, ?)`;
 
 /** Enters a change into the history and queues its webhooks, in the change's own transaction. */
 export function record(scope: Scope, type: EventType, { user, license, changeId = '', details = {} }: Event): void {
   const { db, config, actor } = scope;
   const [at, provider] = [scope.now(), license?.provider ?? scope.provider.code];
-  db.run(INSERT, at, provider, type, actor, user?.id ?? null, license?.id ?? null, changeId, JSON.stringify(details));
+  const userId = user?.id ?? null;
+  db.run(INSERT, at, provider, type, actor, userId, userId, license?.id ?? null, changeId, JSON.stringify(details));
+  if (user) db.run('UPDATE users SET last_entry_id = last_insert_rowid() WHERE id = ?', user.id);
   if (config.webhooks.length === 0) return;
   const data = {
     sequence: db.value<number>('SELECT last_insert_rowid()'),

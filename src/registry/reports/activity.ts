@@ -1,5 +1,6 @@
 import type { Database } from '../../db/database.ts';
 import { ENTRY_COLUMNS, type Entry } from '../../delivery/outbox.ts';
+import { ENTRIES_OF_USER } from '../history/chain.ts';
 import type { LoggedRequest } from '../history/requests.ts';
 import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page.ts';
 
@@ -34,7 +35,7 @@ export function listHistory(
     pageQuery(
       select,
       'history.id',
-      [ofOwner, userId && ['user_id = ?', userId], licenseId && ['license_id = ?', licenseId]],
+      [ofOwner, userId && [`history.id IN (${ENTRIES_OF_USER})`, userId], licenseId && ['license_id = ?', licenseId]],
       filter,
     ),
   );

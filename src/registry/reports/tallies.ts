@@ -23,3 +23,8 @@ export function talliesOf({ db, now }: Registry, provider: string | null): Talli
     registrations: days.map((day) => ({ day, count: tally(day) })),
   };
 }
+
+export function countUsers({ db }: Registry, provider: string): number {
+  const sql = `SELECT total(amount) FROM tallies WHERE name IN (${STATUSES.map(() => '?')}) AND provider = ?`;
+  return db.value<number>(sql, ...STATUSES, provider) ?? 0;
+}

@@ -1,7 +1,7 @@
 import type { Conditions } from '../../db/conditions.ts';
 import type { Database } from '../../db/database.ts';
 import { fold } from '../../text/fold.ts';
-import { startingWith, trigramQuery } from '../users/patterns.ts';
+import { searchIndexQuery, startingWith } from '../users/patterns.ts';
 import { SELECT_USER, USER_COLUMNS, type User } from '../users/user.ts';
 import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page.ts';
 
@@ -21,13 +21,13 @@ export function listUsers(db: Database, filter: UserFilter): Promise<Page<User>>
   ];
   if (key === '') return fetchPage(db, filter, pageQuery(SELECT_USER, 'id', common, filter));
 
-  const trigrams = trigramQuery(key);
-  const containing = trigrams
+  const indexQuery = searchIndexQuery(key);
+  const containing = indexQuery
     ? pageQuery(
         `SELECT ${USER_COLUMNS} FROM user_search CROSS JOIN users ON users.id = user_search.rowid`,
         'user_search.rowid',
         [
-          ['user_search MATCH ?', trigrams],
+          ['user_search MATCH ?', indexQuery],
           ['instr(users.username_key, ?) OR instr(users.email_key, ?)', key, key],
           ...common,
         ],

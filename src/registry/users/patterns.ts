@@ -7,6 +7,9 @@ export type SearchColumn = 'username_key' | 'email_key';
 /** Above every character, so that it closes the range of a prefix. */
 const LAST_CHARACTER = '\u{10ffff}';
 
+/** As in schema.sql. */
+const RUN_LENGTH = 5;
+
 export function isExact(pattern: string): boolean {
   return !pattern.includes('*');
 }
@@ -19,17 +22,24 @@ export function matching(column: SearchColumn, pattern: string): Condition[] {
   const key = fold(pattern).replace(/\*+/g, '*');
   if (isExact(key)) return [[`${column} = ?`, key]];
   const [prefix = '', ...rest] = key.split('*');
-  const narrowing = prefix && rest.join('') === '' ? undefined : trigramQuery(key);
+  const narrowing = prefix && rest.join('') === '' ? undefined : searchIndexQuery(key);
   const glob: Condition = [`+${column} GLOB ?`, key.replace(/[[?]/g, '[$&]')];
   if (narrowing) return [['users.id IN (SELECT rowid FROM user_search WHERE user_search MATCH ?)', narrowing], glob];
   return prefix ? [startingWith(column, prefix), glob] : [glob];
 }
 
-/** Finds the users whose name or address has all of the pattern's runs of three characters: a superset of its matches. */
-export function trigramQuery(key: string): string | undefined {
-  const trigrams = key.split('*').flatMap((part) => {
-    const characters = [...part];
-    return characters.slice(2).map((_, start) => characters.slice(start, start + 3).join(''));
-  });
-  return [...new Set(trigrams)].map((trigram) => `"${trigram.replaceAll('"', '""')}"`).join(' AND ') || undefined;
+/** Asks `user_search` for the users who have the pattern's pieces somewhere: a superset of its matches. */
+export function searchIndexQuery(key: string): string | undefined {
+  const pieces = key.split('*').map((piece) => [...piece]);
+  const word = (characters: string[]): string => Buffer.from(characters.join('')).toString('hex');
+  const runs = pieces.flatMap((piece) =>
+    // Side by side, and the last flush with the end.
+    piece.flatMap((_, start) => {
+      const isWanted =
+        start + RUN_LENGTH === piece.length || (start % RUN_LENGTH === 0 && start + RUN_LENGTH < piece.length);
+      return isWanted ? word(piece.slice(start, start + RUN_LENGTH)) : [];
+    }),
+  );
+  const beginnings = pieces.filter((piece) => piece.length >= 3).map((piece) => `${word(piece)}*`);
+  return (runs.length > 0 ? runs : beginnings).join(' AND ') || undefined;
 }

@@ -2,6 +2,7 @@ import { fold } from '../../text/fold.ts';
 import { deleteDefaultDepot } from '../depots/listing.ts';
 import { devicesOf } from '../devices/device.ts';
 import { removeDevices } from '../devices/retirement.ts';
+import { ENTRIES_OF_USER } from '../history/chain.ts';
 import { record } from '../history/record.ts';
 import { forgetRequestsAbout } from '../history/requests.ts';
 import { disownLicenses } from '../licenses/ownership.ts';
@@ -46,7 +47,7 @@ export function removeUser(scope: Scope, user: User, { deleteLicenses = false, d
 function eraseTraces(scope: Scope, user: User): void {
   const { db, provider } = scope;
   unlock(scope, userLock(scope, user));
-  db.run("UPDATE history SET details = '{}' WHERE user_id = ? AND license_id IS NULL", user.id);
+  db.run(`UPDATE history SET details = '{}' WHERE id IN (${ENTRIES_OF_USER}) AND license_id IS NULL`, user.id);
   const strayMail = 'DELETE FROM outbox WHERE recipient_key = ? AND +provider = ? AND +user_id IS NULL';
   db.run(strayMail, fold(user.email), provider.code);
   forgetRequestsAbout(scope, user);

@@ -1,5 +1,6 @@
 import { type Condition, where } from '../../db/conditions.ts';
 import { Refusal } from '../refusal.ts';
+import { countUsers } from '../reports/tallies.ts';
 import type { Scope } from '../scope.ts';
 import { checkLine, lengthOf } from '../values.ts';
 import { isExact, matching } from './patterns.ts';
@@ -21,32 +22,34 @@ export interface Matches {
 
 export const PAGE_SIZE = 50;
 
-export async function searchUsers({ db, provider }: Scope, search: Search): Promise<Matches> {
+export async function searchUsers(scope: Scope, search: Search): Promise<Matches> {
+  const { db, provider } = scope;
   const { username, email, reference, authId } = search;
   const conditions: Condition[] = [];
   if (username) conditions.push(...matching('username_key', checkPattern(username)));
   if (email) conditions.push(...matching('email_key', checkPattern(email)));
   if (reference) conditions.push(["reference = ? AND reference <> ''", reference]);
   if (authId) conditions.push(["auth_id = ? AND auth_id <> ''", authId]);
+  if (conditions.length === 0) return allOwnUsers(scope, search.afterId);
   // Wildcards would let a caller spell out a stranger's hidden address.
-  const reachesOthers = !search.onlyOwn && (username || email) && isExact(email) && !reference && !authId;
-  // The + leaves the choice of index to a criterion, if there is one.
-  if (!reachesOthers) conditions.push([`${conditions.length > 0 ? '+' : ''}provider = ?`, provider.code]);
+  const reachesOthers = !search.onlyOwn && isExact(email) && !reference && !authId;
+  // The + leaves the choice of index to a criterion.
+  if (!reachesOthers) conditions.push(['+provider = ?', provider.code]);
 
-  const onPage: Condition = [`${username || email ? '+' : ''}users.id > ?`, search.afterId];
+  const found = where('SELECT id FROM users', conditions);
+  const sql = `WITH found AS MATERIALIZED (${found.sql})
+    SELECT (SELECT count(*) FROM found) AS total, json_group_array(id) AS ids
+    FROM (SELECT id FROM found WHERE id > ? ORDER BY id LIMIT ${PAGE_SIZE})`;
   const isLong = !(reference || authId || (username && isExact(username)) || (email && isExact(email)));
-  const [page, [count]] = await db.snapshot<[{ id: number }[], [{ total: number }]]>(
-    [
-      where(
-        'SELECT id FROM users',
-        [...conditions, onPage],
-        `ORDER BY ${username || email ? '+' : ''}id LIMIT ${PAGE_SIZE}`,
-      ),
-      where('SELECT count(*) AS total FROM users', conditions),
-    ],
-    { isLong },
-  );
-  return { ids: page.map(({ id }) => id), total: count.total };
+  const query = { sql, parameters: [...found.parameters, search.afterId] };
+  const [[{ total, ids }]] = await db.snapshot<[[{ total: number; ids: string }]]>([query], { isLong });
+  return { ids: JSON.parse(ids), total };
+}
+
+function allOwnUsers(scope: Scope, afterId: number): Matches {
+  const sql = `SELECT id FROM users WHERE provider = ? AND id > ? ORDER BY id LIMIT ${PAGE_SIZE}`;
+  const { code } = scope.provider;
+  return { ids: scope.db.all<{ id: number }>(sql, code, afterId).map(({ id }) => id), total: countUsers(scope, code) };
 }
 
 function checkPattern(pattern: string): string {

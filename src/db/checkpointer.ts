@@ -1,0 +1,41 @@
+import { SECOND } from '../runtime/time.ts';
+import { ThreadPool } from './thread-pool.ts';
+
+/** Fewer writes than this a second are left to SQLite's own checkpoints, and need no thread. */
+const WRITES_PER_CHECKPOINT = 500;
+
+/**
+ * Under heavy writing, copies the WAL into the database file from another thread. SQLite's own checkpoint, which runs
+ * inside a commit and holds up every call, then finds little left to do.
+ */
+export class Checkpointer {
+  readonly #file: string;
+  readonly #threads = new ThreadPool(1, 'checkpoints');
+  #writes = 0;
+  #countingSince = 0;
+  #running: Promise<unknown> | undefined;
+
+  constructor(file: string) {
+    this.#file = file;
+  }
+
+  noteWrite(): void {
+    if (++this.#writes < WRITES_PER_CHECKPOINT || this.#running) return;
+    const isBusy = performance.now() - this.#countingSince < SECOND;
+    this.#writes = 0;
+    this.#countingSince = performance.now();
+    if (!isBusy) return;
+    // A failure changes nothing: the WAL still holds it all, and a commit that cannot be written says so.
+    this.#running = this.#threads
+      .run('checkpoint', this.#file)
+      .catch(() => {})
+      .finally(() => {
+        this.#running = undefined;
+      });
+  }
+
+  async stop(): Promise<void> {
+    await this.#running;
+    await this.#threads.endIdle();
+  }
+}
