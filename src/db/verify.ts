@@ -16,6 +16,8 @@ export function findBrokenReference(connection: Connection): string | undefined 
 
 function findDamage(connection: Connection): string | undefined {
   try {
+    // The check reads every page and returns to few, so a large cache would only cost memory.
+    connection.pragma('cache_size = -2000');
     const verdict = String(connection.pragma('integrity_check(1)', { simple: true }));
     return verdict === 'ok' ? findBrokenReference(connection) : verdict.replace(/^\*\*\*.*\n/, '');
   } catch (error) {

@@ -1,3 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** A client that retries at once would otherwise spin, and take the processor from every other call. */
+const PAUSE_BEFORE_REFUSAL = 200;
+
 /** There is more work waiting than can be done soon. The same call may succeed in a moment. */
 export class Overload extends Error {}
 
@@ -21,7 +26,10 @@ export class Turnstile {
   async pass<T>(work: () => Promise<T>): Promise<T> {
     if (this.#free > 0) this.#free--;
     else if (this.waiting < this.#maxWaiting) await new Promise<void>((takeTurn) => this.#waiting.push(takeTurn));
-    else throw new Overload(`${this.#maxWaiting} ${this.#what} are waiting already; try again in a few seconds`);
+    else {
+      await sleep(PAUSE_BEFORE_REFUSAL);
+      throw new Overload(`${this.#maxWaiting} ${this.#what} are waiting already; try again in a few seconds`);
+    }
     try {
       return await work();
     } finally {
