@@ -1,19 +1,16 @@
-// Bundles the program into a folder that runs on any Node 24, with its assets beside it.
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { type BuildOptions, build } from 'esbuild';
 
 export const ROOT: string = join(import.meta.dirname, '..');
 
 /** Files that the program reads with `readAsset`. */
 const ASSETS = ['schema.sql', 'src/console/assets'];
 
-export const HOST = `${process.platform}-${process.arch}`;
-
-/** `platforms` chooses the SQLite libraries to include, such as `linux-x64`. */
-export async function bundle(folder: string, platforms: string[]): Promise<void> {
+/** Bundles the program into a folder, with its assets beside it. Returns the source files that went in. */
+export async function bundle(folder: string, options: BuildOptions = {}): Promise<string[]> {
   rmSync(folder, { recursive: true, force: true });
-  await build({
+  const { metafile } = await build({
     absWorkingDir: ROOT,
     entryPoints: { main: 'src/main.ts', worker: 'src/worker.ts' },
     outdir: folder,
@@ -24,14 +21,9 @@ export async function bundle(folder: string, platforms: string[]): Promise<void>
     format: 'cjs',
     define: { BUNDLE_FOLDER: '__dirname', 'import.meta.dirname': '__dirname' },
     logLevel: 'warning',
+    ...options,
+    metafile: true,
   });
   for (const asset of ASSETS) cpSync(join(ROOT, asset), join(folder, asset), { recursive: true });
-  for (const platform of platforms) {
-    cpSync(
-      join(ROOT, `node_modules/better-sqlite3/prebuilds/${platform}.node`),
-      join(folder, `addons/${platform}.node`),
-    );
-  }
+  return Object.keys(metafile.inputs);
 }
-
-if (import.meta.main) await bundle(join(ROOT, 'dist/app'), [HOST]);

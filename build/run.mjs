@@ -1,52 +1,47 @@
 // Behind the npm scripts. It runs on Node 20 with nothing installed, installs what is missing, and hands over to the
 // pinned Node.
-import { spawn, spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { runNode } from './runtime.mjs';
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const [task, ...options] = process.argv.slice(2);
 
 /** Each step is the arguments of one Node process. The command line's options go to the last. */
 const TASKS = {
-  start: [['build/bundle.ts'], ['dist/app/main.cjs', 'serve']],
-  package: [['build/package.ts']],
-  bench: [['build/package.ts'], ['test/bench/run.ts']],
+  prepare: [['build/npm-package.ts']],
+  start: [['build/npm-package.ts'], ['dist/npm/main.cjs', 'serve']],
+  package: [['build/executable.ts']],
   docs: [['build/docs.ts']],
-  test: [['build/package.ts'], ['node_modules/vitest/vitest.mjs', 'run']],
+  bench: [['build/executable.ts'], ['test/bench/run.ts']],
+  test: [['build/npm-package.ts'], ['build/executable.ts'], ['node_modules/vitest/vitest.mjs', 'run']],
 };
 
-function install() {
-  const stamp = join(root, 'node_modules/.installed-from');
-  const wanted = createHash('sha256')
-    .update(readFileSync(join(root, 'package-lock.json')))
-    .digest('hex');
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+function isInstalled() {
+  const packagesIn = (file) =>
+    existsSync(join(root, file)) ? JSON.parse(readFileSync(join(root, file), 'utf8')).packages : {};
+  const installed = packagesIn('node_modules/.package-lock.json');
+  const fitsHere = ({ os = process.platform, cpu = process.arch, libc }) =>
+    !libc && `${os}` === process.platform && `${cpu}` === process.arch;
+  return Object.entries(packagesIn('package-lock.json')).every(
+    ([path, wanted]) =>
+      path === '' ||
+      installed[path]?.version === wanted.version ||
+      (wanted.optional && !(wanted.os && fitsHere(wanted))),
+  );
+}
+
+if (!isInstalled()) {
   console.error('Installing dependencies…');
-  const command = 'npm ci --include=dev --include=optional --no-audit --no-fund --loglevel=error';
-  if (spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] }).status !== 0) process.exit(1);
-  writeFileSync(stamp, wanted);
+  // The options undo whatever the npm that called us was asked to do.
+  const command =
+    'npm ci --ignore-scripts --include=dev --include=optional --no-global --no-dry-run --no-audit --no-fund --loglevel=error';
+  const env = { ...process.env, npm_config_prefix: undefined };
+  if (spawnSync(command, { cwd: root, env, shell: true, stdio: ['ignore', 2, 2] }).status !== 0) process.exit(1);
 }
-
-function runtime() {
-  const [system, binary] = process.platform === 'win32' ? ['win', 'node.exe'] : [process.platform, 'node'];
-  const pinned = join(root, `node_modules/node-${system}-${process.arch}/bin`, binary);
-  if (existsSync(pinned)) return pinned;
-  if (Number.parseInt(process.versions.node, 10) >= 24) return process.execPath;
-  console.error(`tdrs needs Node 24 or later on ${process.platform}-${process.arch}, and this is ${process.version}.`);
-  process.exit(1);
-}
-
-function run(args) {
-  const child = spawn(runtime(), args, { cwd: root, stdio: 'inherit' });
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
-  return new Promise((resolve) => child.on('exit', (status) => resolve(status ?? 1)));
-}
-
-install();
 for (const step of TASKS[task]) {
-  const status = await run(step === TASKS[task].at(-1) ? [...step, ...options] : step);
+  const status = await runNode(step === TASKS[task].at(-1) ? [...step, ...options] : step, { cwd: root });
   if (status !== 0) process.exit(status);
 }

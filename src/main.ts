@@ -1,3 +1,4 @@
+import './runtime/require-node.ts';
 import { runProgram } from './cli/program.ts';
 
 // Without a handler, SIGUSR1 opens Node's debugger.

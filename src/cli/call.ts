@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
-import type { RequestOptions } from 'node:https';
+import type { PeerCertificate } from 'node:tls';
 import type { Command } from 'commander';
-import { createClient } from '../client/client.ts';
+import { type ClientOptions, createClient } from '../client/client.ts';
 import { type Config, localUrl, providerAt } from '../config/config.ts';
 import { readNamedFile } from '../config/load.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
@@ -74,14 +74,14 @@ async function readTags(assignments: string[], command: Command): Promise<Conten
 }
 
 /** The certificate names the public host, not this machine's address, so it is matched as a whole instead. */
-function trustOwnCertificate({ server }: Config): RequestOptions {
+function trustOwnCertificate({ server }: Config): ClientOptions['request'] {
   if (!server.tls_cert) return {};
   const ca = readNamedFile('tls_cert', server.tls_cert);
   const { fingerprint256 } = new X509Certificate(ca);
   return {
     ca,
     allowPartialTrustChain: true,
-    checkServerIdentity: (_, shown) =>
+    checkServerIdentity: (_: string, shown: PeerCertificate) =>
       shown.fingerprint256 === fingerprint256
         ? undefined
         : new Error('the server shows another certificate than tls_cert'),

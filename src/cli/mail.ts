@@ -15,7 +15,10 @@ export function mailVerb(): Command {
     .addCommand(
       verb('list', 'List the newest messages.', 'tdrs mail list --limit 200')
         .option('--limit <count>', 'how many', wholeNumber, 50)
-        .action(({ limit }, command) => withRegistry(command, (registry) => list(registry, limit))),
+        .option('--json', 'print them as JSON, with their text')
+        .action(({ limit, json }, command) =>
+          withRegistry(command, (registry) => (json ? printJson : list)(newestMail(registry, limit))),
+        ),
     )
     .addCommand(
       verb('show', 'Print one message.', 'tdrs mail show 1')
@@ -34,27 +37,41 @@ export function mailVerb(): Command {
     );
 }
 
-function list({ db }: Registry, limit: number): void {
-  const entries = db.all<Entry>(
-    `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE kind = 'mail' ORDER BY id DESC LIMIT ?`,
-    limit,
-  );
+/** Oldest first. */
+function newestMail({ db }: Registry, limit: number): Entry[] {
+  return db
+    .all<Entry>(`SELECT ${ENTRY_COLUMNS} FROM outbox WHERE kind = 'mail' ORDER BY id DESC LIMIT ?`, limit)
+    .reverse();
+}
+
+function printJson(entries: Entry[]): void {
+  const shown = entries.map(({ id, status, recipient, subject, body, topic, lastError }) => ({
+    id,
+    status,
+    to: recipient,
+    subject,
+    text: body,
+    template: topic,
+    error: lastError,
+  }));
+  print(JSON.stringify(shown, null, 2));
+}
+
+function list(entries: Entry[]): void {
   if (entries.length === 0) {
     tell('There is no mail.');
     return;
   }
   printTable(
     ['ID', 'QUEUED (UTC)', 'STATUS', 'TO', 'SUBJECT', 'LAST ERROR'],
-    entries
-      .reverse()
-      .map((mail) => [
-        `${mail.id}`,
-        isoTime(mail.createdAt),
-        mail.status,
-        mail.recipient,
-        mail.subject,
-        mail.lastError,
-      ]),
+    entries.map((mail) => [
+      `${mail.id}`,
+      isoTime(mail.createdAt),
+      mail.status,
+      mail.recipient,
+      mail.subject,
+      mail.lastError,
+    ]),
   );
 }
 

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
@@ -12,12 +13,12 @@ import { print } from './terminal.ts';
 import { configOf, DEFAULT_CONFIG_FILE, namedConfigFile, verb } from './verb.ts';
 
 export function serveVerb(): Command {
-  return verb('serve', 'Run the server. The first run writes tdrs.toml.', 'tdrs serve').action((_, command) =>
-    serve(command),
-  );
+  return verb('serve', 'Run the server. The first run writes tdrs.toml.', 'tdrs serve')
+    .option('--stop-with-stdin', 'also stop when standard input ends, so as not to outlive a test run')
+    .action(serve);
 }
 
-async function serve(command: Command): Promise<void> {
+async function serve({ stopWithStdin }: { stopWithStdin?: boolean }, command: Command): Promise<void> {
   const isFirstRun = !namedConfigFile(command) && !existsSync(DEFAULT_CONFIG_FILE);
   if (isFirstRun) writeStarterConfig(resolve(DEFAULT_CONFIG_FILE));
   const config = configOf(command);
@@ -47,7 +48,9 @@ Open this link within ${SETUP_MINUTES} minutes to create the first console accou
   Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}${setupTicket.isOpen ? setup : ''}`);
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
 
-  log.info({ signal: await stopRequested }, 'Stopping');
+  const inputEnded = stopWithStdin ? [once(process.stdin.resume(), 'end').then(() => 'the end of standard input')] : [];
+  log.info({ cause: await Promise.race([stopRequested, ...inputEnded]) }, 'Stopping');
+  if (stopWithStdin) process.stdin.destroy();
   await server.stop();
 }
 

@@ -1,4 +1,3 @@
-import type { RequestOptions } from 'node:https';
 import { type Content, writeDocument } from '../xml/write.ts';
 import { checksum } from './checksum.ts';
 import { post } from './post.ts';
@@ -14,7 +13,7 @@ export interface ClientOptions {
   /** Milliseconds to wait for a reply; 30,000 unless given. */
   timeout?: number;
   /** Passed to Node's request: `ca`, `localAddress`, `headers` and the like. */
-  request?: RequestOptions;
+  request?: { headers?: Record<string, string>; [option: string]: unknown };
 }
 
 export interface Client {

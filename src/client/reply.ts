@@ -25,7 +25,8 @@ const LIST_ITEMS = new Map([
   ['regserverlist', 'regserver'],
 ]);
 
-export function readReply(status: number, body: Buffer): Reply {
+export function readReply(status: number, bytes: Uint8Array): Reply {
+  const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const root = parseRoot(body);
   if (root?.name !== 'teamdrive') throw new Error(`the answer (HTTP ${status}) is not a <teamdrive> document`);
   const data = toData(root);

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, s
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { assetPath, isBundled } from '../runtime/assets.ts';
+import { assetPath } from '../runtime/assets.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 
 let addon: string | undefined;
@@ -20,13 +20,8 @@ export function adoptAddon(path: string | undefined): void {
 
 /** A library cannot be loaded from inside the executable, so it is unpacked into a folder first. */
 export function loadAddon(wanted: string): void {
-  if (addon || !isBundled) return;
-  const shipped = assetPath(`addons/${process.platform}-${process.arch}.node`);
-  if (!('pkg' in process)) {
-    addon = shipped;
-    return;
-  }
-  const bytes = readFileSync(shipped);
+  if (addon || !('pkg' in process)) return;
+  const bytes = readFileSync(assetPath('sqlite.node'));
   const folder = isRootInForeignFolder(wanted) ? folderForThisRun() : wanted;
   const path = join(folder, `sqlite-${createHash('sha256').update(bytes).digest('hex').slice(0, 16)}.node`);
   try {

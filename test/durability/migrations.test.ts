@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
@@ -7,7 +7,7 @@ import { migrate } from '../../src/db/migrate.ts';
 import { SCHEMA_VERSION } from '../../src/db/migrations.ts';
 import { importExport } from '../../src/transfer/import.ts';
 import { ROOT, serve, tdrs } from '../support/executable.ts';
-import { repliesOf } from '../support/filled.ts';
+import { filledServer, repliesOf } from '../support/filled.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 
 const fixture = (name) => join(ROOT, 'test/fixtures', name);
@@ -82,6 +82,16 @@ test("an older export's rows pass through the migrations", () => {
   const upgradeRow = (table, row) => (table === 'users' ? { ...row, department: 'upgraded' } : row);
   importExport({ config, source: fixture('v1.jsonl'), migrations: [{ upgradeRow }] }, () => {});
   expect(query(file, 'SELECT DISTINCT department FROM users')).toEqual([['upgraded']]);
+});
+
+test.runIf(process.env.TDRS_WRITE_FIXTURES)("writes this version's fixtures", async () => {
+  const name = `v${SCHEMA_VERSION}`;
+  expect(existsSync(fixture(`${name}.db`)), 'a released fixture is never replaced').toBe(false);
+  const server = await filledServer({ server: { public_url: 'https://reg.example.com' } });
+  writeFileSync(fixture(`${name}-replies.json`), `${JSON.stringify(await repliesOf(server), null, 2)}\n`);
+  await server.stop();
+  await tdrs(server.folder, ['backup', fixture(`${name}.db`)]);
+  await tdrs(server.folder, ['export', fixture(`${name}.jsonl`)]);
 });
 
 describe.each(Array.from({ length: SCHEMA_VERSION }, (_, index) => `v${index + 1}`))('what %s wrote', (version) => {

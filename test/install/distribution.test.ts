@@ -1,0 +1,95 @@
+// Most of these fetch from the registry and take minutes, so they run only with TDRS_INSTALL_TESTS=1, as in .ci/run.
+import { execFile } from 'node:child_process';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { ROOT, serve, tdrs } from '../support/executable.ts';
+import { temporaryFolder, writeConfig } from '../support/folder.ts';
+
+const slowTest = test.runIf(process.env.TDRS_INSTALL_TESTS);
+const SLOW = { timeout: 900_000 };
+
+/** As on a host that has only its own Node, and is not inside an npm script. */
+const env = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|NODE$|VITEST)/.test(name))),
+  PATH: process.env.PATH.split(delimiter)
+    .filter((folder) => !folder.includes('node_modules'))
+    .join(delimiter),
+};
+const run = async (cwd, command) => (await promisify(execFile)('bash', ['-ec', command], { cwd, env })).stdout;
+
+async function freshClone() {
+  const folder = temporaryFolder();
+  await run(folder, `git clone --quiet '${ROOT}' .`);
+  return folder;
+}
+
+test('the lock file keeps npm from running node-gyp on better-sqlite3', () => {
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  expect(packages['node_modules/better-sqlite3']).toMatchObject({ gypfile: false });
+});
+
+slowTest.for(['a tarball', 'a git URL'])(
+  'installed from %s, the command and the typed library work',
+  SLOW,
+  async (source) => {
+    const clone = await freshClone();
+    const spec =
+      source === 'a tarball' ? join(clone, (await run(clone, 'npm pack --silent')).trim()) : `git+file://${clone}`;
+    const project = temporaryFolder();
+    await run(project, `echo '{"type":"module"}' > package.json; npm install '${spec}'`);
+    rmSync(join(clone, 'dist'), { recursive: true, force: true });
+
+    writeConfig(project);
+    const command = { executable: join(project, 'node_modules/.bin/tdrs'), env };
+    const server = await serve(project, { ...command, args: ['serve', '--stop-with-stdin'] });
+    await server.register('alice');
+    await server.ok('searchuser', { username: '*lic*' });
+    expect((await fetch(`${server.url}/admin/login`)).status).toBe(200);
+    expect((await server.stop()).status).toBe(0);
+
+    const use =
+      "import { startTestServer } from 'tdrs'; const server = await startTestServer(); console.log((await server.mail()).length); await server.stop();";
+    writeFileSync(join(project, 'use.mjs'), use);
+    expect(await run(project, 'node use.mjs')).toBe('0\n');
+    writeFileSync(join(project, 'use.ts'), `${use}\n// @ts-expect-error\nserver.salt satisfies number;`);
+    await run(project, `'${ROOT}/node_modules/.bin/tsc' --noEmit --strict --module nodenext --target es2022 use.ts`);
+
+    if (Number.parseInt(await run(project, 'node -p process.versions.node'), 10) >= 24) return;
+    rmSync(join(project, `node_modules/node-linux-${process.arch}`), { recursive: true });
+    const tooOld = { status: 1, stderr: expect.stringMatching(/^tdrs needs Node 24\.7 or later.*\n$/) };
+    expect(await tdrs(project, ['serve'], command)).toMatchObject(tooOld);
+    expect(
+      await tdrs(project, ['node_modules/tdrs/dist/npm/main.cjs', 'serve'], { executable: 'node', env }),
+    ).toMatchObject(tooOld);
+  },
+);
+
+slowTest('a fresh clone builds for other targets, and the arm64 one runs under qemu', SLOW, async () => {
+  const clone = await freshClone();
+  await run(clone, 'npm run package -- linux-arm64 win-x64');
+  const dist = join(clone, 'dist');
+  expect(await run(dist, 'sha256sum --check SHA256SUMS')).toBe(
+    'tdrs: OK\ntdrs-linux-arm64: OK\ntdrs-win-x64.exe: OK\nTHIRD-PARTY-NOTICES.txt: OK\n',
+  );
+  expect(readFileSync(join(dist, 'tdrs-win-x64.exe')).toString('latin1', 0, 2)).toBe('MZ');
+  const notices = readFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), 'utf8');
+  for (const name of [
+    'Node.js',
+    ...Object.keys(JSON.parse(readFileSync(join(clone, 'package.json'), 'utf8')).dependencies),
+  ]) {
+    expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
+  }
+
+  const folder = temporaryFolder();
+  writeConfig(folder);
+  const emulated = {
+    executable: join(dist, 'tdrs-linux-arm64'),
+    through: ['/usr/bin/qemu-aarch64', '-L', '/usr/aarch64-linux-gnu'],
+  };
+  const server = await serve(folder, emulated);
+  await server.register('alice');
+  expect((await server.ok('searchuser', { username: '*lic*' })).searchresult.total).toBe('1');
+  expect((await tdrs(folder, ['backup', 'copy.db'], emulated)).stdout).toContain('verified');
+});

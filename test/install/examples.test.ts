@@ -1,0 +1,39 @@
+// Runs the examples in the docs as they stand there.
+import { execFile, spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, onTestFinished, test } from 'vitest';
+import { startTestServer } from '../../src/index.ts';
+import { ROOT } from '../support/executable.ts';
+import { temporaryFolder } from '../support/folder.ts';
+
+const RUNNERS = { sh: ['bash', 'sh'], php: ['php', 'php'], python: ['python3', 'py'], js: [process.execPath, 'mjs'] };
+
+const examples = [
+  ...readFileSync(join(ROOT, 'docs/clients.md'), 'utf8').matchAll(/^## (.*)\n[\s\S]*?^```(\w+)\n([\s\S]*?)^```/gm),
+];
+
+test('the docs have an example in each language', () => {
+  expect(examples.map(([, , language]) => language)).toEqual(['sh', 'php', 'python', 'js', 'js']);
+});
+
+test.for(examples.map((match) => match.slice(1)))('%s', async ([, language, source], { skip }) => {
+  const [program, extension] = RUNNERS[language];
+  if (spawnSync(program, ['--version']).error) skip(`${program} is not installed`);
+  const server = await startTestServer();
+  onTestFinished(server.stop);
+  const folder = temporaryFolder();
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(ROOT, join(folder, 'node_modules/tdrs'));
+  writeFileSync(join(folder, `example.${extension}`), source);
+  const env = { ...process.env, TDRS_URL: server.url, TDRS_SALT: server.salt, no_proxy: '127.0.0.1' };
+  const { stdout } = await promisify(execFile)(program, [`example.${extension}`], { cwd: folder, env });
+  expect(stdout.replace(/<\/?userid>/g, '').trim()).toBe('1');
+});
+
+test('a test server that cannot start says why', async () => {
+  await expect(startTestServer({ settings: { ClientPaswordLength: 1 } })).rejects.toThrow(
+    'Did you mean ClientPasswordLength?',
+  );
+});
