@@ -48,6 +48,7 @@ CREATE VIEW user_runs (id, runs) AS SELECT id, (
 CREATE VIRTUAL TABLE user_search USING fts5 (
   runs, content = 'user_runs', content_rowid = 'id', tokenize = 'ascii', detail = 'none', columnsize = 0
 );
+INSERT INTO user_search (user_search, rank) VALUES ('secure-delete', 1); -- a removed name leaves the file
 CREATE TRIGGER user_search_insert AFTER INSERT ON users BEGIN
   INSERT INTO user_search (rowid, runs) SELECT id, runs FROM user_runs WHERE id = new.id;
 END;

@@ -7,7 +7,7 @@ import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody } from './body.ts';
 import { type Call, type CallServices, concludeCall, runCall } from './call.ts';
 
-export const API_PATHS: string[] = [
+const API_PATHS: string[] = [
   API_PATH,
   '/yvva/api/api.xml',
   '/yvva/api/api.htm',

@@ -1,6 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Config } from '../config/config.ts';
+import { loadConfig } from '../config/load.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
 import { connect } from '../db/connection.ts';
@@ -53,6 +54,7 @@ export function checkVerb(): Command {
 function checkSettings(config: Config): Finding[] {
   const findings: Finding[] = [{ level: 'ok', topic: 'settings', text: `${config.file} is valid.` }];
   for (const text of warningsAbout(config)) findings.push({ level: 'warning', topic: 'settings', text });
+  findings.push(...checkAsServiceUser(config));
   const expiresAt = readCertificate(config)?.expiresAt;
   if (expiresAt) {
     const left = expiresAt - Date.now();
@@ -60,6 +62,25 @@ function checkSettings(config: Config): Finding[] {
     findings.push({ level, topic: 'settings', text: `The certificate's last day is ${isoDay(expiresAt)}.` });
   }
   return findings;
+}
+
+/** Root can read what the server's own user cannot, so the files are read once more as the data folder's owner. */
+function checkAsServiceUser(config: Config): Finding[] {
+  const { uid = 0, gid = 0 } = statSync(config.server.data_dir, { throwIfNoEntry: false }) ?? {};
+  if (process.getuid?.() !== 0 || uid === 0) return [];
+  try {
+    process.setegid?.(gid);
+    process.seteuid?.(uid);
+    readCertificate(loadConfig(config.file));
+    return [];
+  } catch (error) {
+    return [
+      { level: 'warning', topic: 'settings', text: `As user ${uid}, who owns the data folder: ${causeOf(error)}` },
+    ];
+  } finally {
+    process.seteuid?.(0);
+    process.setegid?.(0);
+  }
 }
 
 async function checkDatabase(config: Config): Promise<Finding[]> {

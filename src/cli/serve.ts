@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { API_PATH } from '../client/client.ts';
+import { publicUrl } from '../config/config.ts';
 import { writeStarterConfig } from '../config/starter.ts';
 import { SETUP_MINUTES } from '../registry/admins/first-admin.ts';
 import { createLog } from '../runtime/log.ts';
@@ -40,7 +41,7 @@ async function serve({ stopWithStdin }: { stopWithStdin?: boolean }, command: Co
   const setup = `
 
 Open this link within ${SETUP_MINUTES} minutes to create the first console account, or run "tdrs admin add NAME":
-  ${server.url}/admin/setup?token=${setupTicket.token}`;
+${[...new Set([server.url, publicUrl(config)])].map((url) => `  ${url}/admin/setup?token=${setupTicket.token}`).join('\n')}`;
   print(`tdrs ${VERSION} is running.
   API       ${server.url}${API_PATH}
   Console   ${server.url}/admin

@@ -49,10 +49,12 @@ function parseToml(text: string): Written {
     if (!(error instanceof TomlError)) throw error;
     // The library's own message goes on to quote the lines around the fault, which may hold the salt.
     const problem = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
-    const key = /^\s*(\w+)\s*=/.exec(toml.split('\n')[error.line - 1] ?? '')?.[1];
-    const isRepeated = /redefine/.test(error.message);
+    const [, key, table] = /^\s*(?:(\w+)\s*=|(\[[\w.]+\]))/.exec(toml.split('\n')[error.line - 1] ?? '') ?? [];
     const forms = `true or false, a number, "text" in quotes, or 'text' if it holds a backslash`;
-    const advice = key ? (isRepeated ? ` ${key} is set twice; remove one.` : ` Write ${key} as ${forms}.`) : '';
+    const repetition = table
+      ? ` ${table} stands twice; move its keys into the first.`
+      : ` ${key ?? 'A key'} is set twice; remove one.`;
+    const advice = /redefine/.test(error.message) ? repetition : key ? ` Write ${key} as ${forms}.` : '';
     throw new Failure(`Line ${error.line} is not valid TOML (${problem}).${advice}`);
   }
 }

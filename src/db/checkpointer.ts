@@ -34,8 +34,7 @@ export class Checkpointer {
       });
   }
 
-  async stop(): Promise<void> {
-    await this.#running;
-    await this.#threads.endIdle();
+  close(): Promise<void> {
+    return this.#threads.close();
   }
 }

@@ -108,7 +108,7 @@ export class Database {
 
   async close(): Promise<void> {
     // Last, so that it is the one to fold the WAL back into the file.
-    await Promise.all([this.#readers.endIdle(), this.#checkpointer.stop()]);
+    await Promise.all([this.#readers.close(), this.#checkpointer.close()]);
     this.connection.close();
   }
 

@@ -9,6 +9,7 @@ const IDLE_LIFETIME = 20 * SECOND;
 export class ThreadPool {
   readonly #turnstile: Turnstile;
   readonly #idle: Thread[] = [];
+  readonly #jobs = new Set<Promise<unknown>>();
   #sweep: NodeJS.Timeout | undefined;
 
   /** `what` names the work, for the refusal when too much of it waits. */
@@ -17,19 +18,28 @@ export class ThreadPool {
   }
 
   run<T>(task: string, input: unknown): Promise<T> {
-    return this.#turnstile.pass(async () => {
-      const thread = this.#idle.pop() ?? new Thread();
+    const job = this.#turnstile.pass(async () => {
+      const idle = this.#idle.pop();
+      const thread = idle && !idle.hasEnded ? idle : new Thread();
       try {
         return await thread.run<T>(task, input);
       } finally {
-        if (!thread.hasEnded) this.#idle.push(thread);
-        this.#sweep ??= setTimeout(() => this.endIdle(), IDLE_LIFETIME);
+        this.#idle.push(thread);
+        this.#sweep ??= setTimeout(() => this.#endIdle(), IDLE_LIFETIME);
         this.#sweep.refresh();
       }
     });
+    this.#jobs.add(job);
+    return job.finally(() => this.#jobs.delete(job));
   }
 
-  async endIdle(): Promise<void> {
+  /** Waits for the work in progress. */
+  async close(): Promise<void> {
+    await Promise.allSettled(this.#jobs);
+    await this.#endIdle();
+  }
+
+  async #endIdle(): Promise<void> {
     clearTimeout(this.#sweep);
     this.#sweep = undefined;
     await Promise.all(this.#idle.splice(0).map((thread) => thread.end()));

@@ -31,7 +31,10 @@ export class Thread {
       const { message, code, isFailure } = result.error;
       this.#pending?.reject(isFailure ? new Failure(message) : Object.assign(new Error(message), { code }));
     });
-    this.#worker.on('error', (error) => this.#pending?.reject(error));
+    this.#worker.on('error', (error) => {
+      this.hasEnded = true;
+      this.#pending?.reject(error);
+    });
     this.#worker.on('exit', () => {
       this.hasEnded = true;
       this.#pending?.reject(new Error('a background thread ended in the middle of its work'));

@@ -10,7 +10,7 @@ import { type Client, createClient } from '../client/client.ts';
 
 type Table = Record<string, string | number | boolean | string[]>;
 
-/** Tables of the configuration file. Calls act as the provider `TDRS`. */
+/** Tables of the configuration file. Calls act as the first provider, which is `TDRS` unless `providers` is given. */
 export interface TestServerOptions {
   settings?: Table;
   providers?: Record<string, Table>;
@@ -43,15 +43,17 @@ const LAUNCHER = join(import.meta.dirname, '../../build/launcher.mjs');
 /** Starts an empty server on a free port of this machine. It ends with this process at the latest. */
 export async function startTestServer({
   settings,
-  providers,
+  providers = {},
   webhooks = [],
 }: TestServerOptions = {}): Promise<TestServer> {
   const folder = mkdtempSync(join(tmpdir(), 'tdrs-test-server-'));
-  const salt = String(settings?.APIChecksumSalt ?? randomBytes(24).toString('hex'));
+  const [code = 'TDRS'] = Object.keys(providers);
+  const first: Table = { API_IP_ACCESS: ['127.0.0.1'], ...providers[code] };
+  const salt = String(first.APIChecksumSalt ?? settings?.APIChecksumSalt ?? randomBytes(24).toString('hex'));
   const tables = {
     server: { listen: '127.0.0.1:0' },
-    settings: { DefaultProvider: 'TDRS', ...settings, APIChecksumSalt: salt },
-    providers: { ...providers, TDRS: { API_IP_ACCESS: ['127.0.0.1'], ...providers?.TDRS } },
+    settings: { APIChecksumSalt: salt, ...settings },
+    providers: { ...providers, [code]: first },
     backup: { every: 'off' },
     webhooks,
   };

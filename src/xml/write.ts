@@ -6,7 +6,7 @@ export interface Content {
 }
 type Value = string | number | boolean | Content;
 
-export const API_VERSION = '1.0.007';
+const API_VERSION = '1.0.007';
 
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;' };
 const NEEDS_ESCAPE = new RegExp(`[&<>\\r]|${FORBIDDEN_CHARACTER.source}`, 'gu');

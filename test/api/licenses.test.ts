@@ -103,6 +103,8 @@ test('a licence is named by its key under any name and in any case, or by a refe
   await server.refuses('deletelicense', { licensereference: 'order' }, -30002, expect.stringContaining('several'));
   await server.ok('deletelicense', { licensenumber: other });
   await server.ok('deactivatelicense', { licensereference: 'order' });
+  await server.license({ licensereference: 'third' });
+  await server.refuses('deletelicense', { licensenumber: other, licensereference: 'third' }, -30213);
 });
 
 test('an owner gives a licence their address, and takes it and the passwords away again', async () => {

@@ -123,7 +123,15 @@ test('removing a user frees their name, and leaves no trace of it or their addre
   const server = await withAliceAndBob();
   await server.ok('changeemail', { ...alice, newemail: 'alice@example.org' });
   await server.ok('confirmnewemail', { ...alice, activationcode: codeIn(server.lastMail().body) });
+  await server.ok('sendtemplatemail', { username: 'bob', template: 'web-referral', recipient: 'alice@example.org' });
+  const isIndexed = () =>
+    server.db
+      .all('SELECT block FROM user_search_data')
+      .some(({ block }) => block.includes(Buffer.from('ice').toString('hex')));
+  expect(isIndexed()).toBe(true);
   await server.ok('removeuser', alice);
+  expect(isIndexed()).toBe(false);
+  server.db.connection.exec("INSERT INTO user_search (user_search, rank) VALUES ('integrity-check', 1)");
   expect(JSON.stringify(contentsOf(server.db))).not.toContain('alice');
   expect(server.history().map(({ type }) => type)).toEqual(
     expect.arrayContaining(['user.email_changed', 'user.removed']),

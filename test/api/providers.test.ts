@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { PASSWORD, passwordIn } from '../support/api.ts';
 import { shopServer } from '../support/world.ts';
 
 const alice = { username: 'alice' };
@@ -131,4 +132,19 @@ test('sendtemplatemail never reads or makes a code or a temporary password', asy
     }
   }
   expect(server.db.all('SELECT * FROM codes')).toEqual(codes);
+});
+
+test("a licence's temporary password stays with its provider, and ends with the address it went to", async () => {
+  const server = await shopServer();
+  await server.register('alice');
+  const licensenumber = await server.license(alice);
+  await server.ok('resetlicensepassword', { licensenumber });
+  await server.ok('setdistributor', { ...alice, distributor: 'ACME' });
+  expect(server.lastMail().provider).toBe('TDRS');
+  await server.acme.ok('setemail', { ...alice, newemail: 'alice@example.org' });
+  await server.refuses(
+    'setlicensepassword',
+    { licensenumber, tmppassword: passwordIn(server.lastMail().body), password: PASSWORD },
+    -30105,
+  );
 });

@@ -195,3 +195,13 @@ test.each([true, false])(
     expect((await server.devices('alice'))[0].feature).toBe('0');
   },
 );
+
+test('a default cannot be removed while a free licence stands in for it', async () => {
+  const server = await withUsers(['alice']);
+  const licensenumber = (await server.defaultOf('alice')).number;
+  await server.ok('deactivatelicense', { licensenumber });
+  expect(await server.keysOnDevices('alice')).not.toEqual([licensenumber]);
+  await server.ok('removelicense', { ...alice, licensenumber });
+  await server.ok('activatelicense', { licensenumber });
+  expect(await server.defaultOf('alice')).toMatchObject({ number: licensenumber, used: '1' });
+});

@@ -83,6 +83,7 @@ test.each([
   [`${MINIMAL}[smtp]\nhost = "127.0.0.1:25"`, 'without a port'],
   [`${MINIMAL}[smtp]\nhost = "h"\nca_file = "tdrs.toml"`, 'must hold a certificate'],
   [`${MINIMAL}name = "a"\nname = "b"`, 'name is set twice'],
+  [`${MINIMAL}[settings]`, '[settings] stands twice'],
   [`${MINIMAL}[webhooks]`, 'write [[webhooks]]'],
   [`${MINIMAL}[providers.TOOLONG]`, 'must be four letters or digits'],
   [

@@ -15,7 +15,7 @@ const examples = [
 ];
 
 test('the docs have an example in each language', () => {
-  expect(examples.map(([, , language]) => language)).toEqual(['sh', 'php', 'python', 'js', 'js']);
+  expect(examples.map(([, , language]) => language)).toEqual(['sh', 'php', 'python', 'js', 'js', 'js']);
 });
 
 test.for(examples.map((match) => match.slice(1)))('%s', async ([, language, source], { skip }) => {
@@ -36,4 +36,15 @@ test('a test server that cannot start says why', async () => {
   await expect(startTestServer({ settings: { ClientPaswordLength: 1 } })).rejects.toThrow(
     'Did you mean ClientPasswordLength?',
   );
+});
+
+test("a test server's calls act as the first provider that it is given", async () => {
+  const server = await startTestServer({ providers: { ACME: { APIChecksumSalt: 'own' }, BETA: {} } });
+  onTestFinished(server.stop);
+  const { data } = await server.call('registeruser', {
+    username: 'a',
+    useremail: 'a@example.com',
+    password: 'correct-horse',
+  });
+  expect([server.salt, data.userdata.distributor]).toEqual(['own', 'ACME']);
 });

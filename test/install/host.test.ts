@@ -51,6 +51,9 @@ test("what root restores into a service user's folder stays that user's", async 
     ['tdrs.db', NOBODY],
     ['tdrs.lock', NOBODY],
   ]);
+  chmodSync(join(folder, 'tdrs.toml'), 0o600);
+  expect((await tdrs(folder, ['check'])).stdout).toMatch(/^warning +settings +As user 65534.*permission denied/m);
+  chmodSync(join(folder, 'tdrs.toml'), 0o644);
   await (await serve(folder, { executable, uid: NOBODY, gid: NOBODY })).user('alice');
 });
 

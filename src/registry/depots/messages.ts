@@ -42,7 +42,7 @@ export function sendInvitation(
   storeMessage(scope, sender, recipients, type, depot);
   record(scope, 'invitation.sent', {
     user: sender,
-    details: { type, recipients: recipients.map(({ id }) => id).join() },
+    details: { type, recipients: recipients.map(({ id }) => id) },
   });
 }
 

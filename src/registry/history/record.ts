@@ -45,7 +45,7 @@ export const EVENTS = {
 
 export type EventType = keyof typeof EVENTS;
 
-export type Details = Record<string, string | number | boolean | null | undefined>;
+export type Details = Record<string, string | number | number[] | boolean | null | undefined>;
 
 export interface Event {
   user?: { id: number; username: string; reference: string; provider: string };

@@ -3,7 +3,7 @@ import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
-import { defaultOf, equipDevices } from './defaults.ts';
+import { defaultOf, equipDevices, realDefaultOf } from './defaults.ts';
 import { isExpired, type License, licenseById } from './license.ts';
 import { carry, hasRoomFor, holdsSeat } from './seats.ts';
 
@@ -22,13 +22,14 @@ export function assignToDevices(scope: Scope, user: User, license: License, ids?
     user,
     license,
     changeId,
-    details: { devices: devices.map(({ id }) => id).join() },
+    details: { devices: devices.map(({ id }) => id) },
   });
 }
 
 /** The user's devices go back to the default, which itself cannot be taken away. Returns whether a seat was freed. */
 export function withdrawLicense(scope: Scope, user: User, license: License): boolean {
-  const isDefault = defaultOf(scopeAs(scope, user.provider), user)?.id === license.id;
+  const ofUser = scopeAs(scope, user.provider);
+  const isDefault = [defaultOf(ofUser, user), realDefaultOf(ofUser, user)].some((found) => found?.id === license.id);
   if (isDefault || !holdsSeat(scope.db, user, license)) return false;
   freeSeats(scope, license, [user.id], () => {});
   return true;

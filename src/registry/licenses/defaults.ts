@@ -21,8 +21,13 @@ export function sharedDefault({ db, provider }: Scope): License | undefined {
   return fits ? license : undefined;
 }
 
+/** Even while a free licence stands in for it. */
+export function realDefaultOf(scope: Scope, user: User, owned = licensesOwnedBy(scope.db, user)): License | undefined {
+  return owned.find(({ isDefault }) => isDefault) ?? sharedDefault(scope);
+}
+
 export function defaultOf(scope: Scope, user: User, owned = licensesOwnedBy(scope.db, user)): License | undefined {
-  const real = owned.find(({ isDefault }) => isDefault) ?? sharedDefault(scope);
+  const real = realDefaultOf(scope, user, owned);
   return real && isInForce(real, scope.now()) ? real : (owned.findLast(({ isStandIn }) => isStandIn) ?? real);
 }
 
@@ -57,7 +62,7 @@ function replaceDefault(scope: Scope, user: User): License {
   return issueLicense(scope, freeTerms(scope), { owner: user, isStandIn: true }, {});
 }
 
-/** A stand-in that is carried or upgraded becomes the default for good. */
+/** A stand-in that is carried or changed becomes the default for good. */
 function makePermanent(scope: Scope, user: User, license: License): License {
   if (!license.isStandIn) return license;
   dismissDefaults(scope, user);

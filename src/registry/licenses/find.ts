@@ -25,7 +25,9 @@ export function lookUpLicense(scope: Scope, { key, reference }: LicenseNames): L
     return referenced[0];
   }
   const license = licenseByKey(scope.db, key);
-  if (license?.provider === scope.provider.code && referenced.length > 0 && license.reference !== reference) {
+  const isLive = (found: License | undefined): boolean =>
+    found?.provider === scope.provider.code && found.status !== 'deleted';
+  if (isLive(license) && referenced.some(isLive) && license?.reference !== reference) {
     throw new Refusal('invalidRequest', 'the key and the reference name different licences');
   }
   return license;

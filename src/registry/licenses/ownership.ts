@@ -60,8 +60,9 @@ export function disownLicenses(scope: Scope, user: User, deleteThem: boolean): v
 /** A licence that copied its owner's address follows it, or its passwords would be mailed to the old one. */
 export function followOwnerAddress(scope: Scope, owner: User, former: string): void {
   for (const license of licensesOwnedBy(scope.db, owner)) {
-    const follows =
-      license.status !== 'deleted' && isPersonal(scope.provider, license) && fold(license.email) === fold(former);
-    if (follows) setLicenseEmail(scope, license, owner.email, {});
+    if (license.status === 'deleted' || fold(license.email) !== fold(former)) continue;
+    if (isPersonal(scope.provider, license)) setLicenseEmail(scope, license, owner.email, {});
+    // Not ours to change, but what was mailed to the old address must still stop working.
+    else if (license.temporaryPassword) changeLicense(scope, license, { temporaryPassword: null }, {});
   }
 }

@@ -13,7 +13,7 @@ export const TYPES = ['permanent', 'monthly', 'nfr', 'yearly', 'one-off-trial', 
 /** A feature's bit is its place here. */
 export const FEATURES = ['Banner', 'WebDAVs', 'Personal', 'Professional', 'Restricted'] as const;
 
-export const MAX_SEATS = 1_000_000_000;
+const MAX_SEATS = 1_000_000_000;
 
 export function isConsoleOnlyType(type: number): boolean {
   return type >= TYPES.indexOf('one-off-trial');

@@ -22,8 +22,10 @@ export function moveUser(scope: Scope, user: User, target: Provider, move: Move)
     const details = { from: user.provider, to: target.code };
     record(origin, 'user.moved', { user, details });
     scope.db.update('users', user, { provider: target.code });
-    // Their mail may hold live codes, which the old provider's admins must no longer read.
-    scope.db.run('UPDATE outbox SET provider = ? WHERE user_id = ?', target.code, user.id);
+    // Their mail may hold live codes, which the old provider's admins must no longer read. Licence mail stays.
+    const sql =
+      "UPDATE outbox SET provider = ? WHERE user_id = ? AND topic NOT IN ('web-licensechanged', 'web-newlicensepassword')";
+    scope.db.run(sql, target.code, user.id);
     record(destination, 'user.moved', { user, details });
   }
   if (move.switchLicense) switchDefault(destination, user, formerDefault, { reference: move.licenseReference });

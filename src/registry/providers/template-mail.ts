@@ -21,7 +21,7 @@ export interface TemplateMail {
   fields: Fields;
 }
 
-export function templateNamed(text: string): TemplateName {
+function templateNamed(text: string): TemplateName {
   const name = TEMPLATE_NAMES.find((known) => known === text.toLowerCase());
   if (!name) throw new Refusal('templateUnknown', 'there is no such template', checkLine("the template's name", text));
   return name;

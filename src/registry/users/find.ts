@@ -24,7 +24,7 @@ export function userByName(db: Database, username: string): User | undefined {
 }
 
 /** Prefers the acting provider's users. */
-export function userByEmail({ db, provider }: Scope, email: string): User | undefined {
+function userByEmail({ db, provider }: Scope, email: string): User | undefined {
   const [first, second] = db.all<User>(BY_EMAIL, fold(email), provider.code);
   if (second?.provider === provider.code) {
     throw new Refusal('invalidRequest', 'several users share that address; name one by username or reference');

@@ -48,7 +48,9 @@ function eraseTraces(scope: Scope, user: User): void {
   const { db, provider } = scope;
   unlock(scope, userLock(scope, user));
   db.run(`UPDATE history SET details = '{}' WHERE id IN (${ENTRIES_OF_USER}) AND license_id IS NULL`, user.id);
-  const strayMail = 'DELETE FROM outbox WHERE recipient_key = ? AND +provider = ? AND +user_id IS NULL';
+  // Mail to their address that is filed under nobody or somebody else, unless that user shares the address.
+  const strayMail = `DELETE FROM outbox WHERE recipient_key = ? AND +provider = ?
+    AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
   db.run(strayMail, fold(user.email), provider.code);
   forgetRequestsAbout(scope, user);
 }
