@@ -34,7 +34,7 @@ async function serve({ stopWithStdin }: { stopWithStdin?: boolean }, command: Co
   );
   const server = await starting;
 
-  lowerPoolPriority();
+  void lowerPoolPriority();
 
   const { smtp } = config;
   const { setupTicket } = server.console;

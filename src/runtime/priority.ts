@@ -1,6 +1,9 @@
 // On Linux each thread has its own priority, so background work can leave the processor to calls whenever they want it.
+
 import { readdirSync, readFileSync } from 'node:fs';
+import { access } from 'node:fs/promises';
 import { getPriority, setPriority } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const LOW = 15;
 
@@ -14,8 +17,11 @@ export function lowerThreadPriority(thread = 0): void {
 }
 
 /** For Node's own pool, on which passwords are hashed. */
-export function lowerPoolPriority(): void {
+export async function lowerPoolPriority(): Promise<void> {
   try {
+    // The pool starts with its first job, and its threads name themselves as they come up.
+    await access('/proc/self/task');
+    await sleep(100);
     for (const thread of readdirSync('/proc/self/task')) {
       if (readFileSync(`/proc/self/task/${thread}/comm`, 'utf8').startsWith('libuv-worker'))
         lowerThreadPriority(Number(thread));

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { getPriority } from 'node:os';
 import { expect, test } from 'vitest';
 import { API_PATH } from '../../src/client/client.ts';
 import { PASSWORD } from '../support/api.ts';
@@ -106,4 +107,13 @@ test('SIGTERM lets a request in flight finish', async () => {
   socket.write('<a/>');
   expect(await answer).toContain('the URL has no ?checksum=');
   expect((await stopped).status).toBe(0);
+});
+
+test('passwords are hashed at a lower priority than calls are served', async () => {
+  const { pid } = (await startWithAlice()).server.child;
+  const nameOf = (thread) => readFileSync(`/proc/${pid}/task/${thread}/comm`, 'utf8');
+  const pool = readdirSync(`/proc/${pid}/task`).filter((thread) => nameOf(thread).startsWith('libuv-worker'));
+  await expect
+    .poll(() => pool.map((thread) => getPriority(Number(thread)) > getPriority(pid)))
+    .toEqual([true, true, true, true]);
 });
