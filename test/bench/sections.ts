@@ -25,13 +25,9 @@ const reads = (site) =>
 const logins = (site) =>
   requestFile(5000, () => site.request('loginuser', { username: site.randomName(), password: PASSWORD }));
 
-/** Warms the server up first, with requests of its own. */
 async function rateOf(url, makeRequests, options) {
-  for (const seconds of [1, SECONDS]) {
-    using requests = makeRequests();
-    const { rate } = await wrk(url, requests, { seconds, ...options });
-    if (seconds === SECONDS) return rate;
-  }
+  using requests = makeRequests();
+  return (await wrk(url, requests, options)).rate;
 }
 
 const readRate = (site) => rateOf(site.url, () => reads(site), { mayRepeat: false });
@@ -46,18 +42,21 @@ export async function throughput() {
   await using stack = new AsyncDisposableStack();
   const [small, large] = [await serving(stack, SMALL), await serving(stack, LARGE)];
   const [bare, rival] = [stack.use(await bareNode()), stack.use(await pocketBase())];
-  const measuring = mediansOf({
-    bare: () => rateOf(bare.url, () => requestFile(1, () => httpRequest('GET', '/'))),
-    rivalRead: () => rateOf(rival.url, () => requestFile(1000, () => rival.request('GET'))),
-    read: () => readRate(small),
-    largeRead: () => readRate(large),
-    rivalWrite: () =>
-      rateOf(rival.url, () =>
-        requestFile(50_000, () => rival.request('PATCH', JSON.stringify({ name: randomUUID() }))),
-      ),
-    write: () => writeRate(small),
-    largeWrite: () => writeRate(large),
-  });
+  const measuring = mediansOf(
+    {
+      bare: () => rateOf(bare.url, () => requestFile(1, () => httpRequest('GET', '/'))),
+      rivalRead: () => rateOf(rival.url, () => requestFile(1000, () => rival.request('GET'))),
+      read: () => readRate(small),
+      largeRead: () => readRate(large),
+      rivalWrite: () =>
+        rateOf(rival.url, () =>
+          requestFile(50_000, () => rival.request('PATCH', JSON.stringify({ name: randomUUID() }))),
+        ),
+      write: () => writeRate(small),
+      largeWrite: () => writeRate(large),
+    },
+    { turns: 3, warmUp: true },
+  );
   const memory = await peakMemoryDuring(large.running, measuring);
   const rate = await measuring;
   const versus = (a, b) => [`${whole(a)}/s against ${whole(b)}/s`, a / b];
@@ -151,12 +150,10 @@ export async function selective() {
     'Console: history': screen(() => '/system/history'),
   };
   const rows = [];
-  for (const [name, make] of Object.entries(works).filter(([name]) =>
-    name.includes(process.env.TDRS_BENCH_ONLY ?? ''),
-  )) {
+  for (const [name, make] of Object.entries(works)) {
     const timeAt = (site) => async () =>
-      1000 / (await rateOf(site.url, () => requestFile(40_000, (index) => make(site, index))));
-    const { small, large } = await mediansOf({ small: timeAt(sites[0]), large: timeAt(sites[1]) });
+      1000 / (await rateOf(site.url, () => requestFile(10_000 * SECONDS, (index) => make(site, index))));
+    const { small, large } = await mediansOf({ small: timeAt(sites[0]), large: timeAt(sites[1]) }, { warmUp: true });
     rows.push([
       `${name}: time at 1,000,000 users, against 100,000`,
       `${fine(large)} ms against ${fine(small)} ms`,
@@ -263,8 +260,10 @@ export async function start() {
     await sleep(3000);
     return memoryOf(running);
   };
-  for (const site of [empty, large]) await timeToReply(site)();
-  const taken = await mediansOf({ empty: timeToReply(empty), large: timeToReply(large), idle: idleMemory });
+  const taken = await mediansOf(
+    { empty: timeToReply(empty), large: timeToReply(large), idle: idleMemory },
+    { warmUp: true },
+  );
   return [
     [
       'Start to first reply at 1,000,000 users, against none',

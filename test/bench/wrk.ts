@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { WORK } from './workspace.ts';
 
-export const SECONDS = Number(process.env.TDRS_BENCH_SECONDS ?? 5);
+export const SECONDS = Number(process.env.TDRS_BENCH_SECONDS ?? 3);
 
 let files = 0;
 
@@ -60,11 +60,17 @@ export async function wrk(
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
-/** Takes each measurement three times, in turns so that a noisy moment hits them alike, and gives the medians. */
-export async function mediansOf(measurements) {
-  const taken = Object.fromEntries(Object.keys(measurements).map((name) => [name, []]));
-  for (const _ of [1, 2, 3]) {
-    for (const [name, measure] of Object.entries(measurements)) taken[name].push(await measure());
+/**
+ * Takes each measurement three times and gives the medians. They take turns, so that a noisy moment hits them alike;
+ * with `turns`, each of the three is the mean of that many. `warmUp` adds a turn at the start that does not count.
+ */
+export async function mediansOf(measurements, { turns = 1, warmUp = false } = {}) {
+  const taken = Object.fromEntries(Object.keys(measurements).map((name) => [name, [0, 0, 0]]));
+  for (let turn = warmUp ? -1 : 0; turn < 3 * turns; turn++) {
+    for (const [name, measure] of Object.entries(measurements)) {
+      const value = await measure();
+      if (turn >= 0) taken[name][Math.floor(turn / turns)] += value / turns;
+    }
   }
   console.error(
     `  ${JSON.stringify(taken, (_, value) => (typeof value === 'number' ? Number(value.toPrecision(4)) : value))}`,
