@@ -3,6 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { BackupJob } from '../db/backup.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
+import { syncGradually } from '../runtime/files.ts';
 import { byteSize } from '../text/words.ts';
 import { backupName } from '../upkeep/backup-folder.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
@@ -33,6 +34,7 @@ export function backupVerb(): Command {
         BEGINS_AS_BACKUP,
       );
       using _ = cleanUpIfInterrupted(dirname(target));
+      using _syncing = syncGradually(dirname(target));
       await runLong('backup', { source, target } satisfies BackupJob);
       print(`Wrote and verified ${target} (${byteSize(statSync(target).size)}).`);
     });

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { existingDatabaseFile } from '../db/data-folder.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
+import { syncGradually } from '../runtime/files.ts';
 import { byteSize } from '../text/words.ts';
 import { type ExportJob, exportToStream } from '../transfer/write-out.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
@@ -40,6 +41,7 @@ export function exportVerb(): Command {
         );
       const target = checkOutputFile(config, path, 'an export of that format', BEGINS_AS[format]);
       using _ = cleanUpIfInterrupted(dirname(target));
+      using _syncing = syncGradually(dirname(target));
       await runLong('export', { ...job, target });
       print(`Wrote ${target} (${byteSize(statSync(target).size)}).`);
     });

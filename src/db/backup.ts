@@ -16,6 +16,7 @@ export function writeBackup({ source, target }: BackupJob, progress: Progress = 
     progress('Copying');
     withConnection(source, { readonly: true }, (live) => {
       schemaVersionOf(live);
+      live.pragma('synchronous = FULL');
       live.prepare('VACUUM INTO ?').run(partial.path);
     });
     progress('Verifying');

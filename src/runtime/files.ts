@@ -11,7 +11,9 @@ import {
   rmSync,
   statSync,
 } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { HOUR } from './time.ts';
 
 const PARTIAL = /\.(\d+)-[0-9a-f]{8}\.partial(-journal|-wal|-shm)?$/;
@@ -54,10 +56,33 @@ export function removeAbandonedFiles(folder: string): void {
   }
 }
 
+function ownPartialFiles(folder: string): string[] {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names.filter((name) => PARTIAL.exec(name)?.[1] === String(process.pid)).map((name) => join(folder, name));
+}
+
 export function removeOwnPartialFiles(folder: string): void {
-  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
-    if (PARTIAL.exec(name)?.[1] === String(process.pid)) rmSync(join(folder, name), { force: true });
-  }
+  for (const path of ownPartialFiles(folder)) rmSync(path, { force: true });
+}
+
+/** Syncs what another thread is writing there bit by bit. A gigabyte at once stalls the whole machine. */
+export function syncGradually(folder: string): Disposable {
+  let isRunning = true;
+  const syncOnce = async (): Promise<void> => {
+    for (const path of ownPartialFiles(folder)) {
+      await using file = await open(path, 'r');
+      await file.datasync();
+    }
+  };
+  void (async () => {
+    // A failure is the writer's to report: its own sync, on a file that it opened earlier, hears of it too.
+    while (await sleep(50, isRunning, { ref: false })) await syncOnce().catch(() => {});
+  })();
+  return {
+    [Symbol.dispose]: () => {
+      isRunning = false;
+    },
+  };
 }
 
 /** What root makes in a service user's folder must stay that user's, or the server could not open it. */

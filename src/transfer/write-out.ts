@@ -24,7 +24,7 @@ export async function exportToStream(job: ExportJob, output: Writable, progress:
 export async function exportToFile(job: ExportJob & { target: string }, progress: Progress = SILENT): Promise<void> {
   try {
     using partial = partialFile(job.target);
-    await exportToStream(job, createWriteStream(partial.path), progress);
+    await exportToStream(job, createWriteStream(partial.path, { flush: true }), progress);
     putInPlace(partial.path, job.target);
   } catch (error) {
     throw copyFailure('export', job.target, error);

@@ -6,7 +6,7 @@ import { readNote, writeNote } from '../db/notes.ts';
 import { runInThread } from '../db/thread.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
-import { removeAbandonedFiles } from '../runtime/files.ts';
+import { removeAbandonedFiles, syncGradually } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { isoTime, MINUTE } from '../runtime/time.ts';
 import { backupName, listBackups, newestBackup } from './backup-folder.ts';
@@ -60,6 +60,7 @@ export class Backups {
     try {
       mkdirSync(dir, { recursive: true, mode: 0o700 });
       removeAbandonedFiles(dir);
+      using _syncing = syncGradually(dir);
       await runInThread('backup', { source: databaseFile(config), target: join(dir, name) } satisfies BackupJob);
       // Only now, so that failing runs never eat the good backups.
       const others = listBackups(dir).filter((backup) => backup.name !== name && backup.at <= now());

@@ -6,7 +6,7 @@ import { HTTPException } from 'hono/http-exception';
 import { databaseFile } from '../../db/data-folder.ts';
 import { runInThread } from '../../db/thread.ts';
 import { Failure } from '../../runtime/failure.ts';
-import { partialFile } from '../../runtime/files.ts';
+import { partialFile, syncGradually } from '../../runtime/files.ts';
 import { fileStamp } from '../../runtime/time.ts';
 import { byteSize } from '../../text/words.ts';
 import type { ExportJob } from '../../transfer/write-out.ts';
@@ -51,6 +51,7 @@ async function forWholeServer(c: Visit, work: () => Promise<Response>): Promise<
 async function sendExport(c: Visit, format: ExportJob['format']): Promise<Response> {
   const { config, now } = c.var.registry;
   using file = partialFile(join(config.server.data_dir, 'export'));
+  using _syncing = syncGradually(config.server.data_dir);
   await runInThread('export', { source: databaseFile(config), format, target: file.path } satisfies ExportJob & {
     target: string;
   });
