@@ -4,6 +4,7 @@ import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
+import { refuseVanishedDatabase } from '../db/backup-folder.ts';
 import { connect } from '../db/connection.ts';
 import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { Database } from '../db/database.ts';
@@ -12,7 +13,6 @@ import { SmtpSession } from '../delivery/mail/smtp.ts';
 import { causeOf } from '../runtime/failure.ts';
 import { DAY, isoDay } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';
-import { refuseVanishedDatabase } from '../upkeep/backup-folder.ts';
 import {
   backupFinding,
   databaseBytes,

@@ -1,14 +1,16 @@
 import type { Config } from '../config/config.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
+import { refuseVanishedDatabase } from './backup-folder.ts';
 import { type Connection, connect } from './connection.ts';
 import { createPrivateFile, databaseFile, prepareDataFolder } from './data-folder.ts';
 import { Database } from './database.ts';
 import { createSchema, schemaVersionOf } from './format.ts';
 import { SCHEMA_VERSION } from './migrations.ts';
 
-/** Opens the database, and makes it if there is none. */
+/** Opens the database, and makes it if there has never been one. */
 export function openDatabase(config: Config): Database {
   prepareDataFolder(config);
+  refuseVanishedDatabase(config);
   const file = databaseFile(config);
   createPrivateFile(file);
   let connection: Connection | undefined;

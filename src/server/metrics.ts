@@ -1,10 +1,10 @@
 import { Counter, Gauge, Histogram, Registry as MetricSet } from 'prom-client';
+import { newestBackup } from '../db/backup-folder.ts';
 import { talliesOf } from '../registry/reports/tallies.ts';
 import type { Registry } from '../registry/scope.ts';
 import { hashingQueue } from '../registry/secrets/hashing.ts';
 import { SECOND } from '../runtime/time.ts';
 import { VERSION } from '../runtime/version.ts';
-import { newestBackup } from '../upkeep/backup-folder.ts';
 import type { Backups } from '../upkeep/backups.ts';
 import { databaseBytes, freeBytes } from '../upkeep/findings.ts';
 

@@ -14,7 +14,6 @@ import { causeOf } from '../runtime/failure.ts';
 import { removeAbandonedFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
-import { refuseVanishedDatabase } from '../upkeep/backup-folder.ts';
 import { Backups } from '../upkeep/backups.ts';
 import { providerFindings } from '../upkeep/findings.ts';
 import { prune } from '../upkeep/prune.ts';
@@ -40,7 +39,6 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   await using started = new AsyncDisposableStack();
   started.use(claimDataFolder(config, 'Stop it first, or give this one another data_dir.'));
   removeAbandonedFiles(config.server.data_dir);
-  refuseVanishedDatabase(config);
   const backupBeforeUpgrade = migrate(config);
   if (backupBeforeUpgrade) log.info({ backup: backupBeforeUpgrade }, 'The database was upgraded');
   const db = started.adopt(openDatabase(config), (db) => db.close());

@@ -1,6 +1,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BackupJob } from '../db/backup.ts';
+import { backupName, listBackups, newestBackup } from '../db/backup-folder.ts';
 import { databaseFile } from '../db/data-folder.ts';
 import { readNote, writeNote } from '../db/notes.ts';
 import { runInThread } from '../db/thread.ts';
@@ -9,7 +10,6 @@ import { causeOf, Failure } from '../runtime/failure.ts';
 import { removeAbandonedFiles, syncGradually } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { isoTime, MINUTE } from '../runtime/time.ts';
-import { backupName, listBackups, newestBackup } from './backup-folder.ts';
 
 /** So that a backup that is due does not compete with the calls that were waiting for the start. */
 const QUIET_AFTER_START = MINUTE;

@@ -1,13 +1,13 @@
 // What `tdrs check` and the console's overview say about the installation.
 import { statfsSync, statSync } from 'node:fs';
 import { type Config, providerOf } from '../config/config.ts';
+import { newestBackup } from '../db/backup-folder.ts';
 import { databaseFile } from '../db/data-folder.ts';
 import { readNote } from '../db/notes.ts';
 import { sharedDefault } from '../registry/licenses/defaults.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
 import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
 import { byteSize, counted } from '../text/words.ts';
-import { newestBackup } from './backup-folder.ts';
 
 export interface Finding {
   level: 'ok' | 'warning' | 'failure';

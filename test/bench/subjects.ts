@@ -16,7 +16,7 @@ import {
 import { join } from 'node:path';
 import { checksum } from '../../src/client/checksum.ts';
 import { API_PATH, createClient, writeRequest } from '../../src/client/client.ts';
-import { backupName } from '../../src/upkeep/backup-folder.ts';
+import { backupName } from '../../src/db/backup-folder.ts';
 import { freePort } from '../support/port.ts';
 import { databaseWith, nameOf } from './population.ts';
 import { CACHE, start, untilItWorks, WORK } from './workspace.ts';

@@ -191,6 +191,12 @@ test('a database that has vanished beside its backups is not silently made anew'
   rmSync(join(filled.folder, 'data/tdrs.db'));
   expect((await fetch(`${filled.url}/healthz`)).status).toBe(503);
   await filled.stop();
+  for (const args of [
+    ['admin', 'add', 'root'],
+    ['import', '-', '--dry-run'],
+  ]) {
+    expect((await tdrs(filled.folder, args, { input: 'username,email' })).stderr).toContain('there are backups');
+  }
   expect(await tdrs(filled.folder, ['serve'])).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/tdrs restore .*Z\.db/),

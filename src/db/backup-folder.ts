@@ -1,9 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { databaseFile } from '../db/data-folder.ts';
 import { Failure } from '../runtime/failure.ts';
 import { fileStamp } from '../runtime/time.ts';
+import { databaseFile } from './data-folder.ts';
 
 export interface BackupFile {
   name: string;
