@@ -3,8 +3,9 @@ import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
+import { skipUnless } from './needs.ts';
 
-export const CHROMIUM =
+const CHROMIUM =
   process.env.TDRS_CHROMIUM ??
   (process.env.PATH ?? '')
     .split(delimiter)
@@ -13,6 +14,7 @@ export const CHROMIUM =
 
 /** A page that fails the test if it runs into the content security policy, opens a dialog, or asks any other host. */
 export async function openPage(origin, options) {
+  skipUnless(CHROMIUM, 'Chromium on PATH, or in TDRS_CHROMIUM');
   const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic'];
   const browser = await chromium.launch({ executablePath: CHROMIUM, args });
   const page = await (await browser.newContext({ baseURL: origin, ...options })).newPage();
@@ -38,5 +40,16 @@ export async function expectUsable(page) {
     serious.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
     page.url(),
   ).toEqual([]);
-  expect(await page.evaluate('document.documentElement.scrollWidth - innerWidth'), page.url()).toBeLessThanOrEqual(0);
+  expect(await page.evaluate(overflowWithFont, {}), page.url()).toBeLessThanOrEqual(0);
+  // Wider than any font that a machine is likely to have.
+  const wide = { fontFamily: 'monospace', letterSpacing: '0.2em' };
+  expect(await page.evaluate(overflowWithFont, wide), `${page.url()} in a wide font`).toBeLessThanOrEqual(0);
+}
+
+function overflowWithFont(font) {
+  const root = document.documentElement;
+  Object.assign(root.style, font);
+  const overflow = root.scrollWidth - innerWidth;
+  root.removeAttribute('style');
+  return overflow;
 }

@@ -20,26 +20,28 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>): Markup {
   if (rows.length === 0 && empty) return empty;
   const shown = columns.filter((column) => column !== false);
   return (
-    <table>
-      <thead>
-        <tr>
-          {shown.map(({ head, look }) => (
-            <th scope="col" class={look}>
-              {look?.includes('end') ? <span class="unseen">{head}</span> : head}
-            </th>
-          ))}
-        </tr>
-      </thead>
-      <tbody>
-        {rows.map((row) => (
+    <div class="table">
+      <table>
+        <thead>
           <tr>
-            {shown.map(({ cell, look }) => (
-              <td class={look}>{cell(row)}</td>
+            {shown.map(({ head, look }) => (
+              <th scope="col" class={look}>
+                {look?.includes('end') ? <span class="unseen">{head}</span> : head}
+              </th>
             ))}
           </tr>
-        ))}
-      </tbody>
-    </table>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            <tr>
+              {shown.map(({ cell, look }) => (
+                <td class={look}>{cell(row)}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
   );
 }
 
