@@ -1,11 +1,22 @@
+import { globSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
+
+const files = globSync('test/**/*.test.ts');
+const packaged = files.filter((file) => /support\/executable\.ts|src\/index\.ts/.test(readFileSync(file, 'utf8')));
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
     // Generous, because no test measures speed: these only end a hang.
     testTimeout: 120_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },
+    // Most tests wait for a server much of the time.
+    maxWorkers: '150%',
+    coverage: { include: ['src/**/*.{ts,tsx}'], reporter: ['text-summary', 'html'] },
+    // The executable is built only if one of the chosen files runs it.
+    projects: [
+      { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'], exclude: packaged } },
+      { extends: true, test: { name: 'packaged', include: packaged, globalSetup: 'test/support/build.ts' } },
+    ],
   },
 });

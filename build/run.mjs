@@ -9,6 +9,8 @@ import { runNode } from './runtime.mjs';
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const [task, ...options] = process.argv.slice(2);
 
+const VITEST = 'node_modules/vitest/vitest.mjs';
+
 /** Each step is the arguments of one Node process. The command line's options go to the last. */
 const TASKS = {
   prepare: [['build/npm-package.ts']],
@@ -16,7 +18,10 @@ const TASKS = {
   package: [['build/executable.ts']],
   docs: [['build/docs.ts']],
   bench: [['build/executable.ts'], ['test/bench/run.ts']],
-  test: [['build/npm-package.ts'], ['build/executable.ts'], ['node_modules/vitest/vitest.mjs', 'run']],
+  dev: [['build/dev.ts']],
+  test: [[VITEST, 'run']],
+  'test:watch': [[VITEST, 'watch']],
+  coverage: [[VITEST, 'run', '--coverage']],
 };
 
 function isInstalled() {

@@ -4,8 +4,7 @@ import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import * as schema from '../../src/config/schema.ts';
 import { warningsAbout } from '../../src/config/warnings.ts';
-import { ROOT } from '../support/executable.ts';
-import { temporaryFolder } from '../support/folder.ts';
+import { ROOT, temporaryFolder } from '../support/folder.ts';
 
 const EXAMPLE = join(ROOT, 'config.example.toml');
 const MINIMAL = '[settings]\nAPIChecksumSalt = "sälz"\n[providers.TDRS]\n';

@@ -5,6 +5,7 @@ import { PASSWORD } from '../support/api.ts';
 import { signedIn, visitorOf } from '../support/console.ts';
 import { serve } from '../support/executable.ts';
 import { temporaryFolder } from '../support/folder.ts';
+import { needs } from '../support/needs.ts';
 import { contentsOf } from '../support/server.ts';
 import { smtpError, smtpSink } from '../support/smtp.ts';
 import { shopServer } from '../support/world.ts';
@@ -196,6 +197,7 @@ test("a test message shows its failure's reason, and is retried", async () => {
 });
 
 test("a command's form makes the call, shows its mail, and gives a curl line that works", async () => {
+  needs('curl');
   const demo = await serve(temporaryFolder(), { args: ['demo'] });
   const admin = visitorOf(demo);
   await admin.get(/\/admin\/demo\S+/.exec(demo.output.stdout)[0]);

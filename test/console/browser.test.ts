@@ -1,17 +1,13 @@
 import { expect, test } from 'vitest';
 import { PASSWORD } from '../support/api.ts';
-import { CHROMIUM, expectUsable, openPage } from '../support/browser.ts';
+import { expectUsable, openPage } from '../support/browser.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
-
-if (!CHROMIUM)
-  console.warn('The browser tests were skipped: there is no Chromium on PATH, and TDRS_CHROMIUM is not set.');
-const browserTest = test.skipIf(!CHROMIUM);
 
 const USERNAME = '<b>eve</b>';
 const MARKUP = '"><img src=x onerror=alert(1)>';
 
-browserTest('an operator goes from the first start to a downloaded backup', async () => {
+test('an operator goes from the first start to a downloaded backup', async () => {
   const folder = temporaryFolder();
   writeConfig(folder, { settings: { RegNameComplexity: 'printable-unicode' } });
   const server = await serve(folder);
@@ -102,7 +98,7 @@ const SCREENS =
   licenses/2/edit mail mail?status=failed mail/test mail/templates mail/templates/web-activationlink api api/createlicense api/requests
   api/requests/5 data data/import system system/settings system/providers system/webhooks system/history`.split(/\s+/);
 
-browserTest.each([
+test.each([
   ['wide and light', { viewport: { width: 1280, height: 800 }, colorScheme: 'light' }],
   ['narrow and dark', { viewport: { width: 360, height: 740 }, colorScheme: 'dark' }],
 ])('the demo fills every screen, and each is usable: %s', async (_, options) => {

@@ -6,12 +6,10 @@ import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { mountDisk } from '../support/small-disk.ts';
 
-test('on a full disk writes are refused truthfully, reads go on, and all recovers without a restart', async ({
-  skip,
-}) => {
+test('on a full disk writes are refused truthfully, reads go on, and all recovers without a restart', async () => {
   const folder = temporaryFolder();
   const data = join(folder, 'data');
-  const disk = mountDisk(data, 'size=32m', skip);
+  const disk = mountDisk(data, 'size=32m');
   writeConfig(folder, { settings: { API_SEND_EMAIL: false }, backup: { every: '1s', keep: 1 } });
   // The log is on the full disk too.
   const server = await serve(folder, { stdio: ['ignore', 'pipe', openSync(join(data, 'log'), 'a')] });

@@ -6,9 +6,9 @@ import { loadConfig } from '../../src/config/load.ts';
 import { migrate } from '../../src/db/migrate.ts';
 import { SCHEMA_VERSION } from '../../src/db/migrations.ts';
 import { importExport } from '../../src/transfer/import.ts';
-import { ROOT, serve, tdrs } from '../support/executable.ts';
+import { serve, tdrs } from '../support/executable.ts';
 import { filledServer, repliesOf } from '../support/filled.ts';
-import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
 
 const fixture = (name) => join(ROOT, 'test/fixtures', name);
 

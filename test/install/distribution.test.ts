@@ -1,13 +1,13 @@
-// Most of these fetch from the registry and take minutes, so they run only with TDRS_INSTALL_TESTS=1, as in .ci/run.
+// Most of these fetch from the registry and take minutes.
 import { execFile } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { ROOT, serve, tdrs } from '../support/executable.ts';
-import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { serve, tdrs } from '../support/executable.ts';
+import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
+import { needs, slowTest } from '../support/needs.ts';
 
-const slowTest = test.runIf(process.env.TDRS_INSTALL_TESTS);
 const SLOW = { timeout: 900_000 };
 
 /** As on a host that has only its own Node, and is not inside an npm script. */
@@ -20,6 +20,7 @@ const env = {
 const run = async (cwd, command) => (await promisify(execFile)('bash', ['-ec', command], { cwd, env })).stdout;
 
 async function freshClone() {
+  needs('a git checkout', `git -C '${ROOT}' rev-parse HEAD`);
   const folder = temporaryFolder();
   await run(folder, `git clone --quiet '${ROOT}' .`);
   return folder;
@@ -82,6 +83,7 @@ slowTest('a fresh clone builds for other targets, and the arm64 one runs under q
     expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
   }
 
+  needs('qemu-user and the arm64 libraries', 'qemu-aarch64 --version && ls /usr/aarch64-linux-gnu/lib/libstdc++.so.6');
   const folder = temporaryFolder();
   writeConfig(folder);
   const emulated = {

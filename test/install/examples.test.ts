@@ -1,14 +1,20 @@
 // Runs the examples in the docs as they stand there.
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { startTestServer } from '../../src/index.ts';
-import { ROOT } from '../support/executable.ts';
-import { temporaryFolder } from '../support/folder.ts';
+import { ROOT, temporaryFolder } from '../support/folder.ts';
+import { needs } from '../support/needs.ts';
 
-const RUNNERS = { sh: ['bash', 'sh'], php: ['php', 'php'], python: ['python3', 'py'], js: [process.execPath, 'mjs'] };
+/** For each language: the program, the file's extension, and what its example needs. */
+const RUNNERS = {
+  sh: ['bash', 'sh', ['curl']],
+  php: ['php', 'php', ['PHP with SimpleXML', `php -r 'new SimpleXMLElement("<a/>");'`]],
+  python: ['python3', 'py', ['Python 3', 'python3 -c "import urllib.request, xml.etree.ElementTree"']],
+  js: [process.execPath, 'mjs'],
+};
 
 const examples = [
   ...readFileSync(join(ROOT, 'docs/clients.md'), 'utf8').matchAll(/^## (.*)\n[\s\S]*?^```(\w+)\n([\s\S]*?)^```/gm),
@@ -18,9 +24,9 @@ test('the docs have an example in each language', () => {
   expect(examples.map(([, , language]) => language)).toEqual(['sh', 'php', 'python', 'js', 'js', 'js']);
 });
 
-test.for(examples.map((match) => match.slice(1)))('%s', async ([, language, source], { skip }) => {
-  const [program, extension] = RUNNERS[language];
-  if (spawnSync(program, ['--version']).error) skip(`${program} is not installed`);
+test.for(examples.map((match) => match.slice(1)))('%s', async ([, language, source]) => {
+  const [program, extension, requirement] = RUNNERS[language];
+  if (requirement) needs(...requirement);
   const server = await startTestServer();
   onTestFinished(server.stop);
   const folder = temporaryFolder();

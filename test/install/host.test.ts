@@ -1,16 +1,17 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { chmodSync, chownSync, copyFileSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { EXECUTABLE, serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { needs, needsRoot } from '../support/needs.ts';
 import { mountDisk } from '../support/small-disk.ts';
 
 const NOBODY = 65_534;
 
 /** A folder that belongs to nobody, with the executable in it. */
-function unprivilegedFolder(skip) {
-  if (process.getuid?.() !== 0) skip('acting as another user takes root');
+function unprivilegedFolder() {
+  needsRoot();
   const folder = temporaryFolder();
   const executable = join(folder, 'tdrs');
   copyFileSync(EXECUTABLE, executable);
@@ -19,9 +20,9 @@ function unprivilegedFolder(skip) {
   return { folder, executable };
 }
 
-test('it runs unprivileged, with a read-only home, in a network that has only loopback', ({ skip }) => {
-  const { folder } = unprivilegedFolder(skip);
-  if (spawnSync('unshare', ['--net', 'ip', 'link']).status !== 0) skip('it takes a network namespace and iproute2');
+test('it runs unprivileged, with a read-only home, in a network that has only loopback', () => {
+  const { folder } = unprivilegedFolder();
+  needs('a network namespace, iproute2 and setpriv', 'unshare --net ip link && setpriv --version');
   const home = join(folder, 'home');
   mkdirSync(home, { mode: 0o555 });
   const asNobody = `
@@ -42,8 +43,8 @@ test('it runs unprivileged, with a read-only home, in a network that has only lo
   expect(output).toMatch(/<total>1<[\s\S]*Wrote and verified[\s\S]*ok +database/);
 });
 
-test("what root restores into a service user's folder stays that user's", async ({ skip }) => {
-  const { folder, executable } = unprivilegedFolder(skip);
+test("what root restores into a service user's folder stays that user's", async () => {
+  const { folder, executable } = unprivilegedFolder();
   writeConfig(folder, { server: { data_dir: '.' } });
   expect((await tdrs(folder, ['restore', join(import.meta.dirname, '../fixtures/v1.db')])).status).toBe(0);
   const made = readdirSync(folder).filter((name) => !['tdrs', 'tdrs.toml'].includes(name));
@@ -57,9 +58,9 @@ test("what root restores into a service user's folder stays that user's", async 
   await (await serve(folder, { executable, uid: NOBODY, gid: NOBODY })).user('alice');
 });
 
-test('a noexec data folder gets a message that names native_dir, which then helps', async ({ skip }) => {
+test('a noexec data folder gets a message that names native_dir, which then helps', async () => {
   const folder = temporaryFolder();
-  mountDisk(join(folder, 'data'), 'noexec,size=32m', skip);
+  mountDisk(join(folder, 'data'), 'noexec,size=32m');
   writeConfig(folder);
   expect(await tdrs(folder, ['serve'])).toMatchObject({ status: 1, stderr: expect.stringContaining('set native_dir') });
   writeConfig(folder, { server: { native_dir: 'native' } });

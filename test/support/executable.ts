@@ -3,10 +3,9 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { apiOf } from './api.ts';
+import { ROOT } from './folder.ts';
 
-export const ROOT = join(import.meta.dirname, '../..');
-
-/** `npm test` builds it first. */
+/** Built before any test file that imports this one; see vitest.config.ts. */
 export const EXECUTABLE = join(ROOT, 'dist/tdrs');
 
 export function launch(folder, args, { executable = EXECUTABLE, env, through = [], ...options } = {}) {

@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { stringify } from 'smol-toml';
 import { onTestFinished } from 'vitest';
 
+export const ROOT = join(import.meta.dirname, '../..');
+
 export const SALT = 'the-salt-of-the-tests';
 
 /** Each provider calls from a loopback address of its own. */

@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 import { appendFileSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { skipUnless } from './needs.ts';
 
-/** Mounts a small file system. That takes root on Linux; elsewhere the test is skipped, and says so. */
-export function mountDisk(folder, options, skip) {
+export function mountDisk(folder, options) {
   mkdirSync(folder, { recursive: true });
-  if (spawnSync('mount', ['-t', 'tmpfs', '-o', options, 'tmpfs', folder]).status !== 0)
-    skip('mounting a file system takes root');
+  const { status } = spawnSync('mount', ['-t', 'tmpfs', '-o', options, 'tmpfs', folder]);
+  skipUnless(status === 0, 'the right to mount a file system');
   onTestFinished(() => spawnSync('umount', ['--lazy', folder]));
   const filler = join(folder, 'filler');
   return {
