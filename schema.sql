@@ -62,11 +62,14 @@ CREATE TRIGGER user_search_after_update AFTER UPDATE OF username_key, email_key 
   INSERT INTO user_search (rowid, runs) SELECT id, runs FROM user_runs WHERE id = new.id;
 END;
 
+-- A user can be referred once from another provider, and that does not use up the referral within their own.
 CREATE TABLE referrals (
-  invited_id INTEGER PRIMARY KEY REFERENCES users ON DELETE CASCADE,
+  invited_id INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
   inviter_id INTEGER REFERENCES users ON DELETE SET NULL,
-  created_at INTEGER NOT NULL
-) STRICT;
+  created_at INTEGER NOT NULL,
+  is_foreign INTEGER NOT NULL DEFAULT 0, -- the inviter was another provider's user
+  PRIMARY KEY (invited_id, is_foreign)
+) STRICT, WITHOUT ROWID;
 CREATE INDEX referrals_by_inviter ON referrals (inviter_id);
 
 -- A licence is never removed: deleting one sets its status.
@@ -78,12 +81,11 @@ CREATE TABLE licenses (
   type               INTEGER NOT NULL CHECK (type BETWEEN 0 AND 5),
   features           INTEGER NOT NULL, -- a sum of feature bits
   seat_limit         INTEGER NOT NULL, -- 0 is unlimited
-  used               INTEGER NOT NULL DEFAULT 0, -- its rows in seats, kept here so that nobody has to count them
+  used               INTEGER NOT NULL DEFAULT 0, -- its seats that are not vacated, kept here to save counting
   valid_until        TEXT, -- YYYY-MM-DD, the last valid day in UTC
   status             TEXT NOT NULL DEFAULT 'enabled' CHECK (status IN ('enabled', 'disabled', 'deleted')),
   owner_id           INTEGER REFERENCES users,
   is_default         INTEGER NOT NULL DEFAULT 0, -- it is its owner's default
-  is_stand_in        INTEGER NOT NULL DEFAULT 0, -- it is that while the real default is disabled or expired
   reference          TEXT NOT NULL DEFAULT '',
   contract           TEXT NOT NULL DEFAULT '',
   email              TEXT NOT NULL DEFAULT '',
@@ -91,6 +93,7 @@ CREATE TABLE licenses (
   password_hash      TEXT,
   temporary_password TEXT,
   created_at         INTEGER NOT NULL,
+  reminded_until     TEXT, -- the day up to which its reminders are done; NULL if no license.expired is still to come
   CHECK (used >= 0 AND (seat_limit = 0 OR used <= seat_limit)),
   CHECK (NOT is_default OR (owner_id IS NOT NULL AND product = 'client'))
 ) STRICT;
@@ -102,13 +105,19 @@ CREATE INDEX licenses_by_provider ON licenses (provider);
 CREATE INDEX licenses_by_status ON licenses (status) WHERE status <> 'enabled';
 CREATE INDEX licenses_not_default ON licenses (is_default) WHERE is_default = 0;
 CREATE INDEX licenses_by_expiry ON licenses (valid_until) WHERE valid_until IS NOT NULL;
+CREATE INDEX licenses_to_remind ON licenses (provider, valid_until, reminded_until)
+WHERE reminded_until IS NOT NULL AND status = 'enabled';
 
--- A seat is a user with at least one device that carries the licence. Ids give the order in which seats were taken.
+-- A user's place on a licence. Ids give the order in which seats were taken. The kinds:
+--   device    one of the user's devices carries the licence
+--   reserved  the user keeps the seat with or without a device
+--   vacated   their last device with the licence is gone; the seat is free, but their next device takes it again
 CREATE TABLE seats (
   id         INTEGER PRIMARY KEY,
   license_id INTEGER NOT NULL REFERENCES licenses,
   user_id    INTEGER NOT NULL REFERENCES users,
-  created_at INTEGER NOT NULL
+  created_at INTEGER NOT NULL,
+  kind       TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated'))
 ) STRICT;
 CREATE UNIQUE INDEX seats_by_user ON seats (user_id, license_id);
 CREATE INDEX seats_by_license ON seats (license_id);
@@ -157,7 +166,8 @@ CREATE TABLE depots (
   is_default    INTEGER NOT NULL,
   created_at    INTEGER NOT NULL,
   document_hash TEXT NOT NULL,
-  document      TEXT NOT NULL
+  document      TEXT NOT NULL,
+  moved_from    TEXT -- the provider that listed it, if its user has been moved since
 ) STRICT;
 CREATE INDEX depots_by_user ON depots (user_id);
 CREATE INDEX depots_by_identity ON depots (identity);
@@ -200,7 +210,8 @@ CREATE TABLE history (
   previous_id INTEGER, -- that user's entry before this one
   license_id  INTEGER,
   change_id   TEXT NOT NULL DEFAULT '',
-  details     TEXT NOT NULL -- a JSON object
+  details     TEXT NOT NULL, -- a JSON object
+  is_foreign  INTEGER NOT NULL DEFAULT 0 -- the actor acted for another provider, and is hidden from this one
 ) STRICT;
 CREATE INDEX history_by_license ON history (license_id) WHERE license_id IS NOT NULL;
 CREATE INDEX history_by_provider ON history (provider);
@@ -212,7 +223,7 @@ CREATE TABLE outbox (
   lane            TEXT NOT NULL, -- 'mail' or a webhook's URL; lanes do not wait for each other
   provider        TEXT NOT NULL,
   user_id         INTEGER REFERENCES users ON DELETE CASCADE, -- whose mail this is
-  mentioned_id    INTEGER REFERENCES users ON DELETE CASCADE, -- another user whom it names
+  mentioned_id    INTEGER REFERENCES users ON DELETE CASCADE, -- a user whom it names, but does not go to
   message_id      TEXT NOT NULL, -- the same on every attempt
   topic           TEXT NOT NULL, -- the template's name or the event's type
   sender          TEXT NOT NULL DEFAULT '', -- empty for the provider's usual one
@@ -257,6 +268,19 @@ CREATE TABLE request_log (
   request  TEXT NOT NULL,
   reply    TEXT NOT NULL
 ) STRICT;
+
+-- The replies to calls that carried an idempotency key.
+CREATE TABLE stored_replies (
+  id          INTEGER PRIMARY KEY,
+  key_hash    TEXT NOT NULL, -- of the provider and the key
+  fingerprint TEXT NOT NULL, -- of the call's tags; argon2id if they include a password
+  user_id     INTEGER REFERENCES users ON DELETE CASCADE, -- the user whom the call named
+  created_at  INTEGER NOT NULL,
+  reply       TEXT NOT NULL -- its tags, as JSON
+) STRICT;
+CREATE UNIQUE INDEX stored_replies_by_key ON stored_replies (key_hash);
+CREATE INDEX stored_replies_by_user ON stored_replies (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX stored_replies_by_age ON stored_replies (created_at);
 
 -- Running counts, so that the overview costs the same at any size. `name` is a user status, a day (for the
 -- registrations on it), 'seats used' or 'seats offered'.

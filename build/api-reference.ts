@@ -4,6 +4,7 @@ import type { Command } from '../src/api/command.ts';
 import { errorsOf } from '../src/api/errors.ts';
 import type { Tag } from '../src/api/fields/field.ts';
 import { OTHER_USER_TAGS } from '../src/api/fields/user.ts';
+import { IDEMPOTENCY_TAG } from '../src/api/idempotency.ts';
 import { EVENTS } from '../src/registry/history/record.ts';
 import { shellWord } from '../src/text/words.ts';
 
@@ -21,7 +22,8 @@ export function apiReference(): string {
 [Compatibility](compatibility.md) says which behaviour is our own decision.
 
 Every command also takes \`<distributor>\` and \`<requesttime>\`, and can raise the
-[general errors](calling.md#errors). Bold tags are needed. *The user* is named by \`username\`, \`useroremail\`,
+[general errors](calling.md#errors). Each that is not marked *Only reads* takes an
+[\`<idempotencykey>\`](calling.md#retrying-safely). Bold tags are needed. *The user* is named by \`username\`, \`useroremail\`,
 \`reference\` or \`authid\`. In a message, … stands for a value or a cause.
 
 | Topic | Commands |
@@ -41,15 +43,15 @@ ${Object.entries(EVENTS)
 `;
 }
 
-function section({ name, summary, extension, tags, errors }: Command): string {
+function section({ name, summary, extension, reads, tags, errors }: Command): string {
   const namesUser = tags.some((tag) => tag.name === 'useroremail');
   const rows = tags
-    .filter((tag) => !(namesUser && OTHER_USER_TAGS.includes(tag.name)))
+    .filter((tag) => tag !== IDEMPOTENCY_TAG && !(namesUser && OTHER_USER_TAGS.includes(tag.name)))
     .map((tag) => row(tag, namesUser));
   const example = tags.flatMap((tag) => (tag.example ? [`${tag.name}=${shellWord(tag.example)}`] : []));
   const parts = [
     `### ${name}`,
-    `${summary}${extension ? ' *An extension of tdrs.*' : ''}`,
+    `${summary}${reads ? ' *Only reads.*' : ''}${extension ? ' *An extension of tdrs.*' : ''}`,
     rows.length > 0 && ['| Tag | Meaning |', '|---|---|', ...rows].join('\n'),
     `\`\`\`sh\n${['tdrs call', name, ...example].join(' ')}\n\`\`\``,
     errors.length > 0 &&

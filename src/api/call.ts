@@ -28,7 +28,7 @@ export interface CallServices {
 }
 
 /** Runs a request whose sender has been admitted as `caller`. */
-export function runCall(registry: Registry, call: Call, caller: Caller, body: Buffer): Content | Promise<Content> {
+export function runCall(registry: Registry, call: Call, caller: Caller, body: Buffer): Promise<Content> {
   const { config } = registry;
   const tags = caller.isPeer ? asPeerRequest(readRequest(body)) : readRequest(body);
   requireFresh(caller.provider, tags, registry.now());

@@ -2,6 +2,8 @@ import type { Reason } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
 import { type Fields, group, type Input, type Tag } from './fields/field.ts';
+import { namedUserId } from './fields/user.ts';
+import { IDEMPOTENCY_TAG, type Remember, runOnce } from './idempotency.ts';
 import type { Tags } from './tags.ts';
 
 interface Declaration<F extends Fields, Prepared> {
@@ -11,7 +13,7 @@ interface Declaration<F extends Fields, Prepared> {
   extension?: boolean;
   /** Nobody else may call it, and `<distributor>` is one of its own tags. */
   forDefaultProvider?: boolean;
-  /** Seldom or never changes anything, so it need not wait for the next commit. */
+  /** It only looks, so it takes no idempotency key, and waits for a commit only if it turns out to write. */
   reads?: boolean;
   input: F;
   /** Those that the fields do not raise themselves. */
@@ -24,29 +26,42 @@ interface Declaration<F extends Fields, Prepared> {
 }
 
 export interface Command
-  extends Pick<Declaration<Fields, unknown>, 'name' | 'summary' | 'extension' | 'forDefaultProvider'> {
+  extends Pick<Declaration<Fields, unknown>, 'name' | 'summary' | 'extension' | 'forDefaultProvider' | 'reads'> {
   tags: Tag[];
   errors: Reason[];
-  execute(tags: Tags, scope: Scope): Content | Promise<Content>;
+  execute(tags: Tags, scope: Scope): Promise<Content>;
 }
 
 const DONE: Content = { intresult: 0 };
 
 /** One declaration gives dispatch, validation, types, the API reference and the console's form. */
 export function command<F extends Fields, Prepared = undefined>(declaration: Declaration<F, Prepared>): Command {
-  const { input, prepare, run, reads, errors = [], ...description } = declaration;
+  const { input, prepare, run, errors = [], ...description } = declaration;
+  const { reads } = description;
   const fields = group(input);
-  const declaredTags = fields.tags('');
+  const declaredTags = [...fields.tags(''), ...(reads ? [] : [IDEMPOTENCY_TAG])];
+  const namesUser = declaredTags.some(({ name }) => name === 'username');
   const readInput = (tags: Tags, scope: Scope): Input<F> => fields.read(tags, scope, '');
 
-  function execute(tags: Tags, scope: Scope): Content | Promise<Content> {
-    // A repeated tag is refused before anything is looked up.
-    for (const { name } of declaredTags) tags.element(name);
-    const finish = (prepared?: Prepared): Content | Promise<Content> => {
+  function perform(tags: Tags, scope: Scope, remember?: Remember): Promise<Content> {
+    const finish = (prepared?: Prepared): Promise<Content> => {
       const work = (): Content => run(readInput(tags, scope), scope, prepared as Prepared) || DONE;
-      return reads ? scope.db.read(work) : scope.db.write(work);
+      if (!remember) return reads ? scope.db.read(work) : scope.db.write(work);
+      return scope.db.write(() => {
+        // Looked up first, because the command may change the very name.
+        const userId = namesUser ? namedUserId(tags, scope) : null;
+        const reply = work();
+        remember(reply, (reply.userdata as { userid: number } | undefined)?.userid ?? userId);
+        return reply;
+      });
     };
     return prepare ? prepare(readInput(tags, scope), scope).then(finish) : finish();
+  }
+
+  function execute(tags: Tags, scope: Scope): Promise<Content> {
+    // A repeated tag is refused before anything is looked up.
+    for (const { name } of declaredTags) tags.element(name);
+    return reads ? perform(tags, scope) : runOnce(tags, scope, (remember) => perform(tags, scope, remember));
   }
 
   return { ...description, tags: declaredTags, errors: [...new Set([...fields.errors, ...errors])], execute };

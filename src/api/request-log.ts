@@ -5,6 +5,7 @@ import { type Element, parseXml } from '../xml/parse.ts';
 import { type Content, writeDocument } from '../xml/write.ts';
 import type { Answer } from './answer.ts';
 import { COMMANDS } from './catalog.ts';
+import { LOOKS_LIKE_PASSWORD } from './tags.ts';
 
 const MAX_LOGGED_CHARACTERS = 16_000;
 
@@ -13,8 +14,6 @@ const SECRET_TAGS = new Set(
     tags.filter(({ form }) => form === 'secret' || form === 'document').map(({ name }) => name),
   ),
 );
-/** A misspelt tag is ignored by the command, but still holds what it was meant to. */
-const LOOKS_SECRET = /pass|pwd|secret|salt|token|code$/i;
 
 interface LoggedCall {
   address: string;
@@ -45,7 +44,8 @@ function masked(document: Buffer): string {
 function maskedChildren({ children }: Element): Content {
   const content: Record<string, (string | Content)[]> = Object.create(null);
   for (const child of children) {
-    const isSecret = SECRET_TAGS.has(child.name.toLowerCase()) || LOOKS_SECRET.test(child.name);
+    const isSecret =
+      SECRET_TAGS.has(child.name.toLowerCase()) || LOOKS_LIKE_PASSWORD.test(child.name) || /code$/i.test(child.name);
     const value = child.children.length > 0 ? maskedChildren(child) : child.text;
     content[child.name] ??= [];
     content[child.name]?.push(isSecret && value !== '' ? '********' : value);

@@ -8,6 +8,9 @@ import { readPlainRequest } from '../xml/plain.ts';
 /** Parsing holds up every other call, and its time grows with the number of tags. */
 const MAX_TAGS = 10_000;
 
+/** A misspelt tag is ignored by the command, but still holds what it was meant to. */
+export const LOOKS_LIKE_PASSWORD = /pass|pwd|secret|salt|token/i;
+
 /** The children of one element, read strictly: a client may not escape its values, so a second tag may be an injection. */
 export class Tags {
   readonly elements: readonly Element[];

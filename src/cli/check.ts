@@ -21,6 +21,7 @@ import {
   outboxFindings,
   providerFindings,
 } from '../upkeep/findings.ts';
+import { upgradeFindings } from '../upkeep/upgrade-findings.ts';
 import { print, printable, withProgress } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
 
@@ -99,6 +100,7 @@ async function checkDatabase(config: Config): Promise<Finding[]> {
     return [
       { level: 'ok', topic: 'database', text },
       ...providerFindings(registry),
+      ...upgradeFindings(registry),
       backupFinding(registry),
       ...outboxFindings(registry),
     ];

@@ -14,7 +14,7 @@ import { type ImportJob, looksLikeExport } from '../transfer/import.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { printReplacement } from './restore.ts';
 import { print, printable, tell } from './terminal.ts';
-import { configOf, verb } from './verb.ts';
+import { configOf, upgradeDatabase, verb } from './verb.ts';
 
 interface ImportOptions {
   provider?: string;
@@ -72,6 +72,7 @@ async function importUsers(
   { provider: code, dryRun = false }: ImportOptions,
 ): Promise<void> {
   const provider = code ? providerByCode(config, code) : config.defaultProvider;
+  if (!dryRun) upgradeDatabase(config);
   const report = await runLong<CsvReport>('importCsv', {
     config,
     provider,

@@ -1,9 +1,11 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
-import { existingDatabaseFile } from '../db/data-folder.ts';
+import { existingDatabaseFile, prepareDataFolder } from '../db/data-folder.ts';
+import { migrateIfOlder } from '../db/migrate.ts';
 import { openDatabase } from '../db/open.ts';
 import type { Registry } from '../registry/scope.ts';
+import { tell } from './terminal.ts';
 
 export const DEFAULT_CONFIG_FILE = 'tdrs.toml';
 
@@ -29,10 +31,18 @@ export function configOf(command: Command): Config {
   return loadConfig(namedConfigFile(command) ?? DEFAULT_CONFIG_FILE);
 }
 
+/** Brings the database of an older release up to date, as the server would. */
+export function upgradeDatabase(config: Config): void {
+  prepareDataFolder(config);
+  const backup = migrateIfOlder(config);
+  if (backup) tell(`The database was upgraded. The old one is kept as ${backup}.`);
+}
+
 /** Works on the database directly, which is safe beside a running server. */
 export async function withRegistry<T>(command: Command, work: (registry: Registry) => T | Promise<T>): Promise<T> {
   const config = configOf(command);
   existingDatabaseFile(config);
+  upgradeDatabase(config);
   const db = openDatabase(config);
   try {
     return await work({ db, config, now: Date.now });

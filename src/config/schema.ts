@@ -89,6 +89,17 @@ export const providerSettings = {
     'The features of a free licence, summed: Banner 1, WebDAVs 2, Personal 4, Professional 8, Restricted 16.',
   ),
   EXT_LICENCE_REF_UNIQUE: setting(kind.boolean, false, "Two of a provider's licences may not share a reference."),
+  LICENSE_REMINDER_DAYS: setting(
+    kind.integers(0, 3650),
+    [30, 7],
+    "license.expiring is raised this many days before a licence's last day.",
+  ),
+  LICENSE_REMINDER_MAIL: setting(kind.boolean, false, 'Also mails its holder on those days, and when it has expired.'),
+  CHANGEID_IS_IDEMPOTENCY_KEY: setting(
+    kind.boolean,
+    false,
+    'An exact repeat of a call that has a <changeid> changes nothing, and gets the first reply again.',
+  ),
   MAX_PROMO_USER: setting(count, 0, 'How many users one user may refer. 0 is no cap.'),
   EMAIL_DEFAULT_LANG: setting(kind.language, 'en', "The language of mail when there is none in the user's."),
   EMAIL_SENDER_EMAIL: optional(kind.email, 'no-reply@example.com', "The sender of mail. Without it, the provider's."),

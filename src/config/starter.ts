@@ -61,7 +61,7 @@ function keys(table: schema.Table, chosen: Record<string, unknown> = {}, comment
   const entries = Object.entries(table).map(([key, value]) => {
     const { text, written, presence } = schema.explanations.get(value) as schema.Explanation;
     const active = key in chosen || (presence === 'default' && !commentedOut);
-    const toml = JSON.stringify(chosen[key] ?? written).replaceAll('","', '", "');
+    const toml = JSON.stringify(chosen[key] ?? written).replace(/(?<=["\d]),(?=["\d])/g, ', ');
     return `# ${text}\n${active ? '' : '# '}${key} = ${toml}`;
   });
   return entries.join('\n\n');

@@ -40,10 +40,19 @@ export const text: Value<string> = fromText('one line of text, in quotes', (writ
 
 export const boolean: Value<boolean> = value('true or false', (written) => readBoolean(String(written)));
 
+function readInteger(written: unknown, min: number, max: number): number | undefined {
+  const number = /^\d+$/.test(String(written)) ? Number(written) : Number.NaN;
+  return number >= min && number <= max ? number : undefined;
+}
+
 export function integer(min: number, max: number): Value<number> {
-  return value(`a whole number from ${min} to ${max}`, (written) => {
-    const number = /^\d+$/.test(String(written)) ? Number(written) : Number.NaN;
-    return number >= min && number <= max ? number : undefined;
+  return value(`a whole number from ${min} to ${max}`, (written) => readInteger(written, min, max));
+}
+
+export function integers(min: number, max: number): Value<number[]> {
+  return value(`a list of whole numbers from ${min} to ${max}, such as [30, 7]`, (written) => {
+    const numbers = splitList(String(written)).map((entry) => readInteger(entry, min, max));
+    return numbers.every((number) => number !== undefined) ? numbers : undefined;
   });
 }
 

@@ -1,16 +1,19 @@
 import type { Connection } from './connection.ts';
+import { version2 } from './version-2.ts';
 
 export type Row = Record<string, string | number | null>;
 
-/** Takes the schema from one version to the next. schema.sql must be changed to match. */
+/** Takes the data from one version to the next. schema.sql must be changed to match. */
 export interface Migration {
-  /** Runs in a transaction with foreign keys off, so a table can be rebuilt without losing its children. */
+  /** Changes the schema. Foreign keys are off, so a table can be rebuilt without losing its children. */
   migrate(connection: Connection): void;
-  /** Does the same to one row of an older export. New tables, and new columns with a default, need none. */
+  /** Makes one row of an older export fit the new schema. New tables, and new columns with a default, need none. */
   upgradeRow?(table: string, row: Row): Row;
+  /** Computes new values from other rows. It runs once all steps have changed the schema, or an export is loaded. */
+  backfill?(connection: Connection, now: number): void;
 }
 
 /** The first leads from version 1 to 2. A released one is never changed. */
-export const MIGRATIONS: Migration[] = [];
+export const MIGRATIONS: Migration[] = [version2];
 
 export const SCHEMA_VERSION: number = 1 + MIGRATIONS.length;

@@ -4,10 +4,10 @@ import { entryById, markDelivered, markFailed } from '../delivery/outbox.ts';
 import { addDepot } from '../registry/depots/listing.ts';
 import { activateDevice, registerDevice } from '../registry/devices/enrolment.ts';
 import { requestWipe } from '../registry/devices/retirement.ts';
-import { assignToDevices } from '../registry/licenses/carrying.ts';
+import { assignSeat } from '../registry/licenses/assignment.ts';
+import { disableLicense } from '../registry/licenses/changes.ts';
+import { createLicense } from '../registry/licenses/holders.ts';
 import { isInForce, type License, licenseById } from '../registry/licenses/license.ts';
-import { createLicense } from '../registry/licenses/ownership.ts';
-import { disableLicense } from '../registry/licenses/status.ts';
 import { saveTemplate } from '../registry/providers/templates.ts';
 import { newestOutboxId } from '../registry/reports/activity.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
@@ -100,7 +100,7 @@ function equip(scope: Scope, user: User, number: number, teamLicenses: Map<strin
   }
   const team = licenseById(scope.db, teamLicenses.get(user.provider)?.id ?? null);
   if (team && isInForce(team, scope.now()) && team.used < team.seatLimit - 1 && number % 8 < 6 && number % 16 !== 7)
-    assignToDevices(scope, user, team);
+    assignSeat(scope, user, team);
   if (number % 2 === 0)
     addDepot(
       scope,

@@ -13,13 +13,15 @@ export interface Registry {
 export interface Scope extends Registry {
   provider: Provider;
   actor: string;
+  /** The provider that the actor acts for. No other provider is told who they are. */
+  actorProvider: string;
 }
 
 export function scopeOf({ db, config, now }: Registry, provider: Provider, actor: string): Scope {
-  return { db, config, now, provider, actor };
+  return { db, config, now, provider, actor, actorProvider: provider.code };
 }
 
 /** The same actor, under the settings of the provider whose data is being touched. */
 export function scopeAs(scope: Scope, code: string): Scope {
-  return code === scope.provider.code ? scope : scopeOf(scope, providerOf(scope.config, code), scope.actor);
+  return code === scope.provider.code ? scope : { ...scope, provider: providerOf(scope.config, code) };
 }

@@ -8,6 +8,7 @@ import { openDatabase } from '../db/open.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
 import { SetupTicket } from '../registry/admins/first-admin.ts';
+import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import type { Registry } from '../registry/scope.ts';
 import { noteBounce } from '../registry/users/addresses.ts';
 import { causeOf } from '../runtime/failure.ts';
@@ -39,7 +40,7 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   await using started = new AsyncDisposableStack();
   started.use(claimDataFolder(config, 'Stop it first, or give this one another data_dir.'));
   removeAbandonedFiles(config.server.data_dir);
-  const backupBeforeUpgrade = migrate(config);
+  const backupBeforeUpgrade = migrate(config, now());
   if (backupBeforeUpgrade) log.info({ backup: backupBeforeUpgrade }, 'The database was upgraded');
   const db = started.adopt(openDatabase(config), (db) => db.close());
   const registry: Registry = { db, config, now };
@@ -49,6 +50,7 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   started.defer(() => courier.stop());
   const backups = new Backups(registry, log);
   started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));
+  started.use(repeat('Raising expiry events', SECOND, log, (signal) => raiseExpiryEvents(registry, signal)));
   started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));
 
   const services: ConsoleServices = {

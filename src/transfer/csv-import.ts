@@ -1,6 +1,6 @@
 import { openDatabase } from '../db/open.ts';
 import { Refusal } from '../registry/refusal.ts';
-import type { Scope } from '../registry/scope.ts';
+import { type Scope, scopeOf } from '../registry/scope.ts';
 import { asksForGeneratedName } from '../registry/users/registration.ts';
 import { Failure } from '../runtime/failure.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
@@ -41,11 +41,14 @@ export interface CsvJob extends Pick<Scope, 'config' | 'provider' | 'actor'> {
 const PREVIEW_ROWS = 100;
 
 /** Checks the whole file and hashes its passwords without holding up a running server, then writes in one transaction. */
-export async function importCsv({ file, dryRun, ...who }: CsvJob, progress: Progress = SILENT): Promise<CsvReport> {
+export async function importCsv(
+  { file, dryRun, config, provider, actor }: CsvJob,
+  progress: Progress = SILENT,
+): Promise<CsvReport> {
   // A connection of its own, which may wait for the lock and hold it for long.
-  const db = openDatabase(who.config);
+  const db = openDatabase(config);
   try {
-    return await checkAndWrite({ ...who, db, now: Date.now }, file, dryRun, progress);
+    return await checkAndWrite(scopeOf({ config, db, now: Date.now }, provider, actor), file, dryRun, progress);
   } finally {
     await db.close();
   }

@@ -8,9 +8,11 @@ import { hasData, replaceDatabase } from '../db/replace.ts';
 import { type Replacement, summarize } from '../db/restore.ts';
 import { dataTables } from '../db/tables.ts';
 import { findBrokenReference } from '../db/verify.ts';
+import { FORGET_PAST_EXPIRIES } from '../registry/licenses/expiry.ts';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
 import { partialFile, readStart } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
+import { isoDay } from '../runtime/time.ts';
 import { decodeTextFile, markedEncoding } from '../text/decode.ts';
 import { EXPORT_FORMAT } from './export.ts';
 import { readLines } from './text-file.ts';
@@ -66,19 +68,22 @@ function build(connection: Connection, job: ImportJob, progress: Progress): void
   const sql = "SELECT type, name, sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql IS NOT NULL";
   const deferred = connection.prepare<[], { type: string; name: string; sql: string }>(sql).all();
   for (const { type, name } of deferred) connection.exec(`DROP ${type} "${name}"`);
-  load(connection, job, progress);
+  const upgrades = load(connection, job, progress);
   progress('Building indexes');
   try {
     for (const { sql } of deferred) connection.exec(sql);
   } catch (error) {
     throw codeOf(error).startsWith('SQLITE_CONSTRAINT') ? refusal(`it contradicts itself (${causeOf(error)})`) : error;
   }
+  for (const upgrade of upgrades) upgrade.backfill?.(connection, Date.now());
+  connection.prepare(FORGET_PAST_EXPIRIES).run(isoDay(Date.now()));
   connection.exec("INSERT INTO user_search (user_search) VALUES ('rebuild')");
   const broken = findBrokenReference(connection);
   if (broken) throw refusal(broken);
 }
 
-function load(connection: Connection, { source, migrations = MIGRATIONS }: ImportJob, progress: Progress): void {
+/** Returns the migrations that the export is older than. */
+function load(connection: Connection, { source, migrations = MIGRATIONS }: ImportJob, progress: Progress): Migration[] {
   const insert = inserter(connection);
   let upgrades: Migration[] | undefined;
   let end: Line | undefined;
@@ -108,6 +113,7 @@ function load(connection: Connection, { source, migrations = MIGRATIONS }: Impor
       .prepare('INSERT INTO sqlite_sequence VALUES (?, ?)')
       .run(table, BigInt(Math.max(value, Number(reached ?? 0))));
   }
+  return upgrades ?? [];
 }
 
 function parseLine(text: string, number: number): Line {

@@ -1,4 +1,5 @@
 import type { Parameter } from '../db/conditions.ts';
+import { REPLY_LIFETIME } from '../registry/history/stored-replies.ts';
 import type { Registry } from '../registry/scope.ts';
 import { DAY, SECOND } from '../runtime/time.ts';
 
@@ -20,6 +21,7 @@ export async function prune({ db, config, now }: Registry, signal?: AbortSignal)
       receivers,
     ],
     ['request_log WHERE at < ?', now() - KEEP_REQUESTS],
+    ['stored_replies WHERE created_at < ?', now() - REPLY_LIFETIME],
     ['failed_attempts WHERE at < ?', now() - 2 * longestLock - DAY],
     ['codes WHERE user_id IS NULL AND used_at < ?', now() - KEEP_MAIL],
     ['admin_sessions WHERE expires_at < ?', now()],

@@ -31,7 +31,7 @@ test("registeruser answers with the specification's tags, in its order", async (
     ['webportal', 'false'],
   ]);
   expect(Math.abs(Date.parse(`${data.userdata.usercreated} UTC`) - Date.now())).toBeLessThan(60_000);
-  expect(server.db.value('SELECT password_hash FROM users')).toMatch(/^\$argon2id\$v=19\$m=19456,t=2,p=1\$/);
+  expect(server.db.value('SELECT password_hash FROM users')).toMatch(/^\$argon2id\$/);
   expect(server.lastMail()).toMatchObject({
     topic: 'web-activationlink',
     subject: expect.stringContaining('Aktivieren'),

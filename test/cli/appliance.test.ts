@@ -28,6 +28,8 @@ test('alone in an empty folder, the executable takes an account from registratio
   await api.ok('activateuser', { username, activationcode: codeIn((await sink.next()).text) });
   await api.ok('loginuser', { username, password: PASSWORD });
 
+  expect((await tdrs(folder, ['export', '-'], { executable })).stdout).toContain('"$argon2id$v=19$m=19456,t=2,p=1$');
+
   await api.ok('sendpassword', { username });
   const tmppassword = passwordIn((await sink.next()).text);
   await api.ok('changepassword', { username, tmppassword, password: 'a better one' });

@@ -64,3 +64,24 @@ test(`after ${KILLS} kills under load, every acknowledged change and its mail is
     `${KILLS} kills: ${acknowledged.users.length + acknowledged.licenses.length} changes and ${acknowledged.recipients.length} mails kept`,
   );
 });
+
+test('orders that are retried across kills each count once', async () => {
+  const folder = temporaryFolder();
+  writeConfig(folder);
+  let server = await serve(folder);
+  const terms = { productname: 'client', type: 'yearly' };
+  const licensenumber = (await server.ok('createlicensewithoutuser', terms)).licensedata.number;
+  const order = (idempotencykey) => server.ok('upgradelicense', { licensenumber, limit: 1, idempotencykey });
+  const sent = [];
+  for (const life of [1, 2, 3]) {
+    const load = keepBusy(8, () => order(sent.push(sent.length + 1)));
+    await expect.poll(() => sent.length).toBeGreaterThan(life * 50);
+    await server.stop('SIGKILL');
+    await load.stop();
+    server = await serve(folder);
+  }
+  for (const key of sent) await order(key);
+  expect((await server.ok('getusedlicense', { licensenumber })).licensedata.license[0].limit).toBe(
+    `${1 + sent.length}`,
+  );
+});

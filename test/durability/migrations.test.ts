@@ -4,7 +4,7 @@ import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { migrate } from '../../src/db/migrate.ts';
-import { SCHEMA_VERSION } from '../../src/db/migrations.ts';
+import { MIGRATIONS, SCHEMA_VERSION } from '../../src/db/migrations.ts';
 import { importExport } from '../../src/transfer/import.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { filledServer, repliesOf } from '../support/filled.ts';
@@ -30,6 +30,14 @@ function query(file, sql) {
   }
 }
 
+/** Every definition, without its comments and layout. */
+function schemaOf(file) {
+  return query(file, 'SELECT name, sql FROM sqlite_schema ORDER BY name').map(([name, sql]) => [
+    name,
+    sql?.replace(/--.*/g, '').replace(/[\s"]/g, ''),
+  ]);
+}
+
 /** Rebuilds a table that has children, which is what loses data if foreign keys are on. */
 const sample = {
   migrate: (db) =>
@@ -42,7 +50,7 @@ const sample = {
 
 test('a migration runs on a filled database after a backup, once, and loses no row', () => {
   const { config, file } = installation('v1.db');
-  const backup = migrate(config, [sample]);
+  const backup = migrate(config, Date.now(), [sample]);
   expect(query(file, 'PRAGMA user_version')).toEqual([[2]]);
   expect(query(file, 'SELECT name, role FROM admins JOIN admin_sessions ON admin_id = id')).toEqual([
     ['Root', 'owner'],
@@ -54,7 +62,7 @@ test('a migration runs on a filled database after a backup, once, and loses no r
   )) {
     expect(query(file, `SELECT * FROM ${table}`), table).toEqual(query(backup, `SELECT * FROM ${table}`));
   }
-  expect(migrate(config, [sample])).toBeUndefined();
+  expect(migrate(config, Date.now(), [sample])).toBeUndefined();
   expect(readdirSync(config.backup.dir)).toHaveLength(1);
 });
 
@@ -63,7 +71,7 @@ test.each([
   ['orphans rows', 'DELETE FROM admins'],
 ])('a migration that %s leaves the database as it was', (_, sql) => {
   const { config, file } = installation('v1.db');
-  expect(() => migrate(config, [sample, { migrate: (db) => db.exec(sql) }])).toThrow('It is unchanged');
+  expect(() => migrate(config, Date.now(), [sample, { migrate: (db) => db.exec(sql) }])).toThrow('It is unchanged');
   expect(readFileSync(file).equals(readFileSync(fixture('v1.db')))).toBe(true);
 });
 
@@ -80,7 +88,7 @@ test('a newer database is refused, and left untouched', async () => {
 test("an older export's rows pass through the migrations", () => {
   const { config, file } = installation();
   const upgradeRow = (table, row) => (table === 'users' ? { ...row, department: 'upgraded' } : row);
-  importExport({ config, source: fixture('v1.jsonl'), migrations: [{ upgradeRow }] }, () => {});
+  importExport({ config, source: fixture('v1.jsonl'), migrations: [...MIGRATIONS, { upgradeRow }] }, () => {});
   expect(query(file, 'SELECT DISTINCT department FROM users')).toEqual([['upgraded']]);
 });
 
@@ -110,8 +118,45 @@ describe.each(Array.from({ length: SCHEMA_VERSION }, (_, index) => `v${index + 1
 
     const fresh = installation();
     await serve(fresh.folder);
-    const shape = `SELECT object.type, object.name, (SELECT group_concat(name) FROM pragma_table_xinfo(object.name)),
-      (SELECT group_concat(name) FROM pragma_index_info(object.name)) FROM sqlite_schema AS object ORDER BY 2`;
-    expect(query(file, shape)).toEqual(query(fresh.file, shape));
+    expect(schemaOf(file)).toEqual(schemaOf(fresh.file));
+  });
+});
+
+test.each([
+  ['in place', undefined],
+  ['from an export', 'all.jsonl'],
+])("1.0.0's stand-ins become ordinary licences, and check names the defaults to look at: %s", async (_, exported) => {
+  const old = installation('v1-lapses.db');
+  const { folder } = exported ? installation() : old;
+  const suspects = async (where) =>
+    (await tdrs(where, ['check'])).stdout.match(/(?<=made the default of )\w+/g)?.sort();
+  expect(await suspects(old.folder)).toEqual(['copied', 'promoted']);
+  if (exported) {
+    await tdrs(old.folder, ['export', join(folder, exported)]);
+    await tdrs(folder, ['import', exported]);
+  }
+  const server = await serve(folder);
+  const licensesOf = async (username) => (await server.ok('getlicensedata', { username })).licensedata.license;
+  expect(await licensesOf('lapsed')).toMatchObject([
+    { featurevalue: '8', isdefault: 'true' },
+    { featurevalue: '3', isdefault: 'false', status: 'enabled' },
+  ]);
+  expect(await suspects(folder)).toEqual(['copied', 'promoted']);
+  const kept = (await licensesOf('promoted'))[1];
+  expect(kept).toMatchObject({ featurevalue: '11', isdefault: 'true', validuntil: '' });
+  await server.ok('setlicensecontract', { licensenumber: kept.number, contractnumber: 'a gift' });
+  expect(await suspects(folder)).toEqual(['copied']);
+
+  await server.ok('setlicensevaliduntil', { licensereference: 'honest', validuntil: '01/01/2021' });
+  const expired =
+    "SELECT reference FROM history JOIN licenses ON licenses.id = license_id WHERE history.type = 'license.expired'";
+  await expect.poll(() => query(join(folder, 'data/tdrs.db'), expired)).toEqual([['honest']]);
+});
+
+test('a verb upgrades an older database too, if no server has yet', async () => {
+  const { folder } = installation('v1.db');
+  expect(await tdrs(folder, ['admin', 'list'])).toMatchObject({
+    stdout: expect.stringContaining('Root'),
+    stderr: expect.stringContaining('before-upgrade-v1'),
   });
 });

@@ -21,7 +21,7 @@ const examples = [
 ];
 
 test('the docs have an example in each language', () => {
-  expect(examples.map(([, , language]) => language)).toEqual(['sh', 'php', 'python', 'js', 'js', 'js']);
+  expect(examples.map(([, , language]) => language)).toEqual(['sh', 'php', 'python', 'js', 'js']);
 });
 
 test.for(examples.map((match) => match.slice(1)))('%s', async ([, language, source]) => {

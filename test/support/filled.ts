@@ -30,7 +30,7 @@ export async function filledServer(tables = {}) {
     sendtoclient: true,
   });
   await server.ok('setinviteduser', { ...alice, inviteduser: 'bob' });
-  await server.ok('sendpassword', alice);
+  await server.ok('sendpassword', { ...alice, idempotencykey: 'once' });
   await server.call('loginuser', { ...alice, password: 'wrong' });
   await server.register('gone');
   await server.ok('removeuser', { username: 'gone' });

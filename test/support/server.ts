@@ -1,9 +1,13 @@
 import { expect, onTestFinished } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
+import { hashCheaply } from '../../src/registry/secrets/hashing.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { startServer } from '../../src/server/start.ts';
 import { apiOf, codeIn } from './api.ts';
 import { ADDRESSES, temporaryFolder, writeConfig } from './folder.ts';
+
+// The tests of the executable hash at full cost.
+hashCheaply();
 
 /** Tables that a refused call may change. */
 const BOOKKEEPING = /^(failed_attempts|request_log|notes|user_search.*)$/;

@@ -70,7 +70,7 @@ test('an export that is cut, changed or newer is refused, and leaves no database
     [text.slice(0, text.indexOf('"username":"alice"')), 'cut short'],
     [lines.toSpliced(5, 1).join('\n'), 'its end mark counts'],
     [text + text, 'follows the end mark'],
-    [text.replace('"version":1', '"version":99'), 'newer tdrs'],
+    [text.replace(/"version":\d+/, '"version":99'), 'newer tdrs'],
     ['{"some":"json"}', 'not that of a tdrs export'],
     [text.replace('"table":"users"', '"table":"others"'), 'no known table'],
     [text.replace('"activated":1', '"activated":"yes"'), 'does not fit'],

@@ -1,5 +1,4 @@
 import { depotsOf } from '../../registry/depots/depot.ts';
-import { holdingsOf } from '../../registry/licenses/defaults.ts';
 import { hashNewPassword, provePassword } from '../../registry/secrets/passwords.ts';
 import {
   activateWithCode,
@@ -15,7 +14,7 @@ import { type Command, command } from '../command.ts';
 import { currentPassword, emailAddress, language, mailedCode, newPassword, text } from '../fields/basic.ts';
 import { anyUser } from '../fields/user.ts';
 import { depotData } from '../replies/depot.ts';
-import { licenseData } from '../replies/license.ts';
+import { ensureHoldings, licenseData } from '../replies/license.ts';
 import { userData } from '../replies/user.ts';
 
 export const accountCommands: Command[] = [
@@ -65,7 +64,7 @@ export const accountCommands: Command[] = [
     input: { user: anyUser },
     run: ({ user }, scope) => ({
       userdata: userData(user),
-      licensedata: licenseData(scope, holdingsOf(scope, user)),
+      licensedata: licenseData(scope, ensureHoldings(scope, user)),
       depotdata: depotData(depotsOf(scope.db, user)),
     }),
   }),

@@ -2,6 +2,7 @@ import { MESSAGES_PER_POLL, messagesFor } from '../../registry/depots/messages.t
 import { chooseDevices, deviceOf } from '../../registry/devices/device.ts';
 import { activateDeviceWithCode, noteActivity, registerDevice } from '../../registry/devices/enrolment.ts';
 import { confirmWipe, removeDevices, requestWipe } from '../../registry/devices/retirement.ts';
+import { ensureDefault } from '../../registry/licenses/defaults.ts';
 import { type Command, command } from '../command.ts';
 import { afterId, mailedCode, text } from '../fields/basic.ts';
 import { deviceId, deviceList, someDevices } from '../fields/device.ts';
@@ -26,17 +27,19 @@ export const deviceCommands: Command[] = [
     name: 'activateclient',
     summary: 'Activates a device with its mailed code, and its user too if they are inactive.',
     input: { activationcode: mailedCode },
-    errors: ['codeUnknown'],
+    errors: ['codeUnknown', 'disabled'],
     run: ({ activationcode }, scope) => activateDeviceWithCode(scope, activationcode),
   }),
   command({
     name: 'polldevice',
     summary: `Returns a device's status and licence, and up to ${MESSAGES_PER_POLL} of its messages.`,
     extension: true,
+    reads: true,
     input: { user: anyUser, deviceid: deviceId, afterid: afterId('The id of the last message that the device has.') },
     run: ({ user, deviceid, afterid }, scope) => {
       const device = deviceOf(scope.db, user, deviceid);
       noteActivity(scope, device);
+      ensureDefault(scope, user);
       return {
         device: deviceData(scope, user, device),
         messagelist: { message: messagesFor(scope.db, user, device, afterid) },
@@ -58,7 +61,7 @@ export const deviceCommands: Command[] = [
   }),
   command({
     name: 'removedevice',
-    summary: 'Deletes a device, and frees the seat if no other device holds it.',
+    summary: "Deletes a device, and frees the seat if no other device holds it. The user's next device takes it again.",
     input: { user: anyUser, deviceid: someDevices },
     run: ({ user, deviceid }, scope) => removeDevices(scope, user, chooseDevices(scope.db, user, deviceid)),
   }),

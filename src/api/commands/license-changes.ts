@@ -1,14 +1,19 @@
-import { personalDefault } from '../../registry/licenses/defaults.ts';
-import { cancelLicense, downgradeLicense, upgradeLicense } from '../../registry/licenses/sizing.ts';
-import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/status.ts';
+import {
+  cancelLicense,
+  deleteLicense,
+  disableLicense,
+  downgradeLicense,
+  enableLicense,
+  upgradeLicense,
+} from '../../registry/licenses/changes.ts';
+import { ensurePersonalDefault } from '../../registry/licenses/defaults.ts';
 import { readSeats } from '../../registry/licenses/terms.ts';
 import { type Command, command } from '../command.ts';
 import { requiredText, yesOrNo } from '../fields/basic.ts';
 import { type Field, refine } from '../fields/field.ts';
 import { features, license, licenseNames, note, ownedLicense, seats } from '../fields/license.ts';
-import { activatedUser, optional } from '../fields/user.ts';
+import { activatedUser } from '../fields/user.ts';
 
-const owner = optional(activatedUser);
 const added = features('Features to add');
 const removed = features('Features to remove');
 
@@ -23,7 +28,7 @@ export const licenseChangeCommands: Command[] = [
   command({
     name: 'upgradelicense',
     summary: 'Adds features and seats to a licence.',
-    input: { license: ownedLicense(owner), featurevalue: added, limit: seats('Seats to add.', '2'), note },
+    input: { license: ownedLicense('activated'), featurevalue: added, limit: seats('Seats to add.', '2'), note },
     errors: ['upgradeFailed'],
     run: ({ license, featurevalue, limit, note }, scope) =>
       upgradeLicense(scope, license, { features: featurevalue, seats: limit }, note),
@@ -32,7 +37,7 @@ export const licenseChangeCommands: Command[] = [
     name: 'downgradelicense',
     summary: 'Removes features and seats from a licence.',
     input: {
-      license: ownedLicense(owner, keyFirst),
+      license: ownedLicense('activated', keyFirst),
       reference: newReference,
       featurevalue: removed,
       decreaselimit: seats('Seats to remove.', '1'),
@@ -54,20 +59,21 @@ export const licenseChangeCommands: Command[] = [
     input: { user: activatedUser, featurevalue: added, note },
     errors: ['upgradeFailed'],
     run: ({ user, featurevalue, note }, scope) =>
-      upgradeLicense(scope, personalDefault(scope, user), { features: featurevalue }, note),
+      upgradeLicense(scope, ensurePersonalDefault(scope, user, 'upgradeFailed'), { features: featurevalue }, note),
   }),
   command({
     name: 'downgradedefaultlicense',
     summary: "Removes features from a user's default licence. A user on a shared one first gets a copy of their own.",
     input: { user: activatedUser, featurevalue: removed, note },
+    errors: ['downgradeFailed'],
     run: ({ user, featurevalue, note }, scope) =>
-      downgradeLicense(scope, personalDefault(scope, user), { features: featurevalue }, note),
+      downgradeLicense(scope, ensurePersonalDefault(scope, user, 'downgradeFailed'), { features: featurevalue }, note),
   }),
   command({
     name: 'cancellicense',
     summary: 'Disables a licence, or gives back some of its unused seats.',
     input: {
-      license: ownedLicense(owner),
+      license: ownedLicense('activated'),
       decreaselimit: refine(
         requiredText('Seats to give back. 0 disables the licence.', '0'),
         ['limitInvalid'],
@@ -80,7 +86,7 @@ export const licenseChangeCommands: Command[] = [
   }),
   command({
     name: 'deactivatelicense',
-    summary: 'Disables a licence. Its seats are kept, and its devices report their default meanwhile.',
+    summary: 'Disables a licence. It keeps its seats, and its devices fall back on their default meanwhile.',
     input: { license, note },
     errors: ['licenseAlreadyDisabled'],
     run: ({ license, note }, scope) => disableLicense(scope, license, note),

@@ -1,11 +1,6 @@
-import {
-  setLicenseContract,
-  setLicenseEmail,
-  setLicenseExpiry,
-  setLicenseLanguage,
-  setLicenseReference,
-  setLicenseType,
-} from '../../registry/licenses/details.ts';
+import { setLicenseContract, setLicenseLanguage, setLicenseReference } from '../../registry/licenses/changes.ts';
+import { setLicenseEmail } from '../../registry/licenses/holders.ts';
+import { updateLicense } from '../../registry/licenses/records.ts';
 import { isConsoleOnlyType, readDay } from '../../registry/licenses/terms.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { type Command, command } from '../command.ts';
@@ -39,7 +34,7 @@ export const licenseDetailCommands: Command[] = [
   }),
   command({
     name: 'setlicenseemail',
-    summary: "Sets where a licence's mail goes.",
+    summary: "Sets where a licence's mail goes. Another address is another holder, so its passwords stop working.",
     input: { license, email: emailAddress('The new address.'), note },
     run: ({ license, email, note }, scope) => setLicenseEmail(scope, license, email, note),
   }),
@@ -53,7 +48,7 @@ export const licenseDetailCommands: Command[] = [
     name: 'setlicensetype',
     summary: "Sets a licence's type.",
     input: { license, type: licenseType, note },
-    run: ({ license, type, note }, scope) => setLicenseType(scope, license, type, note),
+    run: ({ license, type, note }, scope) => updateLicense(scope, license, { type }, note),
   }),
   command({
     name: 'setlicensevaliduntil',
@@ -71,7 +66,7 @@ export const licenseDetailCommands: Command[] = [
     run: ({ license, validuntil, note }, scope) => {
       if (isConsoleOnlyType(license.type))
         throw new Refusal('expiryNotPermitted', 'the expiry of that type is set in the console');
-      setLicenseExpiry(scope, license, validuntil, note);
+      updateLicense(scope, license, { validUntil: validuntil }, note);
     },
   }),
 ];

@@ -1,23 +1,26 @@
-import { holdingsOf } from '../../registry/licenses/defaults.ts';
-import { type LicenseNames, lookUpLicense, requireKnown, requireOwn } from '../../registry/licenses/find.ts';
+import { ensureDefault } from '../../registry/licenses/defaults.ts';
+import { type LicenseNames, lookUpLicense, requireKnown } from '../../registry/licenses/find.ts';
 import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
-import { seatHolderNames } from '../../registry/licenses/usage.ts';
 import { Refusal } from '../../registry/refusal.ts';
+import { seatHolderNames } from '../../registry/reports/licenses.ts';
 import type { Scope } from '../../registry/scope.ts';
-import type { User } from '../../registry/users/user.ts';
+import { findUser, type UserNames } from '../../registry/users/find.ts';
+import { requireActivated } from '../../registry/users/user.ts';
 import { type Command, command } from '../command.ts';
 import { optionalLicenseNames, requireOwner } from '../fields/license.ts';
-import { activatedUser, anyUser, optional } from '../fields/user.ts';
-import { licenseData } from '../replies/license.ts';
+import { activatedUser, anyUser, optionalUserNames } from '../fields/user.ts';
+import { ensureHoldings, licenseData } from '../replies/license.ts';
 
 function requireSome(licenses: License[]): License[] {
   if (licenses.length === 0) throw new Refusal('licenseUnknown', 'the user has no licence');
   return licenses;
 }
 
-function licensesAskedFor(scope: Scope, user: User | undefined, names: LicenseNames): License[] {
-  if (names.key || names.reference) return [requireOwner(requireOwn(scope, lookUpLicense(scope, names)), user)];
-  if (!user) throw new Refusal('invalidRequest', 'name a user, a licence, or both');
+function licensesAskedFor(scope: Scope, userNames: UserNames | undefined, names: LicenseNames): License[] {
+  if (names.key || names.reference) return [requireOwner(scope, lookUpLicense(scope, names), userNames, 'activated')];
+  if (!userNames) throw new Refusal('invalidRequest', 'name a user, a licence, or both');
+  const user = requireActivated(findUser(scope, userNames));
+  ensureDefault(scope, user);
   return requireSome(licensesOwnedBy(scope.db, user));
 }
 
@@ -29,19 +32,19 @@ export const licenseLookupCommands: Command[] = [
     input: { user: anyUser },
     errors: ['licenseUnknown'],
     run: ({ user }, scope) => {
-      const holdings = holdingsOf(scope, user);
+      const holdings = ensureHoldings(scope, user);
       requireSome(holdings.licenses);
       return { licensedata: licenseData(scope, holdings) };
     },
   }),
   command({
     name: 'getdefaultlicense',
-    summary: "Returns a user's default licence.",
+    summary: "Returns a user's default licence, also while it is disabled or expired.",
     reads: true,
     input: { user: anyUser },
     errors: ['licenseUnknown'],
     run: ({ user }, scope) => {
-      const license = requireKnown(holdingsOf(scope, user).default);
+      const license = requireKnown(ensureDefault(scope, user));
       return { licensedata: licenseData(scope, { licenses: [license], default: license }) };
     },
   }),
@@ -49,19 +52,19 @@ export const licenseLookupCommands: Command[] = [
     name: 'getusedlicense',
     summary: 'Says who holds the seats of one licence, or of each that a user owns.',
     reads: true,
-    input: { user: optional(activatedUser), names: optionalLicenseNames },
-    errors: ['licenseUnknown', 'invalidDistributor'],
+    input: { user: optionalUserNames, names: optionalLicenseNames },
+    errors: [...activatedUser.errors, 'licenseUnknown', 'invalidDistributor'],
     prepare: async ({ user, names }, scope) => {
-      const licenses = licensesAskedFor(scope, user, names);
+      const licenses = await scope.db.read(() => licensesAskedFor(scope, user, names));
       return { licenses, holders: await seatHolderNames(scope, licenses) };
     },
     run: (_input, _scope, { licenses, holders }) => ({
       licensedata: {
-        license: licenses.map(({ id, key, used, seatLimit, status }) => ({
+        license: licenses.map(({ key, used, seatLimit, status }, index) => ({
           number: key,
           used,
           limit: seatLimit,
-          userlist: holders.get(id),
+          userlist: holders[index],
           status,
         })),
       },

@@ -1,13 +1,14 @@
-import type { Terms } from '../../registry/licenses/issue.ts';
+import { requireOwn } from '../../registry/licenses/find.ts';
+import { assignOwner, createLicense, removeOwner } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
-import { assignOwner, createLicense, removeOwner } from '../../registry/licenses/ownership.ts';
+import type { Terms } from '../../registry/licenses/records.ts';
 import { readDay, readProduct } from '../../registry/licenses/terms.ts';
 import type { Content } from '../../xml/write.ts';
 import { type Command, command } from '../command.ts';
 import { text } from '../fields/basic.ts';
 import { type Field, group, refine } from '../fields/field.ts';
 import { features, licenseType, note, ownedLicense, seats, userAndLicense } from '../fields/license.ts';
-import { activeUser, optional } from '../fields/user.ts';
+import { activeUser } from '../fields/user.ts';
 
 const terms: Field<Terms> = refine(
   group({
@@ -54,15 +55,15 @@ export const licenseOwnershipCommands: Command[] = [
   }),
   command({
     name: 'assignusertolicense',
-    summary: "Makes a user a licence's owner, and copies their address and language to it.",
-    input: { target: userAndLicense(activeUser), note },
+    summary: "Makes a user a licence's owner, copies their address and language to it, and voids its passwords.",
+    input: { target: userAndLicense((scope, _, found) => requireOwn(scope, found)), note },
     errors: ['licenseInUse'],
     run: ({ target, note }, scope) => assignOwner(scope, target.license, target.user, note),
   }),
   command({
     name: 'removeuserfromlicense',
     summary: 'Leaves a licence without an owner, address or password. Devices that carry it keep it.',
-    input: { license: ownedLicense(optional(activeUser)), note },
+    input: { license: ownedLicense('active'), note },
     run: ({ license, note }, scope) => removeOwner(scope, license, note),
   }),
 ];

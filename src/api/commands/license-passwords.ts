@@ -1,4 +1,4 @@
-import { licenseLock, resetLicensePassword, setLicensePassword } from '../../registry/licenses/passwords.ts';
+import { licenseLock, resetLicensePassword, setLicensePassword } from '../../registry/licenses/holders.ts';
 import { hashNewPassword, provePassword, proveTemporaryPassword } from '../../registry/secrets/passwords.ts';
 import { type Command, command } from '../command.ts';
 import { currentPassword, newPassword, temporaryPassword } from '../fields/basic.ts';

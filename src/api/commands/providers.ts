@@ -47,7 +47,7 @@ export const providerCommands: Command[] = [
       licensereference: text('The reference of that new licence.', { errors: ['licenseReferenceTaken'] }),
       switchdepot: yesOrNo('Raises `depot.requested`. The old depots stay listed, none as the default.'),
     },
-    errors: ['userUnknown', 'referenceTaken', 'authIdTaken'],
+    errors: ['userUnknown', 'referenceTaken', 'authIdTaken', 'emailTaken'],
     run: ({ names, distributor, switchlicense, licensereference, switchdepot }, scope) =>
       moveUser(scope, findUserAnywhere(scope, names), distributor, {
         switchLicense: switchlicense,

@@ -35,6 +35,7 @@ export const removalCommands: Command[] = [
       deletelicense,
       deletedepot,
     },
+    errors: ['disabled'],
     prepare: async ({ user, password }, scope) =>
       password === '' ? undefined : provePassword(scope, userLock(scope, user), user, password),
     run: ({ user, activationcode, deletelicense, deletedepot }, scope, proof) => {

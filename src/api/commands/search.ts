@@ -1,4 +1,5 @@
 import { devicesOf } from '../../registry/devices/device.ts';
+import { ensureDefault } from '../../registry/licenses/defaults.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { PAGE_SIZE, searchUsers } from '../../registry/users/search.ts';
 import { type User, userById } from '../../registry/users/user.ts';
@@ -12,6 +13,7 @@ function entryFor(scope: Scope, user: User, showDevices: boolean): Content {
   const isOwn = user.provider === scope.provider.code;
   const data = userData(isOwn ? user : { ...user, email: '', reference: '', department: '' });
   if (!showDevices) return data;
+  if (isOwn) ensureDefault(scope, user);
   const devices = isOwn ? devicesOf(scope.db, user) : [];
   return {
     ...data,

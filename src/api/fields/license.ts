@@ -1,13 +1,16 @@
 import { type LicenseNames, lookUpLicense, requireOwn } from '../../registry/licenses/find.ts';
-import type { Note } from '../../registry/licenses/journal.ts';
 import { type License, requireNotDeleted } from '../../registry/licenses/license.ts';
+import type { Note } from '../../registry/licenses/records.ts';
 import { isConsoleOnlyType, readFeatures, readSeats, readType } from '../../registry/licenses/terms.ts';
+import { movedOwner } from '../../registry/providers/moved-licenses.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
-import type { User } from '../../registry/users/user.ts';
+import { findUser, type UserNames } from '../../registry/users/find.ts';
+import { requireActivated, requireActive, type User } from '../../registry/users/user.ts';
 import { checkLine, LIMITS } from '../../registry/values.ts';
 import { text, yesOrNo } from './basic.ts';
 import { type Field, group, refine } from './field.ts';
+import { activatedUser, activeUser, optionalUserNames } from './user.ts';
 
 const keyField = (required: boolean): Field<string> =>
   text("The licence's key.", { required, example: 'TDRS-1234-5678-9012', aliases: ['licensekey', 'number'] });
@@ -43,27 +46,53 @@ export const license: Field<License> = refine(licenseNames(), [...LICENSE_ERRORS
 );
 
 /** A deleted licence is refused before anything is said about the user, and any other fault of the licence after. */
-export function userAndLicense<U extends User | undefined>(
-  user: Field<U>,
-  names = licenseNames(),
-): Field<{ user: U; license: License }> {
+function lookUpUndeleted(scope: Scope, names: LicenseNames): License | undefined {
+  const found = lookUpLicense(scope, names);
+  return found?.provider === scope.provider.code ? requireNotDeleted(found) : found;
+}
+
+/** An active user, and a licence that passes `check`. */
+export function userAndLicense(
+  check: (scope: Scope, user: User, found: License | undefined) => License,
+): Field<{ user: User; license: License }> {
+  const names = licenseNames();
   return {
-    tags: () => [...user.tags('user'), ...names.tags('license')],
-    errors: [...user.errors, ...LICENSE_ERRORS],
+    tags: () => [...activeUser.tags('user'), ...names.tags('license')],
+    errors: [...activeUser.errors, ...LICENSE_ERRORS],
     read: (tags, scope) => {
-      const found = lookUpLicense(scope, names.read(tags, scope, 'license'));
-      if (found?.provider === scope.provider.code) requireNotDeleted(found);
-      return { user: user.read(tags, scope, 'user'), license: requireOwn(scope, found) };
+      const found = lookUpUndeleted(scope, names.read(tags, scope, 'license'));
+      const user = activeUser.read(tags, scope, 'user');
+      return { user, license: check(scope, user, found) };
     },
   };
 }
 
-/** The user is optional, and must be the owner if named. */
-export function ownedLicense(user: Field<User | undefined>, names?: Field<LicenseNames>): Field<License> {
-  return refine(userAndLicense(user, names), [], ({ user, license }) => requireOwner(license, user));
+const OWNER_STATUSES = {
+  activated: { errors: activatedUser.errors, require: requireActivated },
+  active: { errors: activeUser.errors, require: requireActive },
+};
+type OwnerStatus = keyof typeof OWNER_STATUSES;
+
+/** The user is optional. If one is named, they must have this status and own the licence. */
+export function ownedLicense(status: OwnerStatus, names = licenseNames()): Field<License> {
+  return {
+    tags: () => [...optionalUserNames.tags('user'), ...names.tags('license')],
+    errors: [...OWNER_STATUSES[status].errors, ...LICENSE_ERRORS],
+    read: (tags, scope) => {
+      const found = lookUpUndeleted(scope, names.read(tags, scope, 'license'));
+      return requireOwner(scope, found, optionalUserNames.read(tags, scope, 'user'), status);
+    },
+  };
 }
 
-export function requireOwner(license: License, user: User | undefined): License {
+export function requireOwner(
+  scope: Scope,
+  found: License | undefined,
+  names: UserNames | undefined,
+  status: OwnerStatus,
+): License {
+  const user = names && OWNER_STATUSES[status].require(movedOwner(scope, found, names) ?? findUser(scope, names));
+  const license = requireOwn(scope, found);
   if (user && license.ownerId !== user.id) throw new Refusal('licenseUnknown', 'the user does not own that licence');
   return license;
 }
@@ -75,7 +104,7 @@ export const changeId: Field<string> = refine(
 );
 
 export const note: Field<Note> = refine(
-  group({ changeid: changeId, sendmail: yesOrNo("Mails the licence's holder how it now stands.") }),
+  group({ changeid: changeId, sendmail: yesOrNo("Mails the licence's holder what has changed.") }),
   [],
   ({ changeid, sendmail }) => ({ changeId: changeid, sendMail: sendmail }),
 );

@@ -1,5 +1,6 @@
 import { Refusal } from '../../registry/refusal.ts';
-import { findUser, type UserNames } from '../../registry/users/find.ts';
+import type { Scope } from '../../registry/scope.ts';
+import { findUser, findUserAnywhere, type UserNames } from '../../registry/users/find.ts';
 import { requireActivated, requireActive, type User } from '../../registry/users/user.ts';
 import { checkLength, LIMITS } from '../../registry/values.ts';
 import type { Tags } from '../tags.ts';
@@ -19,7 +20,7 @@ function nameIn(tags: Tags, tag: string, limit: number): string {
   return name && checkLength(`<${tag}>`, name, name.includes('@') ? Math.max(limit, LIMITS.email) : limit);
 }
 
-const optionalUserNames: Field<UserNames | undefined> = {
+export const optionalUserNames: Field<UserNames | undefined> = {
   tags: () => USER_TAGS,
   errors: [],
   read: (tags) => {
@@ -48,7 +49,17 @@ export const activatedUser: Field<User> = refine(anyUser, ['notActivated'], requ
 
 export const activeUser: Field<User> = refine(anyUser, ['inDeletion', 'disabled', 'notActivated'], requireActive);
 
-/** The same, but undefined when no tag names a user. */
+/** The user whom a call names, if it names one who exists. */
+export function namedUserId(tags: Tags, scope: Scope): number | null {
+  try {
+    return findUserAnywhere(scope, userNames.read(tags, scope, '')).id;
+  } catch (error) {
+    if (error instanceof Refusal) return null;
+    throw error;
+  }
+}
+
+/** The same field, but undefined when no tag names a user. */
 export function optional(user: Field<User>): Field<User | undefined> {
   return {
     ...optionalUserNames,

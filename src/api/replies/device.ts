@@ -1,12 +1,12 @@
 import type { Device } from '../../registry/devices/device.ts';
-import { reportedLicense } from '../../registry/licenses/defaults.ts';
+import { entitlementOf } from '../../registry/licenses/defaults.ts';
 import type { Scope } from '../../registry/scope.ts';
 import type { User } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';
 import { protocolTime } from './formats.ts';
 
 export function deviceData(scope: Scope, user: User, device: Device): Content {
-  const license = reportedLicense(scope, user, device);
+  const license = entitlementOf(scope, user, device);
   return {
     deviceid: device.id,
     status: device.status,

@@ -1,9 +1,24 @@
-import type { Holdings } from '../../registry/licenses/defaults.ts';
-import type { License } from '../../registry/licenses/license.ts';
+import { defaultOf, ensureDefault } from '../../registry/licenses/defaults.ts';
+import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
 import { featureText, PRODUCTS, writeDay } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
+import type { User } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';
 import { protocolDate } from './formats.ts';
+
+interface Holdings {
+  licenses: License[];
+  default: License | undefined;
+}
+
+/** The licences that a user owns, and their default, which is made first if CreateDefaultLicense says so. */
+export function ensureHoldings(scope: Scope, user: User): Holdings {
+  const owned = licensesOwnedBy(scope.db, user);
+  const current = defaultOf(scope, user, owned);
+  if (!current && ensureDefault(scope, user)) return ensureHoldings(scope, user);
+  const isListed = !current || owned.some(({ id }) => id === current.id);
+  return { licenses: isListed ? owned : [current, ...owned], default: current };
+}
 
 export function licenseData({ provider }: Scope, holdings: Holdings): Content {
   const block = (license: License): Content => ({

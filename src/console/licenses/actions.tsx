@@ -1,15 +1,15 @@
 import { HTTPException } from 'hono/http-exception';
-import { assignToDevices, withdrawLicense } from '../../registry/licenses/carrying.ts';
+import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
+import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/changes.ts';
+import { assignOwner, removeOwner, resetLicensePassword } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
-import { assignOwner, removeOwner } from '../../registry/licenses/ownership.ts';
-import { resetLicensePassword } from '../../registry/licenses/passwords.ts';
-import { holdsSeat } from '../../registry/licenses/seats.ts';
-import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/status.ts';
+import { seatOn } from '../../registry/licenses/seats.ts';
 import { type User, userById } from '../../registry/users/user.ts';
 import { counted } from '../../text/words.ts';
 import { type Action, simple } from '../actions.tsx';
 import { idIn, type Visit } from '../context.ts';
 import { Input } from '../ui/forms.tsx';
+import { SEAT_TEXT, seatFreedNotice } from './parts.tsx';
 import { editLicense, userNamed } from './terms-form.tsx';
 
 const userField = <Input name="user" label="Username or address" required autofocus />;
@@ -17,7 +17,7 @@ const userField = <Input name="user" label="Username or address" required autofo
 function holderIn(c: Visit, license: License): User {
   const { db } = c.var.registry;
   const user = userById(db, idIn(c.req.query('user')));
-  if (!user || !holdsSeat(db, user, license)) throw new HTTPException(404);
+  if (!user || !seatOn(db, user, license)) throw new HTTPException(404);
   return user;
 }
 
@@ -45,7 +45,7 @@ export const licenseActions: Record<string, Action<License>> = {
   owner: {
     ask: ({ key }) => ({
       title: `Set the owner of ${key}`,
-      text: 'The licence takes their address and language.',
+      text: 'The licence takes their address and language, and its password stops working.',
       button: 'Set owner',
       fields: userField,
     }),
@@ -78,13 +78,14 @@ export const licenseActions: Record<string, Action<License>> = {
   seat: {
     ask: ({ key }) => ({
       title: `Give a seat on ${key}`,
-      text: "All of the user's devices will carry the licence. They need at least one.",
+      text: SEAT_TEXT,
       button: 'Give seat',
       fields: userField,
     }),
     run: simple(
-      (scope, license, c) => assignToDevices(scope, userNamed(scope, c.var.form('user')), license),
-      'Their devices now carry the licence.',
+      (scope, license, c) =>
+        assignSeat(scope, userNamed(scope, c.var.form('user')), license, { reserve: 'without devices' }),
+      'They have a seat.',
     ),
   },
   'free-seat': {
@@ -94,9 +95,6 @@ export const licenseActions: Record<string, Action<License>> = {
       button: 'Free seat',
       isDestructive: true,
     }),
-    run: (scope, license, c) =>
-      withdrawLicense(scope, holderIn(c, license), license)
-        ? 'The seat is free.'
-        : 'The seat stays, because this is their default licence.',
+    run: (scope, license, c) => seatFreedNotice(withdrawSeat(scope, holderIn(c, license), license)),
   },
 };

@@ -7,7 +7,7 @@ import { Page } from '../ui/layout.tsx';
 import { Card, Empty, LinkButton } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
 import { Pager, Table } from '../ui/table.tsx';
-import { LicenseBadge, LicenseLink, OwnerLink, seatsOf, TYPE_LABELS } from './parts.tsx';
+import { LicenseBadge, LicenseLink, OwnerLink, seatCount, TYPE_LABELS } from './parts.tsx';
 
 const KINDS: Choice[] = [
   ['', 'All'],
@@ -60,7 +60,7 @@ function LicenseTable({ licenses, isFiltered }: { licenses: Rows<ListedLicense>;
           },
           { head: 'Owner', cell: (license) => <OwnerLink license={license} />, look: 'wide' },
           { head: 'Features', cell: ({ features }) => featureText(features), look: 'wide' },
-          { head: 'Seats', cell: seatsOf, look: 'wide fit' },
+          { head: 'Seats', cell: seatCount, look: 'wide fit' },
           { head: 'Last day', cell: ({ validUntil }) => validUntil, look: 'wide fit' },
           { head: 'Status', cell: (license) => <LicenseBadge license={license} />, look: 'fit' },
         ]}

@@ -10,7 +10,7 @@ import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Empty, Facts, LinkButton, Time, UserLink } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
 import { Pager, Table } from '../ui/table.tsx';
-import { LicenseBadge, licensePath, seatsOf, TYPE_LABELS } from './parts.tsx';
+import { LicenseBadge, licensePath, seatCount, TYPE_LABELS } from './parts.tsx';
 
 export async function showLicense(c: Visit, license: License): Promise<Response> {
   const { db, provider } = scopeFor(c, license.provider);
@@ -42,7 +42,7 @@ export async function showLicense(c: Visit, license: License): Promise<Response>
             ['Product', license.product === 'client' ? 'Client' : 'Server'],
             ['Type', TYPE_LABELS[license.type]],
             ['Features', featureText(license.features)],
-            ['Seats', seatsOf(license)],
+            ['Seats', seatCount(license)],
             ['Last day', license.validUntil ?? 'No end'],
             ['Reference', license.reference],
             ['Contract', license.contract],
@@ -68,7 +68,12 @@ export async function showLicense(c: Visit, license: License): Promise<Response>
           columns={[
             {
               head: 'User',
-              cell: (seat) => <UserLink id={seat.userId} name={seat.username} provider={seat.provider} />,
+              cell: (seat) => (
+                <>
+                  <UserLink id={seat.userId} name={seat.username} provider={seat.provider} />{' '}
+                  {seat.kind === 'reserved' && <Badge>Reserved</Badge>}
+                </>
+              ),
             },
             { head: 'Since (UTC)', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
             {
@@ -81,9 +86,7 @@ export async function showLicense(c: Visit, license: License): Promise<Response>
               look: 'end',
             },
           ]}
-          empty={
-            <Empty title="Nobody holds a seat">A user takes one when a device of theirs carries this licence.</Empty>
-          }
+          empty={<Empty title="Nobody holds a seat">Give one to a user, with or without a device.</Empty>}
         />
         <Pager next={seats.next} />
       </Card>

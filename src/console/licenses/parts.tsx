@@ -15,9 +15,15 @@ export const TYPE_LABELS: string[] = [
   'One-year professional',
 ];
 
+export const SEAT_TEXT =
+  "All of the user's devices will carry the licence. If they have none, the seat is reserved until you free it.";
+
+export const seatFreedNotice = (isFree: boolean): string =>
+  isFree ? 'The seat is free.' : 'The seat stays, because this is their default licence.';
+
 export const licensePath = ({ id }: { id: number }): string => `/admin/licenses/${id}`;
 
-export function seatsOf({ used, seatLimit }: License): string {
+export function seatCount({ used, seatLimit }: License): string {
   return `${grouped(used)} of ${seatLimit === 0 ? 'unlimited' : grouped(seatLimit)}`;
 }
 

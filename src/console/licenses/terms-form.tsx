@@ -1,15 +1,13 @@
 import {
+  downgradeLicense,
   setLicenseContract,
-  setLicenseEmail,
-  setLicenseExpiry,
   setLicenseLanguage,
   setLicenseReference,
-  setLicenseType,
-} from '../../registry/licenses/details.ts';
-import type { Terms } from '../../registry/licenses/issue.ts';
+  upgradeLicense,
+} from '../../registry/licenses/changes.ts';
+import { createLicense, setLicenseEmail } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
-import { createLicense } from '../../registry/licenses/ownership.ts';
-import { downgradeLicense, upgradeLicense } from '../../registry/licenses/sizing.ts';
+import { type Terms, updateLicense } from '../../registry/licenses/records.ts';
 import { FEATURES, readDay, readFeatures, readProduct, readSeats, readType } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { findUser } from '../../registry/users/find.ts';
@@ -59,7 +57,7 @@ function TermFields({ license }: { license?: License }): Markup {
           label="Email"
           inputmode="email"
           value={license?.email}
-          hint={!license && "The owner's, unless given."}
+          hint={license ? "Another address voids the licence's password." : "The owner's, unless given."}
         />
         <Input name="reference" label="Reference" value={license?.reference} />
         <Input name="contract" label="Contract number" value={license?.contract} />
@@ -75,7 +73,7 @@ function TermFields({ license }: { license?: License }): Markup {
   );
 }
 
-function termsIn(form: Form): Required<Omit<Terms, 'product'>> {
+function termsIn(form: Form): Required<Omit<Terms, 'product' | 'language' | 'createdAt'>> {
   return {
     type: readType(form('type')),
     features: readFeatures(FEATURES.filter((name) => form(name)).join()),
@@ -144,12 +142,12 @@ export const editLicense: Action<License> = {
     const [gained, lost] = [terms.features & ~license.features, license.features & ~terms.features];
     if (gained || seats > 0) upgradeLicense(scope, license, { features: gained, seats: Math.max(seats, 0) }, {});
     if (lost || seats < 0) downgradeLicense(scope, license, { features: lost, seats: Math.max(-seats, 0) }, {});
-    if (terms.type !== license.type) setLicenseType(scope, license, terms.type, {});
-    if (terms.validUntil !== license.validUntil) setLicenseExpiry(scope, license, terms.validUntil, {});
+    if (terms.type !== license.type) updateLicense(scope, license, { type: terms.type });
+    if (terms.validUntil !== license.validUntil) updateLicense(scope, license, { validUntil: terms.validUntil });
     if (terms.reference !== license.reference) setLicenseReference(scope, license, terms.reference, {});
     if (terms.contract !== license.contract) setLicenseContract(scope, license, terms.contract, {});
-    if (terms.email !== license.email) setLicenseEmail(scope, license, terms.email, {});
-    if (language !== license.language) setLicenseLanguage(scope, license, language, {});
+    if (terms.email !== license.email) setLicenseEmail(scope, license, terms.email || null, {});
+    if (language !== license.language) setLicenseLanguage(scope, license, language || null, {});
     return 'The changes are saved.';
   },
 };

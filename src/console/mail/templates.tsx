@@ -33,6 +33,8 @@ const PURPOSES: Record<TemplateName, string> = {
   'passwd-changed': 'The password has changed',
   'reg-activationlink': 'Activate a device',
   'web-licensechanged': 'A licence has changed',
+  'web-licenseexpiring': 'A licence ends soon',
+  'web-licenseexpired': 'A licence has expired',
   'web-newlicensepassword': "A licence's temporary password",
   'web-referral': 'Thanks for a referral',
   'support-notification': 'A support request',

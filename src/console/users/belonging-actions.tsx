@@ -4,13 +4,14 @@ import { unlistDepot } from '../../registry/depots/listing.ts';
 import { type Device, devicesOf } from '../../registry/devices/device.ts';
 import { activateDevice } from '../../registry/devices/enrolment.ts';
 import { removeDevices, requestWipe } from '../../registry/devices/retirement.ts';
-import { assignToDevices, withdrawLicense } from '../../registry/licenses/carrying.ts';
-import { requireOwn } from '../../registry/licenses/find.ts';
-import { type License, licenseByKey, requireNotDeleted } from '../../registry/licenses/license.ts';
-import { licensesSeating } from '../../registry/reports/licenses.ts';
+import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
+import { type License, licenseByKey } from '../../registry/licenses/license.ts';
+import { seatsOf } from '../../registry/licenses/seats.ts';
+import { requireAssignable } from '../../registry/providers/moved-licenses.ts';
 import { requireActive, type User } from '../../registry/users/user.ts';
 import { type Action, simple } from '../actions.tsx';
 import { idIn, type Visit } from '../context.ts';
+import { SEAT_TEXT, seatFreedNotice } from '../licenses/parts.tsx';
 import { Input } from '../ui/forms.tsx';
 import { deviceName } from './belongings.tsx';
 
@@ -23,20 +24,20 @@ function pick<Row extends { id: number }>(c: Visit, parameter: string, rows: Row
 
 const deviceIn = (c: Visit, user: User): Device => pick(c, 'device', devicesOf(c.var.registry.db, user));
 const depotIn = (c: Visit, user: User): Depot => pick(c, 'depot', depotsOf(c.var.registry.db, user));
-const seatIn = (c: Visit, user: User): License => pick(c, 'license', licensesSeating(c.var.registry.db, user));
+const seatIn = (c: Visit, user: User): License => pick(c, 'license', seatsOf(c.var.registry.db, user));
 
 export const belongingActions: Record<string, Action<User>> = {
   seat: {
     ask: ({ username }) => ({
       title: `Give ${username} a seat`,
-      text: 'All their devices will carry the licence. They need at least one.',
+      text: SEAT_TEXT,
       button: 'Give seat',
       fields: <Input name="key" label="Licence key" required autofocus />,
     }),
     run: simple((scope, user, c) => {
-      const license = requireNotDeleted(requireOwn(scope, licenseByKey(scope.db, c.var.form('key').trim())));
-      assignToDevices(scope, requireActive(user), license);
-    }, 'Their devices now carry the licence.'),
+      const license = requireAssignable(scope, user, licenseByKey(scope.db, c.var.form('key').trim()));
+      assignSeat(scope, requireActive(user), license, { reserve: 'without devices' });
+    }, 'They have a seat.'),
   },
   'free-seat': {
     ask: (user, c) => ({
@@ -45,10 +46,7 @@ export const belongingActions: Record<string, Action<User>> = {
       button: 'Free seat',
       isDestructive: true,
     }),
-    run: simple(
-      (scope, user, c) => withdrawLicense(scope, user, seatIn(c, user)),
-      'Their devices are on their default licence.',
-    ),
+    run: (scope, user, c) => seatFreedNotice(withdrawSeat(scope, user, seatIn(c, user))),
   },
   'activate-device': {
     run: simple((scope, user, c) => activateDevice(scope, user, deviceIn(c, user)), 'The device is activated.'),

@@ -1,12 +1,12 @@
 import { depotsOf } from '../../registry/depots/depot.ts';
 import { type Device, devicesOf } from '../../registry/devices/device.ts';
-import { defaultOf } from '../../registry/licenses/defaults.ts';
+import { defaultOf, entitlementOf } from '../../registry/licenses/defaults.ts';
 import { isInForce, type License, licenseById, licensesOwnedBy } from '../../registry/licenses/license.ts';
+import { type SeatKind, seatsOf } from '../../registry/licenses/seats.ts';
 import { featureText } from '../../registry/licenses/terms.ts';
-import { licensesSeating } from '../../registry/reports/licenses.ts';
 import type { Scope } from '../../registry/scope.ts';
 import type { User } from '../../registry/users/user.ts';
-import { LicenseBadge, LicenseLink, seatsOf } from '../licenses/parts.tsx';
+import { LicenseBadge, LicenseLink, seatCount } from '../licenses/parts.tsx';
 import { PostButton } from '../ui/forms.tsx';
 import { Badge, Card, Empty, LinkButton, Time, type Tone } from '../ui/parts.tsx';
 import type { Markup } from '../ui/render.tsx';
@@ -25,19 +25,22 @@ const DEVICE_LOOKS: Record<Device['status'], [Tone, string]> = {
   wiped: ['plain', 'Wiped'],
 };
 
+const SEAT_LABELS: Record<SeatKind, string> = {
+  device: 'holds a seat',
+  reserved: 'seat reserved',
+  vacated: 'their next device takes a seat again',
+};
+
 export const deviceName = ({ id, name }: Device): string => name || `Device ${id}`;
 
 export function Licenses({ scope, user }: Props): Markup {
   const fallback = defaultOf(scope, user);
-  const seating = licensesSeating(scope.db, user);
+  const seating = seatsOf(scope.db, user);
   const all = [...(fallback ? [fallback] : []), ...licensesOwnedBy(scope.db, user), ...seating];
-  const isSeated = ({ id }: License): boolean => seating.some((license) => license.id === id);
+  const seats = new Map(seating.map(({ id, seat }) => [id, seat]));
+  const seatLabel = (seat?: SeatKind): string | undefined => seat && SEAT_LABELS[seat];
   const roles = (license: License): string =>
-    [
-      license.ownerId === user.id && 'owner',
-      license.id === fallback?.id && 'default',
-      isSeated(license) && 'holds a seat',
-    ]
+    [license.ownerId === user.id && 'owner', license.id === fallback?.id && 'default', seatLabel(seats.get(license.id))]
       .filter(Boolean)
       .join(', ');
   const aside = [
@@ -66,15 +69,15 @@ export function Licenses({ scope, user }: Props): Markup {
             ),
           },
           { head: 'Features', cell: ({ features }) => featureText(features), look: 'wide' },
-          { head: 'Seats', cell: seatsOf, look: 'wide fit' },
+          { head: 'Seats', cell: seatCount, look: 'wide fit' },
           { head: 'Last day', cell: ({ validUntil }) => validUntil, look: 'wide fit' },
           { head: 'Status', cell: (license) => <LicenseBadge license={license} />, look: 'fit' },
           {
             head: 'Actions',
             look: 'end',
             cell: (license) =>
-              isSeated(license) &&
-              license.id !== fallback?.id && (
+              seats.has(license.id) &&
+              (license.id !== fallback?.id || seats.get(license.id) === 'reserved') && (
                 <LinkButton look="small" href={`${userPath(user)}/free-seat?license=${license.id}`}>
                   Free seat
                 </LinkButton>
@@ -88,13 +91,14 @@ export function Licenses({ scope, user }: Props): Markup {
 }
 
 export function Devices({ scope, user }: Props): Markup {
-  const carried = ({ licenseId }: Device): Markup | undefined => {
-    const license = licenseById(scope.db, licenseId);
+  const carried = (device: Device): Markup | undefined => {
+    const license = licenseById(scope.db, device.licenseId);
+    const features = featureText(entitlementOf(scope, user, device)?.features ?? 0) || 'no features';
     return (
       license && (
         <>
           <LicenseLink license={license} />
-          {!isInForce(license, scope.now()) && <small>not in force, so the default applies</small>}
+          {!isInForce(license, scope.now()) && <small>not in force, so it has {features}</small>}
         </>
       )
     );

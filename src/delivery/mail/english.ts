@@ -1,9 +1,34 @@
 import type { Template } from './render.ts';
 
+const GREETING = 'Hello[[IF:GREETING-NAME]] [[GREETING-NAME]][[ENDIF:GREETING-NAME]],';
+
+export const englishPhrases = {
+  'is new': 'Here is your new licence.',
+  'has changed': 'Your licence has changed.',
+  'is now enabled': 'Your licence is enabled again.',
+  'is now disabled': 'Your licence has been disabled.',
+  'is now deleted': 'Your licence has been deleted.',
+  'is now yours': 'This licence now belongs to you.',
+  'is taken away': 'This licence no longer belongs to you.',
+  enabled: 'enabled',
+  disabled: 'disabled',
+  deleted: 'deleted',
+  expired: 'expired',
+  'no longer yours': 'no longer yours',
+  client: 'client',
+  server: 'server',
+  permanent: 'permanent',
+  monthly: 'monthly',
+  nfr: 'not for resale',
+  yearly: 'yearly',
+  'one-off-trial': 'trial',
+  '1-year-professional': 'one year of Professional',
+};
+
 export const english = {
   'web-activationlink': {
     subject: 'Activate your [[PROVIDER]] account',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
 Welcome to [[PROVIDER]]. To activate your account, open this link:
 
@@ -18,7 +43,7 @@ If you did not register, you can ignore this message.
   },
   'web-newpassword': {
     subject: 'Your temporary [[PROVIDER]] password',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
 Use this temporary password to choose a new one:
 
@@ -29,7 +54,7 @@ If you did not ask for it, you can ignore this message. Your password has not ch
   },
   'web-emailchangedtonew': {
     subject: 'Confirm your new address for [[PROVIDER]]',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
 To use [[NEW-EMAIL]] for your account, open this link:
 
@@ -44,7 +69,7 @@ If you did not ask for this change, you can ignore this message.
   },
   'web-emailchangedtoold': {
     subject: 'The address of your [[PROVIDER]] account has changed',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
 Your account now uses the address [[NEW-EMAIL]].
 
@@ -53,7 +78,7 @@ If you did not make this change, contact [[PROVIDER]] at once[[IF:SUPPORT-EMAIL]
   },
   'web-delete-user': {
     subject: 'Confirm the deletion of your [[PROVIDER]] account',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
 To delete your account for good, open this link:
 
@@ -68,7 +93,7 @@ You cannot log in while the deletion is pending. To keep your account, contact [
   },
   'passwd-changed': {
     subject: 'Your [[PROVIDER]] password has changed',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
 The password of your account has changed.
 
@@ -77,7 +102,7 @@ If you did not change it, contact [[PROVIDER]] at once[[IF:SUPPORT-EMAIL]]: [[SU
   },
   'reg-activationlink': {
     subject: 'Activate your new device for [[PROVIDER]]',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
 A new device[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] was added to your account. To activate it, open this link:
 
@@ -92,9 +117,9 @@ If the device is not yours, do not activate it, and change your password.
   },
   'web-licensechanged': {
     subject: 'Your [[PROVIDER]] licence [[LICENSE-KEY]]',
-    body: `Hello[[IF:USERNAME]] [[USERNAME]][[ENDIF:USERNAME]],
+    body: `${GREETING}
 
-This is how your licence now stands.
+[[IF:NEWS]][[NEWS]][[ELSE:NEWS]]These are the details of your licence.[[ENDIF:NEWS]]
 
 Key: [[LICENSE-KEY]]
 Status: [[LICENSE-STATUS]]
@@ -112,9 +137,27 @@ Contract: [[CONTRACT]]
 [[ENDIF:CONTRACT]]
 `,
   },
+  'web-licenseexpiring': {
+    subject: 'Your [[PROVIDER]] licence ends on [[VALID-UNTIL]]',
+    body: `${GREETING}
+
+Your licence [[LICENSE-KEY]] is valid until [[VALID-UNTIL]]. After that day, its features end.
+
+To renew it, contact [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+`,
+  },
+  'web-licenseexpired': {
+    subject: 'Your [[PROVIDER]] licence has expired',
+    body: `${GREETING}
+
+Your licence [[LICENSE-KEY]] has expired. Its last day was [[VALID-UNTIL]]. If you renew it, its features and seats come back.
+
+To renew it, contact [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+`,
+  },
   'web-newlicensepassword': {
     subject: 'A temporary password for your [[PROVIDER]] licence',
-    body: `Hello[[IF:USERNAME]] [[USERNAME]][[ENDIF:USERNAME]],
+    body: `${GREETING}
 
 The password of licence [[LICENSE-KEY]] was reset. Use this temporary password to choose a new one:
 
@@ -123,9 +166,13 @@ The password of licence [[LICENSE-KEY]] was reset. Use this temporary password t
   },
   'web-referral': {
     subject: 'Thank you for recommending [[PROVIDER]]',
-    body: `Hello [[USERNAME]],
+    body: `${GREETING}
 
+[[IF:OTHER-PROVIDER]]
+[[INVITED-USER]] has followed your recommendation. Thank you.
+[[ELSE:OTHER-PROVIDER]]
 [[INVITED-USER]] has joined [[PROVIDER]] on your recommendation. Thank you.
+[[ENDIF:OTHER-PROVIDER]]
 `,
   },
   'support-notification': {

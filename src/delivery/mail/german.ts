@@ -1,9 +1,34 @@
-import type { english } from './english.ts';
+import type { english, englishPhrases } from './english.ts';
+
+const GREETING = 'Guten Tag[[IF:GREETING-NAME]] [[GREETING-NAME]][[ENDIF:GREETING-NAME]],';
+
+export const germanPhrases: typeof englishPhrases = {
+  'is new': 'hier ist Ihre neue Lizenz.',
+  'has changed': 'Ihre Lizenz wurde geändert.',
+  'is now enabled': 'Ihre Lizenz ist wieder aktiviert.',
+  'is now disabled': 'Ihre Lizenz wurde deaktiviert.',
+  'is now deleted': 'Ihre Lizenz wurde gelöscht.',
+  'is now yours': 'diese Lizenz gehört jetzt Ihnen.',
+  'is taken away': 'diese Lizenz gehört Ihnen nicht mehr.',
+  enabled: 'aktiv',
+  disabled: 'deaktiviert',
+  deleted: 'gelöscht',
+  expired: 'abgelaufen',
+  'no longer yours': 'nicht mehr Ihre Lizenz',
+  client: 'Client',
+  server: 'Server',
+  permanent: 'dauerhaft',
+  monthly: 'monatlich',
+  nfr: 'nicht zum Weiterverkauf',
+  yearly: 'jährlich',
+  'one-off-trial': 'Testlizenz',
+  '1-year-professional': 'ein Jahr Professional',
+};
 
 export const german: typeof english = {
   'web-activationlink': {
     subject: 'Aktivieren Sie Ihr Konto bei [[PROVIDER]]',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
 willkommen bei [[PROVIDER]]. Öffnen Sie diesen Link, um Ihr Konto zu aktivieren:
 
@@ -18,7 +43,7 @@ Wenn Sie sich nicht registriert haben, können Sie diese Nachricht ignorieren.
   },
   'web-newpassword': {
     subject: 'Ihr vorläufiges Passwort für [[PROVIDER]]',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
 mit diesem vorläufigen Passwort können Sie ein neues festlegen:
 
@@ -29,7 +54,7 @@ Wenn Sie es nicht angefordert haben, können Sie diese Nachricht ignorieren. Ihr
   },
   'web-emailchangedtonew': {
     subject: 'Bestätigen Sie Ihre neue Adresse für [[PROVIDER]]',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
 öffnen Sie diesen Link, um [[NEW-EMAIL]] für Ihr Konto zu verwenden:
 
@@ -44,7 +69,7 @@ Wenn Sie diese Änderung nicht veranlasst haben, können Sie diese Nachricht ign
   },
   'web-emailchangedtoold': {
     subject: 'Die Adresse Ihres Kontos bei [[PROVIDER]] wurde geändert',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
 Ihr Konto verwendet jetzt die Adresse [[NEW-EMAIL]].
 
@@ -53,7 +78,7 @@ Wenn diese Änderung nicht von Ihnen stammt, wenden Sie sich bitte sofort an [[P
   },
   'web-delete-user': {
     subject: 'Bestätigen Sie die Löschung Ihres Kontos bei [[PROVIDER]]',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
 öffnen Sie diesen Link, um Ihr Konto endgültig zu löschen:
 
@@ -68,7 +93,7 @@ Solange die Löschung aussteht, können Sie sich nicht anmelden. Wenn Sie Ihr Ko
   },
   'passwd-changed': {
     subject: 'Ihr Passwort für [[PROVIDER]] wurde geändert',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
 das Passwort Ihres Kontos wurde geändert.
 
@@ -77,7 +102,7 @@ Wenn diese Änderung nicht von Ihnen stammt, wenden Sie sich bitte sofort an [[P
   },
   'reg-activationlink': {
     subject: 'Aktivieren Sie Ihr neues Gerät für [[PROVIDER]]',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
 Ihrem Konto wurde ein neues Gerät[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] hinzugefügt. Öffnen Sie diesen Link, um es zu aktivieren:
 
@@ -92,9 +117,9 @@ Wenn das Gerät nicht Ihnen gehört, aktivieren Sie es nicht und ändern Sie Ihr
   },
   'web-licensechanged': {
     subject: 'Ihre Lizenz [[LICENSE-KEY]] bei [[PROVIDER]]',
-    body: `Guten Tag[[IF:USERNAME]] [[USERNAME]][[ENDIF:USERNAME]],
+    body: `${GREETING}
 
-dies ist der aktuelle Stand Ihrer Lizenz.
+[[IF:NEWS]][[NEWS]][[ELSE:NEWS]]dies ist der aktuelle Stand Ihrer Lizenz.[[ENDIF:NEWS]]
 
 Schlüssel: [[LICENSE-KEY]]
 Status: [[LICENSE-STATUS]]
@@ -112,9 +137,27 @@ Vertrag: [[CONTRACT]]
 [[ENDIF:CONTRACT]]
 `,
   },
+  'web-licenseexpiring': {
+    subject: 'Ihre Lizenz bei [[PROVIDER]] endet am [[VALID-UNTIL]]',
+    body: `${GREETING}
+
+Ihre Lizenz [[LICENSE-KEY]] ist bis zum [[VALID-UNTIL]] gültig. Danach enden ihre Funktionen.
+
+Um sie zu verlängern, wenden Sie sich bitte an [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+`,
+  },
+  'web-licenseexpired': {
+    subject: 'Ihre Lizenz bei [[PROVIDER]] ist abgelaufen',
+    body: `${GREETING}
+
+Ihre Lizenz [[LICENSE-KEY]] ist abgelaufen. Sie war bis zum [[VALID-UNTIL]] gültig. Wenn Sie sie verlängern, erhalten Sie ihre Funktionen und Plätze zurück.
+
+Um sie zu verlängern, wenden Sie sich bitte an [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+`,
+  },
   'web-newlicensepassword': {
     subject: 'Ein vorläufiges Passwort für Ihre Lizenz bei [[PROVIDER]]',
-    body: `Guten Tag[[IF:USERNAME]] [[USERNAME]][[ENDIF:USERNAME]],
+    body: `${GREETING}
 
 das Passwort der Lizenz [[LICENSE-KEY]] wurde zurückgesetzt. Mit diesem vorläufigen Passwort können Sie ein neues festlegen:
 
@@ -123,9 +166,13 @@ das Passwort der Lizenz [[LICENSE-KEY]] wurde zurückgesetzt. Mit diesem vorläu
   },
   'web-referral': {
     subject: 'Danke, dass Sie [[PROVIDER]] empfohlen haben',
-    body: `Guten Tag [[USERNAME]],
+    body: `${GREETING}
 
+[[IF:OTHER-PROVIDER]]
+[[INVITED-USER]] ist Ihrer Empfehlung gefolgt. Vielen Dank.
+[[ELSE:OTHER-PROVIDER]]
 [[INVITED-USER]] hat sich auf Ihre Empfehlung hin bei [[PROVIDER]] registriert. Vielen Dank.
+[[ENDIF:OTHER-PROVIDER]]
 `,
   },
   'support-notification': {

@@ -1,20 +1,25 @@
 import type { Config, Provider } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import type { Clock } from '../../runtime/time.ts';
-import { enqueue } from '../outbox.ts';
+import { fold } from '../../text/fold.ts';
+import { isGeneratedName } from '../../text/names.ts';
+import { type Entry, enqueue } from '../outbox.ts';
 import { MAIL_LANE } from './carrier.ts';
 import { newMessageId, senderOf, testLetter } from './letters.ts';
 import { type Fields, render } from './render.ts';
-import { type TemplateName, templateFor } from './templates.ts';
+import { type Phrase, type TemplateName, templateFor, translate } from './templates.ts';
 
 export interface Mail {
   template: TemplateName;
   language: string;
   recipient: string;
   fields: Fields;
+  /** Fields that are written in the template's language. */
+  phrases?: Record<string, Phrase | undefined>;
   sender?: string;
-  /** The users whose removal erases this mail. */
+  /** The user whom it goes to. Their removal erases it. */
   userId?: number;
+  /** A user whom it names. Their removal takes them out of its text. */
   mentionedId?: number;
 }
 
@@ -30,15 +35,42 @@ export function providerFields(provider: Provider): Fields {
   return { PROVIDER: provider.name ?? provider.code, 'SUPPORT-EMAIL': provider.SUPPORT_EMAIL ?? '' };
 }
 
+/** For mail about a user that may go to them or to somebody else. */
+export function filedUnder(
+  user: { id: number; email: string } | undefined,
+  recipient: string,
+): Pick<Mail, 'userId' | 'mentionedId'> {
+  return user && fold(user.email) === fold(recipient) ? { userId: user.id } : { mentionedId: user?.id };
+}
+
 export function queueMail({ db, config, provider, now }: Origin, mail: Mail): void {
   const { template, language, recipient, userId, mentionedId, sender } = mail;
-  const text = render(templateFor(db, provider, template, language), { ...providerFields(provider), ...mail.fields });
+  const chosen = templateFor(db, provider, template, language);
+  const name = mail.fields.USERNAME ?? '';
+  const greetsByName = !isGeneratedName(name) && (userId !== undefined || mentionedId === undefined);
+  const fields: Fields = { ...providerFields(provider), 'GREETING-NAME': greetsByName ? name : '', ...mail.fields };
+  for (const [field, phrase] of Object.entries(mail.phrases ?? {})) {
+    if (phrase) fields[field] = translate(phrase, chosen.language);
+  }
+  const text = render(chosen, fields);
   const route = { kind: 'mail', lane: MAIL_LANE, provider: provider.code, sender, recipient } as const;
   enqueue(
     db,
     { ...route, ...text, topic: template, messageId: newMessageId(senderOf(config, provider)), userId, mentionedId },
     now(),
   );
+}
+
+/** Mail that waits for somebody else still goes when a user is removed, but without these words about them. */
+export function redactMailAbout(db: Database, userId: number, words: string[]): void {
+  const sql = "SELECT id, sender, subject, body FROM outbox WHERE mentioned_id = ? AND +status = 'queued'";
+  for (const { id, sender, subject, body } of db.all<Entry>(sql, userId)) {
+    const alternatives = words.filter(Boolean).map((word) => RegExp.escape(word));
+    const pattern = new RegExp(`(?<![\\p{L}\\p{N}])(${alternatives.join('|')})(?![\\p{L}\\p{N}])`, 'giu');
+    const redact = (text: string): string => text.replace(pattern, '***');
+    const changes = { subject: redact(subject), body: redact(body), sender: redact(sender) === sender ? sender : '' };
+    db.update<Pick<Entry, 'id'> & Partial<Entry>>('outbox', { id }, { ...changes, mentionedId: null });
+  }
 }
 
 /** Returns the entry's id. */

@@ -3,6 +3,7 @@ import type { Fields } from './render.ts';
 /** What previews and test mail show. None of them can be taken for a working code or password. */
 export const SAMPLE_FIELDS: Fields = {
   USERNAME: 'sample-user',
+  'GREETING-NAME': 'sample-user',
   EMAIL: 'user@example.com',
   DEPARTMENT: 'Sample department',
   REFERENCE: 'sample-reference',
@@ -11,6 +12,7 @@ export const SAMPLE_FIELDS: Fields = {
   LINK: 'https://example.com/sample-link',
   PASSWORD: '(sample password)',
   'INVITED-USER': 'sample-friend',
+  NEWS: 'Your licence has changed.',
   'LICENSE-KEY': 'DEMO-0000-0000-0000',
   'LICENSE-STATUS': 'enabled',
   'LICENSE-TYPE': 'yearly',

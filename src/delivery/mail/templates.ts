@@ -1,10 +1,12 @@
 import type { Provider } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
-import { english } from './english.ts';
-import { german } from './german.ts';
+import { english, englishPhrases } from './english.ts';
+import { german, germanPhrases } from './german.ts';
 import type { Template } from './render.ts';
 
 export type TemplateName = keyof typeof english;
+
+export type Phrase = keyof typeof englishPhrases;
 
 export const TEMPLATE_NAMES = Object.keys(english) as TemplateName[];
 
@@ -25,11 +27,21 @@ export function ownTemplate(db: Database, provider: string, name: string, langua
   return db.get<Template>(sql, provider, name, language);
 }
 
-/** In each language, the provider's own version comes before the built-in one. */
-export function templateFor(db: Database, provider: Provider, name: TemplateName, language: string): Template {
-  for (const choice of languageChoices(provider, language)) {
-    const template = ownTemplate(db, provider.code, name, choice) ?? BUILT_IN.get(choice)?.[name];
-    if (template) return template;
+/** With the language that it is in. In each language, the provider's own version comes before the built-in one. */
+export function templateFor(
+  db: Database,
+  provider: Provider,
+  name: TemplateName,
+  wanted: string,
+): Template & { language: string } {
+  for (const language of languageChoices(provider, wanted)) {
+    const template = ownTemplate(db, provider.code, name, language) ?? BUILT_IN.get(language)?.[name];
+    if (template) return { ...template, language };
   }
-  return ownTemplate(db, provider.code, name, 'en') ?? english[name];
+  return { ...(ownTemplate(db, provider.code, name, 'en') ?? english[name]), language: 'en' };
+}
+
+/** In English, for a language that is not built in. */
+export function translate(phrase: Phrase, language: string): string {
+  return (language.split('-')[0] === 'de' ? germanPhrases : englishPhrases)[phrase];
 }

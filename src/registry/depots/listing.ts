@@ -1,3 +1,4 @@
+import type { Parameter } from '../../db/conditions.ts';
 import { flag } from '../../db/database.ts';
 import { type EventType, record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
@@ -21,9 +22,11 @@ export function addDepot(scope: Scope, user: User, description: DepotDescription
   const { document } = description;
   if (document.trim() === '') throw new Refusal('depotInvalid', 'the depot document is missing');
   const { identity, documentHash } = marksOf(description);
-  if (
-    db.get(`${HOLDERS} AND (users.id = ? OR provider <> ?)`, identity, documentHash, identity, user.id, provider.code)
-  ) {
+  const isListed = (by: string, ...parameters: Parameter[]): boolean =>
+    db.get(`${HOLDERS} AND ${by}`, identity, documentHash, identity, ...parameters) !== undefined;
+  // A user who moves takes the depot along, but the provider that listed it can go on sharing it.
+  const isOurs = isListed('provider = ? AND coalesce(moved_from, provider) = provider', provider.code);
+  if (isListed('users.id = ?', user.id) || (!isOurs && isListed('provider <> ?', provider.code))) {
     throw new Refusal('depotTaken', "this user, or another provider's, has that depot already");
   }
   const isDefault = options.isDefault || !depotsOf(db, user).some((depot) => depot.isDefault);

@@ -1,12 +1,11 @@
 import { record } from '../history/record.ts';
-import { equipDevices } from '../licenses/defaults.ts';
-import { carry, licenseOfNewestSeat } from '../licenses/seats.ts';
+import { licenseBareDevices, licenseNewDevice } from '../licenses/defaults.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { activateUser } from '../users/activation.ts';
 import { codeFields, findCode, issueCode } from '../users/codes.ts';
 import { mailUser } from '../users/mail.ts';
-import { requireEnabled, type User, userById } from '../users/user.ts';
+import { requireEnabled, requireNotDisabled, type User, userById } from '../users/user.ts';
 import { checkLine } from '../values.ts';
 import { type Device, deviceOf } from './device.ts';
 
@@ -24,8 +23,7 @@ export function registerDevice(scope: Scope, user: User, description: Descriptio
     activeAt: now(),
   });
   record(scope, 'device.registered', { user, details: { deviceid: id } });
-  carry(scope, user, [{ id }], licenseOfNewestSeat(db, user));
-  equipDevices(scope, user);
+  licenseNewDevice(scope, user, { id });
   const device = deviceOf(db, user, id);
   if (device.status === 'inactive') {
     const code = issueCode(scope, user, 'activateclient', { deviceId: id });
@@ -45,7 +43,7 @@ export function activateDeviceWithCode(scope: Scope, given: string): void {
   if (!code?.deviceId || user?.provider !== scope.provider.code) {
     throw new Refusal('codeUnknown', 'no device of this provider is waiting for that code');
   }
-  activateDevice(scope, user, deviceOf(scope.db, user, code.deviceId));
+  activateDevice(scope, requireNotDisabled(user), deviceOf(scope.db, user, code.deviceId));
   activateUser(scope, user);
 }
 
@@ -54,7 +52,7 @@ export function activateDevice(scope: Scope, user: User, device: Device): void {
   scope.db.run('UPDATE codes SET used_at = ? WHERE device_id = ?', scope.now(), device.id);
   scope.db.update('devices', device, { status: 'activated' });
   record(scope, 'device.activated', { user, details: { deviceid: device.id } });
-  equipDevices(scope, user);
+  licenseBareDevices(scope, user);
 }
 
 export function noteActivity({ db, now }: Scope, device: Device): void {

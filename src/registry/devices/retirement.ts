@@ -1,12 +1,12 @@
 import { record } from '../history/record.ts';
-import { carry } from '../licenses/seats.ts';
+import { vacateDevices } from '../licenses/seats.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import type { User } from '../users/user.ts';
 import type { Device } from './device.ts';
 
 export function removeDevices(scope: Scope, user: User, devices: Device[]): void {
-  carry(scope, user, devices, undefined);
+  vacateDevices(scope, user, devices);
   for (const { id } of devices) {
     scope.db.run('DELETE FROM devices WHERE id = ?', id);
     record(scope, 'device.removed', { user, details: { deviceid: id } });
@@ -26,6 +26,6 @@ export function confirmWipe(scope: Scope, user: User, device: Device): void {
   if (device.status === 'wiped') return;
   if (device.status !== 'towipe') throw new Refusal('invalidRequest', 'no wipe was requested for that device');
   scope.db.update('devices', device, { status: 'wiped' });
-  carry(scope, user, [device], undefined);
+  vacateDevices(scope, user, [device]);
   record(scope, 'device.wiped', { user, details: { deviceid: device.id } });
 }

@@ -1,3 +1,4 @@
+import { flag } from '../../db/database.ts';
 import { queueWebhooks } from '../../delivery/webhooks/queue.ts';
 import type { Scope } from '../scope.ts';
 
@@ -21,7 +22,9 @@ export const EVENTS = {
   'user.referral_made': 'A user referred another.',
   'license.created': 'A licence was created.',
   'license.changed': "A licence's status, owner, terms, details or password changed.",
-  'license.assigned': "A licence was put on a user's devices.",
+  'license.expiring': "A licence's last day is near: once for each of `LICENSE_REMINDER_DAYS`.",
+  'license.expired': "A licence's last day has passed.",
+  'license.assigned': "A licence was put on a user's devices, or a seat was reserved for them.",
   'license.seat_taken': 'A user took a seat.',
   'license.seat_freed': 'A user gave up a seat.',
   'device.registered': 'A device was added.',
@@ -55,20 +58,36 @@ export interface Event {
   details?: Details;
 }
 
-const INSERT = `INSERT INTO history (at, provider, type, actor, user_id, previous_id, license_id, change_id, details)
-  VALUES (?, ?, ?, ?, ?, (SELECT last_entry_id FROM users WHERE id = ?), ?, ?, ?)`;
+/** What a provider is told in place of an actor who acted for another. */
+export const FOREIGN_ACTOR = 'another provider';
+
+const INSERT = `INSERT INTO history (at, provider, type, actor, is_foreign, user_id, previous_id, license_id, change_id, details)
+  VALUES (?, ?, ?, ?, ?, ?, (SELECT last_entry_id FROM users WHERE id = ?), ?, ?, ?)`;
 
 /** Enters a change into the history and queues its webhooks, in the change's own transaction. */
 export function record(scope: Scope, type: EventType, { user, license, changeId = '', details = {} }: Event): void {
   const { db, config, actor } = scope;
   const [at, provider] = [scope.now(), license?.provider ?? scope.provider.code];
   const userId = user?.id ?? null;
-  db.run(INSERT, at, provider, type, actor, userId, userId, license?.id ?? null, changeId, JSON.stringify(details));
+  const isForeign = flag(provider !== scope.actorProvider);
+  db.run(
+    INSERT,
+    at,
+    provider,
+    type,
+    actor,
+    isForeign,
+    userId,
+    userId,
+    license?.id ?? null,
+    changeId,
+    JSON.stringify(details),
+  );
   if (user) db.run('UPDATE users SET last_entry_id = last_insert_rowid() WHERE id = ?', user.id);
   if (config.webhooks.length === 0) return;
   const data = {
     sequence: db.value<number>('SELECT last_insert_rowid()'),
-    actor,
+    actor: isForeign ? FOREIGN_ACTOR : actor,
     user: user && {
       id: user.id,
       username: user.username,

@@ -1,18 +1,13 @@
-// A user's default is their own if they have one, else the provider's shared one. While it is disabled or expired, a
-// free licence stands in for it. Expiry needs no command, so that one is made when somebody first looks.
+// A user's default licence, and what their devices work under. docs/licenses.md has the rules.
+import { providerOf } from '../../config/config.ts';
 import { type Device, devicesOf } from '../devices/device.ts';
-import type { Scope } from '../scope.ts';
-import type { User } from '../users/user.ts';
-import { issueLicense, type Terms } from './issue.ts';
-import { changeLicense } from './journal.ts';
+import { Refusal } from '../refusal.ts';
+import { type Scope, scopeAs } from '../scope.ts';
+import { type User, userById } from '../users/user.ts';
 import { isInForce, isPersonal, type License, licenseById, licenseByKey, licensesOwnedBy } from './license.ts';
-import { carry, hasRoomFor } from './seats.ts';
-
-export interface Holdings {
-  /** Those that the user owns, and the default. */
-  licenses: License[];
-  default: License | undefined;
-}
+import { insertLicense, type Terms, updateLicense } from './records.ts';
+import { endSeat, hasRoomFor, putOnDevices, seatsOf } from './seats.ts';
+import { isPerpetualType } from './terms.ts';
 
 /** The licence that DEFAULT_LICENSEKEY names, if it can be a default. */
 export function sharedDefault({ db, provider }: Scope): License | undefined {
@@ -21,111 +16,90 @@ export function sharedDefault({ db, provider }: Scope): License | undefined {
   return fits ? license : undefined;
 }
 
-/** Even while a free licence stands in for it. */
-export function realDefaultOf(scope: Scope, user: User, owned = licensesOwnedBy(scope.db, user)): License | undefined {
+/** The user's own, else the shared one; in force or not. */
+export function defaultOf(scope: Scope, user: User, owned = licensesOwnedBy(scope.db, user)): License | undefined {
   return owned.find(({ isDefault }) => isDefault) ?? sharedDefault(scope);
 }
 
-export function defaultOf(scope: Scope, user: User, owned = licensesOwnedBy(scope.db, user)): License | undefined {
-  const real = realDefaultOf(scope, user, owned);
-  return real && isInForce(real, scope.now()) ? real : (owned.findLast(({ isStandIn }) => isStandIn) ?? real);
-}
-
-export function holdingsOf(scope: Scope, user: User): Holdings {
-  const owned = licensesOwnedBy(scope.db, user);
-  const current = defaultOf(scope, user, owned);
-  const serves = current !== undefined && isInForce(current, scope.now());
-  if (!serves && ((!current && scope.provider.CreateDefaultLicense) || hasDeviceOnDefault(scope, user))) {
-    replaceDefault(scope, user);
-    return holdingsOf(scope, user);
-  }
-  return {
-    licenses: current && !owned.some(({ id }) => id === current.id) ? [current, ...owned] : owned,
-    default: current,
-  };
-}
-
-function freeTerms({ provider }: Scope): Terms {
-  return { product: 'client', type: 0, features: provider.DEFAULT_FREE_FEATURE, seatLimit: 1 };
-}
-
-/** Replaces the user's default with a new licence of the acting provider: a free one, but for `terms`. */
-export function giveDefault(scope: Scope, user: User, terms?: Partial<Terms>): License {
-  dismissDefaults(scope, user);
-  return issueLicense(scope, { ...freeTerms(scope), ...terms }, { owner: user, isDefault: true }, {});
-}
-
-/** A default that has only lapsed may come back, so it gets a stand-in and keeps its place. */
-function replaceDefault(scope: Scope, user: User): License {
-  const current = defaultOf(scope, user);
-  if (!current || isInForce(current, scope.now())) return giveDefault(scope, user);
-  return issueLicense(scope, freeTerms(scope), { owner: user, isStandIn: true }, {});
-}
-
-/** A stand-in that is carried or changed becomes the default for good. */
-function makePermanent(scope: Scope, user: User, license: License): License {
-  if (!license.isStandIn) return license;
-  dismissDefaults(scope, user);
-  changeLicense(scope, license, { isDefault: 1, isStandIn: 0 }, {});
-  return license;
-}
-
-function dismissDefaults(scope: Scope, user: User): void {
-  for (const license of licensesOwnedBy(scope.db, user).filter(({ isDefault, isStandIn }) => isDefault || isStandIn)) {
-    changeLicense(scope, license, { isDefault: 0, isStandIn: 0 }, {});
-  }
-}
-
-/** As `giveDefault`, and the devices that carried `former` move over. */
-export function switchDefault(scope: Scope, user: User, former: License | undefined, terms?: Partial<Terms>): License {
-  const license = giveDefault(scope, user, terms);
-  const devices = devicesOf(scope.db, user).filter(({ licenseId }) => licenseId === former?.id);
-  carry(scope, user, devices, license);
-  return license;
-}
-
-/** The default, for a change that must touch this user alone. One that is not theirs to change is copied first. */
-export function personalDefault(scope: Scope, user: User): License {
-  const current = defaultOf(scope, user);
-  if (current && isPersonal(scope.provider, current)) return makePermanent(scope, user, current);
-  const granted = usableDefault(scope, user);
-  return switchDefault(scope, user, current, granted && { features: granted.features, validUntil: granted.validUntil });
-}
-
-function usableDefault(scope: Scope, user: User): License | undefined {
-  const current = defaultOf(scope, user);
-  return current && isInForce(current, scope.now()) && hasRoomFor(scope.db, user, current) ? current : undefined;
-}
-
-/** Gives the default to each of the user's devices that carries nothing. */
-export function equipDevices(scope: Scope, user: User): void {
-  const bare = devicesOf(scope.db, user).filter(({ status, licenseId }) => licenseId === null && status !== 'wiped');
-  if (bare.length === 0) return;
-  const usable = usableDefault(scope, user);
-  if (usable) carry(scope, user, bare, makePermanent(scope, user, usable));
-  else if (scope.provider.CreateDefaultLicense || bare.some(isInUse))
-    carry(scope, user, bare, giveDefault(scope, user));
-}
-
-/** The licence that a device works under: the one it carries, or the default while that is disabled or expired. */
-export function reportedLicense(scope: Scope, user: User, device: Device): License | undefined {
-  if (device.status === 'wiped') return undefined;
+/**
+ * The default, after making the one that CreateDefaultLicense promises. Whatever depends on the default starts here,
+ * and a default that was missing counts as old as its user, so it makes no difference who asks first.
+ */
+export function ensureDefault(scope: Scope, user: User, createdAt = user.createdAt): License | undefined {
   return (
-    carriedInForce(scope, device) ??
-    usableDefault(scope, user) ??
-    (isInUse(device) ? replaceDefault(scope, user) : undefined)
+    defaultOf(scope, user) ??
+    (scope.provider.CreateDefaultLicense ? issueDefault(scope, user, { createdAt }) : undefined)
   );
 }
 
-function carriedInForce({ db, now }: Scope, { licenseId }: Device): License | undefined {
-  const license = licenseById(db, licenseId);
-  return license && isInForce(license, now()) ? license : undefined;
+/** For a user who has just lost their default, if there is one. */
+export function refillDefault(scope: Scope, userId: number | null): void {
+  const user = userById(scope.db, userId);
+  if (user) ensureDefault(scopeAs(scope, user.provider), user, scope.now());
 }
 
-function hasDeviceOnDefault(scope: Scope, user: User): boolean {
-  return devicesOf(scope.db, user).some((device) => isInUse(device) && !carriedInForce(scope, device));
+/** What a device works under. It depends on the stored rows and the date alone. */
+export function entitlementOf(scope: Scope, user: User, device: Device): Pick<License, 'key' | 'features'> | undefined {
+  if (device.status === 'wiped') return undefined;
+  const { db, provider, now } = scope;
+  const carried = licenseById(db, device.licenseId);
+  const serving = [carried, defaultOf(scope, user)].find(
+    (license) => license && isInForce(license, now()) && hasRoomFor(db, user, license),
+  );
+  const key = (serving ?? carried)?.key ?? '';
+  if (user.disabled) return { key, features: 0 };
+  return key ? { key, features: serving?.features ?? provider.DEFAULT_FREE_FEATURE } : undefined;
 }
 
-function isInUse({ status }: Device): boolean {
-  return status === 'activated' || status === 'towipe';
+/** A new device joins its user's newest seat. One on a lapsed licence will do too, since that may be renewed. */
+export function licenseNewDevice(scope: Scope, user: User, device: { id: number }): void {
+  const { db, config, now } = scope;
+  // The device falls back on a free default anyway.
+  const isFreeDefault = ({ isDefault, ownerId, key, features, provider }: License): boolean =>
+    ((isDefault && ownerId === user.id) || key === sharedDefault(scope)?.key) &&
+    (features & ~providerOf(config, provider).DEFAULT_FREE_FEATURE) === 0;
+  const seats = seatsOf(db, user).filter((license) => hasRoomFor(db, user, license) && !isFreeDefault(license));
+  const license = seats.find((seat) => isInForce(seat, now())) ?? seats[0];
+  if (license) putOnDevices(scope, user, [device], license);
+  licenseBareDevices(scope, user);
+}
+
+/** Puts the default on each device that carries nothing. If it has no room, the user gets a free default. */
+export function licenseBareDevices(scope: Scope, user: User): void {
+  const bare = devicesOf(scope.db, user).filter(({ status, licenseId }) => licenseId === null && status !== 'wiped');
+  if (bare.length === 0) return;
+  const current = ensureDefault(scope, user);
+  if (current && hasRoomFor(scope.db, user, current)) putOnDevices(scope, user, bare, current);
+  else if (scope.provider.CreateDefaultLicense || bare.some(({ status }) => status !== 'inactive'))
+    putOnDevices(scope, user, bare, issueDefault(scope, user));
+}
+
+/** Gives the user a new default, which takes the place of `former` on their devices. */
+export function replaceDefault(scope: Scope, user: User, former: License | undefined, terms?: Partial<Terms>): License {
+  const license = issueDefault(scope, user, terms);
+  const devices = devicesOf(scope.db, user).filter(({ licenseId }) => licenseId === former?.id);
+  if (former) endSeat(scope, user, former);
+  putOnDevices(scope, user, devices, license);
+  return license;
+}
+
+/** The default, for a change that must touch this user alone. A shared one, or another provider's, is copied first. */
+export function ensurePersonalDefault(scope: Scope, user: User, failure: 'upgradeFailed' | 'downgradeFailed'): License {
+  const current = ensureDefault(scope, user) ?? issueDefault(scope, user);
+  if (isPersonal(scope.provider, current)) return current;
+  // A copy would outlive the original's cancellation, and miss its renewal.
+  if (current.provider !== scope.provider.code && !isPerpetualType(current.type))
+    throw new Refusal('invalidDistributor', "the default licence is another provider's subscription");
+  if (!isInForce(current, scope.now()))
+    throw new Refusal(failure, "the default licence is disabled or expired, and is not this user's alone");
+  const { features, validUntil } = current;
+  return replaceDefault(scope, user, current, hasRoomFor(scope.db, user, current) ? { features, validUntil } : {});
+}
+
+/** A free licence of the acting provider, except for `terms`. */
+function issueDefault(scope: Scope, user: User, terms?: Partial<Terms>): License {
+  const former = licensesOwnedBy(scope.db, user).find(({ isDefault }) => isDefault);
+  if (former) updateLicense(scope, former, { isDefault: 0 });
+  const free: Terms = { product: 'client', type: 0, features: scope.provider.DEFAULT_FREE_FEATURE, seatLimit: 1 };
+  return insertLicense(scope, { ...free, ...terms }, user, true);
 }

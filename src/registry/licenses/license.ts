@@ -21,7 +21,6 @@ export interface License extends Credentials {
   status: 'enabled' | 'disabled' | 'deleted';
   ownerId: number | null;
   isDefault: Flag;
-  isStandIn: Flag;
   reference: string;
   contract: string;
   email: string;
@@ -42,7 +41,6 @@ export const LICENSE_COLUMNS: string = columns<License>('licenses', [
   'status',
   'ownerId',
   'isDefault',
-  'isStandIn',
   'reference',
   'contract',
   'email',
@@ -65,8 +63,9 @@ export function licenseByKey(db: Database, key: string): License | undefined {
   return db.get<License>(BY_KEY, key.toUpperCase());
 }
 
+/** Oldest first. */
 export function licensesOwnedBy(db: Database, user: { id: number }): License[] {
-  return db.all<License>(BY_OWNER, user.id);
+  return db.all<License>(BY_OWNER, user.id).sort((a, b) => a.createdAt - b.createdAt);
 }
 
 /** A licence is valid through its last day, in UTC. */
@@ -76,6 +75,10 @@ export function isExpired({ validUntil }: License, now: number): boolean {
 
 export function isInForce(license: License, now: number): boolean {
   return license.status === 'enabled' && !isExpired(license, now);
+}
+
+export function stateOf(license: License, now: number): License['status'] | 'expired' {
+  return license.status === 'enabled' && isExpired(license, now) ? 'expired' : license.status;
 }
 
 export function isSharedDefault(provider: Provider, license: License): boolean {

@@ -1,47 +1,81 @@
-// Devices carry licences, and seats follow from that. Only this file writes either, so `used` is always right.
+// Only this file writes seats and what devices carry, so `used` is always right. schema.sql explains the kinds.
 import type { Database } from '../../db/database.ts';
 import { record } from '../history/record.ts';
 import type { Scope } from '../scope.ts';
-import type { User } from '../users/user.ts';
-import { type License, licenseById } from './license.ts';
+import { type User, userById } from '../users/user.ts';
+import { LICENSE_COLUMNS, type License } from './license.ts';
 
-export function holdsSeat(db: Database, user: User, license: License): boolean {
-  return db.get('SELECT 1 FROM seats WHERE user_id = ? AND license_id = ?', user.id, license.id) !== undefined;
+export type SeatKind = 'device' | 'reserved' | 'vacated';
+
+const isHeld = (kind: SeatKind | undefined): boolean => kind === 'device' || kind === 'reserved';
+
+export function seatOn(db: Database, user: User, license: License): SeatKind | undefined {
+  return db.value<SeatKind>('SELECT kind FROM seats WHERE user_id = ? AND license_id = ?', user.id, license.id);
+}
+
+/** The licences on which the user has a seat of any kind, newest seat first. */
+export function seatsOf(db: Database, user: User): (License & { seat: SeatKind })[] {
+  const sql = `SELECT ${LICENSE_COLUMNS}, kind AS seat FROM seats JOIN licenses ON licenses.id = license_id
+    WHERE user_id = ? ORDER BY seats.id DESC`;
+  return db.all(sql, user.id);
 }
 
 export function hasRoomFor(db: Database, user: User, license: License): boolean {
-  return license.seatLimit === 0 || license.used < license.seatLimit || holdsSeat(db, user, license);
+  return license.seatLimit === 0 || license.used < license.seatLimit || isHeld(seatOn(db, user, license));
 }
 
-export function licenseOfNewestSeat(db: Database, user: User): License | undefined {
-  return licenseById(
-    db,
-    db.value<number>('SELECT license_id FROM seats WHERE user_id = ? ORDER BY id DESC LIMIT 1', user.id) ?? null,
-  );
+/** Longest-held first. */
+export function seatHolders(db: Database, license: License, limit = -1): User[] {
+  const sql = "SELECT user_id AS id FROM seats WHERE license_id = ? AND kind <> 'vacated' ORDER BY seats.id LIMIT ?";
+  return db.all<{ id: number }>(sql, license.id, limit).map(({ id }) => userById(db, id) as User);
 }
 
-/** The ids of the users who hold seats, longest-held first. */
-export function seatHolders(db: Database, license: License, limit = -1): number[] {
-  const sql = 'SELECT user_id AS id FROM seats WHERE license_id = ? ORDER BY seats.id LIMIT ?';
-  return db.all<{ id: number }>(sql, license.id, limit).map(({ id }) => id);
+/** The user gives up the seat of a licence that this takes off their last device. */
+export function putOnDevices(scope: Scope, user: User, devices: { id: number }[], license: License): void {
+  setCarried(scope, user, devices, license.id, undefined);
+  if (devices.length > 0 && !isHeld(seatOn(scope.db, user, license))) setSeat(scope, user, license, 'device');
 }
 
-/** Puts a licence, or none, on some of a user's devices. */
-export function carry(scope: Scope, user: User, devices: { id: number }[], license: License | undefined): void {
-  for (const { id } of devices) scope.db.run('UPDATE devices SET license_id = ? WHERE id = ?', license?.id ?? null, id);
-  const carried = 'SELECT license_id FROM devices WHERE user_id = ? AND license_id IS NOT NULL';
-  const emptySeats = `SELECT license_id AS id FROM seats WHERE user_id = ? AND license_id NOT IN (${carried})`;
-  for (const { id } of scope.db.all<{ id: number }>(emptySeats, user.id, user.id)) {
-    scope.db.run('DELETE FROM seats WHERE user_id = ? AND license_id = ?', user.id, id);
-    count(scope, user, licenseById(scope.db, id) as License, -1);
-  }
-  if (license && devices.length > 0 && !holdsSeat(scope.db, user, license)) {
-    scope.db.insert('seats', { licenseId: license.id, userId: user.id, createdAt: scope.now() });
-    count(scope, user, license, 1);
-  }
+/** For devices that are removed or wiped. */
+export function vacateDevices(scope: Scope, user: User, devices: { id: number }[]): void {
+  setCarried(scope, user, devices, null, 'vacated');
 }
 
-function count(scope: Scope, user: User, license: License, step: 1 | -1): void {
-  scope.db.run('UPDATE licenses SET used = used + ? WHERE id = ?', step, license.id);
+/** Ends a seat of any kind. The devices that carried the licence are left with none. */
+export function endSeat(scope: Scope, user: User, license: License): void {
+  scope.db.run('UPDATE devices SET license_id = NULL WHERE user_id = ? AND license_id = ?', user.id, license.id);
+  setSeat(scope, user, license, undefined);
+}
+
+export function endVacatedSeats({ db }: Scope, license: License): void {
+  db.run("DELETE FROM seats WHERE license_id = ? AND kind = 'vacated'", license.id);
+}
+
+export function setSeat(scope: Scope, user: User, license: License, kind: SeatKind | undefined): void {
+  const { db, now } = scope;
+  const step = Number(isHeld(kind)) - Number(isHeld(seatOn(db, user, license)));
+  if (step > 0) db.run('REPLACE INTO seats VALUES (NULL, ?, ?, ?, ?)', license.id, user.id, now(), kind ?? null);
+  else if (kind) db.run('UPDATE seats SET kind = ? WHERE user_id = ? AND license_id = ?', kind, user.id, license.id);
+  else db.run('DELETE FROM seats WHERE user_id = ? AND license_id = ?', user.id, license.id);
+  if (step === 0) return;
+  db.run('UPDATE licenses SET used = used + ? WHERE id = ?', step, license.id);
   record(scope, step > 0 ? 'license.seat_taken' : 'license.seat_freed', { user, license });
+}
+
+export function isCarried(db: Database, user: User, license: License): boolean {
+  return db.get('SELECT 1 FROM devices WHERE user_id = ? AND license_id = ?', user.id, license.id) !== undefined;
+}
+
+/** `emptied` is what becomes of a seat that is left without a device. */
+function setCarried(
+  scope: Scope,
+  user: User,
+  devices: { id: number }[],
+  licenseId: number | null,
+  emptied: SeatKind | undefined,
+): void {
+  for (const { id } of devices) scope.db.run('UPDATE devices SET license_id = ? WHERE id = ?', licenseId, id);
+  for (const license of seatsOf(scope.db, user)) {
+    if (license.seat === 'device' && !isCarried(scope.db, user, license)) setSeat(scope, user, license, emptied);
+  }
 }

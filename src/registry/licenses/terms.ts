@@ -19,6 +19,11 @@ export function isConsoleOnlyType(type: number): boolean {
   return type >= TYPES.indexOf('one-off-trial');
 }
 
+/** Whether it is paid for once, so that its seller has no reason to end it. */
+export function isPerpetualType(type: number): boolean {
+  return TYPES[type] === 'permanent' || TYPES[type] === 'nfr';
+}
+
 export function featureText(features: number): string {
   return FEATURES.filter((_, bit) => features & (1 << bit)).join(', ');
 }

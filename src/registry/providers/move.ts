@@ -1,9 +1,10 @@
 import type { Provider } from '../../config/config.ts';
+import { isGeneratedName } from '../../text/names.ts';
 import { clearDefaultDepot } from '../depots/listing.ts';
 import { record } from '../history/record.ts';
-import { defaultOf, switchDefault } from '../licenses/defaults.ts';
+import { ensureDefault, replaceDefault } from '../licenses/defaults.ts';
 import { type Scope, scopeAs } from '../scope.ts';
-import { checkFreeAuthId, checkFreeReference } from '../users/identity.ts';
+import { checkFreeAuthId, checkFreeReference, requireLoginByAddress } from '../users/identity.ts';
 import type { User } from '../users/user.ts';
 
 export interface Move {
@@ -15,20 +16,22 @@ export interface Move {
 /** The user keeps the licences they own, and their seats. */
 export function moveUser(scope: Scope, user: User, target: Provider, move: Move): void {
   const [origin, destination] = [scopeAs(scope, user.provider), scopeAs(scope, target.code)];
-  const formerDefault = defaultOf(origin, user);
+  const formerDefault = ensureDefault(origin, user);
   if (user.provider !== target.code) {
     checkFreeReference(destination, user.reference, user);
     checkFreeAuthId(destination, user.authId, user);
+    requireLoginByAddress(destination, user.email, isGeneratedName(user.username));
+    scope.db.run('UPDATE depots SET moved_from = coalesce(moved_from, ?) WHERE user_id = ?', user.provider, user.id);
     const details = { from: user.provider, to: target.code };
     record(origin, 'user.moved', { user, details });
     scope.db.update('users', user, { provider: target.code });
     // Their mail may hold live codes, which the old provider's admins must no longer read. Licence mail stays.
-    const sql =
-      "UPDATE outbox SET provider = ? WHERE user_id = ? AND topic NOT IN ('web-licensechanged', 'web-newlicensepassword')";
+    const sql = "UPDATE outbox SET provider = ? WHERE user_id = ? AND topic NOT GLOB 'web-*license*'";
     scope.db.run(sql, target.code, user.id);
     record(destination, 'user.moved', { user, details });
   }
-  if (move.switchLicense) switchDefault(destination, user, formerDefault, { reference: move.licenseReference });
+  if (move.switchLicense) replaceDefault(destination, user, formerDefault, { reference: move.licenseReference });
+  else ensureDefault(destination, user, scope.now());
   if (move.switchDepot) {
     clearDefaultDepot(destination, user);
     record(destination, 'depot.requested', { user, details: { hosturl: target.HOST_SERVER_URL ?? '' } });

@@ -1,4 +1,4 @@
-import { queueMail } from '../../delivery/mail/queue.ts';
+import { filedUnder, queueMail } from '../../delivery/mail/queue.ts';
 import type { Fields } from '../../delivery/mail/render.ts';
 import { SAMPLE_FIELDS } from '../../delivery/mail/samples.ts';
 import { TEMPLATE_NAMES, type TemplateName } from '../../delivery/mail/templates.ts';
@@ -32,12 +32,13 @@ export function sendTemplateMail(scope: Scope, mail: TemplateMail): void {
   const { user, language, sender } = mail;
   const template = templateNamed(mail.template);
   const known = user && { ...userFields(user), 'REGISTRATION-EMAIL': user.email };
+  const recipient = recipientOf(scope, mail);
   queueMail(scope, {
     template,
     language: language ? checkLanguage(language) : (user?.language ?? ''),
     sender: sender.toLowerCase() === 'user' ? ownAddress(scope, user) : sender ? checkEmail(sender) : undefined,
-    recipient: recipientOf(scope, mail),
-    userId: user?.id,
+    recipient,
+    ...filedUnder(user, recipient),
     fields: { ...(mail.test ? SAMPLE_FIELDS : {}), ...known, ...mail.fields },
   });
   record(scope, 'mail.requested', { user, details: { template } });

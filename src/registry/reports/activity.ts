@@ -1,6 +1,7 @@
 import type { Database } from '../../db/database.ts';
 import { ENTRY_COLUMNS, type Entry } from '../../delivery/outbox.ts';
 import { ENTRIES_OF_USER } from '../history/chain.ts';
+import { FOREIGN_ACTOR } from '../history/record.ts';
 import type { LoggedRequest } from '../history/requests.ts';
 import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page.ts';
 
@@ -25,7 +26,8 @@ export function listHistory(
   filter: Window & { userId?: number; licenseId?: number },
 ): Promise<Page<HistoryEntry>> {
   const { userId, licenseId } = filter;
-  const select = `SELECT history.id, at, history.provider, history.type, actor, change_id AS changeId, details,
+  const actor = filter.provider === null ? 'actor' : `iif(is_foreign, '${FOREIGN_ACTOR}', actor) AS actor`;
+  const select = `SELECT history.id, at, history.provider, history.type, ${actor}, change_id AS changeId, details,
       user_id AS userId, username, users.provider AS userProvider, license_id AS licenseId, key
     FROM history LEFT JOIN users ON users.id = user_id LEFT JOIN licenses ON licenses.id = license_id`;
   const ofOwner = ofProvider(userId || licenseId ? '+history.provider' : 'history.provider', filter);

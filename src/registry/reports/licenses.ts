@@ -2,10 +2,10 @@ import { type Condition, type Conditions, where } from '../../db/conditions.ts';
 import type { Database } from '../../db/database.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
 import { fold } from '../../text/fold.ts';
-import { LICENSE_COLUMNS, type License, SELECT_LICENSE } from '../licenses/license.ts';
-import type { Registry } from '../scope.ts';
+import { LICENSE_COLUMNS, type License } from '../licenses/license.ts';
+import type { SeatKind } from '../licenses/seats.ts';
+import type { Registry, Scope } from '../scope.ts';
 import { startingWith } from '../users/patterns.ts';
-import type { User } from '../users/user.ts';
 import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page.ts';
 
 export type ListedLicense = License & { owner: string | null; ownerProvider: string | null };
@@ -21,6 +21,7 @@ export interface Seat {
   userId: number;
   username: string;
   provider: string;
+  kind: SeatKind;
   createdAt: number;
 }
 
@@ -33,7 +34,7 @@ function ofKind(kind: string, now: number): Condition | undefined {
   const [today, horizon] = [isoDay(now), isoDay(now + EXPIRY_HORIZON_DAYS * DAY)];
   if (kind === 'expiring') return ["valid_until BETWEEN ? AND ? AND +licenses.status = 'enabled'", today, horizon];
   if (kind === 'expired') return ["valid_until < ? AND +licenses.status = 'enabled'", today];
-  if (kind === 'issued') return ['is_default = 0 AND is_stand_in = 0'];
+  if (kind === 'issued') return ['is_default = 0'];
   return kind === 'disabled' || kind === 'deleted'
     ? ["licenses.status = ? AND licenses.status <> 'enabled'", kind]
     : undefined;
@@ -67,11 +68,24 @@ export function expiringLicenses({ db, now }: Registry, provider: string | null)
 }
 
 export function listSeats(db: Database, license: License, window: Window): Promise<Page<Seat>> {
-  const select = `SELECT seats.id, user_id AS userId, username, provider, seats.created_at AS createdAt
+  const select = `SELECT seats.id, user_id AS userId, username, provider, kind, seats.created_at AS createdAt
     FROM seats CROSS JOIN users ON users.id = user_id`;
-  return fetchPage(db, window, pageQuery(select, 'seats.id', [['license_id = ?', license.id]], window));
+  return fetchPage(
+    db,
+    window,
+    pageQuery(select, 'seats.id', [["license_id = ? AND kind <> 'vacated'", license.id]], window),
+  );
 }
 
-export function licensesSeating(db: Database, user: User): License[] {
-  return db.all<License>(`${SELECT_LICENSE} WHERE id IN (SELECT license_id FROM seats WHERE user_id = ?)`, user.id);
+/**
+ * Who holds each licence's seats, longest-held first.
+ * Of another provider's licence, which a moved user may own, only our users are named.
+ */
+export async function seatHolderNames({ db, provider }: Scope, licenses: License[]): Promise<string[]> {
+  const sql = `SELECT coalesce(group_concat(username, ',' ORDER BY seats.id), '') AS names
+    FROM seats CROSS JOIN users ON users.id = user_id
+    WHERE license_id = ? AND kind <> 'vacated' AND ? IN (?, users.provider)`;
+  const queries = licenses.map((license) => ({ sql, parameters: [license.id, provider.code, license.provider] }));
+  const isLong = licenses.reduce((seats, { used }) => seats + used, 0) > 1000;
+  return (await db.snapshot<[{ names: string }][]>(queries, { isLong })).map(([{ names }]) => names);
 }

@@ -10,7 +10,8 @@ interface Cost {
 }
 
 /** OWASP's recommendation for argon2id. */
-const COST: Cost = { memory: 19_456, passes: 2, parallelism: 1 };
+const FULL_COST: Cost = { memory: 19_456, passes: 2, parallelism: 1 };
+const LEAST_COST: Cost = { memory: 8, passes: 1, parallelism: 1 };
 const PHC_FORM = /^\$argon2id\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([^$]+)\$([^$]+)$/;
 
 /** Node's pool has four threads, and files and name look-ups need one. */
@@ -20,10 +21,18 @@ export const hashingQueue: Turnstile = new Turnstile(HASHING_THREADS, 256, 'pass
 
 const unpadded = (bytes: Buffer): string => bytes.toString('base64').replace(/=+$/, '');
 
+let currentCost = FULL_COST;
+
+/** For a process whose data is thrown away. No setting reaches this. */
+export function hashCheaply(): void {
+  currentCost = LEAST_COST;
+}
+
 export async function hashPassword(password: string): Promise<string> {
+  const cost = currentCost;
   const salt = randomBytes(16);
-  const digest = await derive(password, salt, COST, 32);
-  return `$argon2id$v=19$m=${COST.memory},t=${COST.passes},p=${COST.parallelism}$${unpadded(salt)}$${unpadded(digest)}`;
+  const digest = await derive(password, salt, cost, 32);
+  return `$argon2id$v=19$m=${cost.memory},t=${cost.passes},p=${cost.parallelism}$${unpadded(salt)}$${unpadded(digest)}`;
 }
 
 /** Takes as long when there is no hash to match. */

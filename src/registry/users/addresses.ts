@@ -2,7 +2,7 @@ import { providerOf } from '../../config/config.ts';
 import type { Entry } from '../../delivery/outbox.ts';
 import { fold } from '../../text/fold.ts';
 import { record } from '../history/record.ts';
-import { followOwnerAddress } from '../licenses/ownership.ts';
+import { followOwnerAddress } from '../licenses/holders.ts';
 import { Refusal } from '../refusal.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
 import { codeFields, issueCode, markUsed, requirePendingCode, voidCodes } from './codes.ts';

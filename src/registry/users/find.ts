@@ -1,3 +1,4 @@
+import { providerOf } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import { fold } from '../../text/fold.ts';
 import { Refusal } from '../refusal.ts';
@@ -14,22 +15,13 @@ export interface UserNames {
 
 const BY_NAME = `${SELECT_USER} WHERE username_key = ?`;
 // The + keeps SQLite from choosing the index on provider.
-const BY_EMAIL = `${SELECT_USER} WHERE email_key = ? ORDER BY +provider <> ?, id LIMIT 2`;
+const BY_EMAIL = `${SELECT_USER} WHERE email_key = ? ORDER BY +provider <> ?, id LIMIT 100`;
 const BY_REFERENCE = `${SELECT_USER} WHERE reference = ? AND reference <> '' AND provider = ?`;
 const BY_AUTH_ID = `${SELECT_USER} WHERE auth_id = ? AND auth_id <> '' AND provider = ?`;
 
 /** Usernames are unique on the server, so this may be any provider's user. */
 export function userByName(db: Database, username: string): User | undefined {
   return db.get<User>(BY_NAME, fold(username));
-}
-
-/** Prefers the acting provider's users. */
-function userByEmail({ db, provider }: Scope, email: string): User | undefined {
-  const [first, second] = db.all<User>(BY_EMAIL, fold(email), provider.code);
-  if (second?.provider === provider.code) {
-    throw new Refusal('invalidRequest', 'several users share that address; name one by username or reference');
-  }
-  return first;
 }
 
 export function userByReference({ db, provider }: Scope, reference: string): User | undefined {
@@ -40,13 +32,32 @@ export function userByAuthId({ db, provider }: Scope, authId: string): User | un
   return db.get<User>(BY_AUTH_ID, authId, provider.code);
 }
 
-/** What may stand where a username is asked for. */
+/**
+ * What may stand where a username is asked for: also an address, if the acting provider or the user's own has
+ * USE_EMAIL_AS_REFERENCE. The acting provider's users come first.
+ */
 export function userByLogin(
   scope: Scope,
   login: string,
-  acceptsEmail = scope.provider.USE_EMAIL_AS_REFERENCE,
+  { acceptsEmail = false, anywhere = false } = {},
 ): User | undefined {
-  return acceptsEmail && login.includes('@') ? userByEmail(scope, login) : userByName(scope.db, login);
+  const { db, config, provider } = scope;
+  if (!login.includes('@')) return userByName(db, login);
+  const [first, second] = db
+    .all<User>(BY_EMAIL, fold(login), provider.code)
+    .filter(
+      (user) => acceptsEmail || [provider, providerOf(config, user.provider)].some((it) => it.USE_EMAIL_AS_REFERENCE),
+    );
+  if (second && (second.provider === provider.code || (anywhere && first?.provider !== provider.code))) {
+    throw new Refusal('invalidRequest', 'several users share that address; name one by username or reference');
+  }
+  return first;
+}
+
+export function isNamed(user: User, { username, userOrEmail, reference, authId }: UserNames): boolean {
+  const logins = [user.username, user.email].map(fold);
+  const fitsLogins = [username, userOrEmail].every((login) => !login || logins.includes(fold(login)));
+  return fitsLogins && (!reference || reference === user.reference) && (!authId || authId === user.authId);
 }
 
 /** The acting provider's user whom all the given names mean. */
@@ -58,7 +69,7 @@ export function findUser(scope: Scope, names: UserNames): User {
 
 /** For the few commands that reach across providers. */
 export function findUserAnywhere(scope: Scope, names: UserNames): User {
-  const found = lookUp(scope, names);
+  const found = lookUp(scope, names, true);
   const user = found.find(Boolean);
   return user ? requireAgreement(found, user) : refuseStranger(scope, undefined);
 }
@@ -81,10 +92,14 @@ export function refuseStranger({ config }: Scope, stranger: User | undefined): n
   throw new Refusal('userUnknown', 'this provider has no such user');
 }
 
-function lookUp(scope: Scope, { username, userOrEmail, reference, authId }: UserNames): (User | undefined)[] {
+function lookUp(
+  scope: Scope,
+  { username, userOrEmail, reference, authId }: UserNames,
+  anywhere = false,
+): (User | undefined)[] {
   const found: (User | undefined)[] = [];
-  if (username) found.push(userByLogin(scope, username));
-  if (userOrEmail) found.push(userByLogin(scope, userOrEmail, true));
+  if (username) found.push(userByLogin(scope, username, { anywhere }));
+  if (userOrEmail) found.push(userByLogin(scope, userOrEmail, { acceptsEmail: true, anywhere }));
   if (reference) found.push(userByReference(scope, reference));
   if (authId) found.push(userByAuthId(scope, authId));
   return found;

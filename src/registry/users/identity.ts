@@ -1,6 +1,8 @@
 // What makes a name, address or reference acceptable for a user.
 import type { Provider } from '../../config/config.ts';
+import { flag } from '../../db/database.ts';
 import { fold, tidy } from '../../text/fold.ts';
+import { isGeneratedName } from '../../text/names.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { checkEmail, checkLength, checkLine, LIMITS, lengthOf } from '../values.ts';
@@ -29,13 +31,23 @@ export function checkNewUsername({ db, provider }: Scope, text: string): string 
 }
 
 /** In these checks, `user` is the one who is to have the value, and may have it already. */
-export function checkFreeEmail({ db, config }: Scope, text: string, user?: User): string {
+export function checkFreeEmail(scope: Scope, text: string, user?: User): string {
+  const { db, config } = scope;
   const email = checkEmail(text);
   const sql = 'SELECT 1 FROM users WHERE email_key = ? AND id <> ?';
   if (config.settings.UserEmailUnique && db.get(sql, fold(email), user?.id ?? 0)) {
     throw new Refusal('emailTaken', 'another user has that address');
   }
+  if (!user || fold(user.email) !== fold(email))
+    requireLoginByAddress(scope, email, isGeneratedName(user?.username ?? ''));
   return email;
+}
+
+/** A user with a generated name logs in by address, so nobody else at their provider may have it. */
+export function requireLoginByAddress({ db, provider }: Scope, email: string, hasGeneratedName: boolean): void {
+  const sql = "SELECT 1 FROM users WHERE email_key = ? AND +provider = ? AND (? OR username GLOB '$*')";
+  if (provider.USE_EMAIL_AS_REFERENCE && db.get(sql, fold(email), provider.code, flag(hasGeneratedName)))
+    throw new Refusal('emailTaken', 'another user has that address, and one of the two logs in with it');
 }
 
 export function checkFreeReference(scope: Scope, text: string, user?: User): string {

@@ -1,11 +1,17 @@
 import { flag } from '../../db/database.ts';
 import { fold } from '../../text/fold.ts';
 import { record } from '../history/record.ts';
-import { giveDefault, sharedDefault } from '../licenses/defaults.ts';
+import { ensureDefault } from '../licenses/defaults.ts';
 import type { Scope } from '../scope.ts';
-import { checkLanguage, checkLine } from '../values.ts';
+import { checkEmail, checkLanguage, checkLine } from '../values.ts';
 import { mailActivation } from './activation.ts';
-import { checkFreeAuthId, checkFreeEmail, checkFreeReference, checkNewUsername } from './identity.ts';
+import {
+  checkFreeAuthId,
+  checkFreeEmail,
+  checkFreeReference,
+  checkNewUsername,
+  requireLoginByAddress,
+} from './identity.ts';
 import { type User, userById } from './user.ts';
 
 export interface Applicant {
@@ -33,6 +39,7 @@ export function asksForGeneratedName(username: string): boolean {
 export function checkApplicant(scope: Scope, applicant: Applicant, generateName = false): Required<Applicant> {
   const { provider } = scope;
   const generated = (generateName || provider.USE_EMAIL_AS_REFERENCE) && asksForGeneratedName(applicant.username);
+  if (generated) requireLoginByAddress(scope, checkEmail(applicant.email), true);
   return {
     username: generated ? '' : checkNewUsername(scope, applicant.username),
     email: checkFreeEmail(scope, applicant.email),
@@ -59,7 +66,7 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
   });
   const user = userById(db, id) as User;
   record(scope, 'user.registered', { user });
-  if (provider.CreateDefaultLicense && !sharedDefault(scope)) giveDefault(scope, user);
+  ensureDefault(scope, user);
   if (!user.activated) mailActivation(scope, user);
   return user;
 }

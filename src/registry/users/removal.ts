@@ -1,3 +1,4 @@
+import { redactMailAbout } from '../../delivery/mail/queue.ts';
 import { fold } from '../../text/fold.ts';
 import { deleteDefaultDepot } from '../depots/listing.ts';
 import { devicesOf } from '../devices/device.ts';
@@ -5,13 +6,13 @@ import { removeDevices } from '../devices/retirement.ts';
 import { ENTRIES_OF_USER } from '../history/chain.ts';
 import { record } from '../history/record.ts';
 import { forgetRequestsAbout } from '../history/requests.ts';
-import { disownLicenses } from '../licenses/ownership.ts';
+import { releaseLicenses } from '../licenses/holders.ts';
 import type { Scope } from '../scope.ts';
 import { unlock } from '../secrets/lockout.ts';
 import { codeFields, issueCode, requirePendingCode } from './codes.ts';
 import { mailUser } from './mail.ts';
 import { userLock } from './passwords.ts';
-import type { User } from './user.ts';
+import { requireNotDisabled, type User } from './user.ts';
 
 export interface Removal {
   deleteLicenses?: boolean;
@@ -27,6 +28,7 @@ export function requestDeletion(scope: Scope, user: User): void {
 
 export function confirmDeletion(scope: Scope, user: User, given: string, removal: Removal): void {
   const { code } = requirePendingCode(scope.db, user, 'confirmuserdelete', given);
+  requireNotDisabled(user);
   // Cut loose from its user, the code outlives them, and its page can say "already done".
   scope.db.run('UPDATE codes SET used_at = ?, user_id = NULL WHERE code = ?', scope.now(), code);
   removeUser(scope, user, removal);
@@ -36,7 +38,7 @@ export function confirmDeletion(scope: Scope, user: User, given: string, removal
 export function removeUser(scope: Scope, user: User, { deleteLicenses = false, deleteDepot }: Removal): void {
   const { db } = scope;
   removeDevices(scope, user, devicesOf(db, user));
-  disownLicenses(scope, user, deleteLicenses);
+  releaseLicenses(scope, user, deleteLicenses);
   eraseTraces(scope, user);
   // After the erasure, since storage needs to know which depot.
   if (deleteDepot) deleteDefaultDepot(scope, user);
@@ -52,5 +54,6 @@ function eraseTraces(scope: Scope, user: User): void {
   const strayMail = `DELETE FROM outbox WHERE recipient_key = ? AND +provider = ?
     AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
   db.run(strayMail, fold(user.email), provider.code);
+  redactMailAbout(db, user.id, [user.email, user.username, user.reference, user.authId, user.department]);
   forgetRequestsAbout(scope, user);
 }

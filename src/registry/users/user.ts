@@ -59,6 +59,10 @@ export function requireActivated(user: User): User {
 
 export function requireEnabled(user: User): User {
   if (user.toDelete) throw new Refusal('inDeletion', 'the account is about to be deleted');
+  return requireNotDisabled(user);
+}
+
+export function requireNotDisabled(user: User): User {
   if (user.disabled) throw new Refusal('disabled', 'the account is disabled');
   return user;
 }

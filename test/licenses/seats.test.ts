@@ -115,8 +115,6 @@ test('with CreateDefaultLicense the first read that finds no default makes one, 
 });
 
 test.each([
-  ['disabled', (server, licensenumber) => server.ok('deactivatelicense', { licensenumber })],
-  ['expired', (server) => server.clock.advance(200 * 365 * DAY)],
   ['deleted', (server, licensenumber) => server.ok('deletelicense', { licensenumber })],
   ['unassigned', (server, licensenumber) => server.ok('removeuserfromlicense', { licensenumber })],
   ['full', (server, licensenumber) => server.ok('assignlicensetoclient', { username: 'bob', licensenumber })],
@@ -185,23 +183,81 @@ test.each([true, false])(
     await server.device('alice');
     for (const _ of [1, 2]) {
       await server.ok('deactivatelicense', { licensenumber });
-      expect(await server.devices('alice')).toMatchObject([
-        { licensekey: (await server.defaultOf('alice')).number, feature: '3' },
-      ]);
+      expect(await server.devices('alice')).toMatchObject([{ licensekey: licensenumber, feature: '3' }]);
       await server.ok('activatelicense', { licensenumber });
-      expect((await server.licenses('alice')).map(({ isdefault }) => isdefault)).toEqual(['true', 'false']);
+      expect((await server.licenses('alice')).map(({ isdefault }) => isdefault)).toEqual(['true']);
     }
     await server.ok('downgradedefaultlicense', { ...alice, featurevalue: 'professional' });
     expect((await server.devices('alice'))[0].feature).toBe('0');
   },
 );
 
-test('a default cannot be removed while a free licence stands in for it', async () => {
+test('a disabled default cannot be removed', async () => {
   const server = await withUsers(['alice']);
   const licensenumber = (await server.defaultOf('alice')).number;
   await server.ok('deactivatelicense', { licensenumber });
-  expect(await server.keysOnDevices('alice')).not.toEqual([licensenumber]);
   await server.ok('removelicense', { ...alice, licensenumber });
   await server.ok('activatelicense', { licensenumber });
   expect(await server.defaultOf('alice')).toMatchObject({ number: licensenumber, used: '1' });
+});
+
+test.each(['removedevice', 'confirmwipe'])(
+  'after %s on the only device, the next one has the paid licence',
+  async (command) => {
+    const server = await withUsers(['alice']);
+    const licensenumber = await server.license();
+    await server.ok('assignlicensetoclient', { ...alice, licensenumber });
+    await server.ok('wipedevice', alice);
+    await server.ok(command, { ...alice, deviceid: 1 });
+    expect(await server.usage(licensenumber)).toMatchObject({ used: '0', userlist: '' });
+    await server.device('alice');
+    expect((await server.devices('alice')).at(-1)).toMatchObject({ licensekey: licensenumber, feature: '8' });
+  },
+);
+
+test.each([
+  ['removelicense', alice],
+  ['downgradelicense', { decreaselimit: 1, forcedecrease: true }],
+  ['deletelicense', {}],
+])('%s ends the claim of a user who is between two devices', async (command, tags) => {
+  const server = await withUsers(['alice']);
+  const licensenumber = await server.license({ limit: 2 });
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber });
+  await server.ok('removedevice', { ...alice, deviceid: 1 });
+  await server.ok(command, { licensenumber, ...tags });
+  await server.device('alice');
+  expect(await server.devices('alice')).toMatchObject([{ feature: '3' }]);
+});
+
+test('a new device passes over a cancelled seat for one in force, but waits on it if there is no other', async () => {
+  const server = await withUsers(['alice']);
+  const [older, newer] = [await server.license({ featurevalue: 4 }), await server.license()];
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber: older });
+  await server.ok('assignlicensetoclient', {
+    ...alice,
+    licensenumber: newer,
+    devicelist: await server.device('alice'),
+  });
+  await server.ok('cancellicense', { licensenumber: newer, decreaselimit: 0 });
+  await server.device('alice');
+  expect((await server.keysOnDevices('alice'))[2]).toBe(older);
+  await server.ok('removelicense', { ...alice, licensenumber: older });
+  await server.device('alice');
+  await server.ok('activatelicense', { licensenumber: newer });
+  expect((await server.devices('alice')).map(({ feature }) => feature)).toEqual(['3', '8', '3', '8']);
+});
+
+test('a reserved seat counts, is taken by the first device, and outlasts it', async () => {
+  const server = await withUsers(['bob']);
+  await server.register('alice');
+  const licensenumber = await server.license();
+  await server.refuses('assignlicensetoclient', { ...alice, licensenumber }, -30121);
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber, reserve: true });
+  await server.refuses('assignlicensetoclient', { username: 'bob', licensenumber }, -30211);
+  const deviceid = await server.device('alice');
+  expect(await server.keysOnDevices('alice')).toEqual([licensenumber]);
+  await server.ok('removedevice', { ...alice, deviceid });
+  expect(await server.usage(licensenumber)).toMatchObject({ used: '1', userlist: 'alice' });
+  await server.ok('removelicense', { ...alice, licensenumber });
+  expect((await server.usage(licensenumber)).used).toBe('0');
 });

@@ -1,0 +1,72 @@
+// A call that is repeated with the same key gets the first reply again, and changes nothing.
+import { hash } from 'node:crypto';
+import type { Database } from '../db/database.ts';
+import { storedReply, storeReply } from '../registry/history/stored-replies.ts';
+import { Refusal } from '../registry/refusal.ts';
+import type { Scope } from '../registry/scope.ts';
+import { hashPassword, matchesHash } from '../registry/secrets/hashing.ts';
+import { checkLine } from '../registry/values.ts';
+import type { Element } from '../xml/parse.ts';
+import type { Content } from '../xml/write.ts';
+import type { Tag } from './fields/field.ts';
+import { LOOKS_LIKE_PASSWORD, type Tags } from './tags.ts';
+
+export const IDEMPOTENCY_TAG: Tag = {
+  name: 'idempotencykey',
+  about: 'A value of your own for this one change. A repeat with the same key gets the first reply again.',
+};
+
+/** Stores the reply. It must be called in the transaction of the change. */
+export type Remember = (reply: Content, userId: number | null) => void;
+
+/** For each key in use, the end of its latest call. */
+const inProgress = new WeakMap<Database, Map<string, Promise<unknown>>>();
+
+export function runOnce(
+  tags: Tags,
+  scope: Scope,
+  execute: (remember?: Remember) => Promise<Content>,
+): Promise<Content> {
+  const { db, provider } = scope;
+  const key = checkLine('<idempotencykey>', tags.text(IDEMPOTENCY_TAG.name));
+  if (!key && !(provider.CHANGEID_IS_IDEMPOTENCY_KEY && tags.text('changeid'))) return execute();
+
+  const compared = tags.elements.filter(({ name }) => name !== 'requesttime');
+  const withoutPasswords = compared.filter(({ name }) => !LOOKS_LIKE_PASSWORD.test(name));
+  const hasPassword = withoutPasswords.length < compared.length;
+  // Shops put one change id on several calls, so there the whole call is the key.
+  const keyHash = digestOf([provider.code, key || canonical(withoutPasswords)]);
+  const digest = digestOf(canonical(compared));
+
+  return inTurn(db, keyHash, async () => {
+    const stored = storedReply(scope, keyHash);
+    if (stored && (hasPassword ? await matchesHash(digest, stored.fingerprint) : digest === stored.fingerprint))
+      return JSON.parse(stored.reply);
+    if (stored && key) throw new Refusal('invalidRequest', '<idempotencykey> was used for a call with other tags');
+    // A quick hash would let anyone with the database try passwords against it.
+    const fingerprint = hasPassword ? await hashPassword(digest) : digest;
+    return execute((reply, userId) =>
+      storeReply(scope, keyHash, { fingerprint, reply: JSON.stringify(reply) }, userId),
+    );
+  });
+}
+
+/** Calls with one key run one after the other, so that each finds the reply of the one before. */
+function inTurn(db: Database, keyHash: string, work: () => Promise<Content>): Promise<Content> {
+  const calls = inProgress.get(db) ?? new Map<string, Promise<unknown>>();
+  inProgress.set(db, calls);
+  const call = (calls.get(keyHash) ?? Promise.resolve()).then(work, work);
+  calls.set(keyHash, call);
+  return call.finally(() => calls.get(keyHash) === call && calls.delete(keyHash));
+}
+
+/** The same for any order and layout of the tags. */
+function canonical(elements: readonly Element[]): unknown[] {
+  return elements
+    .toSorted((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)))
+    .map(({ name, text, children }) => [name, children.length > 0 ? canonical(children) : text]);
+}
+
+function digestOf(value: unknown): string {
+  return hash('sha256', JSON.stringify(value), 'base64url');
+}

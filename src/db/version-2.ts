@@ -1,0 +1,63 @@
+// The migration from schema version 1 (tdrs 1.0.0) to 2. schema.sql explains the tables and columns.
+import { isoDay } from '../runtime/time.ts';
+import type { Connection } from './connection.ts';
+
+const SCHEMA_CHANGES = `
+ALTER TABLE licenses DROP COLUMN is_stand_in;
+ALTER TABLE licenses ADD COLUMN reminded_until TEXT;
+CREATE INDEX licenses_to_remind ON licenses (provider, valid_until, reminded_until)
+WHERE reminded_until IS NOT NULL AND status = 'enabled';
+
+ALTER TABLE seats ADD COLUMN kind TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated'));
+ALTER TABLE depots ADD COLUMN moved_from TEXT;
+ALTER TABLE history ADD COLUMN is_foreign INTEGER NOT NULL DEFAULT 0;
+
+ALTER TABLE referrals RENAME TO old_referrals;
+CREATE TABLE referrals (
+  invited_id INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  inviter_id INTEGER REFERENCES users ON DELETE SET NULL,
+  created_at INTEGER NOT NULL,
+  is_foreign INTEGER NOT NULL DEFAULT 0,
+  PRIMARY KEY (invited_id, is_foreign)
+) STRICT, WITHOUT ROWID;
+INSERT INTO referrals (invited_id, inviter_id, created_at) SELECT * FROM old_referrals;
+DROP TABLE old_referrals;
+CREATE INDEX referrals_by_inviter ON referrals (inviter_id);
+
+CREATE TABLE stored_replies (
+  id          INTEGER PRIMARY KEY,
+  key_hash    TEXT NOT NULL,
+  fingerprint TEXT NOT NULL,
+  user_id     INTEGER REFERENCES users ON DELETE CASCADE,
+  created_at  INTEGER NOT NULL,
+  reply       TEXT NOT NULL
+) STRICT;
+CREATE UNIQUE INDEX stored_replies_by_key ON stored_replies (key_hash);
+CREATE INDEX stored_replies_by_user ON stored_replies (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX stored_replies_by_age ON stored_replies (created_at);
+`;
+
+/** Reminders start from the day on which the last day was set. A licence that has expired gets none. */
+const ARM_REMINDERS = `UPDATE licenses SET reminded_until = date(coalesce(
+    (SELECT max(at) FROM history WHERE license_id = licenses.id AND details ->> 'validuntil' IS NOT NULL), created_at
+  ) / 1000, 'unixepoch')
+  WHERE valid_until >= ?`;
+
+const MARK_FOREIGN_REFERRALS = `UPDATE referrals SET is_foreign = 1
+  WHERE (SELECT provider FROM users WHERE id = inviter_id) <> (SELECT provider FROM users WHERE id = invited_id)`;
+
+/** For `tdrs check`, which looks at what 1.0.0 did. */
+const NOTE_LAST_ENTRY = "INSERT INTO notes SELECT 'last_entry_of_version_1', id FROM history ORDER BY id DESC LIMIT 1";
+
+export const version2 = {
+  migrate(connection: Connection): void {
+    connection.exec(SCHEMA_CHANGES);
+  },
+  upgradeRow<Value>(_table: string, { is_stand_in: _, ...row }: Record<string, Value>): Record<string, Value> {
+    return row;
+  },
+  backfill(connection: Connection, now: number): void {
+    connection.prepare(ARM_REMINDERS).run(isoDay(now));
+    connection.exec(MARK_FOREIGN_REFERRALS).exec(NOTE_LAST_ENTRY);
+  },
+};

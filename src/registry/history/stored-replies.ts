@@ -1,0 +1,21 @@
+import { DAY } from '../../runtime/time.ts';
+import type { Registry } from '../scope.ts';
+
+export const REPLY_LIFETIME: number = 7 * DAY;
+
+export interface StoredReply {
+  fingerprint: string;
+  reply: string;
+}
+
+export function storedReply({ db, now }: Registry, keyHash: string): StoredReply | undefined {
+  const sql = 'SELECT fingerprint, reply FROM stored_replies WHERE key_hash = ? AND created_at > ?';
+  return db.get<StoredReply>(sql, keyHash, now() - REPLY_LIFETIME);
+}
+
+/** It is erased with the user. The reply to their removal itself belongs to nobody, and names nobody. */
+export function storeReply({ db, now }: Registry, keyHash: string, stored: StoredReply, userId: number | null): void {
+  const sql = `REPLACE INTO stored_replies (key_hash, fingerprint, reply, user_id, created_at)
+    VALUES (?, ?, ?, (SELECT id FROM users WHERE id = ?), ?)`;
+  db.run(sql, keyHash, stored.fingerprint, stored.reply, userId, now());
+}

@@ -1,0 +1,102 @@
+// Changes to a licence's terms, status and details.
+import { Refusal } from '../refusal.ts';
+import { type Scope, scopeAs } from '../scope.ts';
+import type { User } from '../users/user.ts';
+import { checkLanguage, checkLine } from '../values.ts';
+import { licenseBareDevices, refillDefault } from './defaults.ts';
+import { checkLicenseReference } from './find.ts';
+import type { License } from './license.ts';
+import { type Note, updateLicense } from './records.ts';
+import { endSeat, endVacatedSeats, seatHolders } from './seats.ts';
+import { readSeats } from './terms.ts';
+
+/** What is added or taken away. */
+interface Step {
+  features?: number;
+  seats?: number;
+}
+
+interface Downgrade extends Step {
+  /** Frees the longest-held seats, if that is what it takes. */
+  force?: boolean;
+  reference?: string;
+}
+
+export function upgradeLicense(scope: Scope, license: License, { features = 0, seats = 0 }: Step, note: Note): void {
+  if (license.status !== 'enabled') throw new Refusal('upgradeFailed', 'the licence is disabled');
+  const seatLimit = license.seatLimit === 0 ? 0 : readSeats(String(license.seatLimit + seats));
+  updateLicense(scope, license, { features: license.features | features, seatLimit }, note);
+}
+
+export function downgradeLicense(scope: Scope, license: License, downgrade: Downgrade, note: Note): void {
+  const { features = 0, seats = 0, force, reference } = downgrade;
+  const changes = {
+    features: license.features & ~features,
+    seatLimit: reducedLimit(license, seats, 'downgradeFailed', force),
+    reference: reference ? checkLicenseReference(scope, reference, license) : license.reference,
+  };
+  const excess = Math.max(license.used - changes.seatLimit, 0);
+  const evicted = force && seats > 0 ? evict(scope, license, excess) : [];
+  updateLicense(scope, license, changes, note);
+  for (const user of evicted) licenseBareDevices(scopeAs(scope, user.provider), user);
+}
+
+/** No seats means the whole licence. */
+export function cancelLicense(scope: Scope, license: License, seats: number, note: Note): void {
+  if (seats > 0) updateLicense(scope, license, { seatLimit: reducedLimit(license, seats, 'cancelFailed') }, note);
+  else if (license.status !== 'disabled') disableLicense(scope, license, note);
+}
+
+export function enableLicense(scope: Scope, license: License, note: Note): void {
+  if (license.status !== 'disabled') throw new Refusal('licenseNotDisabled', 'the licence is not disabled');
+  updateLicense(scope, license, { status: 'enabled' }, note);
+}
+
+/** It keeps its seats, and stays a default. */
+export function disableLicense(scope: Scope, license: License, note: Note): void {
+  if (license.status === 'disabled') throw new Refusal('licenseAlreadyDisabled', 'the licence is disabled already');
+  updateLicense(scope, license, { status: 'disabled' }, note);
+}
+
+export function deleteLicense(scope: Scope, license: License, note: Note): void {
+  const evicted = evict(scope, license);
+  const defaultOwnerId = license.isDefault ? license.ownerId : null;
+  updateLicense(scope, license, { status: 'deleted', isDefault: 0, passwordHash: null, temporaryPassword: null }, note);
+  refillDefault(scope, defaultOwnerId);
+  for (const user of evicted) licenseBareDevices(scopeAs(scope, user.provider), user);
+}
+
+export function setLicenseReference(scope: Scope, license: License, text: string, note: Note): void {
+  updateLicense(scope, license, { reference: checkLicenseReference(scope, text, license) }, note);
+}
+
+export function setLicenseContract(scope: Scope, license: License, text: string, note: Note): void {
+  updateLicense(scope, license, { contract: checkLine('the contract number', text) }, note);
+}
+
+/** With null, its mail is in its owner's language. */
+export function setLicenseLanguage(scope: Scope, license: License, text: string | null, note: Note): void {
+  updateLicense(scope, license, { language: text === null ? '' : checkLanguage(text) }, note);
+}
+
+/** Ends the longest-held seats, and those that are vacated. Returns the users who lost one. */
+function evict(scope: Scope, license: License, count?: number): User[] {
+  const users = seatHolders(scope.db, license, count);
+  for (const user of users) endSeat(scope, user, license);
+  endVacatedSeats(scope, license);
+  return users;
+}
+
+function reducedLimit(
+  license: License,
+  seats: number,
+  reason: 'downgradeFailed' | 'cancelFailed',
+  force = false,
+): number {
+  const limit = license.seatLimit - seats;
+  if (seats === 0) return limit;
+  if (license.seatLimit === 0) throw new Refusal(reason, 'an unlimited licence stays unlimited');
+  if (limit < 1) throw new Refusal(reason, 'a licence needs at least one seat');
+  if (limit < license.used && !force) throw new Refusal(reason, `${license.used} seats are in use`);
+  return limit;
+}

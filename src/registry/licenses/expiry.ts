@@ -1,0 +1,54 @@
+// Raises license.expiring and license.expired. Nothing else depends on this: a licence ends by the date alone.
+import { providerOf } from '../../config/config.ts';
+import { DAY, isoDay } from '../../runtime/time.ts';
+import { record } from '../history/record.ts';
+import { type Registry, type Scope, scopeOf } from '../scope.ts';
+import { userById } from '../users/user.ts';
+import { type License, SELECT_LICENSE } from './license.ts';
+import { mailHolder } from './records.ts';
+
+/** For an import. It takes today's date. */
+export const FORGET_PAST_EXPIRIES = 'UPDATE licenses SET reminded_until = NULL WHERE valid_until < ?';
+
+/** As in the index licenses_to_remind. A disabled licence waits until it is enabled again. */
+const WAITING = "reminded_until IS NOT NULL AND status = 'enabled'";
+const NEXT_PROVIDER = `SELECT min(provider) FROM licenses INDEXED BY licenses_to_remind WHERE ${WAITING} AND provider > ?`;
+const NEXT_LAST_DAY = `SELECT min(valid_until) FROM licenses WHERE ${WAITING} AND provider = ? AND valid_until > ?`;
+/** Small, so that no call waits long behind one. */
+const BATCH_SIZE = 50;
+const DUE = `${SELECT_LICENSE} WHERE ${WAITING} AND provider = ? AND valid_until = ? AND reminded_until < ? LIMIT ${BATCH_SIZE}`;
+
+/** Resolves once all that is due has been raised. While nothing is, it only reads a few index entries. */
+export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal): Promise<void> {
+  const { db, config } = registry;
+  const now = registry.now();
+  for (let code = db.value<string>(NEXT_PROVIDER, ''); code; code = db.value<string>(NEXT_PROVIDER, code)) {
+    const scope = scopeOf(registry, providerOf(config, code), 'calendar');
+    const stages = scope.provider.LICENSE_REMINDER_DAYS;
+    for (let day = db.value<string>(NEXT_LAST_DAY, code, ''); day; day = db.value<string>(NEXT_LAST_DAY, code, day)) {
+      const daysLeft = Math.ceil((Date.parse(day) - now) / DAY);
+      // Only the latest stage, if several were missed.
+      const stage = daysLeft < 0 ? -1 : Math.min(...stages.filter((days) => days >= daysLeft));
+      if (stage === Infinity) break;
+      const parameters = [code, day, stage < 0 ? '9' : isoDay(Date.parse(day) - stage * DAY)];
+      while (!signal?.aborted && db.get(DUE, ...parameters)) {
+        await db.write(() => {
+          for (const license of db.all<License>(DUE, ...parameters)) raise(scope, license, stage, isoDay(now));
+        });
+      }
+    }
+  }
+}
+
+/** `stage` is the days before the last day, and -1 is the day after it. */
+function raise(scope: Scope, license: License, stage: number, today: string): void {
+  const hasExpired = stage < 0;
+  scope.db.run('UPDATE licenses SET reminded_until = ? WHERE id = ?', hasExpired ? null : today, license.id);
+  record(scope, hasExpired ? 'license.expired' : 'license.expiring', {
+    license,
+    user: userById(scope.db, license.ownerId),
+    details: { validuntil: license.validUntil, days: hasExpired ? undefined : stage },
+  });
+  if (scope.provider.LICENSE_REMINDER_MAIL)
+    mailHolder(scope, license, hasExpired ? 'web-licenseexpired' : 'web-licenseexpiring');
+}

@@ -1,0 +1,94 @@
+// Who holds a licence: its owner, its address, and the passwords that belong to them.
+import { flag } from '../../db/database.ts';
+import { fold } from '../../text/fold.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
+import { randomTemporaryPassword } from '../secrets/random.ts';
+import { type User, userById } from '../users/user.ts';
+import { checkEmail } from '../values.ts';
+import { deleteLicense } from './changes.ts';
+import { ensureDefault, refillDefault } from './defaults.ts';
+import { isPersonal, type License, licensesOwnedBy } from './license.ts';
+import { insertLicense, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
+import { endSeat, seatsOf } from './seats.ts';
+
+/** Every change of holder includes this, so that the former one keeps no way in. */
+const NO_PASSWORDS = { passwordHash: null, temporaryPassword: null };
+const NO_HOLDER = { ownerId: null, isDefault: 0, email: '', language: '', ...NO_PASSWORDS } as const;
+
+function becomesDefault(scope: Scope, owner: User | undefined, { product }: Pick<License, 'product'>): boolean {
+  return owner !== undefined && !ensureDefault(scope, owner) && product === 'client';
+}
+
+export function createLicense(scope: Scope, terms: Terms, owner: User | undefined, note: Note): License {
+  return insertLicense(
+    scope,
+    { language: owner?.language, ...terms },
+    owner,
+    becomesDefault(scope, owner, terms),
+    note,
+  );
+}
+
+export function assignOwner(scope: Scope, license: License, owner: User, note: Note): void {
+  if (license.ownerId === owner.id) return;
+  if (license.ownerId !== null) throw new Refusal('licenseInUse', 'the licence has another owner');
+  const { id: ownerId, email, language } = owner;
+  const isDefault = flag(becomesDefault(scope, owner, license));
+  updateLicense(scope, license, { ownerId, email, language, isDefault, ...NO_PASSWORDS }, note);
+}
+
+/** Devices that carry the licence keep it. */
+export function removeOwner(scope: Scope, license: License, note: Note): void {
+  const { ownerId, isDefault } = license;
+  if (ownerId === null) return;
+  updateLicense(scope, license, NO_HOLDER, note);
+  if (isDefault) refillDefault(scope, ownerId);
+}
+
+/** For a user who is being removed. A shared licence, or another provider's, is never deleted with them. */
+export function releaseLicenses(scope: Scope, user: User, deleteThem: boolean): void {
+  for (const license of seatsOf(scope.db, user)) endSeat(scope, user, license);
+  for (const license of licensesOwnedBy(scope.db, user)) {
+    // No longer their default, so that deleting it gives them no new one.
+    if (deleteThem && license.status !== 'deleted' && isPersonal(scope.provider, license))
+      deleteLicense(scope, { ...license, isDefault: 0 }, {});
+    updateLicense(scope, license, NO_HOLDER);
+  }
+}
+
+/** With null, its mail goes to its owner. */
+export function setLicenseEmail(scope: Scope, license: License, text: string | null, note: Note): void {
+  const email = text === null ? '' : checkEmail(text);
+  const holderWith = (address: string): string => fold(address || (userById(scope.db, license.ownerId)?.email ?? ''));
+  updateLicense(scope, license, { email, ...(holderWith(email) !== holderWith(license.email) && NO_PASSWORDS) }, note);
+}
+
+/** The holder is the same person, so the password stays. What was mailed to the old address stops working. */
+export function followOwnerAddress(scope: Scope, owner: User, former: string): void {
+  const isNewMailbox = fold(owner.email) !== fold(former);
+  for (const license of licensesOwnedBy(scope.db, owner)) {
+    if (fold(license.email || former) !== fold(former)) continue;
+    const temporaryPassword = isNewMailbox ? null : license.temporaryPassword;
+    const changes = { email: license.email && owner.email, temporaryPassword };
+    if (license.status === 'deleted') scope.db.update('licenses', license, changes);
+    else updateLicense(scope, license, changes);
+  }
+}
+
+export function licenseLock(scope: Scope, license: License): Lock {
+  return lockOf(scope, 'license', license.id);
+}
+
+export function resetLicensePassword(scope: Scope, license: License, note: Note): void {
+  const temporaryPassword = license.temporaryPassword ?? randomTemporaryPassword();
+  if (!mailHolder(scope, license, 'web-newlicensepassword', { PASSWORD: temporaryPassword }))
+    throw new Refusal('emailInvalid', 'the licence has neither an address nor an owner');
+  updateLicense(scope, license, { passwordHash: null, temporaryPassword }, note);
+}
+
+export function setLicensePassword(scope: Scope, license: License, passwordHash: string, note: Note): void {
+  unlock(scope, licenseLock(scope, license));
+  updateLicense(scope, license, { passwordHash, temporaryPassword: null }, note);
+}

@@ -1,0 +1,138 @@
+// Writes a licence's row, with its history entry and the mail that the caller asked for.
+import { randomInt } from 'node:crypto';
+import { flag } from '../../db/database.ts';
+import { filedUnder, queueMail } from '../../delivery/mail/queue.ts';
+import type { Fields } from '../../delivery/mail/render.ts';
+import type { Phrase, TemplateName } from '../../delivery/mail/templates.ts';
+import { isoDay } from '../../runtime/time.ts';
+import { type Details, record } from '../history/record.ts';
+import { Refusal } from '../refusal.ts';
+import type { Scope } from '../scope.ts';
+import { type User, userById } from '../users/user.ts';
+import { checkEmail, checkLine } from '../values.ts';
+import { checkLicenseReference } from './find.ts';
+import { type License, licenseById, licenseByKey, stateOf } from './license.ts';
+import { featureText, TYPES } from './terms.ts';
+
+export type Terms = Pick<License, 'product' | 'type' | 'features' | 'seatLimit'> &
+  Partial<Pick<License, 'validUntil' | 'reference' | 'contract' | 'email' | 'language' | 'createdAt'>>;
+
+/** What the caller adds to a change of a licence. */
+export interface Note {
+  changeId?: string;
+  sendMail?: boolean;
+}
+
+/** The history says that these changed, but not to what: it outlives the people they belong to. */
+const PRIVATE: string[] = ['email', 'passwordHash', 'temporaryPassword'] satisfies (keyof License)[];
+
+const DETAIL_NAMES: Record<string, string> = { seatLimit: 'limit', passwordHash: 'password' };
+
+export function insertLicense(
+  scope: Scope,
+  terms: Terms,
+  owner: User | undefined,
+  isDefault: boolean,
+  note: Note = {},
+): License {
+  const { db, provider, now } = scope;
+  if (terms.seatLimit === 0 && terms.product === 'client')
+    throw new Refusal('limitInvalid', 'a client licence needs at least one seat');
+  const id = db.insert('licenses', {
+    ...terms,
+    provider: provider.code,
+    key: unusedKey(scope),
+    reference: checkLicenseReference(scope, terms.reference ?? ''),
+    contract: checkLine('the contract number', terms.contract ?? ''),
+    email: terms.email ? checkEmail(terms.email) : owner?.email,
+    ownerId: owner?.id,
+    isDefault: flag(isDefault),
+    createdAt: terms.createdAt ?? now(),
+    remindedUntil: remindersFrom(scope, terms.validUntil),
+  });
+  const license = licenseById(db, id) as License;
+  const { product, type, features, seatLimit: limit, validUntil, reference, contract } = license;
+  const details = {
+    product,
+    type,
+    features,
+    limit,
+    validuntil: validUntil,
+    reference,
+    contract,
+    isdefault: license.isDefault,
+  };
+  record(scope, 'license.created', { license, user: owner, changeId: note.changeId, details });
+  if (note.sendMail) mailHolder(scope, license, 'web-licensechanged', {}, 'is new');
+  return license;
+}
+
+export function updateLicense(scope: Scope, license: License, changes: Partial<License>, note: Note = {}): void {
+  const before = { ...license };
+  const details: Details = {};
+  for (const [key, value] of Object.entries(changes)) {
+    if (value === license[key as keyof License]) continue;
+    details[DETAIL_NAMES[key] ?? key.toLowerCase()] = PRIVATE.includes(key) ? 'changed' : value;
+  }
+  const reminders = 'validuntil' in details ? { remindedUntil: remindersFrom(scope, changes.validUntil) } : {};
+  scope.db.update<License>('licenses', license, { ...changes, ...reminders });
+  const user = userById(scope.db, license.ownerId ?? before.ownerId);
+  record(scope, 'license.changed', { license, user, changeId: note.changeId, details });
+  if (!note.sendMail) return;
+  const news = newsOf(before, license);
+  mailHolder(scope, news === 'is taken away' ? before : license, 'web-licensechanged', {}, news);
+}
+
+/** Mails the licence's address, else its owner's. Returns false when it has neither. */
+export function mailHolder(
+  scope: Scope,
+  license: License,
+  template: TemplateName,
+  fields: Fields = {},
+  news?: Phrase,
+): boolean {
+  const owner = userById(scope.db, license.ownerId);
+  const recipient = license.email || owner?.email;
+  if (!recipient) return false;
+  queueMail(scope, {
+    template,
+    recipient,
+    language: license.language || (owner?.language ?? ''),
+    ...filedUnder(owner, recipient),
+    phrases: {
+      NEWS: news,
+      'LICENSE-STATUS': news === 'is taken away' ? 'no longer yours' : stateOf(license, scope.now()),
+      'LICENSE-TYPE': TYPES[license.type],
+      PRODUCT: license.product,
+    },
+    fields: {
+      USERNAME: owner?.username ?? '',
+      'LICENSE-KEY': license.key,
+      FEATURES: featureText(license.features),
+      LIMIT: license.seatLimit === 0 ? '' : String(license.seatLimit),
+      'VALID-UNTIL': license.validUntil ?? '',
+      CONTRACT: license.contract,
+      ...fields,
+    },
+  });
+  return true;
+}
+
+function newsOf(before: License, after: License): Phrase {
+  if (after.status !== before.status) return `is now ${after.status}`;
+  if (after.ownerId !== before.ownerId) return after.ownerId === null ? 'is taken away' : 'is now yours';
+  return 'has changed';
+}
+
+/** Today counts as done, so that nobody is reminded on the day they pay. */
+function remindersFrom({ now }: Scope, lastDay: string | null | undefined): string | null {
+  return lastDay ? isoDay(now()) : null;
+}
+
+function unusedKey({ db, provider }: Scope): string {
+  const group = (): string => String(randomInt(10_000)).padStart(4, '0');
+  while (true) {
+    const key = [provider.code, group(), group(), group()].join('-');
+    if (!licenseByKey(db, key)) return key;
+  }
+}

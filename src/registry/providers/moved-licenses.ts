@@ -1,0 +1,29 @@
+// After a move, a user and their licence belong to different providers. This is what each of the two may still do.
+import { type LicenseNames, lookUpLicense, requireOwn } from '../licenses/find.ts';
+import { type License, requireNotDeleted } from '../licenses/license.ts';
+import { seatOn } from '../licenses/seats.ts';
+import type { Scope } from '../scope.ts';
+import { findUserAnywhere, isNamed, refuseStranger, type UserNames } from '../users/find.ts';
+import { type User, userById } from '../users/user.ts';
+
+/** A licence that the user's provider may put on their devices: its own, or one that they own since before a move. */
+export function requireAssignable(scope: Scope, user: User, found: License | undefined): License {
+  return requireNotDeleted(found?.ownerId === user.id ? found : requireOwn(scope, found));
+}
+
+/** The seller may go on naming a licence's owner after they have moved to another provider. */
+export function movedOwner(scope: Scope, license: License | undefined, names: UserNames): User | undefined {
+  const owner = license?.provider === scope.provider.code ? userById(scope.db, license.ownerId) : undefined;
+  return owner && owner.provider !== scope.provider.code && isNamed(owner, names) ? owner : undefined;
+}
+
+/** The user's provider may take a seat away, and so may the licence's. Neither learns of the other's data without a tie. */
+export function findSeat(scope: Scope, userNames: UserNames, names: LicenseNames): { user: User; license: License } {
+  const found = lookUpLicense(scope, names);
+  const isOwnLicense = found?.provider === scope.provider.code;
+  if (found && isOwnLicense) requireNotDeleted(found);
+  const user = movedOwner(scope, found, userNames) ?? findUserAnywhere(scope, userNames);
+  const areTied = found !== undefined && (found.ownerId === user.id || seatOn(scope.db, user, found) !== undefined);
+  if (user.provider !== scope.provider.code && !(isOwnLicense && areTied)) refuseStranger(scope, user);
+  return { user, license: requireNotDeleted(areTied ? found : requireOwn(scope, found)) };
+}

@@ -1,0 +1,70 @@
+// What an operator who comes from 1.0.0 should look at. It reads a database of either version, and changes nothing.
+
+import { providerOf } from '../config/config.ts';
+import type { Database } from '../db/database.ts';
+import { schemaVersionOf } from '../db/format.ts';
+import { SCHEMA_VERSION } from '../db/migrations.ts';
+import { readNote } from '../db/notes.ts';
+import { ENTRIES_OF_USER } from '../registry/history/chain.ts';
+import { type License, SELECT_LICENSE } from '../registry/licenses/license.ts';
+import { featureText } from '../registry/licenses/terms.ts';
+import type { Registry } from '../registry/scope.ts';
+import { userById } from '../registry/users/user.ts';
+import type { Finding } from './findings.ts';
+
+interface LicenseEntry {
+  id: number;
+  licenseId: number;
+  details: string;
+  /** That licence is paid for by the month or year, or has a last day. */
+  isLimited: number;
+}
+
+const LICENSE_ENTRIES_OF_USER = `SELECT history.id, license_id AS licenseId, details,
+    licenses.type <> 0 OR valid_until IS NOT NULL AS isLimited
+  FROM history JOIN licenses ON licenses.id = license_id
+  WHERE history.id IN (${ENTRIES_OF_USER}) AND product = 'client' ORDER BY history.id`;
+
+export function upgradeFindings(registry: Registry): Finding[] {
+  const { db } = registry;
+  const version = schemaVersionOf(db.connection);
+  const lastOldEntry = version === 1 ? Infinity : Number(readNote(db, 'last_entry_of_version_1') ?? 0);
+  const texts = suspectDefaults(registry, lastOldEntry).map(
+    ({ key, ownerId, features }) =>
+      `1.0.0 may have made the default of ${userById(db, ownerId)?.username} a permanent paid licence by mistake: ${key} has ${featureText(features)} and no last day. Correct it, or give it a contract number to keep it.`,
+  );
+  if (version < SCHEMA_VERSION)
+    texts.unshift('It is from an older release. The next start backs it up and upgrades it.');
+  return texts.map((text) => ({ level: 'warning', topic: 'database', text }));
+}
+
+/** Defaults with paid features and no end, which 1.0.0 made in the place of a licence that can end. */
+function suspectDefaults({ db, config }: Registry, lastOldEntry: number): License[] {
+  if (lastOldEntry === 0) return [];
+  const sql = `${SELECT_LICENSE} WHERE is_default AND type = 0 AND valid_until IS NULL AND status = 'enabled'
+    AND provider = ? AND features & ~? <> 0`;
+  return db
+    .all<{ code: string }>('SELECT DISTINCT provider AS code FROM licenses')
+    .flatMap(({ code }) => db.all<License>(sql, code, providerOf(config, code).DEFAULT_FREE_FEATURE))
+    .filter((license) => replacedLimitedLicense(db, license, lastOldEntry));
+}
+
+function replacedLimitedLicense(db: Database, license: License, lastOldEntry: number): boolean {
+  const entries = db
+    .all<LicenseEntry>(LICENSE_ENTRIES_OF_USER, license.ownerId)
+    .map((entry) => ({ ...entry, details: JSON.parse(entry.details) }));
+  const own = entries.filter(({ licenseId }) => licenseId === license.id);
+  const createdIn = own[0]?.id ?? Infinity;
+  const isReviewed = own.some(({ id, details }) => id > lastOldEntry && details.contract);
+  if (createdIn > lastOldEntry || isReviewed) return false;
+  if (own.some(({ details }) => 'isstandin' in details)) return true;
+  const earlier = Map.groupBy(
+    entries.filter(({ id }) => id < createdIn),
+    ({ licenseId }) => licenseId,
+  );
+  return earlier.values().some((ofOne) => {
+    const state = Object.assign({}, ...ofOne.map(({ details }) => details));
+    const wasGone = state.status === 'deleted' || state.ownerid === null;
+    return !wasGone && (ofOne[0]?.isLimited || state.status === 'disabled');
+  });
+}

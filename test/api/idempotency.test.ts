@@ -1,0 +1,67 @@
+import { expect, test } from 'vitest';
+import { COMMANDS } from '../../src/api/catalog.ts';
+import { DAY } from '../../src/runtime/time.ts';
+import { PASSWORD } from '../support/api.ts';
+import { contentsOf } from '../support/server.ts';
+import { shopServer, stage } from '../support/world.ts';
+
+const alice = { username: 'alice' };
+const registration = { ...alice, useremail: 'alice@example.com', password: PASSWORD, idempotencykey: 'sign-up-alice' };
+
+test('every command that changes something does so once, also for calls that arrive together', async () => {
+  for (const { name } of [...COMMANDS.values()].filter(({ reads }) => !reads)) {
+    const server = await shopServer({ settings: { API_SEND_EMAIL: true } });
+    const tags = { ...(await stage(server, name)), idempotencykey: 'once' };
+    const [first, ...others] = await Promise.all([1, 2, 3].map(() => server.call(name, tags)));
+    expect(first.error, name).toBeUndefined();
+    const after = contentsOf(server.db);
+    others.push(await server.call(name, { ...tags, requesttime: 1 }));
+    expect(others, name).toEqual([first, first, first]);
+    expect(contentsOf(server.db), name).toEqual(after);
+    await server.stop();
+  }
+});
+
+test('a key lasts seven days, belongs to one provider and one set of tags, and remembers no refusal', async () => {
+  const server = await shopServer();
+  const licensenumber = await server.license();
+  const order = { licensenumber, limit: 5, idempotencykey: 'order-1' };
+  await server.ok('deactivatelicense', { licensenumber });
+  await server.refuses('upgradelicense', order, -30202);
+  await server.ok('activatelicense', { licensenumber });
+  await Promise.all([1, 2, 3].map(() => server.ok('upgradelicense', order)));
+  await server.refuses('upgradelicense', { ...order, limit: 6 }, -30002, expect.stringContaining('other tags'));
+  await server.refuses('deletelicense', order, -30002);
+  await server.refuses('upgradelicense', { ...order, idempotencykey: 'x'.repeat(256) }, -30002);
+  await server.acme.license({ idempotencykey: 'order-1' });
+
+  server.clock.advance(7 * DAY - 60_000);
+  await server.ok('upgradelicense', { idempotencykey: 'order-1', limit: 5, licensenumber });
+  expect((await server.usage(licensenumber)).limit).toBe('6');
+  server.clock.advance(60_000);
+  await server.ok('upgradelicense', order);
+  expect((await server.usage(licensenumber)).limit).toBe('11');
+});
+
+test('a password is compared but is stored only under argon2id, and the replies go with their user', async () => {
+  const server = await shopServer();
+  await server.ok('registeruser', registration);
+  await server.refuses('registeruser', { ...registration, password: 'another one' }, -30002);
+  expect(server.db.value('SELECT fingerprint FROM stored_replies')).toMatch(/^\$argon2id\$/);
+  await server.ok('setemail', { useroremail: 'alice@example.com', newemail: 'a@example.org', idempotencykey: 'move' });
+  const removal = { ...alice, idempotencykey: 'remove-alice' };
+  await server.ok('removeuser', removal);
+  await server.ok('removeuser', removal);
+  expect(server.db.all('SELECT reply FROM stored_replies')).toEqual([{ reply: '{"intresult":0}' }]);
+  expect(JSON.stringify(contentsOf(server.db))).not.toContain('alice');
+});
+
+test.each([
+  [false, '9'],
+  [true, '6'],
+])('with CHANGEID_IS_IDEMPOTENCY_KEY %s, orders that share a change id leave %s seats', async (setting, seats) => {
+  const server = await shopServer({ settings: { CHANGEID_IS_IDEMPOTENCY_KEY: setting } });
+  const licensenumber = await server.license({ changeid: 'order-1' });
+  for (const limit of [3, 3, 2]) await server.ok('upgradelicense', { licensenumber, limit, changeid: 'order-1' });
+  expect((await server.usage(licensenumber)).limit).toBe(seats);
+});
