@@ -266,7 +266,16 @@ CREATE TABLE request_log (
   code     INTEGER NOT NULL, -- 0, or the exception's code
   reason   TEXT NOT NULL,
   request  TEXT NOT NULL,
-  reply    TEXT NOT NULL
+  reply    TEXT NOT NULL,
+  user_id  INTEGER REFERENCES users ON DELETE CASCADE -- the user whom it is about
+) STRICT;
+CREATE INDEX request_log_by_user ON request_log (user_id) WHERE user_id IS NOT NULL;
+
+-- Removed users whom the request log and waiting webhooks may still mention. A row goes within a minute.
+CREATE TABLE erasures (
+  user_id      INTEGER PRIMARY KEY,
+  name_digests TEXT NOT NULL, -- a JSON array of hashes of their names and addresses
+  created_at   INTEGER NOT NULL
 ) STRICT;
 
 -- The replies to calls that carried an idempotency key.

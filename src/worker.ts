@@ -8,36 +8,50 @@ import { Database } from './db/database.ts';
 import type { Job, JobResult } from './db/thread.ts';
 import { codeOf, Failure } from './runtime/failure.ts';
 import { lowerThreadPriority } from './runtime/priority.ts';
-import { throttled } from './runtime/progress.ts';
+import { type Progress, throttled } from './runtime/progress.ts';
 
 const progress = throttled((...progress) => parentPort?.postMessage({ progress } satisfies JobResult));
 let checkpointing: Connection | undefined;
 let reader: Database | undefined;
 
-const TASKS: Record<string, (input: never) => unknown> = {
-  // Loaded on demand, so that a reader thread stays small.
-  backup: async (job) => (await import('./db/backup.ts')).writeBackup(job, progress),
-  restore: async (job) => (await import('./db/restore.ts')).restoreBackup(job, progress),
-  export: async (job) => (await import('./transfer/write-out.ts')).exportToFile(job, progress),
-  import: async (job) => (await import('./transfer/import.ts')).importExport(job, progress),
-  importCsv: async (job) => (await import('./transfer/csv-import.ts')).importCsv(job, progress),
-  checkpoint: (file: string) => {
+/** Loaded on demand, so that a reader thread stays small. */
+function lazy<Input, Output>(load: () => Promise<(input: Input, progress: Progress) => Output>) {
+  return async (input: Input): Promise<Awaited<Output>> => await (await load())(input, progress);
+}
+
+const TASKS = {
+  stageBackup: lazy(async () => (await import('./backup/write.ts')).stageBackup),
+  storeBackup: lazy(async () => (await import('./backup/write.ts')).storeBackup),
+  prepareBackupFolder: lazy(async () => (await import('./backup/folder.ts')).prepareFolder),
+  inspectBackups: lazy(async () => (await import('./backup/folder.ts')).inspectFolder),
+  pruneBackups: lazy(async () => (await import('./backup/folder.ts')).pruneFolder),
+  restore: lazy(async () => (await import('./backup/restore.ts')).restoreBackup),
+  export: lazy(async () => (await import('./transfer/write-out.ts')).exportToFile),
+  import: lazy(async () => (await import('./transfer/import.ts')).importExport),
+  importCsv: lazy(async () => (await import('./transfer/csv-import.ts')).importCsv),
+  findLeftovers: lazy(async () => (await import('./db/leftovers.ts')).findLeftovers),
+  checkpoint: (file: string): void => {
     checkpointing ??= connect(file, { fileMustExist: true }).exec('PRAGMA synchronous = FULL');
     checkpointing.pragma('wal_checkpoint(PASSIVE)');
   },
-  query: ({ file, queries }: { file: string; queries: Query[] }) => {
+  query: ({ file, queries }: { file: string; queries: Query[] }): Promise<unknown[][]> => {
     reader ??= new Database(connect(file, { readonly: true }).exec('PRAGMA temp_store = MEMORY'));
     return reader.snapshot(queries, { isLong: false });
   },
 };
 
+export type Tasks = typeof TASKS;
+
+/** These begin with `takeSnapshot`, which must be quick. They lower their priority after it. */
+const STARTS_URGENT: (keyof Tasks)[] = ['stageBackup', 'export'];
+
 adoptAddon(workerData.addon);
-lowerThreadPriority();
 
 parentPort?.on('message', async ({ task, input }: Job) => {
+  if (!STARTS_URGENT.includes(task)) lowerThreadPriority();
   let result: JobResult;
   try {
-    result = { value: await TASKS[task]?.(input as never) };
+    result = { value: await TASKS[task](input as never) };
   } catch (error) {
     result = { error: { message: (error as Error).message, code: codeOf(error), isFailure: error instanceof Failure } };
   }

@@ -1,4 +1,5 @@
 import { isBusy, isStorageError } from '../db/connection.ts';
+import { UnknownOutcome } from '../db/write-queue.ts';
 import { Refusal } from '../registry/refusal.ts';
 import { causeOf } from '../runtime/failure.ts';
 import type { Log } from '../runtime/log.ts';
@@ -37,6 +38,12 @@ export function asRefusal(error: unknown, log: Log): Refusal {
   if (error instanceof Refusal) return error;
   if (error instanceof Overload) return new HttpRefusal(503, error.message);
   if (isBusy(error)) return new HttpRefusal(503, 'another process, such as an import, is writing to the database');
+  if (error instanceof UnknownOutcome) {
+    log.error({ cause: error.message }, 'A commit failed');
+    const advice =
+      'repeat the call with the same <idempotencykey>; without one, first check whether the change is there';
+    return new HttpRefusal(503, `${error.message}; ${advice}`);
+  }
   if (isStorageError(error)) {
     log.error({ cause: causeOf(error) }, 'The database cannot be written');
     return new HttpRefusal(503, `the database cannot be written (${causeOf(error)})`);

@@ -19,6 +19,8 @@ export interface Call {
   provider?: Provider;
   body?: Buffer;
   command?: string;
+  /** The user whom it is about. */
+  userId?: number;
 }
 
 export interface CallServices {
@@ -37,7 +39,9 @@ export function runCall(registry: Registry, call: Call, caller: Caller, body: Bu
   call.provider = command.forDefaultProvider
     ? requireDefaultProvider(config, caller.provider, `call ${command.name}`)
     : actingProvider(config, caller.provider, tags.text('distributor'));
-  return command.execute(tags, scopeOf(registry, call.provider, call.actor ?? `api ${call.address}`));
+  const scope = scopeOf(registry, call.provider, call.actor ?? `api ${call.address}`);
+  scope.about = call;
+  return command.execute(tags, scope);
 }
 
 /** Writes the reply, and notes the call wherever calls are noted. */

@@ -2,7 +2,6 @@ import type { Reason } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
 import { type Fields, group, type Input, type Tag } from './fields/field.ts';
-import { namedUserId } from './fields/user.ts';
 import { IDEMPOTENCY_TAG, type Remember, runOnce } from './idempotency.ts';
 import type { Tags } from './tags.ts';
 
@@ -40,20 +39,12 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
   const { reads } = description;
   const fields = group(input);
   const declaredTags = [...fields.tags(''), ...(reads ? [] : [IDEMPOTENCY_TAG])];
-  const namesUser = declaredTags.some(({ name }) => name === 'username');
   const readInput = (tags: Tags, scope: Scope): Input<F> => fields.read(tags, scope, '');
 
   function perform(tags: Tags, scope: Scope, remember?: Remember): Promise<Content> {
     const finish = (prepared?: Prepared): Promise<Content> => {
       const work = (): Content => run(readInput(tags, scope), scope, prepared as Prepared) || DONE;
-      if (!remember) return reads ? scope.db.read(work) : scope.db.write(work);
-      return scope.db.write(() => {
-        // Looked up first, because the command may change the very name.
-        const userId = namesUser ? namedUserId(tags, scope) : null;
-        const reply = work();
-        remember(reply, (reply.userdata as { userid: number } | undefined)?.userid ?? userId);
-        return reply;
-      });
+      return reads ? scope.db.read(work) : scope.db.write(remember ? () => remember(work()) : work);
     };
     return prepare ? prepare(readInput(tags, scope), scope).then(finish) : finish();
   }

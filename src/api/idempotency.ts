@@ -16,8 +16,8 @@ export const IDEMPOTENCY_TAG: Tag = {
   about: 'A value of your own for this one change. A repeat with the same key gets the first reply again.',
 };
 
-/** Stores the reply. It must be called in the transaction of the change. */
-export type Remember = (reply: Content, userId: number | null) => void;
+/** Stores the reply, and returns it. It must be called in the transaction of the change. */
+export type Remember = (reply: Content) => Content;
 
 /** For each key in use, the end of its latest call. */
 const inProgress = new WeakMap<Database, Map<string, Promise<unknown>>>();
@@ -32,7 +32,7 @@ export function runOnce(
   if (!key && !(provider.CHANGEID_IS_IDEMPOTENCY_KEY && tags.text('changeid'))) return execute();
 
   const compared = tags.elements.filter(({ name }) => name !== 'requesttime');
-  const withoutPasswords = compared.filter(({ name }) => !LOOKS_LIKE_PASSWORD.test(name));
+  const withoutPasswords = compared.filter((element) => !holdsPassword(element));
   const hasPassword = withoutPasswords.length < compared.length;
   // Shops put one change id on several calls, so there the whole call is the key.
   const keyHash = digestOf([provider.code, key || canonical(withoutPasswords)]);
@@ -45,9 +45,10 @@ export function runOnce(
     if (stored && key) throw new Refusal('invalidRequest', '<idempotencykey> was used for a call with other tags');
     // A quick hash would let anyone with the database try passwords against it.
     const fingerprint = hasPassword ? await hashPassword(digest) : digest;
-    return execute((reply, userId) =>
-      storeReply(scope, keyHash, { fingerprint, reply: JSON.stringify(reply) }, userId),
-    );
+    return execute((reply) => {
+      storeReply(scope, keyHash, { fingerprint, reply: JSON.stringify(reply) });
+      return reply;
+    });
   });
 }
 
@@ -58,6 +59,10 @@ function inTurn(db: Database, keyHash: string, work: () => Promise<Content>): Pr
   const call = (calls.get(keyHash) ?? Promise.resolve()).then(work, work);
   calls.set(keyHash, call);
   return call.finally(() => calls.get(keyHash) === call && calls.delete(keyHash));
+}
+
+function holdsPassword({ name, children }: Element): boolean {
+  return LOOKS_LIKE_PASSWORD.test(name) || children.some(holdsPassword);
 }
 
 /** The same for any order and layout of the tags. */

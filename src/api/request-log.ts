@@ -20,6 +20,7 @@ interface LoggedCall {
   provider?: { code: string };
   command?: string;
   body?: Buffer;
+  userId?: number;
 }
 
 export function logRequest(registry: Registry, call: LoggedCall, { code, reason, xml }: Answer): Promise<void> {
@@ -27,7 +28,7 @@ export function logRequest(registry: Registry, call: LoggedCall, { code, reason,
   const request = body ? masked(body) : '';
   const reply = code === 0 ? masked(Buffer.from(xml)) : xml;
   const entry = { provider: provider?.code ?? '', address, command, code, reason, request, reply };
-  return registry.db.write(() => addRequest(registry, entry));
+  return registry.db.write(() => addRequest(registry, entry, call.userId));
 }
 
 /** What cannot be parsed cannot be masked, and is not kept. */

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { openDatabase } from '../db/open.ts';
 import {
   type Admin,
   addAdmin,
@@ -14,7 +13,7 @@ import type { Registry } from '../registry/scope.ts';
 import { Failure } from '../runtime/failure.ts';
 import { isoTime } from '../runtime/time.ts';
 import { print, printTable, readSecrets, tell } from './terminal.ts';
-import { configOf, upgradeDatabase, verb, withRegistry } from './verb.ts';
+import { configOf, ensureDatabase, verb, withRegistry } from './verb.ts';
 
 const ACTOR = 'command line';
 
@@ -27,10 +26,8 @@ export function adminVerb(): Command {
     .argument('<name>', 'what they sign in with')
     .option('--provider <code>', "confine it to this provider's data")
     .action(async (name: string, { provider }, command: Command) => {
-      const config = configOf(command);
-      upgradeDatabase(config);
       // The first account may come before the first start.
-      await openDatabase(config).close();
+      await ensureDatabase(configOf(command));
       await withRegistry(command, async (registry) => {
         checkNewAdmin(registry, name, provider);
         const passwordHash = await askForPassword();

@@ -1,41 +1,53 @@
-import { mkdirSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { BackupJob } from '../db/backup.ts';
-import { backupName } from '../db/backup-folder.ts';
+import { copyAndPrune, makeBackup } from '../backup/make.ts';
+import { backupName } from '../backup/names.ts';
+import type { Config } from '../config/config.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
-import { syncGradually } from '../runtime/files.ts';
 import { byteSize } from '../text/words.ts';
-import { cleanUpIfInterrupted, runLong } from './long-work.ts';
+import { cleanUpIfInterrupted } from './long-work.ts';
 import { checkOutputFile } from './output-file.ts';
-import { print } from './terminal.ts';
+import { print, withProgress } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
 
 /** SQLite's mark; at byte 18 not that of a live database, which uses a WAL; and at byte 68 ours. */
 const BEGINS_AS_BACKUP = new RegExp(`^SQLite format 3.{3}${String.fromCharCode(1)}.{49}TDRS`, 's');
+const BEGINS_AS_ENCRYPTED = /^age-encryption\.org\/v1/;
 
 export function backupVerb(): Command {
   return verb(
     'backup',
     'Write a verified copy of the database, also while the server runs.',
+    'tdrs backup',
     'tdrs backup /mnt/usb/tdrs.db',
   )
-    .argument('<file>', 'the copy, or a folder to put it in')
-    .action(async (path: string, _options, command: Command) => {
+    .argument('[file]', 'the copy, or a folder to put it in (default: the backup folder)')
+    .option('--new-folder', 'go on with a new backup folder, although the one that was there is gone')
+    .action(async (path: string | undefined, { newFolder }, command: Command) => {
       if (path === '-') command.error('A backup must be a file. "tdrs export -" writes to standard output.');
       const config = configOf(command);
-      const source = existingDatabaseFile(config);
-      if (resolve(path) === config.backup.dir) mkdirSync(path, { recursive: true, mode: 0o700 });
-      const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
-      const target = checkOutputFile(
-        config,
-        isFolder ? join(path, backupName(Date.now())) : path,
-        'a backup',
-        BEGINS_AS_BACKUP,
-      );
-      using _ = cleanUpIfInterrupted(dirname(target));
-      using _syncing = syncGradually(dirname(target));
-      await runLong('backup', { source, target } satisfies BackupJob);
-      print(`Wrote and verified ${target} (${byteSize(statSync(target).size)}).`);
+      existingDatabaseFile(config);
+      const at = Date.now();
+      const target = path === undefined || isBackupFolder(config, path) ? undefined : targetFor(config, path, at);
+      using _ = cleanUpIfInterrupted(config.server.data_dir, target ? dirname(target) : config.backup.dir);
+      const order = { kind: 'command line', at, target, isNewFolder: newFolder } as const;
+      const backup = await withProgress((progress) => makeBackup(config, order, progress));
+      print(`Wrote and verified ${backup.path} (${byteSize(statSync(backup.path).size)}).`);
+      if (!backup.record) return;
+      await copyAndPrune(config, backup.record, Date.now);
+      if (config.backup.command) print(`The command in [backup], ${config.backup.command[0]}, has copied it.`);
     });
+}
+
+/** It does not ask the backup folder, which may hang while the operator saves a copy elsewhere. */
+function isBackupFolder({ backup }: Config, path: string): boolean {
+  return resolve(path) === backup.dir || (existsSync(path) && realpathSync(path) === backup.dir);
+}
+
+function targetFor(config: Config, path: string, at: number): string {
+  const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, backupName(at)) : path;
+  return config.backup.recipients.length > 0
+    ? checkOutputFile(config, file.replace(/(\.age)?$/, '.age'), 'an encrypted backup', BEGINS_AS_ENCRYPTED)
+    : checkOutputFile(config, file, 'a backup', BEGINS_AS_BACKUP);
 }

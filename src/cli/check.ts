@@ -1,26 +1,22 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { backupFinding, inspectBackups } from '../backup/status.ts';
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
-import { refuseVanishedDatabase } from '../db/backup-folder.ts';
 import { connect } from '../db/connection.ts';
 import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { Database } from '../db/database.ts';
+import { readNote } from '../db/notes.ts';
 import { verifyDatabase } from '../db/verify.ts';
 import { SmtpSession } from '../delivery/mail/smtp.ts';
 import { causeOf } from '../runtime/failure.ts';
+import { foreignOwnerOf } from '../runtime/files.ts';
 import { DAY, isoDay } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';
-import {
-  backupFinding,
-  databaseBytes,
-  diskFinding,
-  type Finding,
-  outboxFindings,
-  providerFindings,
-} from '../upkeep/findings.ts';
+import { databaseBytes, diskFinding, type Finding, outboxFindings, providerFindings } from '../upkeep/findings.ts';
+import { refuseFreshStart, versionOnDisk } from '../upkeep/prepare-database.ts';
 import { upgradeFindings } from '../upkeep/upgrade-findings.ts';
 import { print, printable, withProgress } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
@@ -67,8 +63,8 @@ function checkSettings(config: Config): Finding[] {
 
 /** Root can read what the server's own user cannot, so the files are read once more as the data folder's owner. */
 function checkAsServiceUser(config: Config): Finding[] {
-  const { uid = 0, gid = 0 } = statSync(config.server.data_dir, { throwIfNoEntry: false }) ?? {};
-  if (process.getuid?.() !== 0 || uid === 0) return [];
+  const { uid, gid = 0 } = foreignOwnerOf(config.server.data_dir) ?? {};
+  if (!uid) return [];
   try {
     process.setegid?.(gid);
     process.seteuid?.(uid);
@@ -86,8 +82,8 @@ function checkAsServiceUser(config: Config): Finding[] {
 
 async function checkDatabase(config: Config): Promise<Finding[]> {
   if (existsSync(config.server.data_dir)) prepareDataFolder(config);
-  refuseVanishedDatabase(config);
-  if (!existsSync(databaseFile(config))) {
+  if (versionOnDisk(config) === 0) {
+    await refuseFreshStart(config);
     return [
       { level: 'warning', topic: 'database', text: `There is no ${databaseFile(config)} yet. "tdrs serve" makes it.` },
     ];
@@ -95,13 +91,14 @@ async function checkDatabase(config: Config): Promise<Finding[]> {
   const db = new Database(connect(databaseFile(config), { readonly: true }));
   try {
     verifyDatabase(db.connection);
+    const backups = await inspectBackups(config, Date.now());
     const registry = { db, config, now: Date.now };
     const text = `${db.connection.name} is intact (${byteSize(databaseBytes(config))}).`;
     return [
       { level: 'ok', topic: 'database', text },
       ...providerFindings(registry),
       ...upgradeFindings(registry),
-      backupFinding(registry),
+      backupFinding(config, { ...backups, failure: readNote(db, 'backup_failure') }, Date.now()),
       ...outboxFindings(registry),
     ];
   } finally {

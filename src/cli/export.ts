@@ -3,7 +3,6 @@ import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { existingDatabaseFile } from '../db/data-folder.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
-import { syncGradually } from '../runtime/files.ts';
 import { byteSize } from '../text/words.ts';
 import { type ExportJob, exportToStream } from '../transfer/write-out.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
@@ -34,14 +33,15 @@ export function exportVerb(): Command {
         command.error('--provider goes with --format csv; an export holds everything.');
       const config = configOf(command);
       const provider = options.provider && providerByCode(config, options.provider).code;
-      const job = { source: existingDatabaseFile(config), format, provider };
+      existingDatabaseFile(config);
+      const job = { config, format, provider };
+      using _data = cleanUpIfInterrupted(config.server.data_dir);
       if (path === '-')
         return withProgress((progress) =>
           exportToStream(job, process.stdout, process.stdout.isTTY ? undefined : progress),
         );
       const target = checkOutputFile(config, path, 'an export of that format', BEGINS_AS[format]);
-      using _ = cleanUpIfInterrupted(dirname(target));
-      using _syncing = syncGradually(dirname(target));
+      using _target = cleanUpIfInterrupted(dirname(target));
       await runLong('export', { ...job, target });
       print(`Wrote ${target} (${byteSize(statSync(target).size)}).`);
     });

@@ -1,25 +1,27 @@
-import { createReadStream, createWriteStream, statSync } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import type { Readable } from 'node:stream';
 import type { Command } from 'commander';
+import { isSqliteFile } from '../backup/restore.ts';
 import type { Config } from '../config/config.ts';
 import { prepareDataFolder } from '../db/data-folder.ts';
-import { isSqliteFile, type Replacement } from '../db/restore.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
-import { partialFile, readStart } from '../runtime/files.ts';
-import { counted, grouped, sentence } from '../text/words.ts';
-import type { CsvJob, CsvReport } from '../transfer/csv-import.ts';
-import { type ImportJob, looksLikeExport } from '../transfer/import.ts';
+import { partialFile, readStart, type Source, writePieces } from '../runtime/files.ts';
+import { byteSize, counted, grouped, sentence } from '../text/words.ts';
+import { looksLikeExport } from '../transfer/import.ts';
+import { versionOnDisk } from '../upkeep/prepare-database.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { printReplacement } from './restore.ts';
 import { print, printable, tell } from './terminal.ts';
-import { configOf, upgradeDatabase, verb } from './verb.ts';
+import { configOf, ensureDatabase, verb } from './verb.ts';
 
 interface ImportOptions {
   provider?: string;
   dryRun?: boolean;
 }
+
+const MAX_PIPED_BYTES = 256 * 1024 * 1024;
 
 export function importVerb(): Command {
   return verb(
@@ -38,9 +40,32 @@ export function importVerb(): Command {
       if (isPlainFile(path)) return importFile(config, path, options, command);
       // A pipe can be read only once, and the encoding must be known before the first row.
       using spool = partialFile(join(config.server.data_dir, 'import'));
-      await pipeline(path === '-' ? process.stdin : createReadStream(path), createWriteStream(spool.path));
-      await importFile(config, spool.path, options, command);
+      const source = await readPipe(path === '-' ? process.stdin : createReadStream(path), spool.path);
+      await importFile(config, source, options, command);
     });
+}
+
+/** An export can be large, and goes to `spool`. Anything else may hold passwords, and stays in memory. */
+async function readPipe(pipe: Readable, spool: string): Promise<Source> {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  for await (const piece of pipe.iterator({ destroyOnReturn: false })) {
+    pieces.push(piece);
+    size += piece.length;
+    if (size > MAX_PIPED_BYTES)
+      throw new Failure(`A CSV file from a pipe may have ${byteSize(MAX_PIPED_BYTES)}. Name the file instead.`);
+    if (size >= 64 && size - piece.length < 64 && looksLikeExport(Buffer.concat(pieces))) break;
+  }
+  const start = Buffer.concat(pieces);
+  if (!looksLikeExport(start)) return start;
+  await writePieces(
+    spool,
+    (async function* () {
+      yield start;
+      if (!pipe.readableEnded) yield* pipe;
+    })(),
+  );
+  return spool;
 }
 
 function isPlainFile(path: string): boolean {
@@ -51,35 +76,35 @@ function isPlainFile(path: string): boolean {
   }
 }
 
-async function importFile(config: Config, file: string, options: ImportOptions, command: Command): Promise<void> {
+async function importFile(config: Config, file: Source, options: ImportOptions, command: Command): Promise<void> {
   if (isSqliteFile(file)) throw new Failure('That is a backup. Put it in place with "tdrs restore".');
   if (readStart(file, 2).toString('hex') === '1f8b')
     throw new Failure('That file is compressed. Unpack it, or pipe it: zcat FILE | tdrs import -');
-  if (!looksLikeExport(file)) return importUsers(config, file, options);
+  if (typeof file !== 'string' || !looksLikeExport(file)) return importUsers(config, file, options);
   if (options.provider) command.error('--provider goes with a CSV file; an export names its providers itself.');
-  const result = await runLong<Replacement>('import', {
+  const result = await runLong('import', {
     config,
     source: file,
     dryRun: options.dryRun,
-  } satisfies ImportJob);
+  });
   if (options.dryRun) print(`The export is whole, and holds ${counted(result.users, 'user')}. Nothing was changed.`);
   else printReplacement('Imported', result);
 }
 
 async function importUsers(
   config: Config,
-  file: string,
+  file: Source,
   { provider: code, dryRun = false }: ImportOptions,
 ): Promise<void> {
   const provider = code ? providerByCode(config, code) : config.defaultProvider;
-  if (!dryRun) upgradeDatabase(config);
-  const report = await runLong<CsvReport>('importCsv', {
+  if (!dryRun || versionOnDisk(config) === 0) await ensureDatabase(config);
+  const report = await runLong('importCsv', {
     config,
     provider,
     actor: 'import',
     file,
     dryRun,
-  } satisfies CsvJob);
+  });
   for (const note of report.notes) tell(printable(note));
   for (const { line, column, message } of report.problems)
     tell(printable(`Line ${line}, column ${column}: ${sentence(message)}`));

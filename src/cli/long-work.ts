@@ -1,4 +1,5 @@
-import { runInThread } from '../db/thread.ts';
+import type { Config } from '../config/config.ts';
+import { type InputOf, type OutputOf, runInThread, type Task } from '../db/thread.ts';
 import { removeOwnPartialFiles } from '../runtime/files.ts';
 import { withProgress } from './terminal.ts';
 
@@ -12,13 +13,13 @@ export function cleanUpIfInterrupted(...folders: string[]): Disposable {
   function interrupt(signal: NodeJS.Signals): void {
     for (const folder of folders) removeOwnPartialFiles(folder);
     stopListening();
-    process.kill(process.pid, signal);
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
   }
   for (const signal of SIGNALS) process.on(signal, interrupt);
   return { [Symbol.dispose]: stopListening };
 }
 
 /** On a thread, because SQLite would keep this one from hearing Ctrl-C, and so that a running server comes first. */
-export function runLong<T = void>(task: string, input: unknown): Promise<T> {
-  return withProgress((progress) => runInThread<T>(task, input, progress));
+export function runLong<T extends Task>(task: T, input: InputOf<T> & { config: Config }): Promise<OutputOf<T>> {
+  return withProgress((progress) => runInThread(task, input, progress));
 }

@@ -1,29 +1,54 @@
 import type { Command } from 'commander';
+import type { Replacement, Restored, RestoreJob } from '../backup/restore.ts';
 import { prepareDataFolder } from '../db/data-folder.ts';
-import type { Replacement, RestoreJob } from '../db/restore.ts';
+import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { print } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
+
+const PROOFS = {
+  checksum: 'It matches its checksum.',
+  encryption: 'Its encryption shows that it is unchanged.',
+  none: 'It has no checksum file beside it, so only its structure could be checked.',
+};
 
 export function restoreVerb(): Command {
   return verb(
     'restore',
     'Verify a backup and put it in place. Stop the server first.',
     'tdrs restore /mnt/usb/tdrs.db --force',
+    'tdrs restore tdrs-2026-03-01T02-00-00Z.db.age --identity key.txt --dry-run',
   )
     .argument('<file>', 'the backup')
     .option('--force', 'restore over existing data, which is set aside and not deleted')
-    .action(async (file: string, { force = false }, command: Command) => {
+    .option('--dry-run', 'rehearse: verify the backup and say what it holds, also while the server runs')
+    .option('--identity <keyfile>', 'the private key for an encrypted backup')
+    .option('--hold-mail', 'do not send the mail that was waiting in it, until "tdrs mail retry"')
+    .action(async (backup: string, options: Omit<RestoreJob, 'config' | 'backup'>, command: Command) => {
       const config = configOf(command);
       prepareDataFolder(config);
       using _ = cleanUpIfInterrupted(config.server.data_dir);
-      printReplacement('Restored', await runLong('restore', { config, backup: file, force } satisfies RestoreJob));
+      const restored = await runLong('restore', { ...options, config, backup });
+      if (options.dryRun) print(`${backup} can be restored. Nothing was changed.`);
+      else printReplacement('Restored', restored);
+      describe(restored);
     });
 }
 
-export function printReplacement(deed: string, { users, queued, aside }: Replacement): void {
-  print(`${deed} ${counted(users, 'user')} and all that belongs to them.`);
+function describe({ madeAt, lastChangeAt, proof, users, licenses, devices, heldMail }: Restored): void {
+  if (madeAt) print(`The backup was made at ${isoTime(madeAt)} UTC.`);
+  if (lastChangeAt) print(`Its last change is from ${isoTime(lastChangeAt)} UTC.`);
+  print(`It holds ${counted(users, 'user')}, ${counted(licenses, 'licence')} and ${counted(devices, 'device')}.`);
+  print(PROOFS[proof ?? 'none']);
+  if (heldMail > 0)
+    print(
+      `Held back: ${counted(heldMail, 'message')}. "tdrs mail list" shows them, and "tdrs mail retry ID" sends one.`,
+    );
+}
+
+export function printReplacement(action: string, { users, queued, aside }: Replacement): void {
+  print(`${action} ${counted(users, 'user')} and all that belongs to them.`);
   if (aside) print(`The previous database is now in ${aside}.`);
   print(`Mail and webhooks that were queued in it (${queued}) will go out again when the server starts.`);
 }

@@ -46,6 +46,7 @@ ${[...new Set([server.url, publicUrl(config)])].map((url) => `  ${url}/admin/set
   API       ${server.url}${API_PATH}
   Console   ${server.url}/admin
   Settings  ${config.file}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
+  Data      ${config.server.data_dir}${server.hasNewDatabase ? ' (A NEW, EMPTY DATABASE. If you expected data, stop, and check data_dir and its disk.)' : ''}
   Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}${setupTicket.isOpen ? setup : ''}`);
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
 

@@ -1,10 +1,10 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
-import { existingDatabaseFile, prepareDataFolder } from '../db/data-folder.ts';
-import { migrateIfOlder } from '../db/migrate.ts';
+import { existingDatabaseFile } from '../db/data-folder.ts';
 import { openDatabase } from '../db/open.ts';
 import type { Registry } from '../registry/scope.ts';
+import { prepareDatabase } from '../upkeep/prepare-database.ts';
 import { tell } from './terminal.ts';
 
 export const DEFAULT_CONFIG_FILE = 'tdrs.toml';
@@ -31,10 +31,10 @@ export function configOf(command: Command): Config {
   return loadConfig(namedConfigFile(command) ?? DEFAULT_CONFIG_FILE);
 }
 
-/** Brings the database of an older release up to date, as the server would. */
-export function upgradeDatabase(config: Config): void {
-  prepareDataFolder(config);
-  const backup = migrateIfOlder(config);
+/** Makes or upgrades the database, as the server would at its start. */
+export async function ensureDatabase(config: Config): Promise<void> {
+  const { isNew, backup } = await prepareDatabase(config, Date.now());
+  if (isNew) tell(`A new, empty database was made in ${config.server.data_dir}.`);
   if (backup) tell(`The database was upgraded. The old one is kept as ${backup}.`);
 }
 
@@ -42,7 +42,7 @@ export function upgradeDatabase(config: Config): void {
 export async function withRegistry<T>(command: Command, work: (registry: Registry) => T | Promise<T>): Promise<T> {
   const config = configOf(command);
   existingDatabaseFile(config);
-  upgradeDatabase(config);
+  await ensureDatabase(config);
   const db = openDatabase(config);
   try {
     return await work({ db, config, now: Date.now });

@@ -23,7 +23,9 @@ function setting<T>(value: kind.Value<T>, written: unknown, text: string): kind.
 
 function optional<T>(value: kind.Value<T>, written: unknown, text: string, secret = false): kind.Value<T | undefined> {
   // An empty string means "not set", as in the settings pages that operators come from.
-  const unlessEmpty = z.transform((given: unknown) => (given === '' ? undefined : given));
+  const unlessEmpty = z.transform((given: unknown) =>
+    given === '' || (Array.isArray(given) && given.length === 0) ? undefined : given,
+  );
   const schema = z.optional(z.pipe(unlessEmpty, z.optional(value)));
   return explained(schema, { text, written, presence: 'optional', secret });
 }
@@ -42,6 +44,11 @@ export const server = {
     'Where to listen. "0.0.0.0:8080" opens the server to the network.',
   ),
   data_dir: setting(kind.text, 'data', 'The folder for tdrs.db, which holds all the state.'),
+  create_database: setting(
+    kind.boolean,
+    true,
+    'Set it to false after the first run: a missing database then stops the start.',
+  ),
   public_url: optional(
     kind.url,
     'https://reg.example.com',
@@ -137,7 +144,19 @@ export const smtp = {
 export const backup = {
   dir: optional(kind.text, 'data/backups', 'Where scheduled backups go. Without it, backups/ in `data_dir`.'),
   every: setting(kind.interval, '24h', 'The time between backups, or "off".'),
-  keep: setting(kind.integer(1, 100_000), 7, 'How many to keep.'),
+  keep: setting(kind.integer(1, 100_000), 7, "How many scheduled backups to keep, and as many of the console's."),
+  recipients: setting(
+    kind.ageRecipients,
+    [],
+    'Public keys from age-keygen, such as ["age1…"]. Backups are encrypted for them.',
+  ),
+  command: optional(
+    kind.command,
+    ['rclone', 'copy', '{file}', 'remote:'],
+    'Runs after each backup, without a shell. {file} is the backup, and {checksum} the file beside it.',
+    true,
+  ),
+  command_timeout: setting(kind.timeLimit, '1h', 'The command is stopped after this time.'),
 };
 
 export const tdns = {

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { bech32 } from '@scure/base';
 import * as z from 'zod/mini';
 import { DAY, HOUR, MINUTE, SECOND } from '../runtime/time.ts';
 import { isEmailAddress } from '../text/email.ts';
@@ -97,12 +98,34 @@ export const hostAndPort: Value<{ host: string; port: number }> = fromText(
 
 const UNITS: Record<string, number> = { s: SECOND, m: MINUTE, h: HOUR, d: DAY };
 
-/** Milliseconds, and 0 for "off". */
-export const interval: Value<number> = fromText('a time such as "30m", "24h" or "7d", or "off"', (written) => {
-  if (written.toLowerCase() === 'off') return 0;
+function readDuration(written: string): number | undefined {
   const [, amount, unit = ''] = /^(\d{1,6}) ?([smhd])$/.exec(written.toLowerCase()) ?? [];
   return Number(amount) * (UNITS[unit] ?? 0) || undefined;
+}
+
+/** Milliseconds, and 0 for "off". */
+export const interval: Value<number> = fromText('a time such as "30m", "24h" or "7d", or "off"', (written) =>
+  written.toLowerCase() === 'off' ? 0 : readDuration(written),
+);
+
+/** Milliseconds. */
+export const timeLimit: Value<number> = fromText('a time of up to a week, such as "90s", "30m" or "2h"', (written) => {
+  const duration = readDuration(written);
+  return duration && duration <= 7 * DAY ? duration : undefined;
 });
+
+export const command: Value<string[]> = value(
+  'a list of the program and each of its arguments, such as ["rclone", "copy", "{file}", "remote:"]',
+  (written) =>
+    Array.isArray(written) && written[0] && written.every((word) => typeof word === 'string' && !word.includes('\0'))
+      ? written
+      : undefined,
+);
+
+export const ageRecipients: Value<string[]> = listOf(
+  'a list of public keys, each beginning with age1 and copied exactly from age-keygen. The private key does not belong on the server',
+  (key) => key.startsWith('age1') && bech32.decodeUnsafe(key, false) !== undefined,
+);
 
 export const webhookSecret: Value<string> = fromText(
   '"whsec_" and a Base64 key, such as `openssl rand -base64 32` prints',

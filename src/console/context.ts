@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import type { Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
+import type { Backups } from '../backup/schedule.ts';
 import { providerOf } from '../config/config.ts';
 import type { Admin } from '../registry/admins/accounts.ts';
 import type { SetupTicket } from '../registry/admins/first-admin.ts';
@@ -10,7 +11,6 @@ import type { Window } from '../registry/reports/page.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
 import { tidy } from '../text/fold.ts';
-import type { Backups } from '../upkeep/backups.ts';
 
 export interface ConsoleServices {
   registry: Registry;

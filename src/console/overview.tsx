@@ -1,11 +1,12 @@
 import { Hono } from 'hono';
+import { backupFinding } from '../backup/status.ts';
 import { warningsAbout } from '../config/warnings.ts';
 import { listHistory } from '../registry/reports/activity.ts';
 import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licenses.ts';
 import { type Tallies, talliesOf } from '../registry/reports/tallies.ts';
 import { STATUSES } from '../registry/users/user.ts';
 import { counted, grouped } from '../text/words.ts';
-import { backupFinding, diskFinding, type Finding, outboxFindings, providerFindings } from '../upkeep/findings.ts';
+import { diskFinding, type Finding, outboxFindings, providerFindings } from '../upkeep/findings.ts';
 import type { Env, Routes, Visit } from './context.ts';
 import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
 import { HistoryTable } from './system/history-table.tsx';
@@ -21,7 +22,7 @@ const REMEDIES: Partial<Record<Finding['topic'], Link>> = {
   backup: ['See the backups', '/admin/data'],
 };
 
-function warningsFor(c: Visit): Finding[] {
+async function findingsFor(c: Visit): Promise<Finding[]> {
   const { registry, admin, services } = c.var;
   const outbox = outboxFindings(registry, admin.provider);
   if (admin.provider !== null) return outbox;
@@ -30,7 +31,7 @@ function warningsFor(c: Visit): Finding[] {
   );
   const all = [
     diskFinding(registry.config),
-    backupFinding(registry, services.backups.failure),
+    backupFinding(registry.config, await services.backups.status(), registry.now()),
     ...outbox,
     ...settings,
     ...providerFindings(registry),
@@ -42,10 +43,11 @@ export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
   const { registry, admin } = c.var;
   const { users, seats, registrations } = talliesOf(registry, admin.provider);
   const history = await listHistory(registry.db, { provider: admin.provider, size: 6 });
+  const findings = await findingsFor(c);
   return show(
     c,
     <Page title="Overview">
-      {warningsFor(c).map(({ level, topic, text }) => {
+      {findings.map(({ level, topic, text }) => {
         const remedy = REMEDIES[topic];
         return (
           <Banner tone={level === 'failure' ? 'bad' : 'warn'} action={remedy && <a href={remedy[1]}>{remedy[0]}</a>}>

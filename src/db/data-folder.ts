@@ -1,8 +1,8 @@
-import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync } from 'node:fs';
+import { accessSync, closeSync, constants, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
-import { giveToFolderOwner } from '../runtime/files.ts';
+import { giveToFolderOwner, makeFolder } from '../runtime/files.ts';
 import { loadAddon } from './addon.ts';
 import { type Connection, connect, isBusy } from './connection.ts';
 
@@ -22,13 +22,15 @@ export function existingDatabaseFile(config: Config): string {
 /** Makes the data folder, and readies SQLite. */
 export function prepareDataFolder({ server }: Config): void {
   try {
-    mkdirSync(server.data_dir, { recursive: true, mode: 0o700 });
+    makeFolder(server.data_dir, server.data_dir);
     accessSync(server.data_dir, constants.R_OK | constants.W_OK | constants.X_OK);
   } catch (error) {
     throw new Failure(
       `The data folder ${server.data_dir} cannot be used: ${causeOf(error)}. Run tdrs as its owner, or check data_dir in [server].`,
     );
   }
+  // SQLite's temporary files hold our data too, and the system's folder for them may not be writable.
+  process.env.SQLITE_TMPDIR ??= server.data_dir;
   loadAddon(server.native_dir ?? join(server.data_dir, 'native'));
 }
 

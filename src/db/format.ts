@@ -31,7 +31,8 @@ export function schemaVersionOf(
 
 function readHeader(connection: Connection, file: string): { id: number; version: number; objects: number } {
   try {
-    const sql = `SELECT application_id AS id, user_version AS version, (SELECT count(*) FROM sqlite_schema) AS objects
+    const sql = `SELECT application_id AS id, user_version AS version,
+      (SELECT count(*) FROM sqlite_schema WHERE name NOT GLOB '_litestream_*') AS objects
       FROM pragma_application_id, pragma_user_version`;
     return connection.prepare(sql).get() as ReturnType<typeof readHeader>;
   } catch (error) {

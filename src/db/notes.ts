@@ -1,16 +1,18 @@
 import type { Database } from './database.ts';
 
-type NoteName = 'health' | 'backup_failure' | 'last_entry_of_version_1';
+type NoteName = 'health' | 'backup_failure' | 'files_hold_traces' | 'last_entry_of_version_1';
 
 export function readNote(db: Database, name: NoteName): string | undefined {
   return db.value<string>('SELECT value FROM notes WHERE name = ?', name);
 }
 
 /** Undefined removes the note. */
-export function writeNote(db: Database, name: NoteName, value: string | undefined): Promise<unknown> {
-  return db.write(() =>
-    value === undefined
-      ? db.run('DELETE FROM notes WHERE name = ?', name)
-      : db.run('REPLACE INTO notes VALUES (?, ?)', name, value),
-  );
+export function setNote(db: Database, name: NoteName, value: string | undefined): void {
+  if (value === undefined) db.run('DELETE FROM notes WHERE name = ?', name);
+  else db.run('REPLACE INTO notes VALUES (?, ?)', name, value);
+}
+
+/** The same, in a transaction of its own. */
+export function writeNote(db: Database, name: NoteName, value: string | undefined): Promise<void> {
+  return db.write(() => setNote(db, name, value));
 }

@@ -1,8 +1,9 @@
-import { existsSync, mkdtempSync, renameSync } from 'node:fs';
+import { copyFileSync, existsSync, linkSync, mkdtempSync, renameSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { giveToFolderOwner, putInPlace } from '../runtime/files.ts';
+import { Failure } from '../runtime/failure.ts';
+import { giveToFolderOwner, partialFile, putInPlace, syncFolder } from '../runtime/files.ts';
 import { fileStamp } from '../runtime/time.ts';
-import { withConnection } from './connection.ts';
+import { isBusy, withConnection } from './connection.ts';
 import { holdsData } from './tables.ts';
 
 /** A database that cannot be read counts too: it may be all that is left of something. */
@@ -16,14 +17,43 @@ export function hasData(file: string): boolean {
 
 /**
  * Puts a finished database in the place of `file`, and returns the folder where the old one now is, if there was one.
- * Its -wal goes with it: left behind, it would be played into the new database and corrupt it.
+ * The old one keeps its name until the new one takes it, so a power cut leaves one or the other.
  */
 export function replaceDatabase(replacement: string, file: string): string | undefined {
-  const old = ['', '-wal', '-shm', '-journal'].map((suffix) => file + suffix).filter((path) => existsSync(path));
-  const aside = old.length > 0 ? mkdtempSync(join(dirname(file), `replaced-${fileStamp(Date.now())}-`)) : undefined;
-  for (const path of old) renameSync(path, join(aside ?? '', basename(path)));
-  if (aside) giveToFolderOwner(aside);
+  foldWalIn(file);
+  const folder = dirname(file);
+  // Left behind, a -wal would be played into the new database, and Litestream would take it for the old one.
+  const companions = [`${file}-wal`, `${file}-shm`, `${file}-journal`, join(folder, `.${basename(file)}-litestream`)];
+  const old = [file, ...companions].filter((path) => existsSync(path));
+  const aside = old.length > 0 ? mkdtempSync(join(folder, `replaced-${fileStamp(Date.now())}-`)) : undefined;
+  if (aside) {
+    giveToFolderOwner(aside);
+    for (const path of old) (path === file ? linkOrCopy : renameSync)(path, join(aside, basename(path)));
+    for (const changed of [aside, folder]) syncFolder(changed);
+  }
   giveToFolderOwner(replacement);
   putInPlace(replacement, file);
   return aside;
+}
+
+/** A damaged database may refuse, and is then set aside with its -wal as it is. */
+function foldWalIn(file: string): void {
+  if (!statSync(file, { throwIfNoEntry: false })?.size) return;
+  try {
+    withConnection(file, { timeout: 1000 }, (old) =>
+      old.exec('PRAGMA synchronous = FULL; PRAGMA locking_mode = EXCLUSIVE; BEGIN IMMEDIATE; COMMIT'),
+    );
+  } catch (error) {
+    if (isBusy(error)) throw new Failure(`Another program, such as Litestream, has ${file} open. Stop it first.`);
+  }
+}
+
+function linkOrCopy(file: string, target: string): void {
+  try {
+    linkSync(file, target);
+  } catch {
+    using copy = partialFile(target);
+    copyFileSync(file, copy.path);
+    putInPlace(copy.path, target);
+  }
 }

@@ -1,10 +1,15 @@
+import { readAsset } from '../runtime/assets.ts';
 import type { Connection } from './connection.ts';
 
-/** The tables that hold data: not SQLite's own, nor the search index, which is derived. */
+/** The tables that hold our data: not the search index, which is derived, nor what programs such as Litestream add. */
 export function dataTables(connection: Connection): string[] {
-  const sql = `SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table' AND name NOT GLOB 'sqlite_*'
-    ORDER BY name`;
-  return connection.prepare<[], string>(sql).pluck().all();
+  const ours = [...readAsset('schema.sql').matchAll(/^CREATE TABLE (\w+)/gm)].map(([, name]) => name);
+  const sql = "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY name";
+  return connection
+    .prepare<[], string>(sql)
+    .pluck()
+    .all()
+    .filter((name) => ours.includes(name));
 }
 
 /** A server that has only been started holds none: its notes are about itself. */

@@ -1,6 +1,6 @@
 import { SECOND } from '../runtime/time.ts';
 import { Turnstile } from '../runtime/turnstile.ts';
-import { Thread } from './thread.ts';
+import { type InputOf, type OutputOf, type Task, Thread } from './thread.ts';
 
 const MAX_WAITING = 256;
 const IDLE_LIFETIME = 20 * SECOND;
@@ -17,12 +17,12 @@ export class ThreadPool {
     this.#turnstile = new Turnstile(size, MAX_WAITING, what);
   }
 
-  run<T>(task: string, input: unknown): Promise<T> {
-    const job = this.#turnstile.pass(async () => {
+  run<T extends Task>(task: T, input: InputOf<T>): Promise<OutputOf<T>> {
+    const job = this.#turnstile.pass(async (): Promise<OutputOf<T>> => {
       const idle = this.#idle.pop();
       const thread = idle && !idle.hasEnded ? idle : new Thread();
       try {
-        return await thread.run<T>(task, input);
+        return await thread.run(task, input);
       } finally {
         this.#idle.push(thread);
         this.#sweep ??= setTimeout(() => this.#endIdle(), IDLE_LIFETIME);

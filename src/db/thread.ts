@@ -1,11 +1,18 @@
 import { Worker } from 'node:worker_threads';
+import type { Config } from '../config/config.ts';
 import { assetPath, isBundled } from '../runtime/assets.ts';
 import { Failure } from '../runtime/failure.ts';
+import { syncGradually } from '../runtime/files.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
+import type { Tasks } from '../worker.ts';
 import { addonPath } from './addon.ts';
 
+export type Task = keyof Tasks;
+export type InputOf<T extends Task> = Parameters<Tasks[T]>[0];
+export type OutputOf<T extends Task> = Awaited<ReturnType<Tasks[T]>>;
+
 export interface Job {
-  task: string;
+  task: Task;
   input: unknown;
 }
 
@@ -41,10 +48,10 @@ export class Thread {
     });
   }
 
-  run<T>(task: string, input: unknown): Promise<T> {
+  run<T extends Task>(task: T, input: InputOf<T>): Promise<OutputOf<T>> {
     this.#pending = Promise.withResolvers();
     this.#worker.postMessage({ task, input } satisfies Job);
-    return this.#pending.promise as Promise<T>;
+    return this.#pending.promise as Promise<OutputOf<T>>;
   }
 
   async end(): Promise<void> {
@@ -52,11 +59,16 @@ export class Thread {
   }
 }
 
-/** Does one task on a thread of its own. */
-export async function runInThread<T = void>(task: string, input: unknown, progress?: Progress): Promise<T> {
+/** Does one long task on a thread of its own. What it writes in the data folder is synced as it grows. */
+export async function runInThread<T extends Task>(
+  task: T,
+  input: InputOf<T> & { config: Config },
+  progress?: Progress,
+): Promise<OutputOf<T>> {
+  using _syncing = syncGradually(input.config.server.data_dir);
   const thread = new Thread(progress);
   try {
-    return await thread.run<T>(task, input);
+    return await thread.run(task, input);
   } finally {
     await thread.end();
   }

@@ -12,6 +12,10 @@ ALTER TABLE seats ADD COLUMN kind TEXT NOT NULL DEFAULT 'device' CHECK (kind IN 
 ALTER TABLE depots ADD COLUMN moved_from TEXT;
 ALTER TABLE history ADD COLUMN is_foreign INTEGER NOT NULL DEFAULT 0;
 
+ALTER TABLE request_log ADD COLUMN user_id INTEGER REFERENCES users ON DELETE CASCADE;
+CREATE INDEX request_log_by_user ON request_log (user_id) WHERE user_id IS NOT NULL;
+CREATE TABLE erasures (user_id INTEGER PRIMARY KEY, name_digests TEXT NOT NULL, created_at INTEGER NOT NULL) STRICT;
+
 ALTER TABLE referrals RENAME TO old_referrals;
 CREATE TABLE referrals (
   invited_id INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,

@@ -1,4 +1,4 @@
-import { codeOf } from '../runtime/failure.ts';
+import { causeOf, codeOf } from '../runtime/failure.ts';
 import { SECOND } from '../runtime/time.ts';
 import { type Connection, isBusy, isStorageError } from './connection.ts';
 
@@ -9,8 +9,14 @@ interface Write {
   queuedAt: number;
 }
 
-const LOCK_RETRY_PAUSE = 25;
-const LOCK_PATIENCE = 10 * SECOND;
+/** Short, because Litestream can hold the lock for seconds with only moments in between. */
+const LOCK_RETRY_PAUSE = 1;
+const LOCK_TIMEOUT = 10 * SECOND;
+
+/** The disk failed during a commit. What it had taken by then can still count after a restart. */
+export class UnknownOutcome extends Error {}
+
+const isNothingWritten = (error: unknown): boolean => /^SQLITE_(FULL|IOERR_WRITE)$/.test(codeOf(error));
 
 /**
  * Commits all the writes that arrive together with one sync to disk. Each runs in its own savepoint, so one that throws
@@ -42,14 +48,19 @@ export class WriteQueue {
   }
 
   #commit(writes: Write[]): void {
+    let isCommitting = false;
     try {
       this.#execute('BEGIN IMMEDIATE');
       const outcomes = writes.map((write) => this.#attempt(write));
+      isCommitting = true;
       this.#execute('COMMIT');
       for (const announce of outcomes) announce();
     } catch (error) {
       if (this.#connection.open && this.#connection.inTransaction) this.#execute('ROLLBACK');
-      this.#recover(writes, error);
+      if (isStorageError(error)) this.storageError = error;
+      const isUnknown = isCommitting && isStorageError(error) && !isNothingWritten(error);
+      const message = `the disk failed while the change was being saved (${causeOf(error)}), so the outcome is unknown`;
+      this.#recover(writes, isUnknown ? new UnknownOutcome(message) : error);
     }
   }
 
@@ -68,10 +79,9 @@ export class WriteQueue {
   }
 
   #recover(writes: Write[], error: unknown): void {
-    if (isStorageError(error)) this.storageError = error;
     if (isBusy(error)) this.#waitForLock(writes, error);
     // Nothing reached the disk. Tried alone, those that need no room (a login, a refusal) still get their true answer.
-    else if (writes.length > 1 && /^SQLITE_(FULL|IOERR_WRITE)$/.test(codeOf(error))) {
+    else if (writes.length > 1 && isNothingWritten(error)) {
       for (const write of writes) this.#commit([write]);
     } else for (const { reject } of writes) reject(error);
   }
@@ -80,7 +90,7 @@ export class WriteQueue {
   #waitForLock(writes: Write[], error: unknown): void {
     const idle = this.#waiting.length === 0;
     for (const write of writes) {
-      if (performance.now() - write.queuedAt < LOCK_PATIENCE) this.#waiting.push(write);
+      if (performance.now() - write.queuedAt < LOCK_TIMEOUT) this.#waiting.push(write);
       else write.reject(error);
     }
     if (idle && this.#waiting.length > 0) setTimeout(() => this.#flush(), LOCK_RETRY_PAUSE);

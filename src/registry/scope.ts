@@ -15,6 +15,8 @@ export interface Scope extends Registry {
   actor: string;
   /** The provider that the actor acts for. No other provider is told who they are. */
   actorProvider: string;
+  /** Learns which user a call is about: the first that it finds or creates. */
+  about?: { userId?: number };
 }
 
 export function scopeOf({ db, config, now }: Registry, provider: Provider, actor: string): Scope {
@@ -24,4 +26,9 @@ export function scopeOf({ db, config, now }: Registry, provider: Provider, actor
 /** The same actor, under the settings of the provider whose data is being touched. */
 export function scopeAs(scope: Scope, code: string): Scope {
   return code === scope.provider.code ? scope : { ...scope, provider: providerOf(scope.config, code) };
+}
+
+export function noteSubject<User extends { id: number }>({ about }: Scope, user: User): User {
+  if (about) about.userId ??= user.id;
+  return user;
 }

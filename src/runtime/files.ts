@@ -1,22 +1,32 @@
 import { randomBytes } from 'node:crypto';
 import {
   closeSync,
-  existsSync,
+  fdatasyncSync,
   fsyncSync,
   lchownSync,
+  mkdirSync,
   openSync,
   readdirSync,
   readSync,
   renameSync,
   rmSync,
+  statfsSync,
   statSync,
+  writeFileSync,
 } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from './failure.ts';
 import { HOUR } from './time.ts';
 
+/** A file's path, or its bytes if they must not touch a disk. */
+export type Source = string | Uint8Array;
+
 const PARTIAL = /\.(\d+)-[0-9a-f]{8}\.partial(-journal|-wal|-shm)?$/;
+
+/** A gigabyte that is synced at once stalls the whole machine. */
+const BYTES_BETWEEN_SYNCS = 4 * 1024 * 1024;
 
 /** An empty private file beside `file`, removed again with whatever SQLite put next to it unless it was renamed. */
 export function partialFile(file: string): { path: string } & Disposable {
@@ -34,8 +44,12 @@ export function partialFile(file: string): { path: string } & Disposable {
 export function putInPlace(partial: string, file: string): void {
   sync(partial, 'r+');
   renameSync(partial, file);
+  syncFolder(dirname(file));
+}
+
+export function syncFolder(folder: string): void {
   // Windows cannot open a folder, and needs no such step.
-  if (process.platform !== 'win32') sync(dirname(file), 'r');
+  if (process.platform !== 'win32') sync(folder, 'r');
 }
 
 function sync(path: string, mode: string): void {
@@ -47,29 +61,40 @@ function sync(path: string, mode: string): void {
   }
 }
 
-/** Removes what killed processes left half-written. */
-export function removeAbandonedFiles(folder: string): void {
-  for (const name of readdirSync(folder).filter((entry) => PARTIAL.test(entry))) {
-    const path = join(folder, name);
-    const changed = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    if (Date.now() - changed > 6 * HOUR) rmSync(path, { force: true });
+/** Writes a small file whole or not at all, for the owner of `ownerFolder`. */
+export function writeAtomically(file: string, text: string, ownerFolder?: string): void {
+  using partial = partialFile(file);
+  writeFileSync(partial.path, text);
+  giveToFolderOwner(partial.path, ownerFolder);
+  putInPlace(partial.path, file);
+}
+
+/** Writes a large file, and syncs it as it grows. */
+export async function writePieces(
+  file: string,
+  pieces: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+): Promise<void> {
+  const descriptor = openSync(file, 'w', 0o600);
+  try {
+    let unsynced = 0;
+    for await (const piece of pieces) {
+      writeFileSync(descriptor, piece);
+      unsynced += piece.length;
+      if (unsynced < BYTES_BETWEEN_SYNCS) continue;
+      fdatasyncSync(descriptor);
+      unsynced = 0;
+    }
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
   }
 }
 
-function ownPartialFiles(folder: string): string[] {
-  const names = existsSync(folder) ? readdirSync(folder) : [];
-  return names.filter((name) => PARTIAL.exec(name)?.[1] === String(process.pid)).map((name) => join(folder, name));
-}
-
-export function removeOwnPartialFiles(folder: string): void {
-  for (const path of ownPartialFiles(folder)) rmSync(path, { force: true });
-}
-
-/** Syncs what another thread is writing there bit by bit. A gigabyte at once stalls the whole machine. */
+/** The same for the files that SQLite is writing there on another thread. */
 export function syncGradually(folder: string): Disposable {
   let isRunning = true;
   const syncOnce = async (): Promise<void> => {
-    for (const path of ownPartialFiles(folder)) {
+    for (const { path } of partialFilesIn(folder).filter(({ pid }) => pid === process.pid)) {
       await using file = await open(path, 'r');
       await file.datasync();
     }
@@ -85,16 +110,72 @@ export function syncGradually(folder: string): Disposable {
   };
 }
 
-/** What root makes in a service user's folder must stay that user's, or the server could not open it. */
-export function giveToFolderOwner(path: string): void {
-  if (process.getuid?.() !== 0) return;
-  const { uid, gid } = statSync(dirname(path));
-  if (uid !== 0) lchownSync(path, uid, gid);
+function partialFilesIn(folder: string): { path: string; pid: number }[] {
+  const names = statSync(folder, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(folder) : [];
+  return names.flatMap((name) =>
+    PARTIAL.test(name) ? { path: join(folder, name), pid: Number(PARTIAL.exec(name)?.[1]) } : [],
+  );
 }
 
-/** A file's bytes, piece by piece. Each piece is overwritten by the next. */
-export function* readPieces(file: string, size: number = 64 * 1024): Generator<Buffer> {
-  const descriptor = openSync(file, 'r');
+/** Removes what killed processes left half-written. Where other machines write too, only its age can tell. */
+export function removeAbandonedFiles(folder: string, { isShared }: { isShared: boolean }): void {
+  for (const { path, pid } of partialFilesIn(folder)) {
+    const changed = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    if (Date.now() - changed > 6 * HOUR || !(isShared || isRunning(pid))) rmSync(path, { force: true });
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}
+
+export function removeOwnPartialFiles(folder: string): void {
+  for (const { path, pid } of partialFilesIn(folder)) if (pid === process.pid) rmSync(path, { force: true });
+}
+
+/** The owner of a folder, if we are root and they are not. */
+export function foreignOwnerOf(folder: string): { uid: number; gid: number } | undefined {
+  const { uid = 0, gid = 0 } = (process.getuid?.() === 0 && statSync(folder, { throwIfNoEntry: false })) || {};
+  return uid === 0 ? undefined : { uid, gid };
+}
+
+/** What root makes for a service user must be that user's, or the server could not open it. */
+export function giveToFolderOwner(path: string, folder: string = dirname(path)): void {
+  const owner = foreignOwnerOf(folder);
+  try {
+    if (owner) lchownSync(path, owner.uid, owner.gid);
+  } catch (error) {
+    // Some shares and USB disks have no owners.
+    if (codeOf(error) !== 'EPERM' && codeOf(error) !== 'ENOTSUP') throw error;
+  }
+}
+
+/** Makes a private folder and those above it, for the owner of `ownerFolder`. */
+export function makeFolder(folder: string, ownerFolder: string): void {
+  const first = mkdirSync(folder, { recursive: true, mode: 0o700 });
+  for (let made = folder; first && made.length >= first.length; made = dirname(made)) {
+    giveToFolderOwner(made, ownerFolder);
+    syncFolder(dirname(made));
+  }
+}
+
+export function freeBytesIn(folder: string): number {
+  const { bavail, bsize } = statfsSync(folder);
+  return bavail * bsize;
+}
+
+/** The bytes, piece by piece. Each piece may be overwritten by the next. */
+export function* readPieces(source: Source, size: number = 64 * 1024): Generator<Buffer> {
+  if (typeof source !== 'string') {
+    const bytes = Buffer.from(source.buffer, source.byteOffset, source.length);
+    for (let start = 0; start < bytes.length; start += size) yield bytes.subarray(start, start + size);
+    return;
+  }
+  const descriptor = openSync(source, 'r');
   try {
     const buffer = Buffer.alloc(size);
     for (let length = readSync(descriptor, buffer); length > 0; length = readSync(descriptor, buffer)) {
@@ -105,7 +186,7 @@ export function* readPieces(file: string, size: number = 64 * 1024): Generator<B
   }
 }
 
-export function readStart(file: string, size: number): Buffer {
-  for (const piece of readPieces(file, size)) return piece;
+export function readStart(source: Source, size: number): Buffer {
+  for (const piece of readPieces(source, size)) return piece;
   return Buffer.alloc(0);
 }

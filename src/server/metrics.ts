@@ -1,11 +1,12 @@
 import { Counter, Gauge, Histogram, Registry as MetricSet } from 'prom-client';
-import { newestBackup } from '../db/backup-folder.ts';
+import type { Backups } from '../backup/schedule.ts';
+import type { BackupStatus } from '../backup/status.ts';
+import { flag } from '../db/database.ts';
 import { talliesOf } from '../registry/reports/tallies.ts';
 import type { Registry } from '../registry/scope.ts';
 import { hashingQueue } from '../registry/secrets/hashing.ts';
 import { SECOND } from '../runtime/time.ts';
 import { VERSION } from '../runtime/version.ts';
-import type { Backups } from '../upkeep/backups.ts';
 import { databaseBytes, freeBytes } from '../upkeep/findings.ts';
 
 export interface Metrics {
@@ -16,7 +17,8 @@ export interface Metrics {
 export function createMetrics(registry: Registry, backups: Backups): Metrics {
   const set = new MetricSet();
   const registers = [set];
-  const { db, now } = registry;
+  const { db } = registry;
+  let backup: BackupStatus = { files: [] };
   const gauge = (name: string, help: string, read: () => number): void => {
     const metric: Gauge = new Gauge({ name, help, registers, collect: () => metric.set(read()) });
   };
@@ -62,9 +64,15 @@ export function createMetrics(registry: Registry, backups: Backups): Metrics {
     { version: VERSION },
     1,
   );
-  gauge('tdrs_backup_failed', '1 if the last backup failed.', () => (backups.failure ? 1 : 0));
+  gauge('tdrs_backup_failed', '1 if the last backup failed, is damaged, or its folder is gone.', () =>
+    flag(backup.failure || backup.problem),
+  );
+  gauge('tdrs_backup_verified', '1 if the newest backup matches its checksum.', () => flag(backup.verified));
+  gauge('tdrs_backup_command_failed', '1 if the command in [backup] failed for the newest backup.', () =>
+    flag(registry.config.backup.command && backup.newest?.copy?.error),
+  );
   gauge('tdrs_backup_last_success_timestamp_seconds', 'When the newest backup was made; 0 if there is none.', () => {
-    return (newestBackup(registry.config.backup.dir, now())?.at ?? 0) / SECOND;
+    return Math.floor((backup.newest?.at ?? 0) / SECOND);
   });
   gauge('tdrs_database_bytes', 'The size of the database and its WAL.', () => databaseBytes(registry.config));
   gauge('tdrs_disk_free_bytes', 'Free space in the data folder.', () => freeBytes(registry.config));
@@ -77,6 +85,9 @@ export function createMetrics(registry: Registry, backups: Backups): Metrics {
       calls.inc({ command, code });
       durations.observe(seconds);
     },
-    render: async () => new Response(await set.metrics(), { headers: { 'Content-Type': set.contentType } }),
+    async render() {
+      backup = await backups.status();
+      return new Response(await set.metrics(), { headers: { 'Content-Type': set.contentType } });
+    },
   };
 }

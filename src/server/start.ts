@@ -1,9 +1,9 @@
+import { Backups } from '../backup/schedule.ts';
 import { type Config, localUrl } from '../config/config.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
 import type { ConsoleServices } from '../console/context.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
-import { migrate } from '../db/migrate.ts';
 import { openDatabase } from '../db/open.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
@@ -12,11 +12,12 @@ import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import type { Registry } from '../registry/scope.ts';
 import { noteBounce } from '../registry/users/addresses.ts';
 import { causeOf } from '../runtime/failure.ts';
-import { removeAbandonedFiles } from '../runtime/files.ts';
+import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
-import { Backups } from '../upkeep/backups.ts';
+import { ERASURE_INTERVAL, Eraser } from '../upkeep/eraser.ts';
 import { providerFindings } from '../upkeep/findings.ts';
+import { prepareDatabase, refuseFreshStart, versionOnDisk } from '../upkeep/prepare-database.ts';
 import { prune } from '../upkeep/prune.ts';
 import { callerAddress } from './address.ts';
 import { createApp } from './app.ts';
@@ -28,6 +29,8 @@ export interface RunningServer {
   url: string;
   registry: Registry;
   console: ConsoleServices;
+  eraser: Eraser;
+  hasNewDatabase: boolean;
   /** Takes up changed settings and certificates, or logs why not and keeps the old ones. */
   reload(): void;
   /** Answers the requests in flight, then lets go of everything. */
@@ -38,17 +41,26 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   const certificate = readCertificate(config);
   // Undone in reverse order: at a stop, or at once if a later step fails.
   await using started = new AsyncDisposableStack();
+  // Before anything is written to what may be an empty mount point.
+  if (!config.server.create_database && versionOnDisk(config) === 0) await refuseFreshStart(config);
   started.use(claimDataFolder(config, 'Stop it first, or give this one another data_dir.'));
-  removeAbandonedFiles(config.server.data_dir);
-  const backupBeforeUpgrade = migrate(config, now());
-  if (backupBeforeUpgrade) log.info({ backup: backupBeforeUpgrade }, 'The database was upgraded');
+  removeAbandonedFiles(config.server.data_dir, { isShared: false });
+  // In a container, the process that was killed had our id.
+  removeOwnPartialFiles(config.server.data_dir);
+  const { isNew = false, backup } = await prepareDatabase(config, now(), { hasClaim: true });
+  if (isNew) log.warn({ folder: config.server.data_dir }, 'A new, empty database was made');
+  if (backup) log.info({ backup }, 'The database was upgraded');
+  const afterDatabase = started.use(new DisposableStack());
   const db = started.adopt(openDatabase(config), (db) => db.close());
   const registry: Registry = { db, config, now };
+  const eraser = afterDatabase.use(new Eraser(registry));
+  started.defer(() => eraser.run(0).catch((error) => log.error({ cause: causeOf(error) }, 'Erasing failed')));
+  started.use(repeat('Erasing', ERASURE_INTERVAL, log, () => eraser.run()));
 
   const lanes = (): ReturnType<typeof lanesOf> => lanesOf(registry.config);
   const courier = new Courier({ db, log, now, lanes, onBounce: (entry) => noteBounce(registry, entry) });
   started.defer(() => courier.stop());
-  const backups = new Backups(registry, log);
+  const backups = started.use(new Backups(registry, log));
   started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));
   started.use(repeat('Raising expiry events', SECOND, log, (signal) => raiseExpiryEvents(registry, signal)));
   started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));
@@ -82,7 +94,15 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   }
 
   const running = started.move();
-  return { url: localUrl(config), registry, console: services, reload, stop: () => running.disposeAsync() };
+  return {
+    url: localUrl(config),
+    registry,
+    console: services,
+    eraser,
+    hasNewDatabase: isNew,
+    reload,
+    stop: () => running.disposeAsync(),
+  };
 }
 
 function logWarnings(registry: Registry, log: Log): void {

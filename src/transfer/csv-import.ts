@@ -3,6 +3,7 @@ import { Refusal } from '../registry/refusal.ts';
 import { type Scope, scopeOf } from '../registry/scope.ts';
 import { asksForGeneratedName } from '../registry/users/registration.ts';
 import { Failure } from '../runtime/failure.ts';
+import type { Source } from '../runtime/files.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
 import { fold } from '../text/fold.ts';
 import type { Column } from './csv-header.ts';
@@ -34,7 +35,7 @@ export interface CsvReport {
 }
 
 export interface CsvJob extends Pick<Scope, 'config' | 'provider' | 'actor'> {
-  file: string;
+  file: Source;
   dryRun: boolean;
 }
 
@@ -54,7 +55,7 @@ export async function importCsv(
   }
 }
 
-async function checkAndWrite(scope: Scope, file: string, dryRun: boolean, progress: Progress): Promise<CsvReport> {
+async function checkAndWrite(scope: Scope, file: Source, dryRun: boolean, progress: Progress): Promise<CsvReport> {
   using staging = new Staging();
   const report = await check(scope, file, staging, progress);
   if (dryRun || report.problems.length > 0) return report;
@@ -76,7 +77,7 @@ async function checkAndWrite(scope: Scope, file: string, dryRun: boolean, progre
   return report;
 }
 
-async function check(scope: Scope, file: string, staging: Staging, progress: Progress): Promise<CsvReport> {
+async function check(scope: Scope, file: Source, staging: Staging, progress: Progress): Promise<CsvReport> {
   const { encoding, header, rows } = openCsv(file);
   const nameOf = (column: Column): string => header.names[header.positions[column] ?? -1] ?? column;
   const report: CsvReport = { created: 0, updated: 0, unchanged: 0, problems: [], preview: [], notes: [] };

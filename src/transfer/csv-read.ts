@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import { Failure } from '../runtime/failure.ts';
-import { readStart } from '../runtime/files.ts';
+import { readStart, type Source } from '../runtime/files.ts';
 import { tidy } from '../text/fold.ts';
 import { unguardCell } from './csv-cells.ts';
 import { type Column, findHeader, type Header } from './csv-header.ts';
@@ -27,7 +27,7 @@ const WORKBOOK_MARKS = ['504b0304', 'd0cf11e0'];
 const LINES_SEARCHED_FOR_HEADER = 100;
 
 /** A list of users as spreadsheets and scripts save it. */
-export function openCsv(file: string): CsvFile {
+export function openCsv(file: Source): CsvFile {
   if (WORKBOOK_MARKS.includes(readStart(file, 4).toString('hex'))) {
     throw new Failure('This is a workbook or an archive, not CSV. In the spreadsheet, choose Save As and "CSV UTF-8".');
   }
@@ -36,7 +36,7 @@ export function openCsv(file: string): CsvFile {
   return { encoding, header, rows: readRows(file, encoding, header) };
 }
 
-async function* readRows(file: string, encoding: string, header: Header): AsyncGenerator<CsvRow> {
+async function* readRows(file: Source, encoding: string, header: Header): AsyncGenerator<CsvRow> {
   const { delimiter, isPadded } = header;
   const parser = parse({
     delimiter,

@@ -8,16 +8,19 @@ import type { CsvRow } from './csv-read.ts';
 export class Staging implements Disposable {
   readonly #connection = connect('').exec(`
     PRAGMA cache_size = -2000;
-    CREATE TABLE rows (line INTEGER PRIMARY KEY, cells TEXT, password TEXT, hash TEXT);
+    CREATE TABLE rows (line INTEGER PRIMARY KEY, cells TEXT, hash TEXT);
     CREATE TABLE seen (value TEXT PRIMARY KEY, line INTEGER) WITHOUT ROWID;
     BEGIN`);
-  readonly #add = this.#connection.prepare("INSERT INTO rows VALUES (?, ?, nullif(?, ''), NULL)");
+  readonly #add = this.#connection.prepare('INSERT INTO rows VALUES (?, ?, NULL)');
+  /** By line. That database can spill to disk, so they stay out of it. */
+  readonly #passwords = new Map<number, string>();
   readonly #see = this.#connection.prepare(
     'INSERT INTO seen VALUES (?, ?) ON CONFLICT DO UPDATE SET line = line RETURNING line',
   );
 
   add({ line, cells }: CsvRow): void {
-    this.#add.run(line, JSON.stringify({ ...cells, password: '' }), cells.password);
+    this.#add.run(line, JSON.stringify({ ...cells, password: '' }));
+    if (cells.password) this.#passwords.set(line, cells.password);
   }
 
   /** The first line that had this value in this column. */
@@ -26,15 +29,12 @@ export class Staging implements Disposable {
   }
 
   async hashPasswords(progress: Progress): Promise<void> {
-    const next = this.#connection.prepare<[number], { line: number; password: string }>(
-      'SELECT line, password FROM rows WHERE line > ? AND password IS NOT NULL ORDER BY line LIMIT 1',
-    );
-    const store = this.#connection.prepare('UPDATE rows SET hash = ?, password = NULL WHERE line = ?');
-    let [taken, done] = [0, 0];
+    const store = this.#connection.prepare('UPDATE rows SET hash = ? WHERE line = ?');
+    const waiting = this.#passwords.entries();
+    let done = 0;
     const work = async (): Promise<void> => {
-      for (let row = next.get(taken); row; row = next.get(taken)) {
-        taken = row.line;
-        store.run(await hashPassword(row.password), row.line);
+      for (const [line, password] of waiting) {
+        store.run(await hashPassword(password), line);
         progress('Hashing passwords', ++done);
       }
     };

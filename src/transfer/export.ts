@@ -9,7 +9,8 @@ export const EXPORT_FORMAT = 'tdrs-export';
 export function* exportLines(connection: Connection): Generator<string> {
   yield JSON.stringify({ format: EXPORT_FORMAT, version: schemaVersionOf(connection) });
   let rows = 0;
-  for (const table of dataTables(connection)) {
+  const tables = dataTables(connection);
+  for (const table of tables) {
     for (const line of connection.prepare<[], string>(selectAsJson(connection, table)).pluck().iterate()) {
       rows++;
       yield line;
@@ -18,7 +19,8 @@ export function* exportLines(connection: Connection): Generator<string> {
   const counters = connection
     .prepare<[], [string, number]>('SELECT name, seq FROM sqlite_sequence ORDER BY name')
     .raw()
-    .all();
+    .all()
+    .filter(([table]) => tables.includes(table));
   yield JSON.stringify({ end: true, rows, counters: Object.fromEntries(counters) });
 }
 

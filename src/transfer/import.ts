@@ -1,16 +1,16 @@
 import type { Statement } from 'better-sqlite3';
+import { type Replacement, summarize } from '../backup/restore.ts';
 import type { Config } from '../config/config.ts';
 import { type Connection, withConnection } from '../db/connection.ts';
 import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
 import { createSchema } from '../db/format.ts';
 import { MIGRATIONS, type Migration, type Row } from '../db/migrations.ts';
 import { hasData, replaceDatabase } from '../db/replace.ts';
-import { type Replacement, summarize } from '../db/restore.ts';
 import { dataTables } from '../db/tables.ts';
 import { findBrokenReference } from '../db/verify.ts';
 import { FORGET_PAST_EXPIRIES } from '../registry/licenses/expiry.ts';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
-import { partialFile, readStart } from '../runtime/files.ts';
+import { partialFile, readStart, type Source } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { isoDay } from '../runtime/time.ts';
 import { decodeTextFile, markedEncoding } from '../text/decode.ts';
@@ -34,7 +34,7 @@ interface Line {
   counters?: Record<string, number>;
 }
 
-export function looksLikeExport(file: string): boolean {
+export function looksLikeExport(file: Source): boolean {
   return decodeTextFile(readStart(file, 64)).trimStart().startsWith('{');
 }
 

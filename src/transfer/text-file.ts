@@ -1,9 +1,9 @@
 import { Failure } from '../runtime/failure.ts';
-import { readPieces, readStart } from '../runtime/files.ts';
+import { readPieces, readStart, type Source } from '../runtime/files.ts';
 import { markedEncoding } from '../text/decode.ts';
 
 /** By its byte-order mark; else UTF-8 if the whole file is that; else Windows-1252. */
-export function encodingOf(file: string): string {
+export function encodingOf(file: Source): string {
   const marked = markedEncoding(readStart(file, 4));
   if (marked) return marked;
   const decoder = new TextDecoder();
@@ -20,7 +20,7 @@ export function encodingOf(file: string): string {
   return 'windows-1252';
 }
 
-function isValid(file: string, encoding: string): boolean {
+function isValid(file: Source, encoding: string): boolean {
   try {
     for (const _ of readLines(file, encoding));
     return true;
@@ -30,7 +30,7 @@ function isValid(file: string, encoding: string): boolean {
 }
 
 /** A file's lines, without their ends, in constant memory. */
-export function* readLines(file: string, encoding: string): Generator<string> {
+export function* readLines(file: Source, encoding: string): Generator<string> {
   const decoder = new TextDecoder(encoding, { fatal: true });
   const decode = (piece?: Buffer): string => {
     try {

@@ -1,14 +1,17 @@
-import { createWriteStream } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import type { Config } from '../config/config.ts';
 import { connect, copyFailure } from '../db/connection.ts';
-import { partialFile, putInPlace } from '../runtime/files.ts';
+import { databaseFile } from '../db/data-folder.ts';
+import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
+import { partialFile, putInPlace, writePieces } from '../runtime/files.ts';
+import { lowerThreadPriority } from '../runtime/priority.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
 import { csvLines } from './csv-export.ts';
 import { exportLines } from './export.ts';
 
 export interface ExportJob {
-  source: string;
+  config: Config;
   format: 'jsonl' | 'csv';
   /** For CSV: only this provider's users. */
   provider?: string;
@@ -24,16 +27,19 @@ export async function exportToStream(job: ExportJob, output: Writable, progress:
 export async function exportToFile(job: ExportJob & { target: string }, progress: Progress = SILENT): Promise<void> {
   try {
     using partial = partialFile(job.target);
-    await exportToStream(job, createWriteStream(partial.path, { flush: true }), progress);
+    await writePieces(partial.path, pieces(job, progress));
     putInPlace(partial.path, job.target);
   } catch (error) {
     throw copyFailure('export', job.target, error);
   }
 }
 
-/** All from one snapshot, however long the reader takes. */
-function* pieces({ source, format, provider }: ExportJob, progress: Progress): Generator<string> {
-  const connection = connect(source, { readonly: true });
+/** All from one moment, however long the reader takes. Without room for a copy, it reads the live database. */
+function* pieces({ config, format, provider }: ExportJob, progress: Progress): Generator<Buffer> {
+  progress('Copying');
+  using snapshot = hasRoomForSnapshot(config) ? takeSnapshot(config) : undefined;
+  lowerThreadPriority();
+  const connection = connect(snapshot?.path ?? databaseFile(config), { readonly: true });
   try {
     connection.pragma('cache_size = -2000');
     connection.exec('BEGIN');
@@ -43,10 +49,10 @@ function* pieces({ source, format, provider }: ExportJob, progress: Progress): G
       count++;
       if (piece.length < PIECE_LENGTH) continue;
       progress('Writing rows', count);
-      yield piece;
+      yield Buffer.from(piece);
       piece = '';
     }
-    yield piece;
+    yield Buffer.from(piece);
   } finally {
     connection.close();
   }

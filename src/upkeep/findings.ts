@@ -1,12 +1,11 @@
 // What `tdrs check` and the console's overview say about the installation.
-import { statfsSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { type Config, providerOf } from '../config/config.ts';
-import { newestBackup } from '../db/backup-folder.ts';
 import { databaseFile } from '../db/data-folder.ts';
-import { readNote } from '../db/notes.ts';
 import { sharedDefault } from '../registry/licenses/defaults.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
-import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
+import { freeBytesIn } from '../runtime/files.ts';
+import { MINUTE } from '../runtime/time.ts';
 import { byteSize, counted } from '../text/words.ts';
 
 export interface Finding {
@@ -19,8 +18,7 @@ const MIB = 1024 * 1024;
 const STUCK_AFTER = 15 * MINUTE;
 
 export function freeBytes(config: Config): number {
-  const { bavail, bsize } = statfsSync(config.server.data_dir);
-  return bavail * bsize;
+  return freeBytesIn(config.server.data_dir);
 }
 
 export function databaseBytes(config: Config): number {
@@ -38,20 +36,6 @@ export function diskFinding(config: Config): Finding {
   return hasRoom
     ? { level: 'ok', topic: 'disk', text }
     : { level: 'warning', topic: 'disk', text: `Only ${text} Make room for backups.` };
-}
-
-export function backupFinding({ db, config, now }: Registry, failure = readNote(db, 'backup_failure')): Finding {
-  const finding = (level: Finding['level'], text: string): Finding => ({ level, topic: 'backup', text });
-  const { dir, every } = config.backup;
-  const newest = newestBackup(dir, now());
-  if (every === 0)
-    return finding('warning', 'Scheduled backups are off. Run "tdrs backup" yourself, or set every in [backup].');
-  if (failure) return finding('failure', `The last backup failed. ${failure}`);
-  if (!newest)
-    return finding('warning', `There is no backup in ${dir} yet. The server makes the first a minute after it starts.`);
-  const text = `The newest backup is from ${isoTime(newest.at)} UTC.`;
-  const isOverdue = now() - newest.at > every + Math.min(every, HOUR) + MINUTE;
-  return isOverdue ? finding('failure', `${text} Another is overdue: is the server running?`) : finding('ok', text);
 }
 
 /** With a provider, only about that one's mail and webhooks. */

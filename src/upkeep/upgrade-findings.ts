@@ -29,26 +29,46 @@ export function upgradeFindings(registry: Registry): Finding[] {
   const { db } = registry;
   const version = schemaVersionOf(db.connection);
   const lastOldEntry = version === 1 ? Infinity : Number(readNote(db, 'last_entry_of_version_1') ?? 0);
-  const texts = suspectDefaults(registry, lastOldEntry).map(
-    ({ key, ownerId, features }) =>
-      `1.0.0 may have made the default of ${userById(db, ownerId)?.username} a permanent paid licence by mistake: ${key} has ${featureText(features)} and no last day. Correct it, or give it a contract number to keep it.`,
-  );
+  const nameOf = ({ ownerId }: License): string | undefined => userById(db, ownerId)?.username;
+  const paid = lastOldEntry === 0 ? [] : paidLicenses(registry);
+  const texts = [
+    ...paid
+      .filter((license) => license.isDefault && replacedLimitedLicense(db, license, lastOldEntry))
+      .map(
+        (license) =>
+          `1.0.0 may have made the default of ${nameOf(license)} a permanent paid licence by mistake: ${license.key} has ${featureText(license.features)} and no last day. Give it a last day or fewer features, or a contract number to keep it as it is.`,
+      ),
+    ...paid
+      .filter((license) => !license.isDefault && wasStandIn(registry, license, lastOldEntry))
+      .map(
+        (license) =>
+          `${nameOf(license)} may have paid for ${license.key}, which 1.0.0 made as a free stand-in. It has ${featureText(license.features)}, but no device carries it. Give them a seat on it, or disable it.`,
+      ),
+  ];
   if (version < SCHEMA_VERSION)
-    texts.unshift('It is from an older release. The next start backs it up and upgrades it.');
+    texts.unshift(
+      'It is from an older release. The next start, or a verb that changes data, backs it up and upgrades it.',
+    );
   return texts.map((text) => ({ level: 'warning', topic: 'database', text }));
 }
 
-/** Defaults with paid features and no end, which 1.0.0 made in the place of a licence that can end. */
-function suspectDefaults({ db, config }: Registry, lastOldEntry: number): License[] {
-  if (lastOldEntry === 0) return [];
-  const sql = `${SELECT_LICENSE} WHERE is_default AND type = 0 AND valid_until IS NULL AND status = 'enabled'
-    AND provider = ? AND features & ~? <> 0`;
+/** Those with paid features that are either defaults without an end, or have an owner but no seat. */
+function paidLicenses({ db, config }: Registry): License[] {
+  const sql = `${SELECT_LICENSE} WHERE status = 'enabled' AND provider = ? AND features & ~? <> 0 AND owner_id IS NOT NULL
+    AND iif(is_default, type = 0 AND valid_until IS NULL, used = 0)`;
   return db
     .all<{ code: string }>('SELECT DISTINCT provider AS code FROM licenses')
-    .flatMap(({ code }) => db.all<License>(sql, code, providerOf(config, code).DEFAULT_FREE_FEATURE))
-    .filter((license) => replacedLimitedLicense(db, license, lastOldEntry));
+    .flatMap(({ code }) => db.all<License>(sql, code, providerOf(config, code).DEFAULT_FREE_FEATURE));
 }
 
+/** 1.0.0 made it with free terms, and it has never had a seat or been a default that was replaced. */
+function wasStandIn({ db, config }: Registry, { id, provider }: License, lastOldEntry: number): boolean {
+  const sql = `SELECT max(type = 'license.created' AND id <= ? AND details ->> 'type' = 0 AND details ->> 'features' = ?)
+    AND NOT max(type = 'license.seat_taken' OR details ->> 'isdefault' IS NOT NULL) FROM history WHERE license_id = ?`;
+  return db.value(sql, lastOldEntry, providerOf(config, provider).DEFAULT_FREE_FEATURE, id) === 1;
+}
+
+/** Whether 1.0.0 made this default in the place of a licence that can end. */
 function replacedLimitedLicense(db: Database, license: License, lastOldEntry: number): boolean {
   const entries = db
     .all<LicenseEntry>(LICENSE_ENTRIES_OF_USER, license.ownerId)

@@ -47,7 +47,13 @@ test('a password is compared but is stored only under argon2id, and the replies 
   const server = await shopServer();
   await server.ok('registeruser', registration);
   await server.refuses('registeruser', { ...registration, password: 'another one' }, -30002);
-  expect(server.db.value('SELECT fingerprint FROM stored_replies')).toMatch(/^\$argon2id\$/);
+  await server.ok('sendtemplatemail', {
+    ...alice,
+    template: 'web-newpassword',
+    fields: { password: 'x' },
+    idempotencykey: 'mail',
+  });
+  expect(server.db.value("SELECT count(*) FROM stored_replies WHERE fingerprint GLOB '$argon2id$*'")).toBe(2);
   await server.ok('setemail', { useroremail: 'alice@example.com', newemail: 'a@example.org', idempotencykey: 'move' });
   const removal = { ...alice, idempotencykey: 'remove-alice' };
   await server.ok('removeuser', removal);

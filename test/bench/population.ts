@@ -2,11 +2,11 @@ import { hash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadConfig } from '../../src/config/load.ts';
-import { openDatabase } from '../../src/db/open.ts';
+import { createDatabase, openDatabase } from '../../src/db/open.ts';
 import { addAdmin } from '../../src/registry/admins/accounts.ts';
 import { registerDevice } from '../../src/registry/devices/enrolment.ts';
-import { assignToDevices } from '../../src/registry/licenses/carrying.ts';
-import { createLicense } from '../../src/registry/licenses/ownership.ts';
+import { assignSeat } from '../../src/registry/licenses/assignment.ts';
+import { createLicense } from '../../src/registry/licenses/holders.ts';
 import { scopeOf } from '../../src/registry/scope.ts';
 import { hashPassword } from '../../src/registry/secrets/hashing.ts';
 import { registerUser } from '../../src/registry/users/registration.ts';
@@ -41,6 +41,7 @@ export async function databaseWith(users) {
     '[settings]\nAPIChecksumSalt = "s"\nAPI_SEND_EMAIL = false\n[providers.TDRS]',
   );
   const config = loadConfig(join(folder, 'tdrs.toml'));
+  createDatabase(config);
   const db = openDatabase(config);
   db.connection.exec('PRAGMA synchronous = OFF; PRAGMA cache_size = -1000000');
   const scope = scopeOf({ db, config, now: Date.now }, config.defaultProvider, 'api 127.0.0.1');
@@ -56,7 +57,7 @@ export async function databaseWith(users) {
       const [, second] = ['linux', 'android'].map((platform) =>
         registerDevice(scope, user, { name: '', platform, version: '4.8' }),
       );
-      assignToDevices(scope, user, shared, [second.id]);
+      assignSeat(scope, user, shared, { deviceIds: [second.id] });
     }
   });
   await db.close();

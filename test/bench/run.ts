@@ -1,9 +1,10 @@
 // npm run bench [-- SECTION…]. docs/performance.md describes the method.
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
+import { encryption, standby } from './recovery.ts';
 import { disturbance, login, selective, start, throughput, transfers } from './sections.ts';
 
-const sections = { throughput, login, selective, disturbance, transfers, start };
+const sections = { throughput, login, selective, disturbance, transfers, encryption, standby, start };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
 if (chosen.some((name) => !(name in sections)) || spawnSync('wrk', ['--version']).error) {
@@ -16,7 +17,7 @@ console.log('| Work | Measured | Result | Aim |\n|---|---|---|---|');
 for (const name of chosen) {
   for (const [work, figures, result, direction, bound] of await sections[name]()) {
     const isShort = direction === '≥' ? result < bound : result > bound;
-    const unit = figures.startsWith('MiB') ? '' : ' ×';
+    const unit = /^(MiB|Seconds)/.test(figures) ? '' : ' ×';
     console.log(
       `| ${work} | ${figures} | ${Number(result.toPrecision(3))}${unit}${isShort ? ' **short**' : ''} | ${direction ? `${direction} ${bound}${unit}` : ''} |`,
     );

@@ -10,13 +10,13 @@ import { bareNode, installation, pocketBase } from './subjects.ts';
 import { memoryOf, peakMemoryDuring } from './workspace.ts';
 import { httpRequest, median, mediansOf, requestFile, SECONDS, wrk } from './wrk.ts';
 
-const [SMALL, LARGE] = [100_000, 1_000_000];
+export const [SMALL, LARGE] = [100_000, 1_000_000];
 
-const whole = (number) => Math.round(number).toLocaleString('en');
-const fine = (number) => Number(number.toPrecision(3));
+export const whole = (number) => Math.round(number).toLocaleString('en');
+export const fine = (number) => Number(number.toPrecision(3));
 
-async function serving(stack, users) {
-  const site = stack.use(await installation(users));
+export async function serving(stack, users, edit) {
+  const site = stack.use(await installation(users, edit));
   return { ...site, running: stack.use(await site.serve()) };
 }
 
@@ -32,10 +32,10 @@ async function rateOf(url, makeRequests, options) {
 
 const readRate = (site) => rateOf(site.url, () => reads(site), { mayRepeat: false });
 
-function writeRate(site) {
+export function writeRate(site, seconds = SECONDS) {
   const write = () =>
     site.request('setdepartment', { username: site.randomName(), department: randomUUID().slice(0, 13) });
-  return rateOf(site.url, () => requestFile(30_000 * SECONDS, write), { mayRepeat: false });
+  return rateOf(site.url, () => requestFile(30_000 * seconds, write), { seconds, mayRepeat: false });
 }
 
 export async function throughput() {

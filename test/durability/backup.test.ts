@@ -1,14 +1,4 @@
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
@@ -51,7 +41,7 @@ test('a backup taken under load restores to a server that gives the same replies
   });
   expect(await load.stop()).toEqual([]);
   expect(statSync(join(folder, 'copy.db')).mode & 0o777).toBe(0o600);
-  expect(readdirSync(folder).sort()).toEqual(['copy.db', 'data', 'tdrs.toml']);
+  expect(readdirSync(folder).sort()).toEqual(['copy.db', 'copy.db.sha256', 'data', 'tdrs.toml']);
 
   const elsewhere = newInstallation();
   const restore = await tdrs(elsewhere, ['restore', join(folder, 'copy.db')]);
@@ -93,6 +83,8 @@ test('restore refuses a running server, and any file that is not a whole backup 
   expect(await restore(file)).toMatchObject({ status: 1, stderr: expect.stringContaining('already running') });
   await filled.stop();
 
+  // As with 1.0.0's backups, only the structure is left to check.
+  rmSync(`${file}.sha256`);
   const bytes = readFileSync(file);
   const edited = (sql, start = bytes) => {
     const path = join(temporaryFolder(), 'edited.db');
@@ -121,12 +113,13 @@ test('restore refuses a running server, and any file that is not a whole backup 
   expect(readdirSync(join(filled.folder, 'data')).sort()).toEqual(['native', 'tdrs.db', 'tdrs.lock']);
 });
 
-test('restore needs --force over data, sets it aside with its -wal, and can bring it back', async () => {
+test('restore needs --force over data, sets it aside with its last changes, and can bring it back', async () => {
   const { file } = await backupOfFilledServer();
   const folder = newInstallation();
   const crashed = await serve(folder);
   await crashed.register('newer');
   await crashed.stop('SIGKILL');
+  const wal = readFileSync(join(folder, 'data/tdrs.db-wal'));
   expect(await tdrs(folder, ['restore', file])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('--force'),
@@ -148,8 +141,7 @@ test('restore needs --force over data, sets it aside with its -wal, and can brin
 
   // A -wal that has lost its database, beside the target and beside the backup.
   rmSync(join(folder, 'data/tdrs.db'));
-  for (const stale of [join(folder, 'data/tdrs.db-wal'), `${file}-wal`])
-    copyFileSync(join(aside, 'tdrs.db-wal'), stale);
+  for (const stale of [join(folder, 'data/tdrs.db-wal'), `${file}-wal`]) writeFileSync(stale, wal);
   expect((await tdrs(folder, ['restore', file])).status).toBe(0);
   await (await serve(folder)).user('alice');
 });
@@ -166,7 +158,12 @@ test('scheduled backups keep the newest, never prune after a failure, and report
     server.clock.advance(count === 1 ? 61_000 : 24 * HOUR);
     await expect.poll(() => written().length).toBe(count);
   }
-  expect(readdirSync(dir).sort()).toEqual(['mine.db', ...written().slice(1)]);
+  expect(readdirSync(dir).sort()).toEqual([
+    'mine.db',
+    ...written()
+      .slice(1)
+      .flatMap((name) => [name, `${name}.sha256`]),
+  ]);
 
   // The server keeps its open file, but the backup cannot find it.
   const database = join(server.folder, 'data/tdrs.db');
@@ -174,7 +171,7 @@ test('scheduled backups keep the newest, never prune after a failure, and report
   server.clock.advance(24 * HOUR);
   await expect.poll(() => server.logs.at(-1)).toMatchObject({ level: 'error', msg: 'The backup failed' });
   renameSync(`${database}.away`, database);
-  expect(readdirSync(dir)).toHaveLength(3);
+  expect(readdirSync(dir)).toHaveLength(5);
   expect(await (await fetch(`${server.url}/metrics`)).text()).toMatch(/^tdrs_backup_failed 1/m);
   await expect
     .poll(check)

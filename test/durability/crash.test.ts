@@ -1,8 +1,10 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { faultLibrary } from '../support/disk-faults.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { keepBusy } from '../support/load.ts';
@@ -84,4 +86,23 @@ test('orders that are retried across kills each count once', async () => {
   expect((await server.ok('getusedlicense', { licensenumber })).licensedata.license[0].limit).toBe(
     `${1 + sent.length}`,
   );
+});
+
+test('when a sync fails, the reply says that the outcome is unknown, and a keyed retry counts once', async () => {
+  const folder = temporaryFolder();
+  writeConfig(folder);
+  const broken = join(folder, 'broken');
+  let server = await serve(folder, { env: { LD_PRELOAD: faultLibrary(), FAIL_SYNC_WHILE: broken } });
+  const { number } = (await server.ok('createlicensewithoutuser', { productname: 'client', type: 'yearly' }))
+    .licensedata;
+  const order = { licensenumber: number, limit: 5, idempotencykey: 'order-1' };
+  writeFileSync(broken, '');
+  expect((await server.call('upgradelicense', order)).error).toEqual({
+    code: -30005,
+    message: expect.stringMatching(/the outcome is unknown; repeat the call with the same <idempotencykey>/),
+  });
+  await server.stop('SIGKILL');
+  server = await serve(folder);
+  await server.ok('upgradelicense', order);
+  expect((await server.ok('getusedlicense', order)).licensedata.license[0].limit).toBe('6');
 });

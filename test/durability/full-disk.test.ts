@@ -58,7 +58,9 @@ test('on a full disk writes are refused truthfully, reads go on, and all recover
     });
   }
   expect(readdirSync(data).filter((name) => name.includes('copy'))).toEqual([]);
-  await expect.poll(() => readdirSync(join(data, 'backups'))).toEqual([expect.stringMatching(/^tdrs-.*\.db$/)]);
+  await expect
+    .poll(() => readdirSync(join(data, 'backups')))
+    .toEqual([expect.stringMatching(/^tdrs-.*\.db$/), expect.stringMatching(/\.sha256$/)]);
   expect(await tdrs(folder, ['check'])).toMatchObject({ status: 1, stdout: expect.stringMatching(/^failure +disk/m) });
 
   // A guess that cannot be counted must not tell right from wrong.

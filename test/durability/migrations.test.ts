@@ -1,8 +1,9 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
+import { withConnection } from '../../src/db/connection.ts';
 import { migrate } from '../../src/db/migrate.ts';
 import { MIGRATIONS, SCHEMA_VERSION } from '../../src/db/migrations.ts';
 import { importExport } from '../../src/transfer/import.ts';
@@ -48,30 +49,26 @@ const sample = {
       ALTER TABLE new_admins RENAME TO admins;`),
 };
 
-test('a migration runs on a filled database after a backup, once, and loses no row', () => {
-  const { config, file } = installation('v1.db');
-  const backup = migrate(config, Date.now(), [sample]);
+const upgrade = (file, migrations) => withConnection(file, {}, (db) => migrate(db, Date.now(), migrations));
+
+test('a migration runs on a filled database, once, and loses no row', () => {
+  const { file } = installation('v1.db');
+  for (const _ of [1, 2]) upgrade(file, [sample]);
   expect(query(file, 'PRAGMA user_version')).toEqual([[2]]);
   expect(query(file, 'SELECT name, role FROM admins JOIN admin_sessions ON admin_id = id')).toEqual([
     ['Root', 'owner'],
   ]);
-  expect(query(backup, 'PRAGMA user_version')).toEqual([[1]]);
-  for (const [table] of query(
-    backup,
-    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('admins', 'sqlite_sequence')",
-  )) {
-    expect(query(file, `SELECT * FROM ${table}`), table).toEqual(query(backup, `SELECT * FROM ${table}`));
-  }
-  expect(migrate(config, Date.now(), [sample])).toBeUndefined();
-  expect(readdirSync(config.backup.dir)).toHaveLength(1);
+  const tables = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('admins', 'sqlite_sequence')";
+  for (const [table] of query(file, tables))
+    expect(query(file, `SELECT * FROM ${table}`), table).toEqual(query(fixture('v1.db'), `SELECT * FROM ${table}`));
 });
 
 test.each([
   ['fails', 'SELECT * FROM nothing'],
   ['orphans rows', 'DELETE FROM admins'],
 ])('a migration that %s leaves the database as it was', (_, sql) => {
-  const { config, file } = installation('v1.db');
-  expect(() => migrate(config, Date.now(), [sample, { migrate: (db) => db.exec(sql) }])).toThrow('It is unchanged');
+  const { file } = installation('v1.db');
+  expect(() => upgrade(file, [sample, { migrate: (db) => db.exec(sql) }])).toThrow(/syntax error|missing row/);
   expect(readFileSync(file).equals(readFileSync(fixture('v1.db')))).toBe(true);
 });
 
@@ -99,6 +96,7 @@ test.runIf(process.env.TDRS_WRITE_FIXTURES)("writes this version's fixtures", as
   writeFileSync(fixture(`${name}-replies.json`), `${JSON.stringify(await repliesOf(server), null, 2)}\n`);
   await server.stop();
   await tdrs(server.folder, ['backup', fixture(`${name}.db`)]);
+  rmSync(fixture(`${name}.db.sha256`));
   await tdrs(server.folder, ['export', fixture(`${name}.jsonl`)]);
 });
 
@@ -142,6 +140,7 @@ test.each([
     { featurevalue: '3', isdefault: 'false', status: 'enabled' },
   ]);
   expect(await suspects(folder)).toEqual(['copied', 'promoted']);
+  expect((await tdrs(folder, ['check'])).stdout.match(/\w+(?= may have paid for)/g)).toEqual(['renewed']);
   const kept = (await licensesOf('promoted'))[1];
   expect(kept).toMatchObject({ featurevalue: '11', isdefault: 'true', validuntil: '' });
   await server.ok('setlicensecontract', { licensenumber: kept.number, contractnumber: 'a gift' });
@@ -154,9 +153,10 @@ test.each([
 });
 
 test('a verb upgrades an older database too, if no server has yet', async () => {
-  const { folder } = installation('v1.db');
+  const { folder, config } = installation('v1.db');
   expect(await tdrs(folder, ['admin', 'list'])).toMatchObject({
     stdout: expect.stringContaining('Root'),
     stderr: expect.stringContaining('before-upgrade-v1'),
   });
+  expect(query(join(config.backup.dir, readdirSync(config.backup.dir)[0]), 'PRAGMA user_version')).toEqual([[1]]);
 });

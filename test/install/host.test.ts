@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync, copyFileSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { chmodSync, chownSync, copyFileSync, globSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { EXECUTABLE, serve, tdrs } from '../support/executable.ts';
@@ -52,6 +52,10 @@ test("what root restores into a service user's folder stays that user's", async 
     ['tdrs.db', NOBODY],
     ['tdrs.lock', NOBODY],
   ]);
+  expect((await tdrs(folder, ['backup', 'backups'])).status).toBe(0);
+  const backups = globSync('backup*/**', { cwd: folder });
+  expect(backups.length).toBeGreaterThan(4);
+  expect(backups.filter((name) => statSync(join(folder, name)).uid !== NOBODY)).toEqual([]);
   chmodSync(join(folder, 'tdrs.toml'), 0o600);
   expect((await tdrs(folder, ['check'])).stdout).toMatch(/^warning +settings +As user 65534.*permission denied/m);
   chmodSync(join(folder, 'tdrs.toml'), 0o644);

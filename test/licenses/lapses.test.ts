@@ -84,6 +84,8 @@ test('each stage is raised once, a renewal arms them again, and only the latest 
   expect(await server.wait(0)).toEqual([]);
   await server.renew(100);
   expect(await server.wait(200)).toEqual(['expired']);
+  for (const days of [30, -100]) await server.renew(days);
+  expect(await server.wait(0)).toEqual([]);
   expect(server.mail()).toEqual([]);
 });
 
@@ -118,7 +120,7 @@ test.each([
 });
 
 test('mail to somebody else outlives the removal of the user, and no longer names them', async () => {
-  const server = await withPaidDefault({}, { department: 'Legal' });
+  const server = await withPaidDefault({}, { department: 'Professional' });
   await server.ok('cancellicense', { ...server.key, decreaselimit: 0, sendmail: true });
   await server.ok('setlicenseemail', { ...server.key, email: 'accounts@example.com', sendmail: true });
   await server.ok('sendtemplatemail', {
@@ -129,7 +131,10 @@ test('mail to somebody else outlives the removal of the user, and no longer name
   });
   await server.ok('removeuser', alice);
   expect(server.mail()).toMatchObject([
-    { recipient: 'accounts@example.com', body: expect.stringMatching(/^Hello,.*Status: disabled/s) },
+    {
+      recipient: 'accounts@example.com',
+      body: expect.stringMatching(/^Hello,.*Status: disabled.*Features: Professional/s),
+    },
     { recipient: 'help@example.com', sender: '', subject: 'Support request from ***' },
   ]);
   expect(JSON.stringify(contentsOf(server.db))).not.toContain('alice');

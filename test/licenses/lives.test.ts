@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { runCall } from '../../src/api/call.ts';
 import { writeRequest } from '../../src/client/client.ts';
 import { loadConfig } from '../../src/config/load.ts';
-import { openDatabase } from '../../src/db/open.ts';
+import { createDatabase, openDatabase } from '../../src/db/open.ts';
 import { dataTables } from '../../src/db/tables.ts';
 import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
 import { Refusal } from '../../src/registry/refusal.ts';
@@ -26,6 +26,7 @@ hashCheaply();
 function openWorld() {
   const webhooks = [{ url: 'http://127.0.0.1:9/', secret: 'whsec_bmV2ZXItc2VudA==' }];
   const config = loadConfig(writeConfig(temporaryFolder(), { settings: { API_SEND_EMAIL: false }, webhooks }));
+  createDatabase(config);
   const db = openDatabase(config);
   db.connection.pragma('synchronous = OFF');
   onTestFinished(() => db.close());
@@ -41,9 +42,10 @@ function openWorld() {
 
 async function empty(world, createsDefaults) {
   const { db, config } = world;
+  world.tables ??= [...dataTables(db.connection), 'sqlite_sequence'];
   await db.write(() => {
     db.connection.pragma('defer_foreign_keys = ON');
-    for (const table of [...dataTables(db.connection), 'sqlite_sequence']) db.run(`DELETE FROM ${table}`);
+    for (const table of world.tables) db.run(`DELETE FROM ${table}`);
   });
   for (const provider of config.providers.values())
     Object.assign(provider, { CreateDefaultLicense: createsDefaults, DEFAULT_LICENSEKEY: undefined });
@@ -201,6 +203,7 @@ const STEPS = {
     ),
   delete: (life, { license }) => life.call(license.provider, 'deletelicense', { license }, life.model.delete(license)),
   async transfer(life, { user, license }) {
+    license.seats = license.seats.filter((seat) => seat.user !== license.owner || seat.kind !== 'vacated');
     await life.change(license, 'removeuserfromlicense', {}, { owner: undefined, defaultOf: undefined });
     if (license.provider !== user.provider) return;
     const changes = { owner: user, defaultOf: life.model.defaultOf(user) ? undefined : user };
@@ -275,15 +278,20 @@ function licensesByWebhooks({ db }) {
       licenses.set(data.license, { status: 'enabled', ownerid: data.user?.id ?? null, used: 0, stages: [] });
     const license = licenses.get(data.license);
     if (type === 'license.created' || type === 'license.changed') {
-      Object.assign(license, data.details, 'validuntil' in data.details && { stages: [] });
+      Object.assign(license, data.details);
+      // Reminders start again with each last day, but none expires twice.
+      license.stages = license.stages.filter(([day, stage]) => stage < 0 || day === license.validuntil);
     } else if (type.startsWith('license.expir')) {
       const stage = data.details.days ?? -1;
       same(
-        [data.details.validuntil, license.stages.every((earlier) => earlier > stage)],
+        [
+          data.details.validuntil,
+          license.stages.every(([day, earlier]) => day !== license.validuntil || earlier > stage),
+        ],
         [license.validuntil, true],
         type,
       );
-      license.stages.push(stage);
+      license.stages.push([license.validuntil, stage]);
     } else if (license) license.used += { 'license.seat_taken': 1, 'license.seat_freed': -1 }[type] ?? 0;
   }
   return [...licenses].map(([key, { status, features, limit, used, validuntil, ownerid, isdefault, stages }]) => {
@@ -296,7 +304,7 @@ function licensesByWebhooks({ db }) {
       validuntil,
       ownerid,
       isdefault,
-      Number(status === 'enabled' && stages.includes(-1)),
+      Number(status === 'enabled' && stages.some(([day, stage]) => day === validuntil && stage < 0)),
     ];
   });
 }

@@ -94,16 +94,12 @@ export class Model {
     if (user.disabled) return false;
     const seats = this.licenses
       .filter((license) => this.seat(user, license) && this.hasRoom(user, license))
-      .filter(
-        (license) =>
-          !(
-            (license === this.defaultOf(user) || (license === this.shared && license.provider === user.provider)) &&
-            (license.features | FREE) === FREE
-          ),
-      )
       .sort((a, b) => this.seat(user, b).number - this.seat(user, a).number);
+    const fallback = this.defaultOf(user);
+    if (fallback && this.hasRoom(user, fallback)) seats.push(fallback);
+    const paid = seats.filter(({ features }) => (features | FREE) !== FREE);
     user.devices.set(device, undefined);
-    if (seats.length > 0) this.put(user, [device], seats.find(this.inForce) ?? seats[0]);
+    if (seats.length > 0) this.put(user, [device], paid.find(this.inForce) ?? paid[0] ?? seats[0]);
     return true;
   }
 

@@ -261,3 +261,21 @@ test('a reserved seat counts, is taken by the first device, and outlasts it', as
   await server.ok('removelicense', { ...alice, licensenumber });
   expect((await server.usage(licensenumber)).used).toBe('0');
 });
+
+test("a seat on an old free licence does not keep a new device from the user's paid default", async () => {
+  const server = await withUsers(['alice'], { CreateDefaultLicense: false });
+  await server.ok('removeuserfromlicense', { licensenumber: (await server.defaultOf('alice')).number });
+  await server.license(alice);
+  await server.device('alice');
+  expect((await server.devices('alice')).at(-1).feature).toBe('8');
+});
+
+test('a former owner who was between two devices does not take the licence back', async () => {
+  const server = await withUsers(['alice']);
+  const licensenumber = await server.license(alice);
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber });
+  await server.ok('removedevice', { ...alice, deviceid: 1 });
+  await server.ok('removeuserfromlicense', { licensenumber });
+  await server.device('alice');
+  expect((await server.usage(licensenumber)).used).toBe('0');
+});

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { stringify } from 'smol-toml';
 import { onTestFinished } from 'vitest';
 
-export const ROOT = join(import.meta.dirname, '../..');
+export { ROOT } from './docs.ts';
 
 export const SALT = 'the-salt-of-the-tests';
 

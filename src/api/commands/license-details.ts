@@ -1,8 +1,9 @@
-import { setLicenseContract, setLicenseLanguage, setLicenseReference } from '../../registry/licenses/changes.ts';
+import { readDay } from '../../registry/days.ts';
 import { setLicenseEmail } from '../../registry/licenses/holders.ts';
 import { updateLicense } from '../../registry/licenses/records.ts';
-import { isConsoleOnlyType, readDay } from '../../registry/licenses/terms.ts';
+import { isConsoleOnlyType } from '../../registry/licenses/terms.ts';
 import { Refusal } from '../../registry/refusal.ts';
+import { checkEmail, checkLanguage } from '../../registry/values.ts';
 import { type Command, command } from '../command.ts';
 import { emailAddress, language, newValue, text } from '../fields/basic.ts';
 import { refine } from '../fields/field.ts';
@@ -24,25 +25,27 @@ export const licenseDetailCommands: Command[] = [
       note,
     },
     run: ({ licensenumber: license, licensereference, note }, scope) =>
-      setLicenseReference(scope, license, licensereference, note),
+      updateLicense(scope, license, { reference: licensereference }, note),
   }),
   command({
     name: 'setlicensecontract',
     summary: "Sets a licence's contract number.",
     input: { license, contractnumber: newValue('Free text.', { example: 'C-2041' }), note },
-    run: ({ license, contractnumber, note }, scope) => setLicenseContract(scope, license, contractnumber, note),
+    run: ({ license, contractnumber, note }, scope) =>
+      updateLicense(scope, license, { contract: contractnumber }, note),
   }),
   command({
     name: 'setlicenseemail',
     summary: "Sets where a licence's mail goes. Another address is another holder, so its passwords stop working.",
     input: { license, email: emailAddress('The new address.'), note },
-    run: ({ license, email, note }, scope) => setLicenseEmail(scope, license, email, note),
+    run: ({ license, email, note }, scope) => setLicenseEmail(scope, license, checkEmail(email), note),
   }),
   command({
     name: 'setlicenselanguage',
     summary: "Sets the language of a licence's mail.",
     input: { license, language: language('The new language.', true), note },
-    run: ({ license, language, note }, scope) => setLicenseLanguage(scope, license, language, note),
+    run: ({ license, language, note }, scope) =>
+      updateLicense(scope, license, { language: checkLanguage(language) }, note),
   }),
   command({
     name: 'setlicensetype',

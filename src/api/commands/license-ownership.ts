@@ -1,8 +1,9 @@
+import { readDay } from '../../registry/days.ts';
 import { requireOwn } from '../../registry/licenses/find.ts';
 import { assignOwner, createLicense, removeOwner } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
-import { readDay, readProduct } from '../../registry/licenses/terms.ts';
+import { readProduct } from '../../registry/licenses/terms.ts';
 import type { Content } from '../../xml/write.ts';
 import { type Command, command } from '../command.ts';
 import { text } from '../fields/basic.ts';

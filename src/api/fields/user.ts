@@ -1,6 +1,5 @@
 import { Refusal } from '../../registry/refusal.ts';
-import type { Scope } from '../../registry/scope.ts';
-import { findUser, findUserAnywhere, type UserNames } from '../../registry/users/find.ts';
+import { findUser, type UserNames } from '../../registry/users/find.ts';
 import { requireActivated, requireActive, type User } from '../../registry/users/user.ts';
 import { checkLength, LIMITS } from '../../registry/values.ts';
 import type { Tags } from '../tags.ts';
@@ -48,16 +47,6 @@ export const anyUser: Field<User> = refine(userNames, ['userUnknown', 'redirect'
 export const activatedUser: Field<User> = refine(anyUser, ['notActivated'], requireActivated);
 
 export const activeUser: Field<User> = refine(anyUser, ['inDeletion', 'disabled', 'notActivated'], requireActive);
-
-/** The user whom a call names, if it names one who exists. */
-export function namedUserId(tags: Tags, scope: Scope): number | null {
-  try {
-    return findUserAnywhere(scope, userNames.read(tags, scope, '')).id;
-  } catch (error) {
-    if (error instanceof Refusal) return null;
-    throw error;
-  }
-}
 
 /** The same field, but undefined when no tag names a user. */
 export function optional(user: Field<User>): Field<User | undefined> {

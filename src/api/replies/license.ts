@@ -1,6 +1,7 @@
+import { writeDay } from '../../registry/days.ts';
 import { defaultOf, ensureDefault } from '../../registry/licenses/defaults.ts';
 import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
-import { featureText, PRODUCTS, writeDay } from '../../registry/licenses/terms.ts';
+import { featureText, PRODUCTS } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
 import type { User } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';

@@ -3,36 +3,41 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { listBackups } from '../../db/backup-folder.ts';
-import { databaseFile } from '../../db/data-folder.ts';
+import type { BackupFile } from '../../backup/folder.ts';
+import { type BackupStatus, backupFinding } from '../../backup/status.ts';
 import { runInThread } from '../../db/thread.ts';
 import { Failure } from '../../runtime/failure.ts';
-import { partialFile, syncGradually } from '../../runtime/files.ts';
+import { partialFile } from '../../runtime/files.ts';
 import { fileStamp } from '../../runtime/time.ts';
 import { byteSize } from '../../text/words.ts';
 import type { ExportJob } from '../../transfer/write-out.ts';
-import { backupFinding, databaseBytes, freeBytes } from '../../upkeep/findings.ts';
+import { databaseBytes, freeBytes } from '../../upkeep/findings.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { type Env, type Routes, requireUnconfined, type Visit } from '../context.ts';
 import { PostButton } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
-import { Banner, Card, Empty, Facts, LinkButton, Time } from '../ui/parts.tsx';
+import { Badge, Banner, Card, Empty, Facts, LinkButton, Time } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { dataTabs } from './parts.ts';
 
 export const backupRoutes: Routes = new Hono<Env>()
-  .get('/', (c) => (c.var.admin.provider === null ? show(c, dataPage(c)) : c.redirect('/admin/data/import', 303)))
+  .get('/', async (c) =>
+    c.var.admin.provider === null
+      ? show(c, dataPage(c, await c.var.services.backups.status()))
+      : c.redirect('/admin/data/import', 303),
+  )
   .post('/backups', (c) =>
     forWholeServer(c, async () =>
       redirectWith(c, '/admin/data', `${await c.var.services.backups.runNow()} is written and verified.`),
     ),
   )
   .get('/backups/:name', (c) =>
-    forWholeServer(c, () => {
-      const backup = listBackups(c.var.registry.config.backup.dir).find(({ name }) => name === c.req.param('name'));
-      if (!backup) throw new HTTPException(404);
-      return download(c, backup.path, backup.name);
+    forWholeServer(c, async () => {
+      const name = c.req.param('name');
+      const { files } = await c.var.services.backups.status();
+      if (!files.some((file) => file.name === name)) throw new HTTPException(404);
+      return download(c, join(c.var.registry.config.backup.dir, name), name);
     }),
   )
   .post('/export', (c) => forWholeServer(c, () => sendExport(c, c.req.query('format') === 'csv' ? 'csv' : 'jsonl')));
@@ -51,10 +56,7 @@ async function forWholeServer(c: Visit, work: () => Promise<Response>): Promise<
 async function sendExport(c: Visit, format: ExportJob['format']): Promise<Response> {
   const { config, now } = c.var.registry;
   using file = partialFile(join(config.server.data_dir, 'export'));
-  using _syncing = syncGradually(config.server.data_dir);
-  await runInThread('export', { source: databaseFile(config), format, target: file.path } satisfies ExportJob & {
-    target: string;
-  });
+  await runInThread('export', { config, format, target: file.path });
   return await download(c, file.path, `tdrs-${format === 'csv' ? 'users-' : ''}${fileStamp(now())}.${format}`);
 }
 
@@ -71,10 +73,21 @@ async function download(c: Visit, path: string, name: string): Promise<Response>
   return c.body(Readable.toWeb(stream) as ReadableStream, 200, headers);
 }
 
-function dataPage(c: Visit): Markup {
-  const { registry, services } = c.var;
-  const { config } = registry;
-  const { level, text } = backupFinding(registry, services.backups.failure);
+const KIND_LABELS = {
+  scheduled: 'Scheduled',
+  console: 'From the console',
+  'command line': 'From the command line',
+  upgrade: 'Before an upgrade',
+};
+
+function copyLabel({ copy }: BackupFile): Markup {
+  if (!copy) return <Badge>Not yet</Badge>;
+  return copy.error ? <Badge tone="bad">Failed</Badge> : <Badge tone="good">Copied</Badge>;
+}
+
+function dataPage(c: Visit, status: BackupStatus): Markup {
+  const { config, now } = c.var.registry;
+  const { level, text } = backupFinding(config, status, now());
   return (
     <Page
       title="Data"
@@ -85,7 +98,7 @@ function dataPage(c: Visit): Markup {
         </PostButton>
       }
     >
-      {level !== 'ok' && <Banner tone={level === 'failure' ? 'bad' : 'warn'}>{text}</Banner>}
+      <Banner tone={({ ok: 'good', warning: 'warn', failure: 'bad' } as const)[level]}>{text}</Banner>
       <Card padded>
         <Facts
           facts={[
@@ -98,7 +111,7 @@ function dataPage(c: Visit): Markup {
       </Card>
       <Card title="Backups">
         <Table
-          rows={listBackups(config.backup.dir)}
+          rows={status.files}
           columns={[
             {
               head: 'Made (UTC)',
@@ -109,6 +122,8 @@ function dataPage(c: Visit): Markup {
                 </>
               ),
             },
+            { head: 'Kind', cell: ({ kind }) => (kind ? KIND_LABELS[kind] : 'No checksum'), look: 'wide fit' },
+            config.backup.command !== undefined && { head: 'Command', cell: copyLabel, look: 'fit' },
             { head: 'Size', cell: ({ size }) => byteSize(size), look: 'wide fit' },
             {
               head: 'Actions',

@@ -1,11 +1,8 @@
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { runInThread } from '../../db/thread.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { randomToken } from '../../registry/secrets/random.ts';
-import { partialFile } from '../../runtime/files.ts';
 import { MINUTE } from '../../runtime/time.ts';
-import type { CsvJob, CsvReport } from '../../transfer/csv-import.ts';
+import type { CsvReport } from '../../transfer/csv-import.ts';
 
 /** A CSV file between its preview and its import. It may hold passwords, so it waits in memory and not on disk. */
 interface Upload {
@@ -33,18 +30,6 @@ export function takeUpload(session: string, token: string): Upload | undefined {
   return upload;
 }
 
-export async function runImport(
-  { config, provider, actor }: Scope,
-  bytes: Uint8Array,
-  dryRun: boolean,
-): Promise<CsvReport> {
-  using file = partialFile(join(config.server.data_dir, 'upload'));
-  await writeFile(file.path, bytes);
-  return await runInThread<CsvReport>('importCsv', {
-    config,
-    provider,
-    actor,
-    file: file.path,
-    dryRun,
-  } satisfies CsvJob);
+export function runImport({ config, provider, actor }: Scope, file: Uint8Array, dryRun: boolean): Promise<CsvReport> {
+  return runInThread('importCsv', { config, provider, actor, file, dryRun });
 }

@@ -1,4 +1,5 @@
 import { HTTPException } from 'hono/http-exception';
+import { hasNoDevice } from '../../registry/devices/device.ts';
 import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
 import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/changes.ts';
 import { assignOwner, removeOwner, resetLicensePassword } from '../../registry/licenses/holders.ts';
@@ -82,11 +83,10 @@ export const licenseActions: Record<string, Action<License>> = {
       button: 'Give seat',
       fields: userField,
     }),
-    run: simple(
-      (scope, license, c) =>
-        assignSeat(scope, userNamed(scope, c.var.form('user')), license, { reserve: 'without devices' }),
-      'They have a seat.',
-    ),
+    run: simple((scope, license, c) => {
+      const user = userNamed(scope, c.var.form('user'));
+      assignSeat(scope, user, license, { reserve: hasNoDevice(scope.db, user) });
+    }, 'They have a seat.'),
   },
   'free-seat': {
     ask: (license, c) => ({

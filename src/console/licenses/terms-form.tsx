@@ -1,14 +1,9 @@
-import {
-  downgradeLicense,
-  setLicenseContract,
-  setLicenseLanguage,
-  setLicenseReference,
-  upgradeLicense,
-} from '../../registry/licenses/changes.ts';
+import { readDay } from '../../registry/days.ts';
+import { downgradeLicense, upgradeLicense } from '../../registry/licenses/changes.ts';
 import { createLicense, setLicenseEmail } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
 import { type Terms, updateLicense } from '../../registry/licenses/records.ts';
-import { FEATURES, readDay, readFeatures, readProduct, readSeats, readType } from '../../registry/licenses/terms.ts';
+import { FEATURES, readFeatures, readProduct, readSeats, readType } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { findUser } from '../../registry/users/find.ts';
 import { requireActive, type User } from '../../registry/users/user.ts';
@@ -144,10 +139,10 @@ export const editLicense: Action<License> = {
     if (lost || seats < 0) downgradeLicense(scope, license, { features: lost, seats: Math.max(-seats, 0) }, {});
     if (terms.type !== license.type) updateLicense(scope, license, { type: terms.type });
     if (terms.validUntil !== license.validUntil) updateLicense(scope, license, { validUntil: terms.validUntil });
-    if (terms.reference !== license.reference) setLicenseReference(scope, license, terms.reference, {});
-    if (terms.contract !== license.contract) setLicenseContract(scope, license, terms.contract, {});
-    if (terms.email !== license.email) setLicenseEmail(scope, license, terms.email || null, {});
-    if (language !== license.language) setLicenseLanguage(scope, license, language || null, {});
+    if (terms.reference !== license.reference) updateLicense(scope, license, { reference: terms.reference });
+    if (terms.contract !== license.contract) updateLicense(scope, license, { contract: terms.contract });
+    if (terms.email !== license.email) setLicenseEmail(scope, license, terms.email, {});
+    if (language !== license.language) updateLicense(scope, license, { language });
     return 'The changes are saved.';
   },
 };

@@ -73,8 +73,8 @@ function aboutPage(c: Visit): Markup {
 function settingsPage(c: Visit): Markup {
   requireUnconfined(c);
   const { file, server, settings, smtp, backup, tdns, webhooks } = c.var.registry.config;
-  const every =
-    backup.every === 0 ? 'off' : backup.every % HOUR === 0 ? `${backup.every / HOUR}h` : `${backup.every / SECOND}s`;
+  const duration = (time: number): string =>
+    time === 0 ? 'off' : time % HOUR === 0 ? `${time / HOUR}h` : `${time / SECOND}s`;
   return (
     <Page title="System" tabs={systemTabs(c)}>
       <p class="muted">
@@ -92,7 +92,10 @@ function settingsPage(c: Visit): Markup {
         </Card>
       )}
       <Card title="[backup]">
-        <Settings table={schema.backup} values={{ ...backup, every }} />
+        <Settings
+          table={schema.backup}
+          values={{ ...backup, every: duration(backup.every), command_timeout: duration(backup.command_timeout) }}
+        />
       </Card>
       {tdns && (
         <Card title="[tdns]">

@@ -1,7 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
 import { type Depot, depotsOf } from '../../registry/depots/depot.ts';
 import { unlistDepot } from '../../registry/depots/listing.ts';
-import { type Device, devicesOf } from '../../registry/devices/device.ts';
+import { type Device, devicesOf, hasNoDevice } from '../../registry/devices/device.ts';
 import { activateDevice } from '../../registry/devices/enrolment.ts';
 import { removeDevices, requestWipe } from '../../registry/devices/retirement.ts';
 import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
@@ -36,7 +36,7 @@ export const belongingActions: Record<string, Action<User>> = {
     }),
     run: simple((scope, user, c) => {
       const license = requireAssignable(scope, user, licenseByKey(scope.db, c.var.form('key').trim()));
-      assignSeat(scope, requireActive(user), license, { reserve: 'without devices' });
+      assignSeat(scope, requireActive(user), license, { reserve: hasNoDevice(scope.db, user) });
     }, 'They have a seat.'),
   },
   'free-seat': {

@@ -61,12 +61,17 @@ export function queueMail({ db, config, provider, now }: Origin, mail: Mail): vo
   );
 }
 
-/** Mail that waits for somebody else still goes when a user is removed, but without these words about them. */
-export function redactMailAbout(db: Database, userId: number, words: string[]): void {
-  const sql = "SELECT id, sender, subject, body FROM outbox WHERE mentioned_id = ? AND +status = 'queued'";
-  for (const { id, sender, subject, body } of db.all<Entry>(sql, userId)) {
-    const alternatives = words.filter(Boolean).map((word) => RegExp.escape(word));
-    const pattern = new RegExp(`(?<![\\p{L}\\p{N}])(${alternatives.join('|')})(?![\\p{L}\\p{N}])`, 'giu');
+/**
+ * Mail that waits for somebody else still goes when a user is removed, but without their names and addresses. A
+ * licence's mail has no field for the rest of their `profile`, so such a word in it means something else.
+ */
+export function redactMailAbout(db: Database, userId: number, names: string[], profile: string[]): void {
+  const sql = "SELECT id, topic, sender, subject, body FROM outbox WHERE mentioned_id = ? AND +status = 'queued'";
+  for (const { id, topic, sender, subject, body } of db.all<Entry>(sql, userId)) {
+    const words = [...names, ...(topic.includes('license') ? [] : profile)]
+      .filter(Boolean)
+      .map((word) => RegExp.escape(word));
+    const pattern = new RegExp(`(?<![\\p{L}\\p{N}-])(${words.join('|')})(?![\\p{L}\\p{N}-])`, 'gu');
     const redact = (text: string): string => text.replace(pattern, '***');
     const changes = { subject: redact(subject), body: redact(body), sender: redact(sender) === sender ? sender : '' };
     db.update<Pick<Entry, 'id'> & Partial<Entry>>('outbox', { id }, { ...changes, mentionedId: null });

@@ -22,6 +22,10 @@ export function devicesOf(db: Database, user: User): Device[] {
   return db.all<Device>(BY_USER, user.id);
 }
 
+export function hasNoDevice(db: Database, user: User): boolean {
+  return devicesOf(db, user).every(({ status }) => status === 'wiped');
+}
+
 /** The user's devices with these ids, or all of them. One id that is not theirs fails the whole. */
 export function chooseDevices(db: Database, user: User, ids: number[] | undefined): Device[] {
   const devices = devicesOf(db, user);

@@ -94,7 +94,7 @@ export function record(scope: Scope, type: EventType, { user, license, changeId 
       reference: user.provider === provider ? user.reference : '',
     },
     license: license?.key,
-    changeid: changeId || undefined,
+    changeid: (!isForeign && changeId) || undefined,
     details,
   };
   queueWebhooks(db, config.webhooks, { type, at, provider, data });

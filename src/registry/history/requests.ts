@@ -1,5 +1,4 @@
-import type { Registry, Scope } from '../scope.ts';
-import type { User } from '../users/user.ts';
+import type { Registry } from '../scope.ts';
 
 export interface LoggedRequest {
   id: number;
@@ -15,14 +14,11 @@ export interface LoggedRequest {
 
 const MAX_KEPT = 10_000;
 
-export function addRequest({ db, now }: Registry, request: Omit<LoggedRequest, 'id' | 'at'>): void {
-  const id = db.insert('request_log', { ...request, at: now() });
-  db.run('DELETE FROM request_log WHERE id <= ?', id - MAX_KEPT);
-}
+const ERASED = { userId: undefined, request: '(erased, because the user is removed)', reply: '' };
 
-/** Drops the provider's calls that hold the user's address, or name them. */
-export function forgetRequestsAbout({ db, provider }: Scope, { username, email }: User): void {
-  const sql = 'DELETE FROM request_log WHERE provider = ? AND instr(lower(request || reply), lower(?))';
-  for (const trace of [`>${email}</`, `<username>${username}</`, `<useroremail>${username}</`])
-    db.run(sql, provider.code, trace);
+/** It is erased with the user whom it is about. Of the call that removes them, only the outcome is kept. */
+export function addRequest({ db, now }: Registry, request: Omit<LoggedRequest, 'id' | 'at'>, userId?: number): void {
+  const isGone = userId !== undefined && !db.get('SELECT 1 FROM users WHERE id = ?', userId);
+  const id = db.insert('request_log', { ...request, userId, at: now(), ...(isGone && ERASED) });
+  db.run('DELETE FROM request_log WHERE id <= ?', id - MAX_KEPT);
 }

@@ -1,5 +1,5 @@
 import { DAY } from '../../runtime/time.ts';
-import type { Registry } from '../scope.ts';
+import type { Registry, Scope } from '../scope.ts';
 
 export const REPLY_LIFETIME: number = 7 * DAY;
 
@@ -13,9 +13,9 @@ export function storedReply({ db, now }: Registry, keyHash: string): StoredReply
   return db.get<StoredReply>(sql, keyHash, now() - REPLY_LIFETIME);
 }
 
-/** It is erased with the user. The reply to their removal itself belongs to nobody, and names nobody. */
-export function storeReply({ db, now }: Registry, keyHash: string, stored: StoredReply, userId: number | null): void {
+/** It is erased with the call's user. The reply to their removal itself belongs to nobody, and names nobody. */
+export function storeReply({ db, now, about }: Scope, keyHash: string, stored: StoredReply): void {
   const sql = `REPLACE INTO stored_replies (key_hash, fingerprint, reply, user_id, created_at)
     VALUES (?, ?, ?, (SELECT id FROM users WHERE id = ?), ?)`;
-  db.run(sql, keyHash, stored.fingerprint, stored.reply, userId, now());
+  db.run(sql, keyHash, stored.fingerprint, stored.reply, about?.userId ?? null, now());
 }

@@ -11,17 +11,13 @@ import { endSeat, hasRoomFor, isCarried, putOnDevices, setSeat } from './seats.t
 interface Assignment {
   /** Without them, all of the user's devices that are not wiped. */
   deviceIds?: number[];
-  /** The user keeps the seat without a device: always, or only if they have none now. */
-  reserve?: boolean | 'without devices';
+  /** The user keeps the seat without a device. */
+  reserve?: boolean;
   changeId?: string;
 }
 
-export function assignSeat(
-  scope: Scope,
-  user: User,
-  license: License,
-  { deviceIds, reserve, changeId }: Assignment = {},
-): void {
+export function assignSeat(scope: Scope, user: User, license: License, assignment: Assignment = {}): void {
+  const { deviceIds, reserve, changeId } = assignment;
   if (license.status === 'disabled') throw new Refusal('licenseUnknown', 'the licence is disabled');
   if (isExpired(license, scope.now())) throw new Refusal('licenseExpired', 'the licence has expired');
   const chosen = chooseDevices(scope.db, user, deviceIds);
@@ -30,10 +26,9 @@ export function assignSeat(
     throw new Refusal('deviceUnknown', 'a wiped device cannot carry a licence');
   if (devices.length === 0 && !reserve) throw new Refusal('deviceUnknown', 'the user has no device');
   if (!hasRoomFor(scope.db, user, license)) throw new Refusal('licenseInUse', 'the licence has no free seat');
-  const reserved = reserve === true || devices.length === 0 || undefined;
   putOnDevices(scope, user, devices, license);
-  if (reserved) setSeat(scope, user, license, 'reserved');
-  const details = { devices: devices.map(({ id }) => id), reserved };
+  if (reserve) setSeat(scope, user, license, 'reserved');
+  const details = { devices: devices.map(({ id }) => id), reserved: reserve || undefined };
   record(scope, 'license.assigned', { user, license, changeId, details });
 }
 

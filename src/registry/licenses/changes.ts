@@ -1,10 +1,8 @@
-// Changes to a licence's terms, status and details.
+// Changes to a licence's features, seats and status.
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import type { User } from '../users/user.ts';
-import { checkLanguage, checkLine } from '../values.ts';
 import { licenseBareDevices, refillDefault } from './defaults.ts';
-import { checkLicenseReference } from './find.ts';
 import type { License } from './license.ts';
 import { type Note, updateLicense } from './records.ts';
 import { endSeat, endVacatedSeats, seatHolders } from './seats.ts';
@@ -33,7 +31,7 @@ export function downgradeLicense(scope: Scope, license: License, downgrade: Down
   const changes = {
     features: license.features & ~features,
     seatLimit: reducedLimit(license, seats, 'downgradeFailed', force),
-    reference: reference ? checkLicenseReference(scope, reference, license) : license.reference,
+    ...(reference && { reference }),
   };
   const excess = Math.max(license.used - changes.seatLimit, 0);
   const evicted = force && seats > 0 ? evict(scope, license, excess) : [];
@@ -64,19 +62,6 @@ export function deleteLicense(scope: Scope, license: License, note: Note): void 
   updateLicense(scope, license, { status: 'deleted', isDefault: 0, passwordHash: null, temporaryPassword: null }, note);
   refillDefault(scope, defaultOwnerId);
   for (const user of evicted) licenseBareDevices(scopeAs(scope, user.provider), user);
-}
-
-export function setLicenseReference(scope: Scope, license: License, text: string, note: Note): void {
-  updateLicense(scope, license, { reference: checkLicenseReference(scope, text, license) }, note);
-}
-
-export function setLicenseContract(scope: Scope, license: License, text: string, note: Note): void {
-  updateLicense(scope, license, { contract: checkLine('the contract number', text) }, note);
-}
-
-/** With null, its mail is in its owner's language. */
-export function setLicenseLanguage(scope: Scope, license: License, text: string | null, note: Note): void {
-  updateLicense(scope, license, { language: text === null ? '' : checkLanguage(text) }, note);
 }
 
 /** Ends the longest-held seats, and those that are vacated. Returns the users who lost one. */

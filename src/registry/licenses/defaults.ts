@@ -51,15 +51,16 @@ export function entitlementOf(scope: Scope, user: User, device: Device): Pick<Li
   return key ? { key, features: serving?.features ?? provider.DEFAULT_FREE_FEATURE } : undefined;
 }
 
-/** A new device joins its user's newest seat. One on a lapsed licence will do too, since that may be renewed. */
+/** A new device joins its user's best seat. One on a lapsed licence will do too, since that may be renewed. */
 export function licenseNewDevice(scope: Scope, user: User, device: { id: number }): void {
   const { db, config, now } = scope;
-  // The device falls back on a free default anyway.
-  const isFreeDefault = ({ isDefault, ownerId, key, features, provider }: License): boolean =>
-    ((isDefault && ownerId === user.id) || key === sharedDefault(scope)?.key) &&
-    (features & ~providerOf(config, provider).DEFAULT_FREE_FEATURE) === 0;
-  const seats = seatsOf(db, user).filter((license) => hasRoomFor(db, user, license) && !isFreeDefault(license));
-  const license = seats.find((seat) => isInForce(seat, now())) ?? seats[0];
+  const choices = [...seatsOf(db, user), ensureDefault(scope, user) ?? []]
+    .flat()
+    .filter((it) => hasRoomFor(db, user, it));
+  const paid = choices.filter(
+    ({ features, provider }) => features & ~providerOf(config, provider).DEFAULT_FREE_FEATURE,
+  );
+  const license = paid.find((it) => isInForce(it, now())) ?? paid[0] ?? choices[0];
   if (license) putOnDevices(scope, user, [device], license);
   licenseBareDevices(scope, user);
 }

@@ -30,7 +30,8 @@ export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal
       // Only the latest stage, if several were missed.
       const stage = daysLeft < 0 ? -1 : Math.min(...stages.filter((days) => days >= daysLeft));
       if (stage === Infinity) break;
-      const parameters = [code, day, stage < 0 ? '9' : isoDay(Date.parse(day) - stage * DAY)];
+      // An expiry is never skipped, however late the last day was set.
+      const parameters = [code, day, stage < 0 ? '9999-12-31' : isoDay(Date.parse(day) - stage * DAY)];
       while (!signal?.aborted && db.get(DUE, ...parameters)) {
         await db.write(() => {
           for (const license of db.all<License>(DUE, ...parameters)) raise(scope, license, stage, isoDay(now));
@@ -44,6 +45,10 @@ export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal
 function raise(scope: Scope, license: License, stage: number, today: string): void {
   const hasExpired = stage < 0;
   scope.db.run('UPDATE licenses SET reminded_until = ? WHERE id = ?', hasExpired ? null : today, license.id);
+  const raised =
+    "SELECT 1 FROM history WHERE license_id = ? AND type = 'license.expired' AND details ->> 'validuntil' = ?";
+  // A renewal that is taken back brings the old last day again.
+  if (hasExpired && scope.db.get(raised, license.id, license.validUntil)) return;
   record(scope, hasExpired ? 'license.expired' : 'license.expiring', {
     license,
     user: userById(scope.db, license.ownerId),

@@ -6,12 +6,11 @@ import type { Scope } from '../scope.ts';
 import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
 import { randomTemporaryPassword } from '../secrets/random.ts';
 import { type User, userById } from '../users/user.ts';
-import { checkEmail } from '../values.ts';
 import { deleteLicense } from './changes.ts';
 import { ensureDefault, refillDefault } from './defaults.ts';
 import { isPersonal, type License, licensesOwnedBy } from './license.ts';
 import { insertLicense, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
-import { endSeat, seatsOf } from './seats.ts';
+import { endSeat, endVacatedSeats, seatsOf } from './seats.ts';
 
 /** Every change of holder includes this, so that the former one keeps no way in. */
 const NO_PASSWORDS = { passwordHash: null, temporaryPassword: null };
@@ -39,11 +38,12 @@ export function assignOwner(scope: Scope, license: License, owner: User, note: N
   updateLicense(scope, license, { ownerId, email, language, isDefault, ...NO_PASSWORDS }, note);
 }
 
-/** Devices that carry the licence keep it. */
+/** Devices that carry the licence keep it, but the former owner's next device does not get it back. */
 export function removeOwner(scope: Scope, license: License, note: Note): void {
   const { ownerId, isDefault } = license;
   if (ownerId === null) return;
   updateLicense(scope, license, NO_HOLDER, note);
+  endVacatedSeats(scope, license, ownerId);
   if (isDefault) refillDefault(scope, ownerId);
 }
 
@@ -58,9 +58,7 @@ export function releaseLicenses(scope: Scope, user: User, deleteThem: boolean): 
   }
 }
 
-/** With null, its mail goes to its owner. */
-export function setLicenseEmail(scope: Scope, license: License, text: string | null, note: Note): void {
-  const email = text === null ? '' : checkEmail(text);
+export function setLicenseEmail(scope: Scope, license: License, email: string, note: Note): void {
   const holderWith = (address: string): string => fold(address || (userById(scope.db, license.ownerId)?.email ?? ''));
   updateLicense(scope, license, { email, ...(holderWith(email) !== holderWith(license.email) && NO_PASSWORDS) }, note);
 }

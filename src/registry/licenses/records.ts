@@ -9,7 +9,7 @@ import { type Details, record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
-import { checkEmail, checkLine } from '../values.ts';
+import { checkEmail, checkLanguage, checkLine } from '../values.ts';
 import { checkLicenseReference } from './find.ts';
 import { type License, licenseById, licenseByKey, stateOf } from './license.ts';
 import { featureText, TYPES } from './terms.ts';
@@ -39,12 +39,9 @@ export function insertLicense(
   if (terms.seatLimit === 0 && terms.product === 'client')
     throw new Refusal('limitInvalid', 'a client licence needs at least one seat');
   const id = db.insert('licenses', {
-    ...terms,
+    ...checked(scope, { ...terms, email: terms.email || owner?.email }),
     provider: provider.code,
     key: unusedKey(scope),
-    reference: checkLicenseReference(scope, terms.reference ?? ''),
-    contract: checkLine('the contract number', terms.contract ?? ''),
-    email: terms.email ? checkEmail(terms.email) : owner?.email,
     ownerId: owner?.id,
     isDefault: flag(isDefault),
     createdAt: terms.createdAt ?? now(),
@@ -67,7 +64,8 @@ export function insertLicense(
   return license;
 }
 
-export function updateLicense(scope: Scope, license: License, changes: Partial<License>, note: Note = {}): void {
+export function updateLicense(scope: Scope, license: License, given: Partial<License>, note: Note = {}): void {
+  const changes = checked(scope, given, license);
   const before = { ...license };
   const details: Details = {};
   for (const [key, value] of Object.entries(changes)) {
@@ -116,6 +114,18 @@ export function mailHolder(
     },
   });
   return true;
+}
+
+/** What people type, as it is stored. An empty address or language means the owner's. */
+function checked(scope: Scope, given: Partial<License>, license?: License): Partial<License> {
+  const { reference, contract, email, language } = given;
+  return {
+    ...given,
+    ...(reference && { reference: checkLicenseReference(scope, reference, license) }),
+    ...(contract && { contract: checkLine('the contract number', contract) }),
+    ...(email && { email: checkEmail(email) }),
+    ...(language && { language: checkLanguage(language) }),
+  };
 }
 
 function newsOf(before: License, after: License): Phrase {

@@ -47,8 +47,9 @@ export function endSeat(scope: Scope, user: User, license: License): void {
   setSeat(scope, user, license, undefined);
 }
 
-export function endVacatedSeats({ db }: Scope, license: License): void {
-  db.run("DELETE FROM seats WHERE license_id = ? AND kind = 'vacated'", license.id);
+export function endVacatedSeats({ db }: Scope, license: License, userId: number | null = null): void {
+  const sql = "DELETE FROM seats WHERE license_id = ? AND kind = 'vacated' AND user_id = coalesce(?, user_id)";
+  db.run(sql, license.id, userId);
 }
 
 export function setSeat(scope: Scope, user: User, license: License, kind: SeatKind | undefined): void {

@@ -1,5 +1,4 @@
 // What a licence grants, and how people write it.
-import { isoDay } from '../../runtime/time.ts';
 import { alternatives, grouped } from '../../text/words.ts';
 import { Refusal } from '../refusal.ts';
 import type { License } from './license.ts';
@@ -56,20 +55,4 @@ function readFeature(word: string): number {
 export function readSeats(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= MAX_SEATS) return Number(text);
   throw new Refusal('limitInvalid', `a number of seats must be a whole number up to ${grouped(MAX_SEATS)}`);
-}
-
-/** From MM/DD/YYYY, M/D/YYYY or YYYY-MM-DD, to the last of these. */
-export function readDay(text: string): string {
-  const [, month = '', day = '', year] = /^(\d\d?)\/(\d\d?)\/(\d{4})$/.exec(text) ?? [];
-  const iso = year ? `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}` : text;
-  const time = /^\d{4}-\d\d-\d\d$/.test(iso) ? Date.parse(iso) : Number.NaN;
-  // Date.parse would roll 30 February over into March.
-  if (Number.isNaN(time) || isoDay(time) !== iso)
-    throw new Refusal('dateInvalid', 'the date must be a real day, as MM/DD/YYYY');
-  return iso;
-}
-
-/** MM/DD/YYYY, from YYYY-MM-DD. */
-export function writeDay(day: string): string {
-  return `${day.slice(5, 7)}/${day.slice(8)}/${day.slice(0, 4)}`;
 }

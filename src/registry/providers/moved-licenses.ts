@@ -2,7 +2,7 @@
 import { type LicenseNames, lookUpLicense, requireOwn } from '../licenses/find.ts';
 import { type License, requireNotDeleted } from '../licenses/license.ts';
 import { seatOn } from '../licenses/seats.ts';
-import type { Scope } from '../scope.ts';
+import { noteSubject, type Scope } from '../scope.ts';
 import { findUserAnywhere, isNamed, refuseStranger, type UserNames } from '../users/find.ts';
 import { type User, userById } from '../users/user.ts';
 
@@ -14,7 +14,9 @@ export function requireAssignable(scope: Scope, user: User, found: License | und
 /** The seller may go on naming a licence's owner after they have moved to another provider. */
 export function movedOwner(scope: Scope, license: License | undefined, names: UserNames): User | undefined {
   const owner = license?.provider === scope.provider.code ? userById(scope.db, license.ownerId) : undefined;
-  return owner && owner.provider !== scope.provider.code && isNamed(owner, names) ? owner : undefined;
+  return owner && owner.provider !== scope.provider.code && isNamed(owner, names)
+    ? noteSubject(scope, owner)
+    : undefined;
 }
 
 /** The user's provider may take a seat away, and so may the licence's. Neither learns of the other's data without a tie. */

@@ -26,8 +26,9 @@ export function listHistory(
   filter: Window & { userId?: number; licenseId?: number },
 ): Promise<Page<HistoryEntry>> {
   const { userId, licenseId } = filter;
-  const actor = filter.provider === null ? 'actor' : `iif(is_foreign, '${FOREIGN_ACTOR}', actor) AS actor`;
-  const select = `SELECT history.id, at, history.provider, history.type, ${actor}, change_id AS changeId, details,
+  const isHidden = filter.provider === null ? 'false' : 'is_foreign';
+  const select = `SELECT history.id, at, history.provider, history.type, details,
+      iif(${isHidden}, '${FOREIGN_ACTOR}', actor) AS actor, iif(${isHidden}, '', change_id) AS changeId,
       user_id AS userId, username, users.provider AS userProvider, license_id AS licenseId, key
     FROM history LEFT JOIN users ON users.id = user_id LEFT JOIN licenses ON licenses.id = license_id`;
   const ofOwner = ofProvider(userId || licenseId ? '+history.provider' : 'history.provider', filter);

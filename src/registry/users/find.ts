@@ -2,7 +2,7 @@ import { providerOf } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import { fold } from '../../text/fold.ts';
 import { Refusal } from '../refusal.ts';
-import type { Scope } from '../scope.ts';
+import { noteSubject, type Scope } from '../scope.ts';
 import { SELECT_USER, type User } from './user.ts';
 
 /** The ways to name a user. An empty one is not used. */
@@ -64,14 +64,14 @@ export function isNamed(user: User, { username, userOrEmail, reference, authId }
 export function findUser(scope: Scope, names: UserNames): User {
   const found = lookUp(scope, names);
   const own = found.find((user) => user?.provider === scope.provider.code);
-  return own ? requireAgreement(found, own) : refuseStranger(scope, found.find(Boolean));
+  return own ? requireAgreement(found, noteSubject(scope, own)) : refuseStranger(scope, found.find(Boolean));
 }
 
 /** For the few commands that reach across providers. */
 export function findUserAnywhere(scope: Scope, names: UserNames): User {
   const found = lookUp(scope, names, true);
   const user = found.find(Boolean);
-  return user ? requireAgreement(found, user) : refuseStranger(scope, undefined);
+  return user ? requireAgreement(found, noteSubject(scope, user)) : refuseStranger(scope, undefined);
 }
 
 /** The providers on this server that have such a user. An address may be with several. */

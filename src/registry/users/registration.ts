@@ -2,7 +2,7 @@ import { flag } from '../../db/database.ts';
 import { fold } from '../../text/fold.ts';
 import { record } from '../history/record.ts';
 import { ensureDefault } from '../licenses/defaults.ts';
-import type { Scope } from '../scope.ts';
+import { noteSubject, type Scope } from '../scope.ts';
 import { checkEmail, checkLanguage, checkLine } from '../values.ts';
 import { mailActivation } from './activation.ts';
 import {
@@ -64,7 +64,7 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
     activated: flag(admission.activated || !provider.API_SEND_EMAIL),
     createdAt: now(),
   });
-  const user = userById(db, id) as User;
+  const user = noteSubject(scope, userById(db, id) as User);
   record(scope, 'user.registered', { user });
   ensureDefault(scope, user);
   if (!user.activated) mailActivation(scope, user);

@@ -1,0 +1,128 @@
+// Looks after the backup folder. It may be a share that hangs, so all of this runs on a thread; see reach.ts.
+import { existsSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+import { makeFolder, removeAbandonedFiles } from '../runtime/files.ts';
+import type { Progress } from '../runtime/progress.ts';
+import { isoDay } from '../runtime/time.ts';
+import { sha256Of, statedSha256 } from './checksum.ts';
+import { checksumFileOf, timeInName } from './names.ts';
+import { type BackupRecord, newestRecord, readRecords, removeRecord, writeRecord } from './records.ts';
+
+export interface BackupFile extends Pick<BackupRecord, 'name' | 'at' | 'copy'> {
+  /** None for a backup of 1.0.0, which may be any server's. */
+  kind?: BackupRecord['kind'];
+  size: number;
+}
+
+export interface Inspection {
+  /** This server's, and those without a checksum. Newest first. */
+  files: BackupFile[];
+  /** What is wrong with the folder, or with the newest backup. */
+  problem?: string;
+  /** The state in which the newest backup matched its checksum. While that holds, it need not be read again. */
+  verified?: string;
+}
+
+/** On a disk of its own, the folder is known by its mount point, so that disks can take turns. Else by its inode. */
+export function folderIdOf({ backup, server }: Config): string {
+  const { dev, ino } = statSync(backup.dir);
+  if (dev === statSync(server.data_dir).dev) return `inode ${ino}`;
+  let mountPoint = realpathSync(backup.dir);
+  while (mountPoint !== dirname(mountPoint) && statSync(dirname(mountPoint)).dev === dev)
+    mountPoint = dirname(mountPoint);
+  return `mount ${mountPoint}`;
+}
+
+function refuseIfGone(config: Config, records: BackupRecord[]): void {
+  const { dir } = config.backup;
+  if (!records[0] || records.some(({ name }) => existsSync(join(dir, name)))) return;
+  if (existsSync(dir) && folderIdOf(config) === records[0].folderId) return;
+  throw new Failure(
+    `The backup folder ${dir} is gone, or an empty one has taken its place. Check that its disk is mounted. To start a new folder there, run "tdrs backup --new-folder".`,
+  );
+}
+
+export function prepareFolder({ config, isNew }: { config: Config; isNew?: boolean }): void {
+  const { dir } = config.backup;
+  const records = readRecords(config);
+  if (!isNew) refuseIfGone(config, records);
+  try {
+    makeFolder(dir, config.server.data_dir);
+    removeAbandonedFiles(dir, { isShared: true });
+  } catch (error) {
+    throw new Failure(`The backup folder ${dir} cannot be written: ${causeOf(error)}.`);
+  }
+}
+
+export function inspectFolder(job: { config: Config; now: number; verified?: string }, progress: Progress): Inspection {
+  const { config, now } = job;
+  const { dir } = config.backup;
+  const records = readRecords(config);
+  let files: BackupFile[] = [];
+  try {
+    refuseIfGone(config, records);
+    files = listFiles(dir, records);
+    const newest = newestRecord(records, now);
+    return { files, verified: newest && verify(newest, job, progress) };
+  } catch (error) {
+    return {
+      files,
+      problem: error instanceof Failure ? error.message : `The backups in ${dir} cannot be read: ${causeOf(error)}.`,
+    };
+  }
+}
+
+function listFiles(folder: string, records: BackupRecord[]): BackupFile[] {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  const files = names.flatMap((name): BackupFile | [] => {
+    const { kind, copy, at = timeInName(name) } = records.find((record) => record.name === name) ?? {};
+    if (!at || (!kind && names.includes(checksumFileOf(name)))) return [];
+    const stats = statSync(join(folder, name), { throwIfNoEntry: false });
+    return stats?.isFile() ? { name, at, kind, copy, size: stats.size } : [];
+  });
+  return files.sort((a, b) => b.at - a.at);
+}
+
+function verify(
+  record: BackupRecord,
+  { now, verified }: { now: number; verified?: string },
+  progress: Progress,
+): string | undefined {
+  const path = join(record.folder, record.name);
+  const fail = (problem: string): never => {
+    throw new Failure(`The newest backup, ${path}, ${problem}. Make a new one with "tdrs backup".`);
+  };
+  // The command may move it away.
+  if (!existsSync(path)) return record.copy && !record.copy.error ? undefined : fail('is gone');
+  const stated = statedSha256(path);
+  if (stated !== record.sha256) fail(`has a ${stated === undefined ? 'missing' : 'changed'} checksum file`);
+  const { size, ctimeMs, mtimeMs } = statSync(path);
+  // With the day in it, the file is read once a day even if it seems unchanged.
+  const state = [path, size, ctimeMs, mtimeMs, isoDay(now)].join();
+  if (state !== verified && sha256Of(path, progress) !== stated)
+    fail('does not match its checksum: it is damaged or cut short');
+  return state;
+}
+
+/** Keeps the newest of this kind. A file goes only if its record and its checksum show that this server wrote it. */
+export function pruneFolder({ config, newest }: { config: Config; newest: BackupRecord }, progress: Progress): void {
+  let kept = 1;
+  for (const record of readRecords(config).filter(({ at, name }) => at <= newest.at && name !== newest.name)) {
+    const path = join(record.folder, record.name);
+    const isThere = existsSync(path);
+    const isOurs = (statedSha256(path) ?? (isThere && sha256Of(path, progress))) === record.sha256;
+    if (isThere && isOurs) {
+      if (!record.isWhole) writeRecord(config, { ...record, isWhole: true });
+      const isPrunable = record.kind === newest.kind && (record.kind === 'scheduled' || record.kind === 'console');
+      if (!isPrunable || kept++ < config.backup.keep) continue;
+    }
+    // A disk that is away for its turn comes back with its backups.
+    if (!isThere && !isOurs && record.isWhole && newest.at - record.at < 2 * config.backup.keep * config.backup.every)
+      continue;
+    if (isOurs) for (const file of [path, checksumFileOf(path)]) rmSync(file, { force: true });
+    removeRecord(config, record);
+    progress('Removing old backups');
+  }
+}

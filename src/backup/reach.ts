@@ -1,0 +1,55 @@
+// The main thread's only way to the backup folder, which may be a share that hangs.
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type InputOf, type OutputOf, type Task, Thread } from '../db/thread.ts';
+import { Failure } from '../runtime/failure.ts';
+import { type Progress, SILENT } from '../runtime/progress.ts';
+import { abandon } from '../runtime/stuck.ts';
+import { SECOND } from '../runtime/time.ts';
+import { timeInName } from './names.ts';
+
+/** How long the folder may take over one step. */
+const TIMEOUT = 20 * SECOND;
+
+/** While a thread still waits for a folder, no other is sent after it. */
+const hung = new Set<string>();
+
+export class FolderTimeout extends Failure {
+  constructor(folder: string) {
+    super(`The backup folder ${folder} does not answer. Check its disk or share.`);
+  }
+}
+
+export async function inFolder<T extends Task>(
+  folder: string,
+  task: T,
+  input: InputOf<T>,
+  progress: Progress = SILENT,
+): Promise<OutputOf<T>> {
+  if (hung.has(folder)) throw new FolderTimeout(folder);
+  const { promise: timedOut, reject } = Promise.withResolvers<never>();
+  const timer = setTimeout(() => reject(new FolderTimeout(folder)), TIMEOUT);
+  const thread = new Thread((...step) => {
+    timer.refresh();
+    progress(...step);
+  });
+  try {
+    return await Promise.race([thread.run(task, input), timedOut]);
+  } catch (error) {
+    if (error instanceof FolderTimeout) hung.add(folder);
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    abandon(thread.end().then(() => hung.delete(folder)));
+  }
+}
+
+export async function newestBackupOfAnyServer(folder: string): Promise<string | undefined> {
+  const listing = readdir(folder).catch(() => []);
+  const { promise: timedOut, reject } = Promise.withResolvers<never>();
+  const timer = setTimeout(() => reject(new FolderTimeout(folder)), TIMEOUT);
+  abandon(listing);
+  const names = await Promise.race([listing, timedOut]).finally(() => clearTimeout(timer));
+  const [newest] = names.filter(timeInName).sort((a, b) => (timeInName(b) ?? 0) - (timeInName(a) ?? 0));
+  return newest && join(folder, newest);
+}

@@ -1,0 +1,66 @@
+// The proof of which backups this server wrote: one small file for each, in the data folder. It is not in the database,
+// because a server that is restored from a backup must not inherit it.
+import { hash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { makeFolder, writeAtomically } from '../runtime/files.ts';
+import { MINUTE } from '../runtime/time.ts';
+
+export interface BackupRecord {
+  name: string;
+  kind: 'scheduled' | 'console' | 'command line' | 'upgrade';
+  at: number;
+  sha256: string;
+  folder: string;
+  /** Tells that folder from an empty one that has taken its place. */
+  folderId: string;
+  /** False from just before the file gets its name until just after. */
+  isWhole: boolean;
+  /** How the command in [backup] ended, once it has. */
+  copy?: { at: number; error?: string };
+}
+
+const recordFolder = ({ server }: Config): string => join(server.data_dir, 'backup-records');
+
+/** Differs in a copy of the data folder, whose server must not prune the original's backups. */
+function serverId(folder: string): string {
+  const machine = existsSync('/etc/machine-id') ? readFileSync('/etc/machine-id', 'utf8') : '';
+  return hash('sha256', `${machine} ${realpathSync(folder)} ${statSync(folder).ino}`).slice(0, 16);
+}
+
+/** Those in the backup folder that the settings name, newest first. */
+export function readRecords(config: Config): BackupRecord[] {
+  const folder = recordFolder(config);
+  if (!existsSync(folder)) return [];
+  const server = serverId(folder);
+  return readdirSync(folder)
+    .filter((name) => name.endsWith('.json'))
+    .flatMap((name) => readRecord(join(folder, name)) ?? [])
+    .filter((record) => record.server === server && record.folder === config.backup.dir)
+    .sort((a, b) => b.at - a.at);
+}
+
+function readRecord(file: string): (BackupRecord & { server: string }) | undefined {
+  try {
+    return JSON.parse(readFileSync(file, 'utf8'));
+  } catch {
+    // Another process has just removed it, or it proves nothing.
+    return undefined;
+  }
+}
+
+/** One from the future, left by a clock that was wrong, does not count. */
+export function newestRecord(records: BackupRecord[], now: number): BackupRecord | undefined {
+  return records.find(({ isWhole, at }) => isWhole && at <= now + MINUTE);
+}
+
+export function writeRecord(config: Config, record: BackupRecord): void {
+  const folder = recordFolder(config);
+  makeFolder(folder, config.server.data_dir);
+  writeAtomically(join(folder, `${record.name}.json`), JSON.stringify({ ...record, server: serverId(folder) }));
+}
+
+export function removeRecord(config: Config, { name }: BackupRecord): void {
+  rmSync(join(recordFolder(config), `${name}.json`), { force: true });
+}

@@ -1,0 +1,126 @@
+import { existsSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { type Connection, withConnection } from '../db/connection.ts';
+import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
+import { migrate } from '../db/migrate.ts';
+import { hasData, replaceDatabase } from '../db/replace.ts';
+import { verifyDatabase } from '../db/verify.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+import { partialFile, readPieces, readStart, type Source, writePieces } from '../runtime/files.ts';
+import type { Progress } from '../runtime/progress.ts';
+import { sha256Of, statedSha256 } from './checksum.ts';
+import { decrypted, isEncrypted } from './encryption.ts';
+import { checksumFileOf, timeInName } from './names.ts';
+
+export interface RestoreJob {
+  config: Config;
+  backup: string;
+  /** The file with the private key of an encrypted backup. */
+  identity?: string;
+  force?: boolean;
+  dryRun?: boolean;
+  holdMail?: boolean;
+}
+
+export interface Contents {
+  users: number;
+  licenses: number;
+  devices: number;
+  /** Mail and webhooks that the server will send when it starts. */
+  queued: number;
+  lastChangeAt: number | null;
+}
+
+export interface Replacement extends Contents {
+  /** Where the old database now is. */
+  aside?: string;
+}
+
+export interface Restored extends Replacement {
+  madeAt?: number;
+  /** What shows that not one letter of it has changed. */
+  proof?: 'checksum' | 'encryption';
+  heldMail: number;
+}
+
+const HOLD_MAIL = `UPDATE outbox SET status = 'failed', finished_at = ?,
+  last_error = 'Held back by a restore, because it may have been sent already' WHERE kind = 'mail' AND status = 'queued'`;
+
+export function isSqliteFile(source: Source): boolean {
+  return readStart(source, 16).toString('latin1') === 'SQLite format 3\0';
+}
+
+export function summarize(connection: Connection): Contents {
+  const sql = `SELECT (SELECT count(*) FROM users) AS users, (SELECT count(*) FROM licenses) AS licenses,
+    (SELECT count(*) FROM devices) AS devices, (SELECT count(*) FROM outbox WHERE status = 'queued') AS queued,
+    (SELECT at FROM history ORDER BY id DESC LIMIT 1) AS lastChangeAt`;
+  return connection.prepare(sql).get() as Contents;
+}
+
+/** Verifies a copy of the backup, so that what is checked is what is put in place, and the backup is only read. */
+export async function restoreBackup(job: RestoreJob, progress: Progress): Promise<Restored> {
+  const { config, backup, dryRun } = job;
+  using _claim = dryRun ? undefined : claimDataFolder(config, 'Stop it, then restore. To rehearse, add --dry-run.');
+  const file = databaseFile(config);
+  using partial = partialFile(file);
+  progress('Copying');
+  const proof = await copyBackup(job, partial.path, progress);
+  progress('Verifying');
+  const restored = withConnection(partial.path, {}, (copy): Restored => {
+    verifyDatabase(copy, backup);
+    const noted = copy.prepare("DELETE FROM notes WHERE name = 'backup_made_at' RETURNING value").pluck().get();
+    const heldMail = job.holdMail ? copy.prepare(HOLD_MAIL).run(Date.now()).changes : 0;
+    // A real restore leaves that to the start, so that the previous release can still be used.
+    if (dryRun) migrate(copy, Date.now());
+    return { ...summarize(copy), madeAt: Number(noted) || timeInName(basename(backup)), proof, heldMail };
+  });
+  if (dryRun) return restored;
+  if (!job.force && hasData(file))
+    throw new Failure(`${file} holds data. Add --force to set it aside and restore ${backup}.`);
+  return { ...restored, aside: replaceDatabase(partial.path, file) };
+}
+
+async function copyBackup(
+  { backup, identity }: RestoreJob,
+  target: string,
+  progress: Progress,
+): Promise<Restored['proof']> {
+  try {
+    const stated = statedSha256(backup);
+    const requireMatch = (file: string): void => {
+      if (stated === undefined || sha256Of(file, progress) === stated) return;
+      throw new Failure(
+        `${backup} does not match ${checksumFileOf(backup)}: it is damaged or cut short. Copy both again, or use another backup.`,
+      );
+    };
+    if (isEncrypted(backup)) {
+      requireMatch(backup);
+      await writePieces(target, decrypted(backup, identity));
+      requireWholeDatabase(target, backup);
+      return 'encryption';
+    }
+    const header = requireWholeDatabase(backup, backup);
+    await writePieces(target, readPieces(backup));
+    requireMatch(target);
+    // A database that was set aside may have its last changes in its -wal. Beside a backup, a -wal is stale.
+    if (header[18] === 2 && existsSync(`${backup}-wal`))
+      await writePieces(`${target}-wal`, readPieces(`${backup}-wal`));
+    return stated ? 'checksum' : undefined;
+  } catch (error) {
+    throw error instanceof Failure
+      ? error
+      : new Failure(`${backup} cannot be copied into the data folder: ${causeOf(error)}.`);
+  }
+}
+
+/** Returns its header. */
+function requireWholeDatabase(file: string, name: string): Buffer {
+  if (!isSqliteFile(file))
+    throw new Failure(`${name} is not an SQLite database. An export or a CSV file is read with "tdrs import".`);
+  const header = readStart(file, 100);
+  // SQLite would take the missing end of a last page for zeros.
+  if (header.length < 100 || statSync(file).size % header.readUInt16BE(16) !== 0)
+    throw new Failure(`${name} is cut short. Copy it again, or use another backup.`);
+  return header;
+}

@@ -1,0 +1,155 @@
+// Writes one backup in two steps, each on a thread: a verified copy on the local disk, then the file in its folder.
+
+import { createHash } from 'node:crypto';
+import { existsSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { copyFailure, withConnection } from '../db/connection.ts';
+import { databaseFile } from '../db/data-folder.ts';
+import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
+import { verifyDatabase } from '../db/verify.ts';
+import { codeOf, Failure } from '../runtime/failure.ts';
+import {
+  giveToFolderOwner,
+  partialFile,
+  putInPlace,
+  readPieces,
+  writeAtomically,
+  writePieces,
+} from '../runtime/files.ts';
+import { lowerThreadPriority } from '../runtime/priority.ts';
+import type { Progress } from '../runtime/progress.ts';
+import { SECOND } from '../runtime/time.ts';
+import { checksumLine, sha256Of } from './checksum.ts';
+import { encrypted } from './encryption.ts';
+import { folderIdOf } from './folder.ts';
+import { backupName, checksumFileOf } from './names.ts';
+import { type BackupRecord, removeRecord, writeRecord } from './records.ts';
+
+export interface BackupOrder {
+  kind: BackupRecord['kind'];
+  at: number;
+  /** The start of its name in the backup folder. */
+  prefix?: string;
+  /** A file of the operator's choice instead, of which no record is kept. */
+  target?: string;
+}
+
+export interface StoredBackup {
+  path: string;
+  record?: BackupRecord;
+}
+
+type Job = BackupOrder & { config: Config };
+
+const folderOf = ({ config, target }: Job): string => (target ? dirname(target) : config.backup.dir);
+
+/** Returns the copy's path. */
+export function stageBackup(job: Job, progress: Progress): string {
+  const { config, at, target } = job;
+  try {
+    const hasRoom = hasRoomForSnapshot(config);
+    if (!hasRoom && config.backup.recipients.length > 0) {
+      throw new Failure(
+        `The backup failed: the disk is full. ${config.server.data_dir} needs room for a copy of the database, which is verified there before it is encrypted.`,
+      );
+    }
+    progress('Copying');
+    using staged = new DisposableStack();
+    const { path } = staged.use(takeSnapshot(config, hasRoom ? undefined : folderOf(job)));
+    lowerThreadPriority();
+    progress('Verifying');
+    withConnection(path, {}, (copy) => {
+      copy.exec("DELETE FROM notes WHERE name = 'backup_failure'");
+      copy.prepare("REPLACE INTO notes VALUES ('backup_made_at', ?)").run(String(at));
+      verifyDatabase(copy, `The copy of ${databaseFile(config)}`);
+    });
+    staged.move();
+    return path;
+  } catch (error) {
+    throw copyFailure('backup', target ?? config.backup.dir, error);
+  }
+}
+
+/** The backup gets its name only when it is whole, and has been read back. */
+export async function storeBackup(job: Job & { staged: string }, progress: Progress): Promise<StoredBackup> {
+  const { config, target } = job;
+  try {
+    using partial = partialFile(join(folderOf(job), 'backup'));
+    const sha256 = await transfer(job, partial.path, progress);
+    if (!target) return addToFolder(job, partial.path, sha256);
+    // In this order, a power cut never leaves a backup beside another's checksum.
+    rmSync(checksumFileOf(target), { force: true });
+    putInPlace(partial.path, target);
+    writeAtomically(checksumFileOf(target), checksumLine(target, sha256));
+    return { path: target };
+  } catch (error) {
+    throw copyFailure('backup', target ?? config.backup.dir, error);
+  }
+}
+
+/** Returns the checksum of what has arrived. */
+async function transfer(
+  { config, staged }: Job & { staged: string },
+  partial: string,
+  progress: Progress,
+): Promise<string> {
+  const { recipients } = config.backup;
+  if (recipients.length === 0 && moves(staged, partial)) return sha256Of(partial, progress);
+  const hash = createHash('sha256');
+  async function* counted(): AsyncGenerator<Uint8Array> {
+    let bytes = 0;
+    for await (const piece of recipients.length > 0 ? encrypted(staged, recipients) : readPieces(staged)) {
+      hash.update(piece);
+      bytes += piece.length;
+      progress('Writing bytes', bytes);
+      yield piece;
+    }
+  }
+  await writePieces(partial, counted());
+  const sha256 = hash.digest('hex');
+  if (sha256Of(partial, progress) !== sha256) throw new Error('what was read back differs from what was written');
+  return sha256;
+}
+
+function moves(file: string, target: string): boolean {
+  try {
+    renameSync(file, target);
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EXDEV') return false;
+    throw error;
+  }
+}
+
+function addToFolder({ config, kind, at, prefix }: Job, partial: string, sha256: string): StoredBackup {
+  const { dir, recipients } = config.backup;
+  // Another server may want the same name. Whoever creates the checksum file has it, and the other takes the next.
+  for (let time = at; ; time += SECOND) {
+    const path = join(dir, backupName(time, prefix) + (recipients.length > 0 ? '.age' : ''));
+    const checksumFile = checksumFileOf(path);
+    if (existsSync(path) || existsSync(checksumFile)) continue;
+    const record = {
+      name: basename(path),
+      kind,
+      at,
+      sha256,
+      folder: dir,
+      folderId: folderIdOf(config),
+      isWhole: false,
+    };
+    writeRecord(config, record);
+    try {
+      writeFileSync(checksumFile, checksumLine(path, sha256), { flag: 'wx', mode: 0o600, flush: true });
+    } catch (error) {
+      removeRecord(config, record);
+      if (codeOf(error) === 'EEXIST') continue;
+      rmSync(checksumFile, { force: true });
+      throw error;
+    }
+    for (const file of [partial, checksumFile]) giveToFolderOwner(file, config.server.data_dir);
+    putInPlace(partial, path);
+    writeRecord(config, { ...record, isWhole: true });
+    return { path, record: { ...record, isWhole: true } };
+  }
+}

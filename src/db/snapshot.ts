@@ -1,0 +1,35 @@
+import { join } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { freeBytesIn, partialFile } from '../runtime/files.ts';
+import { withConnection } from './connection.ts';
+import { databaseFile } from './data-folder.ts';
+import { schemaVersionOf } from './format.ts';
+
+/** What the server needs for its own writes meanwhile. */
+const SPARE_BYTES = 8 * 1024 * 1024;
+
+export function hasRoomForSnapshot(config: Config): boolean {
+  const sql =
+    'SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size';
+  const size = withConnection(databaseFile(config), { readonly: true }, (live) => live.prepare(sql).pluck().get());
+  return freeBytesIn(config.server.data_dir) > Number(size) + SPARE_BYTES;
+}
+
+/**
+ * A private copy of the database for slow work. While anyone reads the live one, its WAL cannot start over: it grows,
+ * and Litestream holds up the writes. So that read is kept short, on a local disk and at full priority.
+ */
+export function takeSnapshot(config: Config, folder: string = config.server.data_dir): { path: string } & Disposable {
+  const snapshot = partialFile(join(folder, 'snapshot'));
+  try {
+    withConnection(databaseFile(config), { readonly: true }, (live) => {
+      schemaVersionOf(live);
+      live.pragma('synchronous = OFF');
+      live.prepare('VACUUM INTO ?').run(snapshot.path);
+    });
+  } catch (error) {
+    snapshot[Symbol.dispose]();
+    throw error;
+  }
+  return snapshot;
+}

@@ -1,0 +1,69 @@
+// What comes before the database is opened: making it if that is safe, and upgrading it after a backup.
+import { statSync } from 'node:fs';
+import { makeBackup } from '../backup/make.ts';
+import { newestBackupOfAnyServer } from '../backup/reach.ts';
+import type { Config } from '../config/config.ts';
+import { withConnection } from '../db/connection.ts';
+import { claimDataFolder, databaseFile, prepareDataFolder } from '../db/data-folder.ts';
+import { schemaVersionOf } from '../db/format.ts';
+import { migrate } from '../db/migrate.ts';
+import { SCHEMA_VERSION } from '../db/migrations.ts';
+import { createDatabase, openingFailure } from '../db/open.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
+
+export interface Preparation {
+  isNew?: boolean;
+  /** The backup from before an upgrade. */
+  backup?: string;
+}
+
+/** `hasClaim` says that the caller has claimed the data folder already. */
+export async function prepareDatabase(config: Config, now: number, { hasClaim = false } = {}): Promise<Preparation> {
+  const version = versionOnDisk(config);
+  if (version === SCHEMA_VERSION) return {};
+  if (version === 0) {
+    await refuseFreshStart(config);
+    createDatabase(config);
+    return { isNew: true };
+  }
+  const advice = 'It is an older release. Restart it with this one, which upgrades the database.';
+  using _claim = hasClaim ? undefined : claimDataFolder(config, advice);
+  const file = databaseFile(config);
+  try {
+    const { path } = await makeBackup(config, { kind: 'upgrade', at: now, prefix: `before-upgrade-v${version}` });
+    withConnection(file, {}, (connection) => migrate(connection, now));
+    return { backup: path };
+  } catch (error) {
+    const cause = causeOf(error).replace(/\.$/, '');
+    throw new Failure(
+      `The upgrade of ${file} failed: ${cause}. It is unchanged, and the previous release still opens it.`,
+    );
+  }
+}
+
+/** 0 if there is no database. */
+export function versionOnDisk(config: Config): number {
+  const file = databaseFile(config);
+  try {
+    if (!statSync(file, { throwIfNoEntry: false })?.size) return 0;
+    prepareDataFolder(config);
+    return withConnection(file, {}, schemaVersionOf);
+  } catch (error) {
+    throw openingFailure(file, error);
+  }
+}
+
+/** A missing database often means a disk that is not mounted. Starting empty would hide that. */
+export async function refuseFreshStart(config: Config): Promise<void> {
+  const missing = `${databaseFile(config)} is missing or empty`;
+  if (!config.server.create_database) {
+    throw new Failure(
+      `${missing}, and create_database in [server] is false. Check that its disk is mounted, or bring it back with "tdrs restore FILE".`,
+    );
+  }
+  const newest = await newestBackupOfAnyServer(config.backup.dir);
+  if (!newest) return;
+  throw new Failure(
+    `${missing}, but there are backups of it. Run "tdrs restore ${newest}". To start with no data, move ${config.backup.dir} away or choose another dir in [backup].`,
+  );
+}

@@ -1,0 +1,110 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { verifyDatabase } from '../../src/db/verify.ts';
+import { scopeOf } from '../../src/registry/scope.ts';
+import { setDepartment } from '../../src/registry/users/profile.ts';
+import { registerUser } from '../../src/registry/users/registration.ts';
+import { removeUser } from '../../src/registry/users/removal.ts';
+import { PASSWORD, passwordIn } from '../support/api.ts';
+import { createAdmin, visitorOf } from '../support/console.ts';
+import { launch, serve } from '../support/executable.ts';
+import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
+import { testServer } from '../support/server.ts';
+
+function textIn(folder) {
+  const files = readdirSync(join(folder, 'data'), { withFileTypes: true }).filter((entry) => entry.isFile());
+  return files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'latin1')).join();
+}
+
+test('within a minute of a removal, and across a kill, the data folder holds no trace of the person', async () => {
+  const folder = temporaryFolder();
+  const webhooks = [{ url: `http://127.0.0.1:${await freePort()}/`, secret: 'whsec_bmV2ZXItc2VudA==' }];
+  writeConfig(folder, { settings: { API_SEND_EMAIL: false, API_REQUEST_LOGGING: true }, webhooks });
+  let server = await serve(folder);
+  const username = 'zora.quill';
+  await server.call('registeruser', { username, useremail: 'first.box@example.com', password: 'short' });
+  await server.register(username, { useremail: 'first.box@example.com', reference: 'first-ref', idempotencykey: 'k' });
+  await server.register('stays');
+  await server.ok('setdepartment', { reference: 'first-ref', department: 'Quillworks' });
+  await server.ok('setemail', { reference: 'first-ref', newemail: 'second.box@example.com' });
+  await server.ok('setreference', { reference: 'first-ref', newreference: 'second-ref' });
+  await server.ok('registerdevice', { username, name: 'Quill laptop' });
+  await server.ok('sendpassword', { username });
+  await server.ok('searchuser', {});
+  await server.ok('sendinvitation', {
+    username: 'stays',
+    userlist: `stays;${username}`,
+    type: 'INV_TYPE_CREATEDEPOT',
+    invitation: 'x',
+  });
+  const { stdout } = await launch(folder, [
+    'mail',
+    'show',
+    /^(\d+) .*temporary/m.exec((await launch(folder, ['mail', 'list']).ended).stdout)[1],
+  ]).ended;
+  const traces = new RegExp(`quill|first.box|second.box|first-ref|second-ref|${passwordIn(stdout)}`, 'gi');
+  expect(textIn(folder)).toMatch(traces);
+
+  await server.ok('removeuser', { username });
+  await server.stop('SIGKILL');
+  server = await serve(folder);
+  await expect.poll(() => textIn(folder).match(traces), { timeout: 60_000, interval: 500 }).toBeNull();
+  await server.ok('loginuser', { username: 'stays', password: PASSWORD });
+  expect(textIn(folder)).toContain('"type":"user.removed"');
+});
+
+test('of many removed users, not one is left in the unused parts of pages, and the rest are whole', async () => {
+  const server = await testServer();
+  const { registry, eraser } = server.running;
+  const scope = scopeOf(registry, registry.config.defaultProvider, 'test');
+  const nameOf = (number) => `zq${((number * 2_654_435_761) % 2 ** 32).toString(16).padStart(8, '0')}`;
+  const users = await server.db.write(() =>
+    Array.from({ length: 3000 }, (_, n) =>
+      registerUser(scope, { username: nameOf(n), email: `${nameOf(n)}@example.com` }, { passwordHash: null }),
+    ),
+  );
+  const gone = users.filter((_, n) => (n * 7919) % 10 < 3);
+  await server.db.write(() => {
+    for (const user of users) setDepartment(scope, user, 'd'.repeat((user.id * 31) % 40));
+    for (const user of gone) removeUser(scope, user, {});
+  });
+  const left = () =>
+    new Set(textIn(server.folder).match(/zq[0-9a-f]{8}/g)).intersection(new Set(gone.map(({ username }) => username)));
+  server.db.connection.pragma('wal_checkpoint(TRUNCATE)');
+  expect(left().size, 'what secure_delete alone leaves').toBeGreaterThan(0);
+
+  await eraser.run(0);
+  await server.db.write(() => server.db.run("UPDATE users SET language = 'de'"));
+  expect(left()).toEqual(new Set());
+  verifyDatabase(server.db.connection);
+  expect(server.db.value('SELECT count(*) FROM users')).toBe(users.length - gone.length);
+});
+
+test('while an import runs, no file that it has open holds a password', async () => {
+  const rows = Array.from({ length: 40_000 }, (_, n) => `u${n},u${n}@example.com,clear-secret-${n}\n`);
+  const csv = `username,email,password\n${rows.join('')}`;
+  const server = await testServer();
+  await createAdmin(server, 'boss');
+  await server.stop();
+  const running = await serve(server.folder);
+  const admin = visitorOf(running);
+  await admin.submit('/admin/login', { name: 'boss', password: PASSWORD });
+  const piped = launch(server.folder, ['import', '-']);
+  piped.child.stdin.end(csv);
+  const { html } = await admin.post('/admin/data/import', { file: new File([csv], 'users.csv') });
+  admin.post('/admin/data/import/confirm', { upload: /name="upload" value="(.*?)"/.exec(html)[1] }).catch(() => {});
+
+  for (const { child } of [piped, running]) {
+    // SQLite's temporary files have no name, but can be read this way.
+    const openFiles = () =>
+      readdirSync(`/proc/${child.pid}/fd`)
+        .map((name) => `/proc/${child.pid}/fd/${name}`)
+        .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
+        .map((path) => readFileSync(path, 'latin1'))
+        .join();
+    await expect.poll(() => openFiles().includes('u20000@example.com'), { interval: 300 }).toBe(true);
+    expect((openFiles() + textIn(server.folder)).includes('clear-secret')).toBe(false);
+  }
+});
