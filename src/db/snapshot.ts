@@ -11,7 +11,8 @@ const SPARE_BYTES = 8 * 1024 * 1024;
 export function hasRoomForSnapshot(config: Config): boolean {
   const sql =
     'SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size';
-  const size = withConnection(databaseFile(config), { readonly: true }, (live) => live.prepare(sql).pluck().get());
+  // Not read-only, because only a writer can undo what a power cut has left in a journal.
+  const size = withConnection(databaseFile(config), { fileMustExist: true }, (live) => live.prepare(sql).pluck().get());
   return freeBytesIn(config.server.data_dir) > Number(size) + SPARE_BYTES;
 }
 
