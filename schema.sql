@@ -28,7 +28,8 @@ CREATE TABLE users (
   last_entry_id      INTEGER, -- their newest entry in history
   status             TEXT GENERATED ALWAYS AS (
     CASE WHEN to_delete THEN 'todelete' WHEN disabled THEN 'disabled' WHEN activated THEN 'activated' ELSE 'inactive' END
-  )
+  ),
+  is_bounce_ours     INTEGER NOT NULL DEFAULT 0 -- our mail set mailbounced, so a delivery clears it
 ) STRICT;
 CREATE UNIQUE INDEX users_by_username ON users (username_key);
 CREATE INDEX users_by_email ON users (email_key);
@@ -236,7 +237,9 @@ CREATE TABLE outbox (
   last_error      TEXT NOT NULL DEFAULT '',
   created_at      INTEGER NOT NULL,
   next_attempt_at INTEGER NOT NULL,
-  finished_at     INTEGER
+  finished_at     INTEGER,
+  refused_at      INTEGER, -- when the last attempt was, if the mail server refused it
+  refused_for     INTEGER NOT NULL DEFAULT 0 -- the milliseconds between such attempts, summed
 ) STRICT;
 CREATE INDEX outbox_due ON outbox (lane, next_attempt_at) WHERE status = 'queued';
 CREATE INDEX outbox_by_status ON outbox (kind, status);
@@ -245,6 +248,13 @@ CREATE INDEX outbox_by_kind ON outbox (kind);
 CREATE INDEX outbox_by_user ON outbox (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX outbox_by_mentioned ON outbox (mentioned_id) WHERE mentioned_id IS NOT NULL;
 CREATE INDEX outbox_by_recipient ON outbox (recipient_key);
+
+-- Receivers of webhooks that have asked for a pause.
+CREATE TABLE lane_pauses (
+  lane  TEXT PRIMARY KEY,
+  since INTEGER NOT NULL,
+  until INTEGER -- NULL lasts until the operator retries
+) STRICT;
 
 -- A provider's own versions of the built-in mail templates.
 CREATE TABLE templates (

@@ -1,6 +1,7 @@
 // npm run package [-- TARGET…]: writes dist/tdrs for this machine, and dist/tdrs-TARGET for each target that is named.
 import { hash } from 'node:crypto';
 import { cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import fsPromises from 'node:fs/promises';
 import { basename, join, relative } from 'node:path';
 import sea from '@yao-pkg/pkg/lib-es5/sea.js';
 import { baseBinary } from './base-binary.ts';
@@ -12,6 +13,15 @@ const HOST = `${{ win32: 'win', darwin: 'macos' }[process.platform as string] ??
 
 const dist = join(ROOT, 'dist');
 const stage = join(dist, 'stage');
+
+/** pkg has no option for this, so the prelude is added while pkg copies its start-up code. Its version is pinned. */
+function addPrelude(): void {
+  const { copyFile } = fsPromises;
+  fsPromises.copyFile = async (from, to, mode) => {
+    if (!String(from).endsWith('sea-bootstrap.bundle.js')) return copyFile(from, to, mode);
+    writeFileSync(to, `'use strict';\n${readFileSync(join(ROOT, 'build/prelude.cjs'))}\n${readFileSync(from)}`);
+  };
+}
 
 /** pkg's command line would download a base binary, so its library is called with one from npm instead. */
 async function pack(target: string, name: string): Promise<string> {
@@ -51,6 +61,7 @@ if (unknown) {
   process.exit(2);
 }
 
+addPrelude();
 const noticesFile = join(dist, 'THIRD-PARTY-NOTICES.txt');
 const sources = await bundle(stage);
 writeFileSync(noticesFile, notices(sources));

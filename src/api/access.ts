@@ -11,11 +11,22 @@ export interface Caller {
   isPeer?: boolean;
 }
 
+/** With this header, a caller says which provider it means to be. */
+export const PROVIDER_HEADER = 'x-tdrs-provider';
+
+export function requireProvider({ provider }: Caller, meant: string | string[] | undefined, address: string): void {
+  if (meant !== undefined && meant !== provider.code)
+    throw new Refusal('accessDenied', `${address} calls as another provider; it is not in API_IP_ACCESS of ${meant}`);
+}
+
 /** The address's provider, which a peer need not have. */
 export function admitAddress(config: Config, address: string): Provider | undefined {
   const provider = providerAt(config, address);
   if (provider || config.tdns?.access.has(address)) return provider;
-  throw new Refusal('accessDenied', `${address} is not in any provider's API_IP_ACCESS`);
+  // In a container, the settings file is out of sight, and callers arrive from an address that nobody expects.
+  const variable = `TDRS_PROVIDERS__${config.defaultProvider.code}__API_IP_ACCESS`;
+  const advice = Object.keys(config.environment).length > 0 ? `; add it there, or in the variable ${variable}` : '';
+  throw new Refusal('accessDenied', `${address} is not in any provider's API_IP_ACCESS${advice}`);
 }
 
 export function admitSigner(config: Config, address: string, body: Buffer, given: string): Caller {

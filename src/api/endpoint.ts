@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { API_PATH } from '../client/client.ts';
-import { admitAddress, admitSigner } from './access.ts';
+import { admitAddress, admitSigner, PROVIDER_HEADER, requireProvider } from './access.ts';
 import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody } from './body.ts';
 import { type Call, type CallServices, concludeCall, runCall } from './call.ts';
@@ -48,6 +48,7 @@ async function serveCall(services: EndpointServices, incoming: IncomingMessage, 
     call.provider = admitAddress(config, call.address);
     call.body = await readBody(incoming);
     const caller = admitSigner(config, call.address, call.body, checksum);
+    requireProvider(caller, incoming.headers[PROVIDER_HEADER], call.address);
     return await concludeCall(services, call, { reply: await runCall(services.registry, call, caller, call.body) });
   } catch (error) {
     return concludeCall(services, call, { error });

@@ -1,6 +1,6 @@
 // The age format: age-encryption.org/v1.
 import { Decrypter, Encrypter } from 'age-encryption';
-import { readNamedFile } from '../config/load.ts';
+import { readNamedFile } from '../config/files.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import { readPieces, readStart } from '../runtime/files.ts';
 

@@ -37,7 +37,7 @@ export function folderIdOf({ backup, server }: Config): string {
 
 function refuseIfGone(config: Config, records: BackupRecord[]): void {
   const { dir } = config.backup;
-  if (!records[0] || records.some(({ name }) => existsSync(join(dir, name)))) return;
+  if (!records[0] || existsSync(join(dir, records[0].name))) return;
   if (existsSync(dir) && folderIdOf(config) === records[0].folderId) return;
   throw new Failure(
     `The backup folder ${dir} is gone, or an empty one has taken its place. Check that its disk is mounted. To start a new folder there, run "tdrs backup --new-folder".`,

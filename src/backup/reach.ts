@@ -1,5 +1,6 @@
 // The main thread's only way to the backup folder, which may be a share that hangs.
-import { readdir } from 'node:fs/promises';
+import { createReadStream, type ReadStream } from 'node:fs';
+import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type InputOf, type OutputOf, type Task, Thread } from '../db/thread.ts';
 import { Failure } from '../runtime/failure.ts';
@@ -13,6 +14,7 @@ const TIMEOUT = 20 * SECOND;
 
 /** While a thread still waits for a folder, no other is sent after it. */
 const hung = new Set<string>();
+let isReading = false;
 
 export class FolderTimeout extends Failure {
   constructor(folder: string) {
@@ -44,12 +46,34 @@ export async function inFolder<T extends Task>(
   }
 }
 
-export async function newestBackupOfAnyServer(folder: string): Promise<string | undefined> {
-  const listing = readdir(folder).catch(() => []);
+/** For one short request that is not worth a thread. */
+function withinTimeout<T>(folder: string, request: Promise<T>): Promise<T> {
   const { promise: timedOut, reject } = Promise.withResolvers<never>();
   const timer = setTimeout(() => reject(new FolderTimeout(folder)), TIMEOUT);
-  abandon(listing);
-  const names = await Promise.race([listing, timedOut]).finally(() => clearTimeout(timer));
+  abandon(request.catch(() => {}));
+  return Promise.race([request, timedOut]).finally(() => clearTimeout(timer));
+}
+
+/** One at a time: a read that hangs blocks one of the few threads that also hash passwords. */
+export async function readBackup(folder: string, name: string): Promise<{ stream: ReadStream; size: number }> {
+  if (isReading) throw new Failure('Another backup is being downloaded, or the backup folder does not answer.');
+  isReading = true;
+  const done = (): void => {
+    isReading = false;
+  };
+  const opening = stat(join(folder, name)).then(({ size }) => ({
+    size,
+    stream: createReadStream(join(folder, name)).on('close', done).on('error', done),
+  }));
+  return withinTimeout(folder, opening).catch((error) => {
+    opening.then(({ stream }) => stream.destroy(), done);
+    throw error;
+  });
+}
+
+export async function newestBackupOfAnyServer(folder: string): Promise<string | undefined> {
+  const listing = readdir(folder).catch(() => []);
+  const names = await withinTimeout(folder, listing);
   const [newest] = names.filter(timeInName).sort((a, b) => (timeInName(b) ?? 0) - (timeInName(a) ?? 0));
   return newest && join(folder, newest);
 }

@@ -4,6 +4,7 @@ import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
+import { codeOf } from '../runtime/failure.ts';
 import { makeFolder, writeAtomically } from '../runtime/files.ts';
 import { MINUTE } from '../runtime/time.ts';
 
@@ -55,10 +56,15 @@ export function newestRecord(records: BackupRecord[], now: number): BackupRecord
   return records.find(({ isWhole, at }) => isWhole && at <= now + MINUTE);
 }
 
+/** A full data disk must not stop backups to another one. They then have no record, and are never pruned. */
 export function writeRecord(config: Config, record: BackupRecord): void {
   const folder = recordFolder(config);
-  makeFolder(folder, config.server.data_dir);
-  writeAtomically(join(folder, `${record.name}.json`), JSON.stringify({ ...record, server: serverId(folder) }));
+  try {
+    makeFolder(folder, config.server.data_dir);
+    writeAtomically(join(folder, `${record.name}.json`), JSON.stringify({ ...record, server: serverId(folder) }));
+  } catch (error) {
+    if (!['ENOSPC', 'EDQUOT'].includes(codeOf(error))) throw error;
+  }
 }
 
 export function removeRecord(config: Config, { name }: BackupRecord): void {

@@ -4,11 +4,11 @@ import { readNote, writeNote } from '../db/notes.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import type { Log } from '../runtime/log.ts';
-import { isoTime, MINUTE, SECOND } from '../runtime/time.ts';
+import { MINUTE, SECOND } from '../runtime/time.ts';
 import { copyAndPrune, makeBackup } from './make.ts';
 import { FolderTimeout } from './reach.ts';
 import { type BackupRecord, newestRecord, readRecords } from './records.ts';
-import { type BackupStatus, inspectBackups } from './status.ts';
+import { type BackupStatus, failureNote, inspectBackups } from './status.ts';
 
 /** So that a backup that is due does not compete with the calls that were waiting for the start. */
 const QUIET_AFTER_START = MINUTE;
@@ -22,7 +22,10 @@ export class Backups implements AsyncDisposable {
   readonly #log: Log;
   readonly #stopping = new AbortController();
   readonly #copies = new Set<Promise<void>>();
-  #failure: string | undefined;
+  /** The outcome of the last backup, while a full disk keeps it out of the database. */
+  #unsaved: { failure: string | undefined } | undefined;
+  /** A full disk may also have refused its record. */
+  #lastScheduledAt = 0;
   /** The schedule rests from this time, for this long. */
   #rest: { since: number; length: number };
   #running: Promise<string> | undefined;
@@ -34,13 +37,12 @@ export class Backups implements AsyncDisposable {
     this.#registry = registry;
     this.#log = log;
     this.#rest = { since: registry.now(), length: QUIET_AFTER_START };
-    this.#failure = readNote(registry.db, 'backup_failure');
   }
 
   /** It decides by the records alone, so the backup folder is not touched until there is work. */
   async runIfDue(): Promise<void> {
     const { config } = this.#registry;
-    const { every, command } = config.backup;
+    const { every, command, command_timeout } = config.backup;
     const now = this.#registry.now();
     await this.#noteFailure();
     const isResting = Math.abs(now - this.#rest.since) < Math.min(every || Infinity, this.#rest.length);
@@ -51,13 +53,16 @@ export class Backups implements AsyncDisposable {
       now,
     );
     const newest = newestRecord(records, now);
-    if (every > 0 && now - (scheduled?.at ?? 0) >= every) void this.runNow('scheduled').catch(() => {});
-    else if (
-      command &&
-      newest &&
-      (!newest.copy || (newest.copy.error && Math.abs(now - newest.copy.at) >= PAUSE_AFTER_FAILURE))
-    )
-      this.#copyAndPrune(newest);
+    const isDue = every > 0 && Math.min(now - (scheduled?.at ?? 0), Math.abs(now - this.#lastScheduledAt)) >= every;
+    if (isDue) return void this.runNow('scheduled').catch(() => {});
+    if (!command || !newest) return;
+    // "tdrs backup" runs the command itself, and may still be at it.
+    const needsCopy = newest.copy
+      ? newest.copy.error && Math.abs(now - newest.copy.at) >= PAUSE_AFTER_FAILURE
+      : newest.kind !== 'command line' || now - newest.at > command_timeout + MINUTE;
+    if (!needsCopy) return;
+    this.#rest = { since: now, length: MINUTE };
+    this.#copyAndPrune(newest);
   }
 
   /** Resolves with the new file's name. The command goes on in the background. */
@@ -92,7 +97,8 @@ export class Backups implements AsyncDisposable {
       verified: undefined,
       isChecking: true,
     };
-    return { ...known, ...fresh, failure: this.#failure };
+    const { failure } = this.#unsaved ?? { failure: readNote(this.#registry.db, 'backup_failure') };
+    return { ...known, ...fresh, failure };
   }
 
   /** Finishes a backup in progress. A command is stopped, and runs again after the next start. */
@@ -105,8 +111,10 @@ export class Backups implements AsyncDisposable {
   async #run(kind: BackupRecord['kind']): Promise<string> {
     const { config, now } = this.#registry;
     try {
-      const { path, record } = await makeBackup(config, { kind, at: now() });
-      this.#failure = undefined;
+      const at = now();
+      const { path, record } = await makeBackup(config, { kind, at });
+      this.#unsaved = { failure: undefined };
+      if (kind === 'scheduled') this.#lastScheduledAt = at;
       const copying = record && this.#copyAndPrune(record);
       if (!config.backup.command) await copying;
       this.#log.info({ file: path }, 'Backup written');
@@ -116,7 +124,7 @@ export class Backups implements AsyncDisposable {
         error instanceof Failure ? error.message : `${config.backup.dir} cannot be written: ${causeOf(error)}.`;
       // A disk that was asleep is awake a minute later, and asleep again after fifteen.
       this.#rest = { since: now(), length: error instanceof FolderTimeout ? MINUTE : PAUSE_AFTER_FAILURE };
-      this.#failure = `At ${isoTime(now())} UTC: ${cause}`;
+      this.#unsaved = { failure: failureNote(cause, now()) };
       this.#log.error({ cause }, 'The backup failed');
       throw new Failure(cause);
     }
@@ -143,7 +151,10 @@ export class Backups implements AsyncDisposable {
   /** For `tdrs check`. A full disk may refuse the note too, so it is tried until it holds. */
   async #noteFailure(): Promise<void> {
     const { db } = this.#registry;
-    if (readNote(db, 'backup_failure') !== this.#failure)
-      await writeNote(db, 'backup_failure', this.#failure).catch(() => {});
+    const unsaved = this.#unsaved;
+    if (!unsaved) return;
+    if (readNote(db, 'backup_failure') !== unsaved.failure)
+      await writeNote(db, 'backup_failure', unsaved.failure).catch(() => {});
+    if (this.#unsaved === unsaved && readNote(db, 'backup_failure') === unsaved.failure) this.#unsaved = undefined;
   }
 }

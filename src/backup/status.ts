@@ -9,9 +9,13 @@ import { type BackupRecord, newestRecord, readRecords } from './records.ts';
 
 export interface BackupStatus extends Inspection {
   newest?: BackupRecord;
-  /** Why the server's last backup failed, until one succeeds. */
+  /** Why the last backup into the backup folder failed, until one succeeds. */
   failure?: string;
   isChecking?: boolean;
+}
+
+export function failureNote(cause: string, now: number): string {
+  return `At ${isoTime(now)} UTC: ${cause}`;
 }
 
 export async function inspectBackups(config: Config, now: number, verified?: string): Promise<BackupStatus> {
@@ -29,8 +33,13 @@ export function backupFinding({ backup }: Config, status: BackupStatus, now: num
   if (problem) return finding('failure', problem);
   if (failure) return finding('failure', `The last backup failed. ${failure}`);
   if (copy?.error) return finding('failure', `${newest?.name} has not left this machine. ${copy.error}`);
-  if (backup.every === 0)
-    return finding('warning', 'Scheduled backups are off. Run "tdrs backup" yourself, or set every in [backup].');
+  if (backup.every === 0) {
+    const last = newest ? ` The newest backup is from ${isoTime(newest.at)} UTC.` : '';
+    return finding(
+      'warning',
+      `Scheduled backups are off. Run "tdrs backup" yourself, or set every in [backup].${last}`,
+    );
+  }
 
   const { name, at } = newest ?? status.files.find(({ kind, at }) => !kind && at <= now) ?? {};
   if (!at)

@@ -3,8 +3,13 @@ import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { copyAndPrune, makeBackup } from '../backup/make.ts';
 import { backupName } from '../backup/names.ts';
+import { failureNote } from '../backup/status.ts';
 import type { Config } from '../config/config.ts';
-import { existingDatabaseFile } from '../db/data-folder.ts';
+import { connect } from '../db/connection.ts';
+import { databaseFile, existingDatabaseFile } from '../db/data-folder.ts';
+import { Database } from '../db/database.ts';
+import { readNote, writeNote } from '../db/notes.ts';
+import { causeOf } from '../runtime/failure.ts';
 import { byteSize } from '../text/words.ts';
 import { cleanUpIfInterrupted } from './long-work.ts';
 import { checkOutputFile } from './output-file.ts';
@@ -32,12 +37,28 @@ export function backupVerb(): Command {
       const target = path === undefined || isBackupFolder(config, path) ? undefined : targetFor(config, path, at);
       using _ = cleanUpIfInterrupted(config.server.data_dir, target ? dirname(target) : config.backup.dir);
       const order = { kind: 'command line', at, target, isNewFolder: newFolder } as const;
-      const backup = await withProgress((progress) => makeBackup(config, order, progress));
+      const backup = await withProgress((progress) => makeBackup(config, order, progress)).catch(async (error) => {
+        if (!target) await noteOutcome(config, failureNote(causeOf(error), at));
+        throw error;
+      });
+      if (!target) await noteOutcome(config, undefined);
       print(`Wrote and verified ${backup.path} (${byteSize(statSync(backup.path).size)}).`);
       if (!backup.record) return;
       await copyAndPrune(config, backup.record, Date.now);
       if (config.backup.command) print(`The command in [backup], ${config.backup.command[0]}, has copied it.`);
     });
+}
+
+/** For `tdrs check` and the console. A database that cannot be written is no reason to fail a backup. */
+async function noteOutcome(config: Config, failure: string | undefined): Promise<void> {
+  try {
+    const db = new Database(connect(databaseFile(config), { fileMustExist: true }));
+    try {
+      if (readNote(db, 'backup_failure') !== failure) await writeNote(db, 'backup_failure', failure);
+    } finally {
+      await db.close();
+    }
+  } catch {}
 }
 
 /** It does not ask the backup folder, which may hang while the operator saves a copy elsewhere. */

@@ -1,9 +1,10 @@
 import { X509Certificate } from 'node:crypto';
 import type { PeerCertificate } from 'node:tls';
 import type { Command } from 'commander';
+import { PROVIDER_HEADER } from '../api/access.ts';
 import { type ClientOptions, createClient } from '../client/client.ts';
-import { type Config, localUrl, providerAt } from '../config/config.ts';
-import { readNamedFile } from '../config/load.ts';
+import { type Config, localUrl, type Provider, providerAt } from '../config/config.ts';
+import { readNamedFile } from '../config/files.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import type { Content } from '../xml/write.ts';
@@ -29,7 +30,7 @@ export function callVerb(): Command {
     .argument('[tag=value...]', 'its tags; tag=- reads a secret from standard input, and fields.os=Linux nests')
     .option('--json', 'print the reply as JSON')
     .option('--url <url>', 'the server to call (default: the one that the configuration describes)')
-    .option('--provider <code>', "sign with this provider's salt (default: the provider of this machine's address)")
+    .option('--provider <code>', "call as this provider (default: the provider of this machine's address)")
     .action(call);
 }
 
@@ -46,13 +47,23 @@ async function call(name: string, assignments: string[], options: CallOptions, c
   const client = createClient({
     url,
     salt: provider.APIChecksumSalt,
-    request: options.url ? {} : trustOwnCertificate(config),
+    request: {
+      ...(!options.url && trustOwnCertificate(config)),
+      ...(options.provider && callingAs(provider, ownAddress)),
+    },
   });
   const reply = await client.call(name, tags).catch((error) => {
     throw new Failure(`The call to ${url} failed: ${causeOf(error)}. Is "tdrs serve" running with ${config.file}?`);
   });
   print(options.json ? JSON.stringify(reply.data, null, 2) : reply.xml.trimEnd());
   if (reply.error) process.exitCode = 1;
+}
+
+/** The address decides the provider. So the call leaves from one of theirs if it can, and says whom it means. */
+function callingAs({ code, API_IP_ACCESS: access }: Provider, ownAddress: string): ClientOptions['request'] {
+  const needsOther = ownAddress === '127.0.0.1' && !access.has(ownAddress);
+  const localAddress = needsOther ? access.entries.find((entry) => /^127\.[\d.]+$/.test(entry)) : undefined;
+  return { localAddress, headers: { [PROVIDER_HEADER]: code } };
 }
 
 async function readTags(assignments: string[], command: Command): Promise<Content> {

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { backupFinding, inspectBackups } from '../backup/status.ts';
-import type { Config } from '../config/config.ts';
-import { loadConfig } from '../config/load.ts';
+import { type Config, describeSource } from '../config/config.ts';
+import { loadAgain } from '../config/load.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
 import { connect } from '../db/connection.ts';
@@ -10,12 +10,19 @@ import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { Database } from '../db/database.ts';
 import { readNote } from '../db/notes.ts';
 import { verifyDatabase } from '../db/verify.ts';
-import { SmtpSession } from '../delivery/mail/smtp.ts';
+import { SMTP_TIMEOUTS, SmtpSession } from '../delivery/mail/smtp.ts';
 import { causeOf } from '../runtime/failure.ts';
 import { foreignOwnerOf } from '../runtime/files.ts';
-import { DAY, isoDay } from '../runtime/time.ts';
+import { MINUTE } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';
-import { databaseBytes, diskFinding, type Finding, outboxFindings, providerFindings } from '../upkeep/findings.ts';
+import {
+  certificateFinding,
+  databaseBytes,
+  diskFinding,
+  type Finding,
+  outboxFindings,
+  serverFindings,
+} from '../upkeep/findings.ts';
 import { refuseFreshStart, versionOnDisk } from '../upkeep/prepare-database.ts';
 import { upgradeFindings } from '../upkeep/upgrade-findings.ts';
 import { print, printable, withProgress } from './terminal.ts';
@@ -49,15 +56,11 @@ export function checkVerb(): Command {
 }
 
 function checkSettings(config: Config): Finding[] {
-  const findings: Finding[] = [{ level: 'ok', topic: 'settings', text: `${config.file} is valid.` }];
+  const findings: Finding[] = [{ level: 'ok', topic: 'settings', text: `${describeSource(config)} is valid.` }];
   for (const text of warningsAbout(config)) findings.push({ level: 'warning', topic: 'settings', text });
   findings.push(...checkAsServiceUser(config));
   const expiresAt = readCertificate(config)?.expiresAt;
-  if (expiresAt) {
-    const left = expiresAt - Date.now();
-    const level = left < 0 ? 'failure' : left < 14 * DAY ? 'warning' : 'ok';
-    findings.push({ level, topic: 'settings', text: `The certificate's last day is ${isoDay(expiresAt)}.` });
-  }
+  if (expiresAt) findings.push(certificateFinding('settings', 'The', expiresAt, Date.now()));
   return findings;
 }
 
@@ -68,7 +71,7 @@ function checkAsServiceUser(config: Config): Finding[] {
   try {
     process.setegid?.(gid);
     process.seteuid?.(uid);
-    readCertificate(loadConfig(config.file));
+    readCertificate(loadAgain(config));
     return [];
   } catch (error) {
     return [
@@ -96,7 +99,7 @@ async function checkDatabase(config: Config): Promise<Finding[]> {
     const text = `${db.connection.name} is intact (${byteSize(databaseBytes(config))}).`;
     return [
       { level: 'ok', topic: 'database', text },
-      ...providerFindings(registry),
+      ...serverFindings(registry),
       ...upgradeFindings(registry),
       backupFinding(config, { ...backups, failure: readNote(db, 'backup_failure') }, Date.now()),
       ...outboxFindings(registry),
@@ -109,13 +112,11 @@ async function checkDatabase(config: Config): Promise<Finding[]> {
 async function checkMailServer({ smtp }: Config): Promise<Finding[]> {
   if (!smtp)
     return [{ level: 'warning', topic: 'mail', text: 'There is no [smtp] table, so mail is held in the database.' }];
-  const session = new SmtpSession(smtp);
-  await session.verify().finally(() => session.close());
-  return [
-    {
-      level: 'ok',
-      topic: 'mail',
-      text: `${smtp.host}:${smtp.port} answers${smtp.username ? ' and accepts our sign-in' : ''}.`,
-    },
-  ];
+  const session = new SmtpSession(smtp, undefined, { ...SMTP_TIMEOUTS, command: MINUTE });
+  const { certificateExpiresAt } = await session.verify().finally(() => session.close());
+  const text = `${smtp.host}:${smtp.port} answers${smtp.username ? ' and accepts our sign-in' : ''}.`;
+  const findings: Finding[] = [{ level: 'ok', topic: 'mail', text }];
+  if (certificateExpiresAt)
+    findings.push(certificateFinding('mail', "The mail server's", certificateExpiresAt, Date.now()));
+  return findings;
 }

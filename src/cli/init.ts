@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { DEFAULT_CONFIG_FILE } from '../config/load.ts';
 import { writeStarterConfig } from '../config/starter.ts';
 import { print } from './terminal.ts';
-import { DEFAULT_CONFIG_FILE, namedConfigFile, verb } from './verb.ts';
+import { namedConfigFile, verb } from './verb.ts';
 
 export function initVerb(): Command {
   return verb(

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { mailCarrier } from '../delivery/mail/carrier.ts';
 import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
-import { ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
+import { discard, ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
 import type { Registry } from '../registry/scope.ts';
 import { checkEmail } from '../registry/values.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
@@ -29,6 +29,11 @@ export function mailVerb(): Command {
       verb('retry', 'Make waiting and failed messages due at once.', 'tdrs mail retry')
         .argument('[id]', 'only this one', wholeNumber)
         .action((id, _, command) => withRegistry(command, (registry) => retryMail(registry, id))),
+    )
+    .addCommand(
+      verb('discard', 'Remove a message that has not been delivered.', 'tdrs mail discard 1')
+        .argument('<id>', 'from "tdrs mail list"', wholeNumber)
+        .action((id, _, command) => withRegistry(command, (registry) => discardMail(registry, id))),
     )
     .addCommand(
       verb('test', 'Send a test message, and name the step that fails.', 'tdrs mail test you@example.com')
@@ -101,6 +106,13 @@ async function retryMail(registry: Registry, id: number | undefined): Promise<vo
   if (!config.smtp) tell(`Mail is held until ${config.file} has an [smtp] table.`);
 }
 
+async function discardMail(registry: Registry, id: number): Promise<void> {
+  const { recipient } = mailById(registry, id);
+  if (!(await registry.db.write(() => discard(registry.db, id))))
+    throw new Failure(`Message ${id} has been delivered already.`);
+  print(printable(`Message ${id} to ${recipient} was discarded.`));
+}
+
 async function sendTest(command: Command, address: string): Promise<void> {
   const config = configOf(command);
   const recipient = checkEmail(address);
@@ -109,7 +121,7 @@ async function sendTest(command: Command, address: string): Promise<void> {
   try {
     await carrier.deliver(testLetter(config, config.defaultProvider, recipient, Date.now()));
   } catch (error) {
-    throw new Failure(`${causeOf(error)}. Check [smtp] in ${config.file}.`);
+    throw new Failure(`${printable(causeOf(error))}. Check [smtp] in ${config.file}.`);
   } finally {
     await carrier.close?.();
   }

@@ -9,6 +9,7 @@ import { callVerb } from './call.ts';
 import { checkVerb } from './check.ts';
 import { demoVerb } from './demo.ts';
 import { exportVerb } from './export.ts';
+import { healthVerb } from './health.ts';
 import { importVerb } from './import.ts';
 import { initVerb } from './init.ts';
 import { mailVerb } from './mail.ts';
@@ -16,6 +17,7 @@ import { restoreVerb } from './restore.ts';
 import { serveVerb } from './serve.ts';
 import { tell } from './terminal.ts';
 import { configOption } from './verb.ts';
+import { webhooksVerb } from './webhooks.ts';
 
 const VERBS = [
   serveVerb,
@@ -23,11 +25,13 @@ const VERBS = [
   demoVerb,
   callVerb,
   checkVerb,
+  healthVerb,
   backupVerb,
   restoreVerb,
   exportVerb,
   importVerb,
   mailVerb,
+  webhooksVerb,
   adminVerb,
 ];
 

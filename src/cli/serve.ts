@@ -3,15 +3,17 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { API_PATH } from '../client/client.ts';
-import { publicUrl } from '../config/config.ts';
+import { describeSource, publicUrl } from '../config/config.ts';
+import { DEFAULT_CONFIG_FILE } from '../config/load.ts';
 import { writeStarterConfig } from '../config/starter.ts';
 import { SETUP_MINUTES } from '../registry/admins/first-admin.ts';
 import { createLog } from '../runtime/log.ts';
 import { lowerPoolPriority } from '../runtime/priority.ts';
+import { systemdNotifier } from '../runtime/systemd.ts';
 import { VERSION } from '../runtime/version.ts';
 import { startServer } from '../server/start.ts';
 import { print } from './terminal.ts';
-import { configOf, DEFAULT_CONFIG_FILE, namedConfigFile, verb } from './verb.ts';
+import { configFileOf, configOf, namedConfigFile, verb } from './verb.ts';
 
 export function serveVerb(): Command {
   return verb('serve', 'Run the server. The first run writes tdrs.toml.', 'tdrs serve')
@@ -20,11 +22,12 @@ export function serveVerb(): Command {
 }
 
 async function serve({ stopWithStdin }: { stopWithStdin?: boolean }, command: Command): Promise<void> {
-  const isFirstRun = !namedConfigFile(command) && !existsSync(DEFAULT_CONFIG_FILE);
+  const isFirstRun = !namedConfigFile(command) && configFileOf(command) && !existsSync(DEFAULT_CONFIG_FILE);
   if (isFirstRun) writeStarterConfig(resolve(DEFAULT_CONFIG_FILE));
   const config = configOf(command);
   const log = createLog(config.server.log_level);
   const stopRequested = stopSignal();
+  const notifyReady = systemdNotifier(log);
   const starting = startServer(config, log);
   process.on('SIGHUP', () =>
     starting.then(
@@ -45,10 +48,11 @@ ${[...new Set([server.url, publicUrl(config)])].map((url) => `  ${url}/admin/set
   print(`tdrs ${VERSION} is running.
   API       ${server.url}${API_PATH}
   Console   ${server.url}/admin
-  Settings  ${config.file}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
+  Settings  ${describeSource(config)}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
   Data      ${config.server.data_dir}${server.hasNewDatabase ? ' (A NEW, EMPTY DATABASE. If you expected data, stop, and check data_dir and its disk.)' : ''}
   Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}${setupTicket.isOpen ? setup : ''}`);
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
+  notifyReady();
 
   const inputEnded = stopWithStdin ? [once(process.stdin.resume(), 'end').then(() => 'the end of standard input')] : [];
   log.info({ cause: await Promise.race([stopRequested, ...inputEnded]) }, 'Stopping');

@@ -1,13 +1,13 @@
+import { existsSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { Config } from '../config/config.ts';
-import { loadConfig } from '../config/load.ts';
+import { canReplaceFile, settingVariables } from '../config/environment.ts';
+import { DEFAULT_CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
 import { openDatabase } from '../db/open.ts';
 import type { Registry } from '../registry/scope.ts';
 import { prepareDatabase } from '../upkeep/prepare-database.ts';
 import { tell } from './terminal.ts';
-
-export const DEFAULT_CONFIG_FILE = 'tdrs.toml';
 
 export function configOption(): Option {
   return new Option(
@@ -27,8 +27,14 @@ export function namedConfigFile(command: Command): string | undefined {
   return command.optsWithGlobals().config || process.env.TDRS_CONFIG || undefined;
 }
 
+/** Undefined when there is no file, and the environment has what is needed. */
+export function configFileOf(command: Command): string | undefined {
+  const usesDefault = existsSync(DEFAULT_CONFIG_FILE) || !canReplaceFile(settingVariables(process.env));
+  return namedConfigFile(command) ?? (usesDefault ? DEFAULT_CONFIG_FILE : undefined);
+}
+
 export function configOf(command: Command): Config {
-  return loadConfig(namedConfigFile(command) ?? DEFAULT_CONFIG_FILE);
+  return loadConfig(configFileOf(command), settingVariables(process.env));
 }
 
 /** Makes or upgrades the database, as the server would at its start. */

@@ -1,3 +1,4 @@
+import type { Environment } from './environment.ts';
 import type * as schema from './schema.ts';
 import type { Values } from './schema.ts';
 
@@ -7,17 +8,28 @@ export interface Provider extends Values<typeof schema.provider>, Values<typeof 
   APIChecksumSalt: string;
 }
 
+export interface OAuth2 extends Values<typeof schema.oauth2> {
+  client_secret: string;
+}
+
 export interface Smtp extends Values<typeof schema.smtp> {
   port: number;
+  helo_name: string;
+  oauth2?: OAuth2;
   /** The contents of `ca_file`. */
   ca?: string;
 }
 
 export type Webhook = Values<typeof schema.webhook>;
 
-/** A checked configuration file, with absolute paths. */
+/** The checked settings, with absolute paths. */
 export interface Config {
+  /** Without `hasFile`, this is where one would be looked for. */
   file: string;
+  hasFile: boolean;
+  environment: Environment;
+  /** For each setting that is given, by its path such as `server.listen`: the variable's name, or "file". */
+  origins: Map<string, string>;
   server: Values<typeof schema.server>;
   settings: Values<typeof schema.serverSettings>;
   providers: Map<string, Provider>;
@@ -26,6 +38,11 @@ export interface Config {
   backup: Values<typeof schema.backup> & { dir: string };
   tdns?: Values<typeof schema.tdns>;
   webhooks: Webhook[];
+}
+
+export function describeSource({ file, hasFile, environment }: Config): string {
+  if (!hasFile) return 'The environment';
+  return Object.keys(environment).length > 0 ? `${file} with the environment` : file;
 }
 
 /** Where this machine reaches the server. */

@@ -1,40 +1,58 @@
-import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
-import { decodeTextFile } from '../text/decode.ts';
-import type { Config, Provider, Smtp, Webhook } from './config.ts';
+import type { Config, Provider, Webhook } from './config.ts';
+import { applyEnvironment, type Environment } from './environment.ts';
+import { readTextFile, resolvePath } from './files.ts';
 import { readProviders } from './providers.ts';
 import * as schema from './schema.ts';
+import { readSmtp } from './smtp.ts';
 import { asTable, readTable, refuseUnknownKeys, type Written } from './tables.ts';
 
-const TABLES = ['server', 'settings', 'providers', 'smtp', 'backup', 'tdns', 'webhooks'];
+export const DEFAULT_CONFIG_FILE = 'tdrs.toml';
+
+const TABLES = Object.keys(schema.TABLES).map((heading) => heading.replace(/\..*/, ''));
 
 /** `True` and `$true` are not TOML, but they are what TeamDrive's operators type. */
 const LOOSE_BOOLEAN = /^([ \t]*\w+[ \t]*=[ \t]*)\$?(true|false)(?=[ \t]*(?:#.*)?$)/gim;
 
-export function loadConfig(path: string): Config {
-  const file = resolve(path);
-  const text = readConfigFile(file);
+/** Without a path, the settings come from the environment alone. */
+export function loadConfig(path: string | undefined, environment: Environment = {}): Config {
+  const [file, hasFile] = [resolve(path ?? DEFAULT_CONFIG_FILE), path !== undefined];
+  const text = hasFile ? readConfigFile(file) : '';
+  const written = naming(file, () => parseToml(text));
+  const inFile = pathsIn(written).map((id): [string, string] => [id, 'file']);
+  const variables = applyEnvironment(written, environment, dirname(file));
+  if (!hasFile) written.providers ??= { TDRS: { API_IP_ACCESS: schema.LOCAL } };
+  const source = [hasFile && file, ...variables.values()].filter(Boolean).join(', ');
+  const values = naming(source, () => readConfig(dirname(file), written, text));
+  return { file, hasFile, environment, origins: new Map([...inFile, ...variables]), ...values };
+}
+
+/** From the same sources, as they are now. */
+export function loadAgain({ file, hasFile, environment }: Config): Config {
+  return loadConfig(hasFile ? file : undefined, environment);
+}
+
+function naming<T>(source: string, read: () => T): T {
   try {
-    return readConfig(file, text);
+    return read();
   } catch (error) {
-    throw error instanceof Failure ? new Failure(`${file}: ${error.message}`) : error;
+    throw error instanceof Failure ? new Failure(`${source}: ${error.message}`) : error;
   }
 }
 
-/** The text of a file that a setting names. */
-export function readNamedFile(key: string, path: string): string {
-  try {
-    return decodeTextFile(readFileSync(path));
-  } catch (error) {
-    throw new Failure(`${key} names ${path}, which cannot be read: ${causeOf(error)}.`);
-  }
+/** `server.listen`, `providers.ACME.name`, `webhooks.0.url` and so on. */
+function pathsIn(table: object, prefix = ''): string[] {
+  return Object.entries(table).flatMap(([key, value]) => {
+    const path = prefix + (prefix === 'providers.' ? key.toUpperCase() : key);
+    return typeof value === 'object' ? [path, ...pathsIn(value, `${path}.`)] : [path];
+  });
 }
 
 function readConfigFile(file: string): string {
   try {
-    return decodeTextFile(readFileSync(file));
+    return readTextFile(file);
   } catch (error) {
     const advice = codeOf(error) === 'ENOENT' ? ' Name yours with --config, or write one with "tdrs init".' : '';
     throw new Failure(`The configuration file ${file} cannot be read: ${causeOf(error)}.${advice}`);
@@ -59,12 +77,14 @@ function parseToml(text: string): Written {
   }
 }
 
-function readConfig(file: string, text: string): Config {
-  const written = parseToml(text);
+function readConfig(
+  folder: string,
+  written: Written,
+  text: string,
+): Omit<Config, 'file' | 'hasFile' | 'environment' | 'origins'> {
   refuseUnknownKeys('at the top of the file', written, TABLES);
-  const folder = dirname(file);
   const server = readServer(folder, written.server);
-  const settings = readTable('[settings]', { ...schema.serverSettings, ...schema.providerSettings }, written.settings);
+  const settings = readTable('[settings]', schema.TABLES.settings, written.settings);
   const providers = readProviders(
     asTable('[providers.CODE]', written.providers),
     asTable('[settings]', written.settings),
@@ -74,13 +94,12 @@ function readConfig(file: string, text: string): Config {
   if (!firstCode) throw new Failure('There is no provider. Add [providers.TDRS] with API_IP_ACCESS = ["127.0.0.1"].');
   const backup = readTable('[backup]', schema.backup, written.backup);
   return {
-    file,
     server,
     settings,
     providers,
     defaultProvider: namedProvider('DefaultProvider', settings.DefaultProvider ?? firstCode, providers),
-    smtp: written.smtp === undefined ? undefined : readSmtp(folder, written.smtp),
-    backup: { ...backup, dir: resolve(folder, backup.dir ?? join(server.data_dir, 'backups')) },
+    smtp: written.smtp === undefined ? undefined : readSmtp(folder, written.smtp, server.public_url),
+    backup: { ...backup, dir: resolvePath(folder, backup.dir ?? join(server.data_dir, 'backups')) },
     tdns: written.tdns === undefined ? undefined : readTable('[tdns]', schema.tdns, written.tdns),
     webhooks: readWebhooks(written.webhooks ?? [], providers),
   };
@@ -91,27 +110,9 @@ function readServer(folder: string, written: unknown): Config['server'] {
   if (!server.tls_cert !== !server.tls_key)
     throw new Failure('tls_cert and tls_key in [server] go together. Set both.');
   for (const key of ['data_dir', 'tls_cert', 'tls_key', 'native_dir'] as const) {
-    if (server[key]) server[key] = resolve(folder, server[key]);
+    if (server[key]) server[key] = resolvePath(folder, server[key]);
   }
   return server;
-}
-
-function readSmtp(folder: string, written: unknown): Smtp {
-  const smtp = readTable('[smtp]', schema.smtp, written);
-  const contentsOf = (key: 'password_file' | 'ca_file'): string | undefined =>
-    smtp[key] && readNamedFile(key, resolve(folder, smtp[key]));
-  if (smtp.password && smtp.password_file) throw new Failure('[smtp] has password and password_file. Remove one.');
-  const password = smtp.password ?? contentsOf('password_file')?.replace(/[\r\n]+$/, '');
-  if (!smtp.username !== !password) {
-    throw new Failure('username and password (or password_file) in [smtp] go together. Set both, or neither.');
-  }
-  const ca = contentsOf('ca_file');
-  if (ca !== undefined && !ca.includes('-----BEGIN CERTIFICATE-----')) {
-    throw new Failure(
-      'ca_file in [smtp] must hold a certificate in PEM form, which begins -----BEGIN CERTIFICATE-----.',
-    );
-  }
-  return { ...smtp, port: smtp.port ?? (smtp.security === 'tls' ? 465 : 587), password, ca };
 }
 
 function readWebhooks(written: unknown, providers: Map<string, Provider>): Webhook[] {

@@ -20,11 +20,7 @@ function readProvider(name: string, written: Written): Provider {
   const heading = `[providers.${name}]`;
   const code = providerCode.safeParse(name).data;
   if (!code) throw new Failure(`The code in ${heading} must be four letters or digits, as in [providers.ACME].`);
-  const { APIChecksumSalt, ...values } = readTable(
-    heading,
-    { ...schema.provider, ...schema.providerSettings },
-    written,
-  );
+  const { APIChecksumSalt, ...values } = readTable(heading, schema.TABLES['providers.CODE'], written);
   if (!APIChecksumSalt) {
     throw new Failure('APIChecksumSalt is missing. Write APIChecksumSalt = "a long random text" in [settings].');
   }

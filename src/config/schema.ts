@@ -34,7 +34,7 @@ function required<T>(value: kind.Value<T>, written: unknown, text: string, secre
   return explained(z.prefault(value, undefined), { text, written, presence: 'required', secret });
 }
 
-const LOCAL = ['127.0.0.1', '::1'];
+export const LOCAL: string[] = ['127.0.0.1', '::1'];
 const count = kind.integer(0, 1_000_000_000);
 
 export const server = {
@@ -54,7 +54,12 @@ export const server = {
     'https://reg.example.com',
     'The start of links in mail. Without it, `listen` is used.',
   ),
-  trusted_proxies: setting(kind.addresses, [], 'Only these may set X-Forwarded-For, which is read from the right.'),
+  trusted_proxies: setting(kind.addresses, [], 'The reverse proxies that may say who the caller is.'),
+  proxy_header: setting(
+    kind.headerName,
+    'X-Forwarded-For',
+    'The header in which they say it, such as "Forwarded" or "X-Real-IP". It is read from the right.',
+  ),
   metrics_access: setting(kind.addresses, LOCAL, 'Who may read /metrics.'),
   log_level: setting(kind.oneOf('debug', 'info', 'warn', 'error', 'silent'), 'info', '"debug" logs every call.'),
   tls_cert: optional(
@@ -138,7 +143,24 @@ export const smtp = {
   username: optional(kind.text, 'tdrs', 'The account to sign in with, if the mail server wants one.'),
   password: optional(kind.text, 'secret', 'Its password.', true),
   password_file: optional(kind.text, 'smtp-password.txt', 'A file that holds the password instead.'),
-  ca_file: optional(kind.text, 'ca.pem', "A private authority that signed the mail server's certificate."),
+  ca_file: optional(kind.text, 'ca.pem', "The private root authority of the mail server's certificate."),
+  helo_name: optional(
+    kind.host,
+    'reg.example.com',
+    "Our name in the greeting. Without it, this machine's full name, or else the host of `public_url`.",
+  ),
+};
+
+export const oauth2 = {
+  token_url: required(
+    kind.url,
+    'https://login.microsoftonline.com/TENANT-ID/oauth2/v2.0/token',
+    'Where to get a token.',
+  ),
+  client_id: required(kind.text, '00000000-0000-0000-0000-000000000000', "The application's id."),
+  client_secret: optional(kind.text, 'secret', "The application's secret.", true),
+  client_secret_file: optional(kind.text, 'smtp-secret.txt', 'A file that holds the secret instead.'),
+  scope: setting(kind.text, 'https://outlook.office365.com/.default', 'What the token is for.'),
 };
 
 export const backup = {
@@ -169,6 +191,18 @@ export const webhook = {
   url: required(kind.url, 'https://shop.example.com/hooks/tdrs', 'Receives every event as a signed POST.'),
   secret: required(kind.webhookSecret, 'whsec_cmVwbGFjZS13aXRoLWEtcmFuZG9tLWtleQ==', 'The signing key.', true),
   provider: optional(kind.providerCode, 'TDRS', "Sends only this provider's events."),
+};
+
+/** By heading. CODE stands for a provider's code, and N for a position in a list of tables. */
+export const TABLES = {
+  server,
+  settings: { ...serverSettings, ...providerSettings },
+  'providers.CODE': { ...provider, ...providerSettings },
+  smtp,
+  'smtp.oauth2': oauth2,
+  backup,
+  tdns,
+  'webhooks.N': webhook,
 };
 
 export type Table = Record<string, kind.Value<unknown>>;

@@ -26,6 +26,7 @@ export function writeStarterConfig(file: string): void {
 export function starterConfig(salt: string): string {
   return `# Settings for tdrs. Each value shown is the default; a line behind # is an example of a setting that has none.
 # Relative paths start at this file's folder. A running server reads the file again on SIGHUP.
+# A variable such as TDRS_SERVER__LISTEN overrides the key of the same name.
 
 [server]
 ${keys(schema.server)}
@@ -41,10 +42,13 @@ ${keys(schema.providerSettings, { APIChecksumSalt: salt })}
 
 # One table for each provider, named by its code of four letters or digits. Without API_IP_ACCESS, nobody calls as it.
 [providers.TDRS]
-${keys(schema.provider, { API_IP_ACCESS: ['127.0.0.1', '::1'] })}
+${keys(schema.provider, { API_IP_ACCESS: schema.LOCAL })}
 
 # Without this table, mail waits in the database, where the console and "tdrs mail" show it.
 ${switchedOff('[smtp]', schema.smtp)}
+
+# Signs in to the mail server with a token instead of a password, as Microsoft 365 asks.
+${switchedOff('[smtp.oauth2]', schema.oauth2)}
 
 [backup]
 ${keys(schema.backup)}

@@ -5,15 +5,6 @@ import * as schema from './schema.ts';
 
 export type Written = Record<string, unknown>;
 
-const HOMES: [string, schema.Table][] = [
-  ['[server]', schema.server],
-  ['[settings]', { ...schema.serverSettings, ...schema.providerSettings }],
-  ["a provider's table", schema.provider],
-  ['[smtp]', schema.smtp],
-  ['[backup]', schema.backup],
-  ['[tdns]', schema.tdns],
-];
-
 export function asTable(heading: string, written: unknown = {}): Written {
   if (typeof written === 'object' && written !== null && !Array.isArray(written)) return written as Written;
   throw new Failure(`${heading} must be a table: write ${heading} on a line of its own, with its keys below it.`);
@@ -22,8 +13,9 @@ export function asTable(heading: string, written: unknown = {}): Written {
 export function refuseUnknownKeys(place: string, written: Written, known: string[]): void {
   const unknown = Object.keys(written).find((key) => !known.includes(key));
   if (unknown === undefined) return;
-  const home = HOMES.find(([, table]) => Object.hasOwn(table, unknown))?.[0];
-  const advice = home ? `It belongs in ${home}.` : `Did you mean ${nearest(unknown, known)}?`;
+  const home = Object.entries(schema.TABLES).find(([, table]) => Object.hasOwn(table, unknown))?.[0];
+  const heading = home === 'providers.CODE' ? "a provider's table" : `[${home?.replace(/(.*)\.N$/, '[$1]')}]`;
+  const advice = home ? `It belongs in ${heading}.` : `Did you mean ${nearest(unknown, known)}?`;
   throw new Failure(`${unknown} is not a known key ${place}. ${advice}`);
 }
 

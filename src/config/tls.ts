@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
 import type { Config } from './config.ts';
-import { readNamedFile } from './load.ts';
+import { readNamedFile } from './files.ts';
 
 export interface Certificate {
   cert: string;

@@ -9,12 +9,15 @@ import { AddressList, isAddressOrRange } from './addresses.ts';
 
 export type Value<T> = z.ZodMiniType<T>;
 
+const BACKSLASH_ADVICE = `. If you wrote a backslash, use single quotes, as in 'EXAMPLE\\tdrs': in double quotes, \\t is a tab and \\n a line break`;
+
 /** A kind of value. `expected` completes "must be …", so that every error says what to write. */
 function value<T>(expected: string, read: (written: unknown) => T | undefined): Value<T> {
   return z.transform((written, context) => {
     const result = read(written);
     if (result !== undefined) return result;
-    const message = `${written === undefined ? 'is missing; it ' : ''}must be ${expected}`;
+    const advice = /\p{Cc}/u.test(String(written)) ? BACKSLASH_ADVICE : '';
+    const message = `${written === undefined ? 'is missing; it ' : ''}must be ${expected}${advice}`;
     context.issues.push({ code: 'custom', input: written, message });
     return z.NEVER;
   });
@@ -85,6 +88,10 @@ export const addresses: Value<AddressList> = z.pipe(
 
 export const host: Value<string> = fromText('a host name or IP address, without a port', (written) =>
   /^[\w.-]+$/.test(written) || isIP(written) ? written : undefined,
+);
+
+export const headerName: Value<string> = fromText('the name of a header, such as "Forwarded"', (written) =>
+  /^[a-z][a-z\d-]*$/i.test(written) ? written : undefined,
 );
 
 export const hostAndPort: Value<{ host: string; port: number }> = fromText(

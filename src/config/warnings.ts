@@ -1,22 +1,50 @@
+import { maskedUrl } from '../text/words.ts';
 import { LOOPBACK, plainAddress } from './addresses.ts';
-import type { Config } from './config.ts';
+import { type Config, publicUrl } from './config.ts';
 import { EXAMPLE_SALT } from './starter.ts';
 
+/** The Standard Webhooks specification asks for at least this much. */
+const SHORTEST_WEBHOOK_KEY = 24;
+
+function isLocal(host: string): boolean {
+  return /(^|\.)localhost$/.test(host) || LOOPBACK.has(plainAddress(host.replace(/^\[|\]$/g, '')) ?? '0.0.0.0');
+}
+
 /** Settings that work, but are seldom what the operator means. */
-export function warningsAbout({ server, providers, smtp }: Config): string[] {
+export function warningsAbout(config: Config): string[] {
+  const { server, providers, smtp, webhooks } = config;
   const all = [...providers.values()];
-  const isLocal = (host: string): boolean => host === 'localhost' || LOOPBACK.has(plainAddress(host) ?? '0.0.0.0');
+  const isReachedFromOutside = !server.public_url && ['0.0.0.0', '::'].includes(server.listen.host);
+  const tokenUrl = smtp?.oauth2 && new URL(smtp.oauth2.token_url);
   const warnings = [
     all.some(({ APIChecksumSalt }) => APIChecksumSalt === EXAMPLE_SALT) &&
       "APIChecksumSalt is the example's, which everybody knows. Replace it with a long random text.",
-    ['0.0.0.0', '::'].includes(server.listen.host) &&
-      !server.public_url &&
+    (smtp || isReachedFromOutside) &&
+      isLocal(URL.parse(publicUrl(config))?.hostname ?? '') &&
       all.some(({ MAIL_LINK_URL }) => !MAIL_LINK_URL) &&
       'Links in mail point to this machine only. Set public_url in [server] to the address that users reach.',
-    smtp?.password &&
+    smtp?.username &&
       smtp.security === 'none' &&
       !isLocal(smtp.host) &&
       'The mail password crosses the network in clear. Set security in [smtp] to "starttls" or "tls".',
+    tokenUrl?.protocol === 'http:' &&
+      !isLocal(tokenUrl.hostname) &&
+      'The client secret crosses the network in clear. Use https in token_url of [smtp.oauth2].',
+    smtp &&
+      (!smtp.helo_name.includes('.') || smtp.helo_name.startsWith('[')) &&
+      `tdrs greets the mail server as ${smtp.helo_name}, which some refuse. Set helo_name in [smtp] to a full host name.`,
+    /[/\\]~($|[/\\])/.test(server.data_dir) &&
+      `The data is in a folder named ~ (${server.data_dir}), not in the home folder. Write that path in data_dir, or stop the server and move it.`,
+    ...webhooks.map(
+      ({ url, secret }) =>
+        !isGoodWebhookSecret(secret) &&
+        `The secret of the webhook ${maskedUrl(url)} is too short or not whole Base64, so the receiver's library may refuse it. Make one with: echo "whsec_$(openssl rand -base64 32)"`,
+    ),
   ];
   return warnings.filter((warning) => typeof warning === 'string');
+}
+
+function isGoodWebhookSecret(secret: string): boolean {
+  const key = secret.replace(/^whsec_/, '');
+  return key.length % 4 === 0 && Buffer.from(key, 'base64').length >= SHORTEST_WEBHOOK_KEY;
 }

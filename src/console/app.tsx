@@ -13,6 +13,7 @@ import { requestLogRoutes } from './api/requests.tsx';
 import type { ConsoleServices, Env, Routes, Visit } from './context.ts';
 import { backupRoutes } from './data/backups.tsx';
 import { importRoutes, MAX_UPLOAD_BYTES } from './data/import.tsx';
+import { jobRoutes } from './jobs.tsx';
 import { licenseRoutes } from './licenses/routes.ts';
 import { mailRoutes } from './mail/queue.tsx';
 import { templateRoutes } from './mail/templates.tsx';
@@ -55,7 +56,7 @@ export function createConsole(services: ConsoleServices): Routes {
   app.route('/mail/templates', templateRoutes).route('/mail', mailRoutes);
   app.route('/api/requests', requestLogRoutes).route('/api', explorerRoutes);
   app.route('/data/import', importRoutes).route('/data', backupRoutes);
-  app.route('/system', settingsRoutes).route('/system', activityRoutes);
+  app.route('/system', settingsRoutes).route('/system', activityRoutes).route('/jobs', jobRoutes);
 
   app.notFound((c) => showError(new HTTPException(404), c));
   app.onError(showError);

@@ -6,7 +6,7 @@ import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licen
 import { type Tallies, talliesOf } from '../registry/reports/tallies.ts';
 import { STATUSES } from '../registry/users/user.ts';
 import { counted, grouped } from '../text/words.ts';
-import { diskFinding, type Finding, outboxFindings, providerFindings } from '../upkeep/findings.ts';
+import { diskFinding, type Finding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
 import type { Env, Routes, Visit } from './context.ts';
 import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
 import { HistoryTable } from './system/history-table.tsx';
@@ -34,7 +34,7 @@ async function findingsFor(c: Visit): Promise<Finding[]> {
     backupFinding(registry.config, await services.backups.status(), registry.now()),
     ...outbox,
     ...settings,
-    ...providerFindings(registry),
+    ...serverFindings(registry),
   ];
   return all.filter(({ level }) => level !== 'ok');
 }

@@ -1,60 +1,79 @@
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// SQLite's native library. It cannot be loaded from inside the executable, so it is unpacked into a folder first.
+import { createHash, randomUUID } from 'node:crypto';
+import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { assetPath } from '../runtime/assets.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 
-let addon: string | undefined;
+let loaded: { path: string; exports: object } | undefined;
 
-/** The native library that connections load. Undefined leaves the choice to better-sqlite3. */
+/** What connections use. Undefined leaves the choice to better-sqlite3. */
+export function addon(): object | undefined {
+  return loaded?.exports;
+}
+
 export function addonPath(): string | undefined {
-  return addon;
+  return loaded?.path;
 }
 
 /** Worker threads must load the very file that the main thread did. */
 export function adoptAddon(path: string | undefined): void {
-  addon = path;
+  if (!path) return;
+  const library = { path, exports: {} };
+  process.dlopen(library, path);
+  loaded = library;
 }
 
-/** A library cannot be loaded from inside the executable, so it is unpacked into a folder first. */
-export function loadAddon(wanted: string): void {
-  if (addon || !('pkg' in process)) return;
-  const bytes = readFileSync(assetPath('sqlite.node'));
-  const folder = isRootInForeignFolder(wanted) ? folderForThisRun() : wanted;
-  const path = join(folder, `sqlite-${createHash('sha256').update(bytes).digest('hex').slice(0, 16)}.node`);
+export function loadAddon(folder: string): void {
+  if (loaded || !('pkg' in process)) return;
+  const bytes = fs.readFileSync(assetPath('sqlite.node'));
   try {
-    if (!existsSync(path) || !readFileSync(path).equals(bytes)) unpack(bytes, path);
-    createRequire(path)(path);
+    if (isRootInForeignFolder(folder)) loadNameless(bytes, [folder, dirname(folder), tmpdir()]);
+    else adoptAddon(unpack(bytes, folder));
   } catch (error) {
     throw new Failure(
       `SQLite's library cannot be loaded from ${folder}: ${causeOf(error)}. If that folder is mounted noexec or is not writable, set native_dir in [server] to one that allows both.`,
     );
   }
-  addon = path;
 }
 
-function unpack(bytes: Buffer, path: string): void {
+function unpack(bytes: Buffer, folder: string): string {
+  const path = join(folder, `sqlite-${createHash('sha256').update(bytes).digest('hex').slice(0, 16)}.node`);
+  if (fs.existsSync(path) && fs.readFileSync(path).equals(bytes)) return path;
   const temporary = `${path}.${process.pid}.tmp`;
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
   try {
-    writeFileSync(temporary, bytes, { mode: 0o700, flush: true });
-    renameSync(temporary, path);
+    fs.writeFileSync(temporary, bytes, { mode: 0o700, flush: true });
+    fs.renameSync(temporary, path);
   } finally {
-    rmSync(temporary, { force: true });
+    fs.rmSync(temporary, { force: true });
   }
+  return path;
 }
 
-/** Root must not run code from where the service user can write, nor leave there what that user cannot read. */
 function isRootInForeignFolder(folder: string): boolean {
-  const owner = (statSync(folder, { throwIfNoEntry: false }) ?? statSync(dirname(folder), { throwIfNoEntry: false }))
-    ?.uid;
-  return process.getuid?.() === 0 && owner !== undefined && owner !== 0;
+  const stat = (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false });
+  return process.getuid?.() === 0 && Boolean((stat(folder) ?? stat(dirname(folder)))?.uid);
 }
 
-function folderForThisRun(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'tdrs-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
+/**
+ * Root must not run a file that the service user can swap, nor leave one that this user cannot read. So the file is
+ * deleted at once, and loaded through its descriptor, in the first folder where that works.
+ */
+function loadNameless(bytes: Buffer, folders: string[]): void {
+  const errors: unknown[] = [];
+  for (const folder of folders) {
+    try {
+      const path = join(folder, `.sqlite-${randomUUID()}`);
+      const descriptor = fs.openSync(path, 'wx', 0o700);
+      fs.rmSync(path);
+      fs.writeFileSync(descriptor, bytes);
+      adoptAddon(`/proc/self/fd/${descriptor}`);
+      return;
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  throw errors[0];
 }

@@ -1,11 +1,12 @@
 import Sqlite from 'better-sqlite3';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
-import { addonPath } from './addon.ts';
+import { addon } from './addon.ts';
 
 export type Connection = Sqlite.Database;
 
 export function connect(file: string, options: Sqlite.Options = {}): Connection {
-  return new Sqlite(file, { nativeBinding: addonPath(), ...options });
+  // The library takes a loaded addon as well as a path, but its types do not say so.
+  return new Sqlite(file, { nativeBinding: addon() as string | undefined, ...options });
 }
 
 export function withConnection<T>(file: string, options: Sqlite.Options, work: (connection: Connection) => T): T {

@@ -52,6 +52,8 @@ export function zeroLeftovers(
   const page = Buffer.alloc(pageSize);
   const zero = (): boolean => {
     if (statSync(`${connection.name}-wal`).size > 0) return false;
+    // Someone has switched it on. Its pointer-map pages can begin like b-tree pages, and must not be touched.
+    if (connection.pragma('auto_vacuum', { simple: true }) !== 0) return true;
     for (const offset of offsets) {
       const leftover = readSync(descriptor, page, 0, pageSize, offset) === pageSize && leftoverIn(page);
       if (leftover) writeSync(descriptor, ZEROS, 0, leftover[1] - leftover[0], offset + leftover[0]);

@@ -12,6 +12,11 @@ ALTER TABLE seats ADD COLUMN kind TEXT NOT NULL DEFAULT 'device' CHECK (kind IN 
 ALTER TABLE depots ADD COLUMN moved_from TEXT;
 ALTER TABLE history ADD COLUMN is_foreign INTEGER NOT NULL DEFAULT 0;
 
+ALTER TABLE users ADD COLUMN is_bounce_ours INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE outbox ADD COLUMN refused_at INTEGER;
+ALTER TABLE outbox ADD COLUMN refused_for INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE lane_pauses (lane TEXT PRIMARY KEY, since INTEGER NOT NULL, until INTEGER) STRICT;
+
 ALTER TABLE request_log ADD COLUMN user_id INTEGER REFERENCES users ON DELETE CASCADE;
 CREATE INDEX request_log_by_user ON request_log (user_id) WHERE user_id IS NOT NULL;
 CREATE TABLE erasures (user_id INTEGER PRIMARY KEY, name_digests TEXT NOT NULL, created_at INTEGER NOT NULL) STRICT;
@@ -50,8 +55,17 @@ const ARM_REMINDERS = `UPDATE licenses SET reminded_until = date(coalesce(
 const MARK_FOREIGN_REFERRALS = `UPDATE referrals SET is_foreign = 1
   WHERE (SELECT provider FROM users WHERE id = inviter_id) <> (SELECT provider FROM users WHERE id = invited_id)`;
 
+const MARK_OUR_BOUNCES = `UPDATE users SET is_bounce_ours = 1 WHERE mailbounced AND id IN (SELECT user_id FROM (
+    SELECT user_id, actor, max(id) FROM history
+    WHERE type = 'user.changed' AND details ->> 'mailbounced' IS NOT NULL GROUP BY user_id
+  ) WHERE actor = 'mail server')`;
+
 /** For `tdrs check`, which looks at what 1.0.0 did. */
 const NOTE_LAST_ENTRY = "INSERT INTO notes SELECT 'last_entry_of_version_1', id FROM history ORDER BY id DESC LIMIT 1";
+
+/** 1.0.0 left traces of removed users in the file. */
+const NOTE_TRACES =
+  "REPLACE INTO notes SELECT 'files_hold_traces', 'yes' FROM history WHERE type = 'user.removed' LIMIT 1";
 
 export const version2 = {
   migrate(connection: Connection): void {
@@ -62,6 +76,6 @@ export const version2 = {
   },
   backfill(connection: Connection, now: number): void {
     connection.prepare(ARM_REMINDERS).run(isoDay(now));
-    connection.exec(MARK_FOREIGN_REFERRALS).exec(NOTE_LAST_ENTRY);
+    connection.exec(MARK_FOREIGN_REFERRALS).exec(MARK_OUR_BOUNCES).exec(NOTE_LAST_ENTRY).exec(NOTE_TRACES);
   },
 };

@@ -2,41 +2,24 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../db/database.ts';
 import { causeOf } from '../runtime/failure.ts';
 import type { Log } from '../runtime/log.ts';
-import { type Clock, SECOND } from '../runtime/time.ts';
-import { dueEntries, type Entry, markDelivered, markFailed, postpone } from './outbox.ts';
-
-/** The receiver answered, and refused this one entry. Any other error means that it could not be reached. */
-export class Rejection extends Error {
-  readonly verdict: 'later' | 'never' | 'bounced';
-
-  constructor(verdict: Rejection['verdict'], message: string) {
-    super(message);
-    this.verdict = verdict;
-  }
-}
-
-/** Takes a batch of entries to one receiver. */
-export interface Carrier {
-  deliver(entry: Entry): Promise<void>;
-  close?(): Promise<void>;
-}
-
-/** For each lane, how to get a carrier. The signal cuts its work short. */
-export type Lanes = Map<string, (signal: AbortSignal) => Carrier>;
+import { type Clock, DAY, SECOND } from '../runtime/time.ts';
+import { type Carrier, EntryRefused, type Lanes, PauseRequested } from './carrier.ts';
+import { dueEntries, type Entry, markDelivered, markFailed, pauseLane, postpone, timeRefused } from './outbox.ts';
 
 interface CourierOptions {
   db: Database;
   log: Log;
   now: Clock;
   lanes: () => Lanes;
-  /** Runs in the transaction that marks the entry as failed. */
-  onBounce: (entry: Entry) => void;
+  /** Runs in the transaction that marks a message as bounced or as delivered. */
+  onMailResult: (entry: Entry, hasBounced: boolean) => void;
 }
 
 const BATCH_SIZE = 50;
 const POLL_INTERVAL = SECOND / 2;
 const REST_AFTER_OUTAGE = SECOND;
-const PATIENCE_AT_STOP = 3 * SECOND;
+const STOP_TIMEOUT = 3 * SECOND;
+const GIVE_UP_DAYS = 5;
 
 /** Empties the outbox in the background. Lanes run side by side, so a dead receiver holds up only its own. */
 export class Courier {
@@ -58,9 +41,9 @@ export class Courier {
   async stop(): Promise<void> {
     this.#stopping = true;
     clearInterval(this.#timer);
-    const impatience = setTimeout(() => this.#abort.abort(), PATIENCE_AT_STOP);
+    const timer = setTimeout(() => this.#abort.abort(), STOP_TIMEOUT);
     await Promise.all(this.#running.values());
-    clearTimeout(impatience);
+    clearTimeout(timer);
   }
 
   readonly #wake = (): void => {
@@ -89,10 +72,9 @@ export class Courier {
         await this.#deliver(carrier, entry);
         entries.shift();
       }
-    } catch (outage) {
-      if (this.#stopping) return false;
-      await this.#postpone(entries, outage);
-      await sleep(REST_AFTER_OUTAGE);
+    } catch (error) {
+      if (error instanceof PauseRequested) await this.#pause(entries[0] as Entry, error);
+      else if (!this.#stopping) await this.#postpone(entries, error).then(() => sleep(REST_AFTER_OUTAGE));
     } finally {
       await carrier.close?.();
     }
@@ -100,35 +82,55 @@ export class Courier {
   }
 
   async #deliver(carrier: Carrier, entry: Entry): Promise<void> {
-    const { db, log, now, onBounce } = this.#options;
-    // Its user may have been removed while earlier entries were on their way.
+    const { db, now, onMailResult } = this.#options;
+    // It may have been discarded, or its user removed, while earlier entries were on their way.
     if (!db.get('SELECT 1 FROM outbox WHERE id = ?', entry.id)) return;
     try {
       await carrier.deliver(entry);
     } catch (error) {
-      if (!(error instanceof Rejection)) throw error;
-      if (error.verdict === 'later') return this.#postpone([entry], error);
-      log.warn({ kind: entry.kind, id: entry.id, cause: error.message }, 'Delivery was refused for good');
-      return this.#record(() => {
-        markFailed(db, { ...entry }, error.message, now());
-        if (error.verdict === 'bounced') onBounce(entry);
-      });
+      if (error instanceof EntryRefused) return this.#noteRefusal(entry, error);
+      throw error;
     }
-    await this.#record(() => markDelivered(db, { ...entry }, now()));
+    await this.#record(() => {
+      markDelivered(db, { ...entry }, now());
+      if (entry.kind === 'mail') onMailResult(entry, false);
+    });
   }
 
-  #postpone(entries: Entry[], error: unknown): Promise<void> {
+  #noteRefusal(entry: Entry, refusal: EntryRefused): Promise<void> {
+    const { db, log, now, onMailResult } = this.#options;
+    const { outcome, message } = refusal;
+    const isLimited = outcome === 'retry-for-days';
+    if (outcome === 'retry' || (isLimited && timeRefused(entry, now()) < GIVE_UP_DAYS * DAY))
+      return this.#postpone([entry], refusal, isLimited);
+    const cause = isLimited ? `${message} (refused for ${GIVE_UP_DAYS} days)` : message;
+    log.warn({ kind: entry.kind, id: entry.id, cause }, 'Delivery was refused for good');
+    return this.#record(() => {
+      markFailed(db, { ...entry }, cause, now());
+      if (outcome === 'bounce') onMailResult(entry, true);
+    });
+  }
+
+  #pause(entry: Entry, { duration, message }: PauseRequested): Promise<void> {
+    const { db, log, now } = this.#options;
+    const seconds = duration && duration / SECOND;
+    log.warn({ kind: entry.kind, id: entry.id, cause: message, seconds }, 'Delivery to a receiver is paused');
+    return this.#record(() => pauseLane(db, { ...entry }, message, duration, now()));
+  }
+
+  #postpone(entries: Entry[], error: unknown, isRefusal = false): Promise<void> {
     const { db, log, now } = this.#options;
     const cause = causeOf(error);
     log.warn({ kind: entries[0]?.kind, id: entries[0]?.id, cause }, 'Delivery failed and will be tried again');
     return this.#record(() => {
       // The first was the one being tried, and may be the cause: next time it goes last.
       const at = now();
-      for (const [index, entry] of entries.entries()) postpone(db, { ...entry }, cause, index === 0 ? at + 1 : at);
+      for (const [index, entry] of entries.entries())
+        postpone(db, { ...entry }, cause, index === 0 ? at + 1 : at, isRefusal);
     });
   }
 
-  /** Insists, because on a full disk an outcome that is not recorded would be sent again and again. */
+  /** Tries until it works, because on a full disk an outcome that is not recorded would be sent again and again. */
   async #record(outcome: () => void): Promise<void> {
     while (true) {
       try {

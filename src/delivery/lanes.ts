@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.ts';
-import type { Lanes } from './courier.ts';
+import type { Lanes } from './carrier.ts';
 import { MAIL_LANE, mailCarrier } from './mail/carrier.ts';
 import { webhookCarrier } from './webhooks/carrier.ts';
 

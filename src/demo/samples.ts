@@ -12,7 +12,7 @@ import { saveTemplate } from '../registry/providers/templates.ts';
 import { newestOutboxId } from '../registry/reports/activity.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import { activateUser, disableUser } from '../registry/users/activation.ts';
-import { noteBounce } from '../registry/users/addresses.ts';
+import { noteMailResult } from '../registry/users/addresses.ts';
 import { registerUser } from '../registry/users/registration.ts';
 import { requestDeletion } from '../registry/users/removal.ts';
 import type { User } from '../registry/users/user.ts';
@@ -121,7 +121,7 @@ function settleMail(scope: Scope, firstEntry: number, user: User, number: number
       markDelivered(scope.db, entry, scope.now());
     else if (entry && number === 101) {
       markFailed(scope.db, entry, 'The recipient (RCPT TO) failed: 550 5.1.1 No such mailbox', scope.now());
-      noteBounce(scope, entry);
+      noteMailResult(scope, entry, true);
     }
   }
 }

@@ -19,7 +19,8 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EPERM: 'permission denied',
   ERR_SSL_PACKET_LENGTH_TOO_LONG: 'the other side does not speak TLS',
   ERR_SSL_WRONG_VERSION_NUMBER: 'the other side does not speak TLS',
-  EROFS: 'the file system is read-only',
+  // systemd sets INVOCATION_ID, and hides most folders from a service in this way.
+  EROFS: `the file system is read-only${process.env.INVOCATION_ID ? ' (under systemd, allow the folder with ReadWritePaths=)' : ''}`,
   SQLITE_IOERR_SHMSIZE: 'the disk that holds the database is full',
   SQLITE_FULL: 'the disk is full',
 };
@@ -31,5 +32,17 @@ export function codeOf(error: unknown): string {
 
 /** Why something failed, as a clause that fits after a colon. */
 export function causeOf(error: unknown): string {
-  return SYSTEM_CAUSES[codeOf(error)] ?? (error instanceof Error ? error.message : String(error));
+  const message = error instanceof Error ? error.message : String(error);
+  // Node's advice to pass it a flag does not apply to our executable.
+  return SYSTEM_CAUSES[codeOf(error)] ?? message.replace(/; if the root CA is installed locally.*/, '');
+}
+
+export function isUnknownAuthority(error: unknown): boolean {
+  return /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/.test(codeOf(error));
+}
+
+/** For requests over HTTPS, which have no setting of their own for a private authority. */
+export function withAuthorityAdvice(error: unknown): unknown {
+  if (!isUnknownAuthority(error)) return error;
+  return new Error(`${causeOf(error)}; start tdrs with NODE_EXTRA_CA_CERTS set to the file of its root authority`);
 }

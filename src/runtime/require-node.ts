@@ -7,3 +7,6 @@ if (!('argon2' in crypto)) {
   );
   process.exit(1);
 }
+
+// The npm package has no prelude; see build/prelude.cjs.
+if (process.argv.includes('serve')) process.on('SIGHUP', () => {});

@@ -3,26 +3,38 @@ import { LOOPBACK, plainAddress } from '../config/addresses.ts';
 import type { Config } from '../config/config.ts';
 import { Refusal } from '../registry/refusal.ts';
 
+/** Headers in which proxies name the caller. */
+const USUAL_HEADERS = ['X-Forwarded-For', 'Forwarded', 'X-Real-IP', 'CF-Connecting-IP', 'True-Client-IP'].map(
+  (name) => ({ name, key: name.toLowerCase() }),
+);
+
+const deny = (reason: string): Refusal => new Refusal('accessDenied', reason);
+
 /** Who is calling: the other end of the socket, or whoever a trusted proxy says. */
-export function callerAddress({ server }: Config, incoming: IncomingMessage): string {
-  let address = plainAddress(incoming.socket.remoteAddress ?? '') ?? '0.0.0.0';
-  const forwarded = incoming.headers['x-forwarded-for'];
-  if (forwarded === undefined) return address;
-  // Otherwise a forgotten local proxy would make the whole world the provider of 127.0.0.1.
-  if (LOOPBACK.has(address) && !server.trusted_proxies.has(address)) {
-    throw new Refusal(
-      'accessDenied',
-      `X-Forwarded-For came from ${address}; if that is your proxy, add it to trusted_proxies`,
-    );
+export function callerAddress({ server }: Config, { socket, headers }: IncomingMessage): string {
+  const { proxy_header: header, trusted_proxies: proxies } = server;
+  let address = plainAddress(socket.remoteAddress ?? '') ?? '0.0.0.0';
+  if (!LOOPBACK.has(address) && !proxies.has(address)) return address;
+  // Without these refusals, a proxy that the settings overlook would make the whole world its own provider.
+  const forwarded = headers[header.toLowerCase()];
+  if (forwarded === undefined) {
+    const other = USUAL_HEADERS.find(({ key }) => key in headers)?.name;
+    if (!other) return address;
+    const advice = `set proxy_header to "${other}"${proxies.has(address) ? '' : ', and add it to trusted_proxies'}`;
+    throw deny(`${other} came from ${address} without ${header}; if that is your proxy, ${advice}`);
   }
+  if (!proxies.has(address))
+    throw deny(`${header} came from ${address}; if that is your proxy, add it to trusted_proxies`);
   // Each proxy appends the address it saw, and everything further left is the caller's own word.
   const hops = String(forwarded).split(',');
-  while (server.trusted_proxies.has(address) && hops.length > 0) address = hopAddress(hops.pop() ?? '');
+  while (proxies.has(address) && hops.length > 0) address = hopAddress(header, hops.pop() ?? '');
   return address;
 }
 
-function hopAddress(hop: string): string {
-  const address = plainAddress(hop.trim().replace(/^\[(.*)\](:\d+)?$|^([\d.]+):\d+$/, '$1$3'));
-  if (!address) throw new Refusal('accessDenied', 'X-Forwarded-For holds something that is not an IP address');
+function hopAddress(header: string, hop: string): string {
+  // RFC 7239: for=192.0.2.1;proto=https, or for="[2001:db8::1]:4711"
+  const node = header.toLowerCase() === 'forwarded' ? (/(?:^|;) ?for="?([^;"]*)/i.exec(hop.trim())?.[1] ?? '') : hop;
+  const address = plainAddress(node.trim().replace(/^\[(.*)\](:\w+)?$|^([\d.]+):\w+$/, '$1$3'));
+  if (!address) throw deny(`${header} holds something that is not an IP address`);
   return address;
 }

@@ -1,6 +1,6 @@
-import { createServer, type Server, STATUS_CODES } from 'node:http';
+import { createServer, type Server, type ServerResponse, STATUS_CODES } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import { HttpRefusal, refusalAnswer } from '../api/answer.ts';
@@ -21,24 +21,27 @@ export interface Listener {
 const OPTIONS = {
   headersTimeout: 10 * SECOND,
   requestTimeout: 5 * MINUTE,
-  keepAliveTimeout: 10 * SECOND,
+  // Longer than proxies keep an idle connection. If we closed it first, their next request on it would be a 502.
+  keepAliveTimeout: 130 * SECOND,
   connectionsCheckingInterval: SECOND,
   requireHostHeader: false,
 };
 const MAX_CONNECTIONS = 4096;
-const PATIENCE_AT_CLOSE = 15 * SECOND;
+const CLOSE_TIMEOUT = 15 * SECOND;
 
 export async function listen(app: App, config: Config, certificate: Certificate | undefined): Promise<Listener> {
   const { host, port } = config.server.listen;
   const errorHandler = (): Response =>
     toResponse(refusalAnswer(new HttpRefusal(400, 'the URL or Host header is malformed')));
   const listener = getRequestListener(app.fetch, { hostname: 'localhost', errorHandler });
-  const secureServer =
-    certificate && createSecureServer({ ...OPTIONS, ...certificate, handshakeTimeout: 10 * SECOND }, listener);
+  const secureOptions = { ...OPTIONS, ...certificate, handshakeTimeout: 10 * SECOND, allowHalfOpen: true };
+  const secureServer = certificate && createSecureServer(secureOptions, listener);
   const server: Server = secureServer ?? createServer(OPTIONS, listener);
   // Ends connections that have stopped reading their replies.
   server.timeout = 5 * MINUTE;
-  server.maxConnections = MAX_CONNECTIONS;
+  // A client may shut its sending side after the request, and still waits for the reply.
+  Object.assign(server, { httpAllowHalfOpen: true });
+  limitConnections(server, secureServer ? 'secureConnection' : 'connection');
   server.on('checkExpectation', (request, response) => server.emit('request', request, response));
   server.on('clientError', refuseBrokenHttp);
   await new Promise<void>((resolve, reject) => {
@@ -58,6 +61,29 @@ export async function listen(app: App, config: Config, certificate: Certificate 
   };
 }
 
+/** At the limit, the connection that has been idle for longest makes room for a new one. */
+function limitConnections(server: Server, readyEvent: string): void {
+  const idle = new Set<Socket>();
+  // A client may send its next request before the last one is answered.
+  const newest = new WeakMap<Socket, ServerResponse>();
+  let open = 0;
+  server.on('request', ({ socket }, response) => {
+    idle.delete(socket);
+    newest.set(socket, response);
+    response.on('finish', () => {
+      if (newest.get(socket) === response && newest.delete(socket) && !socket.destroyed) idle.add(socket);
+    });
+  });
+  server.on(readyEvent, (socket: Socket) => socket.on('close', () => idle.delete(socket)));
+  server.on('connection', (socket) => {
+    socket.on('close', () => open--);
+    if (++open <= MAX_CONNECTIONS) return;
+    const [oldest = socket] = idle;
+    idle.delete(oldest);
+    oldest.destroy();
+  });
+}
+
 /** Even what is not HTTP gets a `<teamdrive>` document, since a client looks at nothing else. */
 function refuseBrokenHttp(error: Error, socket: Duplex): void {
   const refusal =
@@ -75,8 +101,8 @@ async function close(server: Server): Promise<void> {
   // A connection that is busy now would otherwise be kept alive for more requests.
   server.prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
   const sweep = setInterval(() => server.closeIdleConnections(), 20);
-  const impatience = setTimeout(() => server.closeAllConnections(), PATIENCE_AT_CLOSE);
+  const timer = setTimeout(() => server.closeAllConnections(), CLOSE_TIMEOUT);
   await new Promise((resolve) => server.close(resolve));
   clearInterval(sweep);
-  clearTimeout(impatience);
+  clearTimeout(timer);
 }

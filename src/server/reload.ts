@@ -1,12 +1,12 @@
 import type { Config } from '../config/config.ts';
-import { loadConfig } from '../config/load.ts';
+import { loadAgain } from '../config/load.ts';
 
 /**
  * Reads the file again. What only a start can change keeps its value, and is named in `needRestart`.
  * `askedPort` is the port that the file named at the start, which was 0 if any would do.
  */
 export function rereadConfig(current: Config, askedPort: number): { config: Config; needRestart: string[] } {
-  const config = loadConfig(current.file);
+  const config = loadAgain(current);
   const [was, is] = [current.server, config.server];
   const togglesTls = !was.tls_cert !== !is.tls_cert;
   const changed = {

@@ -10,13 +10,14 @@ import { lanesOf } from '../delivery/lanes.ts';
 import { SetupTicket } from '../registry/admins/first-admin.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import type { Registry } from '../registry/scope.ts';
-import { noteBounce } from '../registry/users/addresses.ts';
+import { noteMailResult } from '../registry/users/addresses.ts';
 import { causeOf } from '../runtime/failure.ts';
 import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
+import { clockWatch } from '../upkeep/clock.ts';
 import { ERASURE_INTERVAL, Eraser } from '../upkeep/eraser.ts';
-import { providerFindings } from '../upkeep/findings.ts';
+import { serverFindings } from '../upkeep/findings.ts';
 import { prepareDatabase, refuseFreshStart, versionOnDisk } from '../upkeep/prepare-database.ts';
 import { prune } from '../upkeep/prune.ts';
 import { callerAddress } from './address.ts';
@@ -56,9 +57,16 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   const eraser = afterDatabase.use(new Eraser(registry));
   started.defer(() => eraser.run(0).catch((error) => log.error({ cause: causeOf(error) }, 'Erasing failed')));
   started.use(repeat('Erasing', ERASURE_INTERVAL, log, () => eraser.run()));
+  started.use(repeat('Watching the clock', SECOND / 4, log, clockWatch(registry, log)));
 
   const lanes = (): ReturnType<typeof lanesOf> => lanesOf(registry.config);
-  const courier = new Courier({ db, log, now, lanes, onBounce: (entry) => noteBounce(registry, entry) });
+  const courier = new Courier({
+    db,
+    log,
+    now,
+    lanes,
+    onMailResult: (...result) => noteMailResult(registry, ...result),
+  });
   started.defer(() => courier.stop());
   const backups = started.use(new Backups(registry, log));
   started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));
@@ -106,6 +114,6 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
 }
 
 function logWarnings(registry: Registry, log: Log): void {
-  for (const text of [...warningsAbout(registry.config), ...providerFindings(registry).map(({ text }) => text)])
+  for (const text of [...warningsAbout(registry.config), ...serverFindings(registry).map(({ text }) => text)])
     log.warn(text);
 }

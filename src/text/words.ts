@@ -49,3 +49,9 @@ export function byteSize(bytes: number): string {
   const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), 4);
   return `${(bytes / 1024 ** power).toFixed(power > 1 ? 1 : 0)} ${['bytes', 'KiB', 'MiB', 'GiB', 'TiB'][power]}`;
 }
+
+/** A URL without its password and query, which may be secrets. */
+export function maskedUrl(text: string): string {
+  const { protocol, host, pathname, search, username } = new URL(text);
+  return `${protocol}//${username ? '••••@' : ''}${host}${pathname}${search ? '?••••' : ''}`;
+}

@@ -42,7 +42,9 @@ function* pieces({ config, format, provider }: ExportJob, progress: Progress): G
   const connection = connect(snapshot?.path ?? databaseFile(config), { readonly: true });
   try {
     connection.pragma('cache_size = -2000');
-    connection.exec('BEGIN');
+    connection.exec('BEGIN; SELECT 1 FROM sqlite_schema');
+    // It stays readable while it is open. A slow reader must not keep removed users in the data folder.
+    if (process.platform !== 'win32') snapshot?.[Symbol.dispose]();
     let [piece, count] = ['', 0];
     for (const line of format === 'csv' ? csvLines(connection, provider) : exportLines(connection)) {
       piece += `${line}\n`;

@@ -2,15 +2,17 @@
 import { statSync } from 'node:fs';
 import { type Config, providerOf } from '../config/config.ts';
 import { databaseFile } from '../db/data-folder.ts';
+import { pauseOf } from '../delivery/outbox.ts';
 import { sharedDefault } from '../registry/licenses/defaults.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
 import { freeBytesIn } from '../runtime/files.ts';
-import { MINUTE } from '../runtime/time.ts';
-import { byteSize, counted } from '../text/words.ts';
+import { DAY, isoDay, isoTime, MINUTE } from '../runtime/time.ts';
+import { byteSize, counted, maskedUrl } from '../text/words.ts';
+import { clockFindings } from './clock.ts';
 
 export interface Finding {
   level: 'ok' | 'warning' | 'failure';
-  topic: 'settings' | 'database' | 'disk' | 'backup' | 'mail' | 'webhooks';
+  topic: 'settings' | 'database' | 'disk' | 'backup' | 'mail' | 'webhooks' | 'clock';
   text: string;
 }
 
@@ -59,8 +61,30 @@ export function outboxFindings({ db, config, now }: Registry, provider: string |
   ];
 }
 
+function pausedWebhookFindings({ db, config, now }: Registry): Finding[] {
+  return [...new Set(config.webhooks.map(({ url }) => url))].flatMap((url): Finding[] => {
+    const pause = pauseOf(db, url, now());
+    if (!pause) return [];
+    const why = pause.until
+      ? `until ${isoTime(pause.until)} UTC, as it asked.`
+      : `since ${isoTime(pause.since)} UTC, because it answered 410 (gone). Its events are kept: run "tdrs webhooks retry" when it is back.`;
+    return [{ level: 'warning', topic: 'webhooks', text: `The webhook ${maskedUrl(url)} is paused ${why}` }];
+  });
+}
+
+export function certificateFinding(topic: Finding['topic'], whose: string, expiresAt: number, now: number): Finding {
+  const level = expiresAt < now ? 'failure' : expiresAt - now < 14 * DAY ? 'warning' : 'ok';
+  const advice = { failure: ' It has expired: renew it.', warning: ' It expires soon: renew it.', ok: '' }[level];
+  return { level, topic, text: `${whose} certificate's last day is ${isoDay(expiresAt)}.${advice}` };
+}
+
+/** What only the operator of the whole server may see, and what needs no look at the backups or the network. */
+export function serverFindings(registry: Registry): Finding[] {
+  return [...providerFindings(registry), ...pausedWebhookFindings(registry), ...clockFindings(registry)];
+}
+
 /** Where the settings and the data do not fit each other. */
-export function providerFindings(registry: Registry): Finding[] {
+function providerFindings(registry: Registry): Finding[] {
   const { db, config } = registry;
   const texts: string[] = [];
   const nextCode = (after: string): string | undefined =>

@@ -20,6 +20,7 @@ export async function prune({ db, config, now }: Registry, signal?: AbortSignal)
       now() - KEEP_MAIL,
       receivers,
     ],
+    ['lane_pauses WHERE until < ? OR lane NOT IN (SELECT value FROM json_each(?))', now(), receivers],
     ['request_log WHERE at < ?', now() - KEEP_REQUESTS],
     ['stored_replies WHERE created_at < ?', now() - REPLY_LIFETIME],
     ['failed_attempts WHERE at < ?', now() - 2 * longestLock - DAY],

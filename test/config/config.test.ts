@@ -1,4 +1,5 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
@@ -17,7 +18,7 @@ function load(content, folder = temporaryFolder()) {
 test('the example loads, and shows the defaults', () => {
   const config = loadConfig(EXAMPLE);
   expect(config.server).toMatchObject({ listen: { host: '127.0.0.1', port: 8080 }, data_dir: join(ROOT, 'data') });
-  expect(config.backup).toEqual({ dir: join(ROOT, 'data/backups'), every: 86_400_000, keep: 7 });
+  expect(config.backup).toMatchObject({ dir: join(ROOT, 'data/backups'), every: 86_400_000, keep: 7 });
   expect(config.settings).toMatchObject({
     RegServerName: 'tdrs',
     APIAllowSettingDistributor: false,
@@ -29,9 +30,9 @@ test('the example loads, and shows the defaults', () => {
 
 test('the example explains every setting, and still loads with its commented lines switched on', () => {
   const text = readFileSync(EXAMPLE, 'utf8');
-  const keys = Object.values(schema).flatMap((table) => (table === schema.explanations ? [] : Object.keys(table)));
+  const keys = Object.values(schema.TABLES).flatMap(Object.keys);
   for (const key of keys) expect(text).toMatch(new RegExp(`^# \\S.*\\n(# )?${key} = `, 'm'));
-  const config = load(text.replace(/^# (?!\w+_file)(\w+ = |\[)/gm, '$1'));
+  const config = load(text.replace(/^# (?!\w+_file|password)(\w+ = |\[)/gm, '$1'));
   expect(config).toMatchObject({ smtp: { port: 587 }, tdns: { peers: [] }, webhooks: [{ provider: 'TDRS' }] });
 });
 
@@ -83,6 +84,10 @@ test.each([
   [`${MINIMAL}[smtp]\nhost = "h"\nca_file = "tdrs.toml"`, 'must hold a certificate'],
   [`${MINIMAL}name = "a"\nname = "b"`, 'name is set twice'],
   [`${MINIMAL}[settings]`, '[settings] stands twice'],
+  [`${MINIMAL}[smtp]\nhost = "h"\nusername = "EXAMPLE\\tdrs"`, 'If you wrote a backslash, use single quotes'],
+  [`${MINIMAL}[smtp]\nhost = "h"\nusername = "EXAMPLE\\service"`, "'text' if it holds a backslash"],
+  [`${MINIMAL}[smtp]\nhost = "h"\nclient_id = "i"`, 'It belongs in [smtp.oauth2].'],
+  [`${MINIMAL}[smtp]\nhost = "h"\n[smtp.oauth2]\ntoken_url = "https://h"\nclient_id = "i"`, 'needs client_secret'],
   [`${MINIMAL}[webhooks]`, 'write [[webhooks]]'],
   [`${MINIMAL}[providers.TOOLONG]`, 'must be four letters or digits'],
   [
@@ -110,7 +115,28 @@ test('settings that are seldom meant get a warning', () => {
   expect(warningsAbout(load(MINIMAL))).toEqual([]);
   expect(warningsAbout(loadConfig(EXAMPLE))).toEqual([expect.stringContaining('APIChecksumSalt')]);
   const open = load(
-    `${MINIMAL}[server]\nlisten = "0.0.0.0:1"\n[smtp]\nhost = "h"\nsecurity = "none"\nusername = "u"\npassword = "p"`,
+    `${MINIMAL}[server]\nlisten = "0.0.0.0:1"\n[smtp]\nhost = "h"\nsecurity = "none"\nusername = "u"\npassword = "p"\nhelo_name = "box"`,
   );
-  expect(warningsAbout(open)).toEqual([expect.stringContaining('public_url'), expect.stringContaining('in clear')]);
+  expect(warningsAbout(open)).toEqual([
+    expect.stringContaining('public_url'),
+    expect.stringContaining('in clear'),
+    expect.stringContaining('helo_name'),
+  ]);
+  const mailing = `${MINIMAL}[smtp]\nhost = "h"\nhelo_name = "a.example"\n`;
+  expect(warningsAbout(load(mailing))).toEqual([expect.stringContaining('public_url')]);
+  expect(warningsAbout(load(`${mailing}[server]\npublic_url = "http://localhost:8080"`))).toHaveLength(1);
+  expect(warningsAbout(load(`${mailing}[server]\npublic_url = "https://a.example"`))).toEqual([]);
+  const hook = (secret) => warningsAbout(load(`${MINIMAL}[[webhooks]]\nurl = "https://h"\nsecret = "${secret}"`));
+  expect(hook('whsec_abcdefghi')).toEqual([expect.stringContaining('openssl rand -base64 32')]);
+  expect(hook(`whsec_${Buffer.alloc(32).toString('base64')}`)).toEqual([]);
+});
+
+test('~ is the home folder, unless 1.0.0 left data in a folder of that name', () => {
+  const folder = temporaryFolder();
+  const text = `${MINIMAL}[server]\ndata_dir = "~/tdrs"`;
+  expect(load(text, folder).backup.dir).toBe(join(homedir(), 'tdrs/backups'));
+  mkdirSync(join(folder, '~/tdrs'), { recursive: true });
+  writeFileSync(join(folder, '~/tdrs/tdrs.db'), '');
+  expect(load(text, folder).server.data_dir).toBe(join(folder, '~/tdrs'));
+  expect(warningsAbout(load(text, folder))).toEqual([expect.stringContaining('a folder named ~')]);
 });

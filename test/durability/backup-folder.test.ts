@@ -13,11 +13,12 @@ import { basename, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { HOUR } from '../../src/runtime/time.ts';
 import { PASSWORD } from '../support/api.ts';
-import { signedIn } from '../support/console.ts';
+import { signedIn, visitorOf } from '../support/console.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { needs, slowTest } from '../support/needs.ts';
 import { testServer } from '../support/server.ts';
+import { mountDisk } from '../support/small-disk.ts';
 
 const backupsIn = (dir) => readdirSync(dir).filter((name) => /\.db(\.age)?$/.test(name));
 const metricsOf = async ({ url }) => (await fetch(`${url}/metrics`)).text();
@@ -104,12 +105,19 @@ slowTest('while the backup folder hangs only the backup fails, and the server st
   const share = spawn('bindfs', ['-f', real, dir]);
   onTestFinished(() => share.kill('SIGKILL') && execFileSync('fusermount', ['-uz', dir]));
   await expect.poll(() => readFileSync('/proc/mounts', 'utf8')).toContain(dir);
-  writeConfig(folder, { settings: { API_SEND_EMAIL: false }, backup: { dir, every: '1s' } });
+  writeConfig(folder, { settings: { API_SEND_EMAIL: false }, backup: { dir, every: '1s', keep: 100 } });
   const server = await serve(folder);
   await server.register('alice');
   await expect.poll(() => backupsIn(real)).not.toEqual([]);
 
+  await tdrs(folder, ['admin', 'add', 'boss'], { input: `${PASSWORD}\n` });
+  const admin = visitorOf(server);
+  await admin.submit('/admin/login', { name: 'boss', password: PASSWORD });
+  const [download] = /\/admin\/data\/backups\/[^"]+/.exec((await admin.get('/admin/data')).html);
+
   share.kill('SIGSTOP');
+  // More than there are threads for files and for hashing.
+  for (let n = 0; n < 6; n++) admin.get(download).catch(() => {});
   const check = tdrs(folder, ['check']);
   await expect
     .poll(
@@ -163,4 +171,42 @@ test('making a database is said aloud, and create_database = false forbids it', 
   expect((await (await serve(folder)).stop()).stdout).toContain('A NEW, EMPTY DATABASE');
   writeConfig(folder, { server: { create_database: false } });
   expect((await (await serve(folder)).stop()).stdout).not.toContain('EMPTY');
+});
+
+test('after a new folder was accepted once, the next unmount fails again, and any good backup clears that', async () => {
+  const folder = temporaryFolder();
+  const dir = join(folder, 'disk');
+  const server = await testServer({ backup: { dir, every: '24h' } }, folder);
+  const run = async (...args) => (await tdrs(folder, args)).status;
+  const swap = () => execFileSync('sh', ['-c', 'mv disk x; mv away disk; mv x away'], { cwd: folder });
+  for (const name of ['disk', 'away']) mkdirSync(join(folder, name));
+  expect(await run('backup')).toBe(0);
+  swap();
+  await expect(backUp(server)).rejects.toThrow('is gone');
+  expect([await run('check'), await run('backup', '--new-folder'), await run('check')]).toEqual([1, 0, 0]);
+  await expect.poll(() => metricsOf(server)).toMatch(/^tdrs_backup_failed 0/m);
+  swap();
+  expect([await run('backup'), await run('check')]).toEqual([1, 1]);
+});
+
+test('a full data disk does not stop backups to another one', async () => {
+  const folder = temporaryFolder();
+  const disk = mountDisk(join(folder, 'data'), 'size=16m');
+  const dir = join(folder, 'other');
+  const server = await testServer({ backup: { dir, every: '1h' } }, folder);
+  await server.register('alice');
+  disk.fill();
+  server.clock.advance(HOUR);
+  await expect.poll(() => server.logs.map(({ msg }) => msg)).toContain('Backup written');
+  await server.running.console.backups.runIfDue();
+  await server.stop();
+  expect(backupsIn(dir)).toHaveLength(1);
+});
+
+test('the command runs once for a backup that "tdrs backup" makes beside the server', async () => {
+  const command = ['/bin/sh', '-c', 'echo >> runs; /bin/sleep 2.5'];
+  const server = await testServer({ backup: { command } });
+  server.clock.advance(2 * 60_000);
+  expect((await tdrs(server.folder, ['backup'])).status).toBe(0);
+  expect(readFileSync(join(server.folder, 'runs'), 'utf8')).toBe('\n');
 });

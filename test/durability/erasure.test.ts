@@ -55,6 +55,20 @@ test('within a minute of a removal, and across a kill, the data folder holds no 
   expect(textIn(folder)).toContain('"type":"user.removed"');
 });
 
+test('a database with auto_vacuum is not damaged by the clean-up', async () => {
+  const server = await testServer();
+  const { connection } = server.db;
+  connection.exec('PRAGMA auto_vacuum = INCREMENTAL; VACUUM');
+  // Many pointer-map pages, which begin with the same bytes as b-tree pages.
+  await server.db.write(() => {
+    for (let n = 0; n < 12_000; n++) server.db.run('INSERT INTO notes VALUES (?, ?)', `n${n}`, 'x'.repeat(1500));
+  });
+  await server.register('alice');
+  await server.ok('removeuser', { username: 'alice' });
+  await server.running.eraser.run(0);
+  expect(connection.pragma('integrity_check', { simple: true })).toBe('ok');
+});
+
 test('of many removed users, not one is left in the unused parts of pages, and the rest are whole', async () => {
   const server = await testServer();
   const { registry, eraser } = server.running;

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as fc from 'fast-check';
@@ -33,7 +34,12 @@ slowTest(
       });
       await expect.poll(() => keys.length).toBeGreaterThan(before);
       await sleep(delay);
-      await disk.cut(2 - (life % 2));
+      // Without power it could not reply either. An fsync that is running when ext4 is shut down may report success.
+      server.child.kill('SIGSTOP');
+      await expect
+        .poll(() => readFileSync(`/proc/${server.child.pid}/stat`, 'utf8'), { interval: 1 })
+        .toContain(') T ');
+      disk.cut(2 - (life % 2));
       await server.stop('SIGKILL');
       await load.stop();
       disk.powerOn();

@@ -1,22 +1,16 @@
 // Most of these fetch from the registry and take minutes.
 import { execFile } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { serve, tdrs } from '../support/executable.ts';
 import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
 import { needs, slowTest } from '../support/needs.ts';
+import { HOST_ENV as env } from '../support/release.ts';
 
 const SLOW = { timeout: 900_000 };
 
-/** As on a host that has only its own Node, and is not inside an npm script. */
-const env = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|NODE$|VITEST)/.test(name))),
-  PATH: process.env.PATH.split(delimiter)
-    .filter((folder) => !folder.includes('node_modules'))
-    .join(delimiter),
-};
 const run = async (cwd, command) => (await promisify(execFile)('bash', ['-ec', command], { cwd, env })).stdout;
 
 async function freshClone() {

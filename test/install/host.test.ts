@@ -1,8 +1,18 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync, copyFileSync, globSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  copyFileSync,
+  globSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { EXECUTABLE, serve, tdrs } from '../support/executable.ts';
+import { EXECUTABLE, launch, serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { needs, needsRoot } from '../support/needs.ts';
 import { mountDisk } from '../support/small-disk.ts';
@@ -71,4 +81,52 @@ test('a noexec data folder gets a message that names native_dir, which then help
   const server = await serve(folder);
   await server.register('alice');
   await server.ok('searchuser', { username: '*lic*' });
+});
+
+test('a user id with no passwd entry and no HOME can run it', async () => {
+  const { folder, executable } = unprivilegedFolder();
+  chmodSync(folder, 0o777);
+  writeConfig(folder);
+  const server = await serve(folder, { executable, uid: 54_321, gid: 54_321, env: { HOME: undefined } });
+  await server.register('alice');
+  await server.ok('searchuser', { username: '*lic*' });
+});
+
+test("root's verbs work when the data and temporary folders are noexec", async () => {
+  const { folder, executable } = unprivilegedFolder();
+  for (const name of ['data', 'tmp']) mountDisk(join(folder, name), `noexec,size=64m,uid=${NOBODY}`);
+  writeConfig(folder, { server: { native_dir: 'native' } });
+  await (await serve(folder, { executable, uid: NOBODY, gid: NOBODY })).stop();
+  for (const args of [['backup', 'copy.db'], ['check'], ['restore', 'copy.db', '--force']])
+    expect(await tdrs(folder, args, { env: { TMPDIR: join(folder, 'tmp') } })).toMatchObject({ status: 0 });
+  expect(readdirSync(join(folder, 'native'))).toHaveLength(1);
+});
+
+test('a large import needs no writable folder except the data folder', async () => {
+  const folder = temporaryFolder();
+  needs('a mount namespace', 'unshare --mount true');
+  mountDisk(join(folder, 'data'), 'size=256m');
+  writeConfig(folder);
+  const rows = Array.from({ length: 20_000 }, (_, n) => `user${n};user${n}@example.com;${'x'.repeat(200)}`);
+  writeFileSync(join(folder, 'users.csv'), ['UserName;Email;Department', ...rows].join('\n'));
+  const lockDown = 'for dir in /var/tmp /tmp; do mount --rbind $dir $dir; mount -o remount,bind,ro $dir; done';
+  const through = ['unshare', '--mount', 'sh', '-ec', `${lockDown}; cd "$PWD"; ! touch file 2>&-; exec "$0" "$@"`];
+  const { stdout } = await tdrs(folder, ['import', 'users.csv'], { through, env: { PATH: process.env.PATH } });
+  expect(stdout).toContain('20,000');
+});
+
+test('a reload while the server is still starting does not end it', async () => {
+  const folder = temporaryFolder();
+  writeConfig(folder);
+  const { child, output } = launch(folder, ['serve']);
+  // From the moment that any code of ours runs.
+  const catchesHangup = () =>
+    BigInt(`0x${/SigCgt:\s*(\w+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]}`) & 1n;
+  while (!catchesHangup());
+  const timer = setInterval(() => child.kill('SIGHUP'), 20);
+  await expect
+    .poll(() => output.stdout)
+    .toContain('is running')
+    .finally(() => clearInterval(timer));
+  expect(child.signalCode).toBeNull();
 });

@@ -1,32 +1,18 @@
-import { createServer } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
 import { SmtpSession } from '../../src/delivery/mail/smtp.ts';
 import { codeIn } from '../support/api.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { temporaryFolder } from '../support/folder.ts';
 import { freePort } from '../support/port.ts';
 import { testServer } from '../support/server.ts';
-import { smtpError, smtpSink } from '../support/smtp.ts';
+import { rawServer, scriptedServer, smtpError, smtpSink } from '../support/smtp.ts';
 
 const envelope = { from: 'a@example.com', to: 'b@example.com', message: 'Subject: x\r\n\r\nhello\r\n' };
 
-/** A mail server that misbehaves as the test says. */
-async function rawServer(onConnection) {
-  const sockets = [];
-  const server = createServer((socket) => {
-    sockets.push(socket.on('error', () => {}));
-    onConnection(socket);
-  });
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    server.close();
-  });
-  return { host: '127.0.0.1', port: server.address().port, security: 'none' };
-}
-
-async function sendOnce(smtp, changes, deadline) {
-  const session = new SmtpSession(smtp, undefined, deadline);
+async function sendOnce(smtp, changes, timeout = 30_000) {
+  const timeouts = { command: timeout, data: timeout, endOfData: 20 * timeout };
+  const session = new SmtpSession({ helo_name: 'tdrs.example', ...smtp }, undefined, timeouts);
   try {
     await session.send({ ...envelope, ...changes });
   } finally {
@@ -218,4 +204,53 @@ test('mail that waits leaves with the sender in force then', async () => {
   const sink = await smtpSink();
   await server.restart({ smtp: sink.table, settings: { EMAIL_SENDER_EMAIL: 'mended@example.com' } });
   expect((await sink.next()).from.address).toBe('mended@example.com');
+});
+
+test('HELO follows only a 5xx to EHLO, and other refusals are shown', async () => {
+  for (const [refusal, commands] of [
+    ['502 Not known', ['EHLO', 'HELO', 'MAIL']],
+    ['421 4.7.0 Too many connections', ['EHLO']],
+  ]) {
+    const seen = [];
+    const smtp = await scriptedServer((line) => (seen.push(line.slice(0, 4)) === 1 ? refusal : undefined));
+    const error = await sendOnce(smtp).catch(({ message }) => message);
+    expect(seen.slice(0, 3)).toEqual(commands);
+    expect(error).toBe(commands.length > 1 ? undefined : `The greeting (EHLO tdrs.example) failed: ${refusal}`);
+  }
+  const unwelcoming = await rawServer((socket) => socket.end('554 5.7.1 No service for you\r\n'));
+  await expect(sendOnce(unwelcoming)).rejects.toThrow('554 5.7.1 No service for you');
+});
+
+test('keywords count in any case, and a refusal does not repeat the password', async () => {
+  const smtp = await scriptedServer((line) =>
+    line.startsWith('EHLO') ? '250-hi\n250-enhancedstatuscodes\n250 auth=login plain' : `535 no: ${line}`,
+  );
+  await expect(sendOnce({ ...smtp, username: 'u', password: 'p' })).rejects.toThrow('535 no: AUTH PLAIN ***');
+});
+
+test('a reply without end is cut off', async () => {
+  const smtp = await rawServer((socket) => socket.write('220-more\r\n'.repeat(20_000)));
+  await expect(sendOnce(smtp)).rejects.toThrow('longer than 64 KiB');
+});
+
+test('a wrong TLS mode, or an authority that is not the root, names the setting', async () => {
+  const folder = temporaryFolder();
+  const { pair, ca, issuer } = makeCertificates(folder, undefined, { hasIssuer: true });
+  const [secure, plain] = [await smtpSink({ ...pair, secure: true }), await smtpSink(pair)];
+  await expect(sendOnce({ ...secure.table, security: 'starttls' })).rejects.toThrow('set security in [smtp] to "tls"');
+  await expect(sendOnce({ ...plain.table, security: 'tls' })).rejects.toThrow('set security in [smtp] to "starttls"');
+  const error = await sendOnce({ ...plain.table, security: 'starttls', ca: issuer }).catch(({ message }) => message);
+  expect(error).toContain('ca_file in [smtp] must hold the root authority');
+  expect(error).not.toContain('--');
+  await sendOnce({ ...plain.table, security: 'starttls', ca });
+});
+
+test('a stop waits for the reply to a message that has been sent', async () => {
+  let sent = 0;
+  const smtp = await scriptedServer((line) => (line === '.' && ++sent ? sleep(4000) : undefined));
+  const server = await testServer({ smtp });
+  await server.register('alice');
+  await expect.poll(() => sent).toBe(1);
+  await server.restart();
+  expect(server.lastMail().status).toBe('delivered');
 });

@@ -1,3 +1,4 @@
+import { createServer } from 'node:net';
 import PostalMime from 'postal-mime';
 import { SMTPServer } from 'smtp-server';
 import { expect, onTestFinished } from 'vitest';
@@ -49,3 +50,32 @@ export async function smtpSink({ port = 0, ...options } = {}) {
 }
 
 export const smtpError = (responseCode, message) => Object.assign(new Error(message), { responseCode });
+
+/** A mail server that misbehaves as the test says. */
+export async function rawServer(onConnection) {
+  const sockets = [];
+  const server = createServer((socket) => {
+    sockets.push(socket.on('error', () => {}));
+    onConnection(socket);
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  });
+  return { host: '127.0.0.1', port: server.address().port, security: 'none', helo_name: 'tdrs.example' };
+}
+
+/** `answer` gets each command, or "." for a message, and the recipient. Where it returns nothing, all is well. */
+export function scriptedServer(answer) {
+  return rawServer((socket) => {
+    let recipient = '';
+    socket.write('220 hello\r\n');
+    socket.setEncoding('utf8').on('data', async (data) => {
+      const line = data.endsWith('\r\n.\r\n') ? '.' : data.trim();
+      recipient = /^RCPT TO:<(.*)>/.exec(line)?.[1] ?? recipient;
+      const reply = (await answer(line, recipient)) ?? (line === 'DATA' ? '354 go' : '250 ok');
+      socket.write(`${reply.replaceAll('\n', '\r\n')}\r\n`);
+    });
+  });
+}

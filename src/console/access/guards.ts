@@ -29,9 +29,15 @@ const forbid = (message: string): HTTPException => new HTTPException(403, { mess
 
 /** Browsers say where a POST comes from. This also covers signing in, which has no session to tie a token to. */
 export const refuseCrossSite: Guard = (c, next) => {
-  if (c.req.method === 'POST' && !comesFromHere(c))
-    throw forbid('This form was sent from another site, so nothing was changed.');
-  return next();
+  if (c.req.method !== 'POST' || comesFromHere(c)) return next();
+  const [origin, host] = [URL.parse(c.req.header('origin') ?? '')?.origin, c.req.header('host')];
+  c.var.services.log.warn({ origin, host }, 'A console form from another site was refused');
+  // Without Sec-Fetch-Site, which browsers leave out over plain HTTP, a proxy that changes Host looks the same.
+  const advice =
+    origin && !c.req.header('sec-fetch-site')
+      ? ` It came from ${origin}, but this server was asked for ${host}. If both are yours, let the proxy pass on the Host header with its port, or set public_url in [server] to the address that you open.`
+      : '';
+  throw forbid(`This form was sent from another site, so nothing was changed.${advice}`);
 };
 
 function comesFromHere(c: Visit): boolean {

@@ -4,16 +4,18 @@ import { Readable } from 'node:stream';
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { BackupFile } from '../../backup/folder.ts';
+import { readBackup } from '../../backup/reach.ts';
 import { type BackupStatus, backupFinding } from '../../backup/status.ts';
 import { runInThread } from '../../db/thread.ts';
 import { Failure } from '../../runtime/failure.ts';
 import { partialFile } from '../../runtime/files.ts';
+import type { Progress } from '../../runtime/progress.ts';
 import { fileStamp } from '../../runtime/time.ts';
 import { byteSize } from '../../text/words.ts';
-import type { ExportJob } from '../../transfer/write-out.ts';
 import { databaseBytes, freeBytes } from '../../upkeep/findings.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { type Env, type Routes, requireUnconfined, type Visit } from '../context.ts';
+import { type Respond, runAsJob } from '../jobs.tsx';
 import { PostButton } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, Empty, Facts, LinkButton, Time } from '../ui/parts.tsx';
@@ -27,48 +29,58 @@ export const backupRoutes: Routes = new Hono<Env>()
       ? show(c, dataPage(c, await c.var.services.backups.status()))
       : c.redirect('/admin/data/import', 303),
   )
-  .post('/backups', (c) =>
-    forWholeServer(c, async () =>
-      redirectWith(c, '/admin/data', `${await c.var.services.backups.runNow()} is written and verified.`),
-    ),
-  )
-  .get('/backups/:name', (c) =>
-    forWholeServer(c, async () => {
-      const name = c.req.param('name');
-      const { files } = await c.var.services.backups.status();
-      if (!files.some((file) => file.name === name)) throw new HTTPException(404);
-      return download(c, join(c.var.registry.config.backup.dir, name), name);
-    }),
-  )
-  .post('/export', (c) => forWholeServer(c, () => sendExport(c, c.req.query('format') === 'csv' ? 'csv' : 'jsonl')));
+  .post('/backups', (c) => {
+    requireUnconfined(c);
+    return runAsJob(c, { title: 'Backing up' }, (progress) => backUp(c, progress).catch(showFailure));
+  })
+  .get('/backups/:name', async (c) => {
+    requireUnconfined(c);
+    const name = c.req.param('name');
+    const { files } = await c.var.services.backups.status();
+    if (!files.some((file) => file.name === name)) throw new HTTPException(404);
+    return readBackup(c.var.registry.config.backup.dir, name).then(
+      ({ stream, size }) => download(c, stream, size, name),
+      (error) => showFailure(error)(c),
+    );
+  })
+  .post('/export', (c) => {
+    requireUnconfined(c);
+    return runAsJob(c, { title: 'Exporting', isDownload: true }, (...job) => exportAll(c, ...job).catch(showFailure));
+  });
 
-async function forWholeServer(c: Visit, work: () => Promise<Response>): Promise<Response> {
-  requireUnconfined(c);
-  try {
-    return await work();
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    return redirectWith(c, '/admin/data', error.message, 'bad');
-  }
+function showFailure(error: unknown): Respond {
+  if (!(error instanceof Failure)) throw error;
+  return (c) => redirectWith(c, '/admin/data', error.message, 'bad');
+}
+
+async function backUp(c: Visit, progress: Progress): Promise<Respond> {
+  progress('Writing and verifying the backup');
+  const name = await c.var.services.backups.runNow();
+  return (c) => redirectWith(c, '/admin/data', `${name} is written and verified.`);
 }
 
 /** Written to a file first, so that a failure is a message and not a download that stops short. */
-async function sendExport(c: Visit, format: ExportJob['format']): Promise<Response> {
+async function exportAll(c: Visit, progress: Progress, cleanUp: DisposableStack): Promise<Respond> {
   const { config, now } = c.var.registry;
-  using file = partialFile(join(config.server.data_dir, 'export'));
-  await runInThread('export', { config, format, target: file.path });
-  return await download(c, file.path, `tdrs-${format === 'csv' ? 'users-' : ''}${fileStamp(now())}.${format}`);
+  const format = c.req.query('format') === 'csv' ? 'csv' : 'jsonl';
+  const file = cleanUp.use(partialFile(join(config.server.data_dir, 'export')));
+  await runInThread('export', { config, format, target: file.path }, progress);
+  const name = `tdrs-${format === 'csv' ? 'users-' : ''}${fileStamp(now())}.${format}`;
+  return async (c) => {
+    // Once it is open, the file may be deleted.
+    const opened = await open(file.path);
+    return download(c, opened.createReadStream(), (await opened.stat()).size, name);
+  };
 }
 
-/** The file may be deleted as soon as this resolves. */
-async function download(c: Visit, path: string, name: string): Promise<Response> {
-  const file = await open(path);
+function download(c: Visit, stream: Readable, size: number, name: string): Response {
   const headers = {
     'Content-Type': 'application/octet-stream',
-    'Content-Length': `${(await file.stat()).size}`,
+    'Content-Length': `${size}`,
     'Content-Disposition': `attachment; filename="${name}"`,
   };
-  const stream = file.createReadStream();
+  // A browser that has left would never read it to its end.
+  if (c.env.outgoing.closed || c.req.method === 'HEAD') stream.destroy();
   c.env.outgoing.once('close', () => stream.destroy());
   return c.body(Readable.toWeb(stream) as ReadableStream, 200, headers);
 }

@@ -1,9 +1,11 @@
 import { Hono } from 'hono';
 import { Failure } from '../../runtime/failure.ts';
+import type { Progress } from '../../runtime/progress.ts';
 import { counted, grouped, sentence } from '../../text/words.ts';
 import type { CsvReport } from '../../transfer/csv-import.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { chosenScope, type Env, type Routes, scopeFor, type Visit } from '../context.ts';
+import { type Respond, runAsJob } from '../jobs.tsx';
 import { Input, PostForm, ProviderSelect } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, CodeBlock, Empty, LinkButton } from '../ui/parts.tsx';
@@ -20,33 +22,31 @@ const SAMPLE =
 
 export const importRoutes: Routes = new Hono<Env>()
   .get('/', (c) => show(c, uploadPage(c)))
-  .post('/', (c) => preview(c).catch((error) => showFailure(c, error)))
-  .post('/confirm', (c) => confirm(c).catch((error) => showFailure(c, error)));
+  .post('/', (c) => runAsJob(c, { title: 'Checking the file' }, (progress) => preview(c, progress).catch(showFailure)))
+  .post('/confirm', (c) => runAsJob(c, { title: 'Importing' }, (progress) => confirm(c, progress).catch(showFailure)));
 
-function showFailure(c: Visit, error: unknown): Response | Promise<Response> {
+function showFailure(error: unknown): Respond {
   if (!(error instanceof Failure)) throw error;
-  return show(c, uploadPage(c), 422, { tone: 'bad', text: error.message });
+  return (c) => show(c, uploadPage(c), 422, { tone: 'bad', text: error.message });
 }
 
-async function preview(c: Visit): Promise<Response> {
+async function preview(c: Visit, progress: Progress): Promise<Respond> {
   const scope = chosenScope(c);
   if (!c.var.upload?.size) throw new Failure('Choose a CSV file that is not empty.');
   const bytes = await c.var.upload.bytes();
-  const report = await runImport(scope, bytes, true);
-  if (report.problems.length > 0) return show(c, problemsPage(report), 422);
-  return show(c, previewPage(report, scope.provider.code, keepUpload(c.var.formToken, scope.provider.code, bytes)));
+  const report = await runImport(scope, bytes, true, progress);
+  if (report.problems.length > 0) return (c) => show(c, problemsPage(report), 422);
+  const token = keepUpload(c.var.formToken, scope.provider.code, bytes);
+  return (c) => show(c, previewPage(report, scope.provider.code, token));
 }
 
-async function confirm(c: Visit): Promise<Response> {
+async function confirm(c: Visit, progress: Progress): Promise<Respond> {
   const upload = takeUpload(c.var.formToken, c.var.form('upload'));
   if (!upload) throw new Failure('That file has been imported already, or has waited too long. Choose it again.');
-  const report = await runImport(scopeFor(c, upload.provider), upload.bytes, false);
-  if (report.problems.length > 0) return show(c, problemsPage(report), 422);
-  return redirectWith(
-    c,
-    '/admin/users',
-    `${counted(report.created, 'user')} created, and ${grouped(report.updated)} updated.`,
-  );
+  const report = await runImport(scopeFor(c, upload.provider), upload.bytes, false, progress);
+  if (report.problems.length > 0) return (c) => show(c, problemsPage(report), 422);
+  const notice = `${counted(report.created, 'user')} created, and ${grouped(report.updated)} updated.`;
+  return (c) => redirectWith(c, '/admin/users', notice);
 }
 
 function uploadPage(c: Visit): Markup {

@@ -1,6 +1,7 @@
 import { runInThread } from '../../db/thread.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { randomToken } from '../../registry/secrets/random.ts';
+import type { Progress } from '../../runtime/progress.ts';
 import { MINUTE } from '../../runtime/time.ts';
 import type { CsvReport } from '../../transfer/csv-import.ts';
 
@@ -30,6 +31,11 @@ export function takeUpload(session: string, token: string): Upload | undefined {
   return upload;
 }
 
-export function runImport({ config, provider, actor }: Scope, file: Uint8Array, dryRun: boolean): Promise<CsvReport> {
-  return runInThread('importCsv', { config, provider, actor, file, dryRun });
+export function runImport(
+  { config, provider, actor }: Scope,
+  file: Uint8Array,
+  dryRun: boolean,
+  progress: Progress,
+): Promise<CsvReport> {
+  return runInThread('importCsv', { config, provider, actor, file, dryRun }, progress);
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Hono } from 'hono';
 import { senderOfEntry } from '../../delivery/mail/letters.ts';
 import { queueTestMail } from '../../delivery/mail/queue.ts';
-import { type Entry, entryById, retry } from '../../delivery/outbox.ts';
+import { discard, type Entry, entryById, retry } from '../../delivery/outbox.ts';
 import { listOutbox } from '../../registry/reports/activity.ts';
 import { userById } from '../../registry/users/user.ts';
 import { checkEmail } from '../../registry/values.ts';
@@ -16,6 +16,7 @@ import {
   queryText,
   type Routes,
   requireVisible,
+  scopeFor,
   type Visit,
   windowOf,
 } from '../context.ts';
@@ -42,6 +43,30 @@ export const mailRoutes: Routes = new Hono<Env>()
     await db.write(() => retry(db, { kind: 'mail', id }, now()));
     return c.redirect(`/admin/mail/${id}`, 303);
   });
+
+addActions<Entry>(
+  mailRoutes,
+  '/:id',
+  {
+    load: mailIn,
+    scope: (c, mail) => scopeFor(c, mail.provider),
+    home: (mail) => [mail.subject, `/admin/mail/${mail.id}`],
+  },
+  {
+    discard: {
+      ask: ({ recipient }) => ({
+        title: 'Discard this message?',
+        text: `It will never be sent to ${recipient}. This cannot be undone.`,
+        button: 'Discard',
+        isDestructive: true,
+      }),
+      run: ({ db }, { id }) => [
+        discard(db, id) ? 'The message was discarded.' : 'The message has been delivered already.',
+        '/admin/mail',
+      ],
+    },
+  },
+);
 
 addActions(
   mailRoutes,
@@ -126,9 +151,12 @@ async function showMessage(c: Visit): Promise<Response> {
   const { db, config } = c.var.registry;
   const mail = await settledMail(c);
   const user = userById(db, mail.userId);
-  const actions = (mail.status === 'failed' || (config.smtp && mail.status === 'queued')) && (
-    <PostButton action={`/admin/mail/${mail.id}/retry`}>Retry now</PostButton>
-  );
+  const actions = mail.status !== 'delivered' && [
+    (mail.status === 'failed' || config.smtp) && (
+      <PostButton action={`/admin/mail/${mail.id}/retry`}>Retry now</PostButton>
+    ),
+    <LinkButton href={`/admin/mail/${mail.id}/discard`}>Discard</LinkButton>,
+  ];
   return show(
     c,
     <Page

@@ -29,7 +29,10 @@ export function LastError({ entry }: { entry: Entry }): Markup {
   return (
     <>
       {isConfined
-        ? entry.lastError.replace(/^Connecting to .*/s, 'Connecting to the mail server failed')
+        ? entry.lastError.replace(
+            /^(Connecting to|The greeting|Getting a token) .*/s,
+            'Connecting to the mail server failed',
+          )
         : entry.lastError}
     </>
   );

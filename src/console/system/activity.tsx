@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import { type Entry, retry } from '../../delivery/outbox.ts';
 import { listHistory, listOutbox } from '../../registry/reports/activity.ts';
-import { counted } from '../../text/words.ts';
+import { counted, maskedUrl } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { type Env, queryText, type Routes, type Visit, visibleProviders, windowOf } from '../context.ts';
 import { DeliveryBadge, STATUS_CHOICES } from '../mail/table.tsx';
@@ -11,7 +11,7 @@ import { Card, Empty, Time } from '../ui/parts.tsx';
 import { type Markup, show, useView } from '../ui/render.tsx';
 import { Pager, Table, useProviderColumn } from '../ui/table.tsx';
 import { HistoryTable } from './history-table.tsx';
-import { maskedUrl, systemTabs } from './parts.ts';
+import { systemTabs } from './parts.ts';
 
 export const activityRoutes: Routes = new Hono<Env>()
   .get('/history', showHistory)

@@ -13,9 +13,3 @@ export function systemTabs(c: Visit): Link[] {
     ['History', '/admin/system/history'],
   ];
 }
-
-/** A URL's password and query may be secrets. */
-export function maskedUrl(text: string): string {
-  const { protocol, host, pathname, search, username } = new URL(text);
-  return `${protocol}//${username ? '••••@' : ''}${host}${pathname}${search ? '?••••' : ''}`;
-}

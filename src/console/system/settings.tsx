@@ -6,13 +6,13 @@ import { listAdmins } from '../../registry/admins/accounts.ts';
 import { countUsers } from '../../registry/reports/tallies.ts';
 import { HOUR, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
-import { counted } from '../../text/words.ts';
+import { counted, maskedUrl } from '../../text/words.ts';
 import { addressOf, type Env, maySee, type Routes, requireUnconfined, type Visit } from '../context.ts';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Facts, Prose, Time } from '../ui/parts.tsx';
-import { type Markup, show } from '../ui/render.tsx';
+import { type Markup, show, useView } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
-import { maskedUrl, systemTabs } from './parts.ts';
+import { systemTabs } from './parts.ts';
 
 export const settingsRoutes: Routes = new Hono<Env>()
   .get('/', (c) => show(c, aboutPage(c)))
@@ -36,8 +36,8 @@ function aboutPage(c: Visit): Markup {
             The server sees you coming from <code>{address}</code>. {caller}
           </p>
           <p class="hint">
-            If that is your proxy's address and not yours, the proxy must set <code>X-Forwarded-For</code> and be listed
-            in <code>trusted_proxies</code>.
+            If that is your proxy's address and not yours, the proxy must set{' '}
+            <code>{registry.config.server.proxy_header}</code> and be listed in <code>trusted_proxies</code>.
           </p>
         </div>
       </Card>
@@ -72,39 +72,62 @@ function aboutPage(c: Visit): Markup {
 
 function settingsPage(c: Visit): Markup {
   requireUnconfined(c);
-  const { file, server, settings, smtp, backup, tdns, webhooks } = c.var.registry.config;
+  const { file, hasFile, server, settings, smtp, backup, tdns, webhooks } = c.var.registry.config;
   const duration = (time: number): string =>
     time === 0 ? 'off' : time % HOUR === 0 ? `${time / HOUR}h` : `${time / SECOND}s`;
   return (
     <Page title="System" tabs={systemTabs(c)}>
       <p class="muted">
-        These are in force, from <code>{file}</code>. To change one, edit that file and send the server SIGHUP.
+        These are in force. A change to a variable takes a restart.{' '}
+        {hasFile && (
+          <>
+            The file is <code>{file}</code>; after a change to it, send the server SIGHUP.
+          </>
+        )}
       </p>
       <Card title="[server]">
-        <Settings table={schema.server} values={{ ...server, listen: `${server.listen.host}:${server.listen.port}` }} />
+        <Settings
+          path="server"
+          table={schema.server}
+          values={{ ...server, listen: `${server.listen.host}:${server.listen.port}` }}
+        />
       </Card>
       <Card title="[settings]" aside={<a href="/admin/system/providers">The rest, by provider</a>}>
-        <Settings table={schema.serverSettings} values={settings} />
+        <Settings path="settings" table={schema.serverSettings} values={settings} />
       </Card>
       {smtp && (
         <Card title="[smtp]">
-          <Settings table={schema.smtp} values={smtp} />
+          <Settings path="smtp" table={schema.smtp} values={smtp} />
+        </Card>
+      )}
+      {smtp?.oauth2 && (
+        <Card title="[smtp.oauth2]">
+          <Settings
+            path="smtp.oauth2"
+            table={schema.oauth2}
+            values={{ ...smtp.oauth2, token_url: maskedUrl(smtp.oauth2.token_url) }}
+          />
         </Card>
       )}
       <Card title="[backup]">
         <Settings
+          path="backup"
           table={schema.backup}
           values={{ ...backup, every: duration(backup.every), command_timeout: duration(backup.command_timeout) }}
         />
       </Card>
       {tdns && (
         <Card title="[tdns]">
-          <Settings table={schema.tdns} values={{ ...tdns, peers: tdns.peers.map(maskedUrl) }} />
+          <Settings path="tdns" table={schema.tdns} values={{ ...tdns, peers: tdns.peers.map(maskedUrl) }} />
         </Card>
       )}
-      {webhooks.map((webhook) => (
+      {webhooks.map((webhook, index) => (
         <Card title="[[webhooks]]">
-          <Settings table={schema.webhook} values={{ ...webhook, url: maskedUrl(webhook.url) }} />
+          <Settings
+            path={`webhooks.${index}`}
+            table={schema.webhook}
+            values={{ ...webhook, url: maskedUrl(webhook.url) }}
+          />
         </Card>
       ))}
     </Page>
@@ -127,10 +150,10 @@ function providersPage(c: Visit): Markup {
     <Page title="System" tabs={systemTabs(c)}>
       {[...registry.config.providers.values()].map((provider) => (
         <Card title={`[providers.${provider.code}]`} aside={aside(provider)}>
-          <Settings table={schema.provider} values={provider} />
+          <Settings path={`providers.${provider.code}`} table={schema.provider} values={provider} />
           <details class="inset">
             <summary>The settings in force for {provider.code}</summary>
-            <Settings table={schema.providerSettings} values={provider} />
+            <Settings path={`providers.${provider.code}`} table={schema.providerSettings} values={provider} />
           </details>
         </Card>
       ))}
@@ -138,7 +161,13 @@ function providersPage(c: Visit): Markup {
   );
 }
 
-function Settings({ table, values }: { table: schema.Table; values: object }): Markup {
+function Settings({ path, table, values }: { path: string; table: schema.Table; values: object }): Markup {
+  const { origins } = useView().c.var.registry.config;
+  const originOf = (key: string): string => {
+    const inherited = key in schema.providerSettings ? origins.get(`settings.${key}`) : undefined;
+    const origin = origins.get(`${path}.${key}`) ?? origins.get(`${path}.${key}_file`) ?? inherited;
+    return origin ? `from ${origin === 'file' ? 'the file' : origin}` : 'the default';
+  };
   const rows = Object.entries(table).map(([key, setting]) => ({
     key,
     ...(schema.explanations.get(setting) as schema.Explanation),
@@ -146,7 +175,13 @@ function Settings({ table, values }: { table: schema.Table; values: object }): M
   const shown = ({ key, secret }: (typeof rows)[number]): Markup => {
     const value = (values as Record<string, unknown>)[key];
     const text = value === undefined ? '' : [value instanceof AddressList ? value.entries : value].flat().join(', ');
-    return text === '' ? <span class="muted">not set</span> : <code>{secret ? '••••••••' : text}</code>;
+    if (text === '') return <span class="muted">not set</span>;
+    return (
+      <>
+        <code>{secret ? '••••••••' : text}</code>
+        <small>{originOf(key)}</small>
+      </>
+    );
   };
   return (
     <Table

@@ -1,6 +1,6 @@
 import { domainToASCII } from 'node:url';
 import type { Config, Smtp } from '../../config/config.ts';
-import type { Carrier } from '../courier.ts';
+import type { Carrier } from '../carrier.ts';
 import { type Letter, senderOfEntry } from './letters.ts';
 import { SmtpSession } from './smtp.ts';
 

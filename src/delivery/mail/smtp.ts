@@ -1,24 +1,10 @@
-// The only file that touches smtp-client, whose sharp edges are named where they are avoided.
-import type { EventEmitter } from 'node:events';
-import { isIP } from 'node:net';
-import { SMTPClient } from 'smtp-client';
 import type { Smtp } from '../../config/config.ts';
-import { causeOf, codeOf } from '../../runtime/failure.ts';
-import { SECOND } from '../../runtime/time.ts';
-import { Rejection } from '../courier.ts';
-
-/** What we use of the client. Its own types lack most of this. */
-interface Client extends EventEmitter {
-  connect(): Promise<string>;
-  greet(): Promise<string>;
-  ehlo(): Promise<string>;
-  secure(): Promise<void>;
-  isLastReply(line: string): boolean;
-  hasExtension(name: string): boolean;
-  getAuthMechanisms(): string[];
-  write(data: string, options: { handler: (line: string) => void }): Promise<string>;
-  _socket: { destroy(): void } | null;
-}
+import { causeOf, codeOf, isUnknownAuthority } from '../../runtime/failure.ts';
+import { MINUTE, SECOND } from '../../runtime/time.ts';
+import { EntryRefused } from '../carrier.ts';
+import { SmtpConnection } from './connection.ts';
+import { accessToken, forgetToken } from './oauth2.ts';
+import { judgeRefusal, type Stage } from './replies.ts';
 
 export interface Envelope {
   from: string;
@@ -26,38 +12,43 @@ export interface Envelope {
   message: string;
 }
 
-const DEADLINE = 30 * SECOND;
-/** A mail server may scan a message for minutes before it answers, and giving up early would send it twice. */
-const PATIENCE_AFTER_DATA = 20;
+/** As in RFC 5321, section 4.5.3.2. */
+export const SMTP_TIMEOUTS = { command: 5 * MINUTE, data: 2 * MINUTE, endOfData: 10 * MINUTE };
+/** How long a stop waits for the reply to a message that is already sent. Without it, the message is sent twice. */
+const STOP_TIMEOUT = 90 * SECOND;
 const SENDER_STEP = 'The sender (MAIL FROM)';
 const NON_ASCII = /[^\0-\x7f]/;
 
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
+const textOf = (lines: string[]): string => lines.join(' ').slice(0, 500);
 
-/** One connection to the mail server, opened on first use. Each error names the step that failed. */
+/** One conversation with the mail server, begun on first use. Each error names the step that failed. */
 export class SmtpSession {
   readonly #smtp: Smtp;
   readonly #signal: AbortSignal | undefined;
-  readonly #deadline: number;
-  #client: Client | undefined;
+  readonly #timeouts: typeof SMTP_TIMEOUTS;
+  #connection: SmtpConnection | undefined;
+  /** The keywords of the reply to EHLO, each with its parameters, in upper case. */
+  #extensions: string[][] = [];
   #step = '';
-  #setDeadline: (milliseconds: number) => void = () => {};
+  #awaitsFinalReply = false;
 
-  constructor(smtp: Smtp, signal?: AbortSignal, deadline: number = DEADLINE) {
+  constructor(smtp: Smtp, signal?: AbortSignal, timeouts: typeof SMTP_TIMEOUTS = SMTP_TIMEOUTS) {
     this.#smtp = smtp;
     this.#signal = signal;
-    this.#deadline = deadline;
+    this.#timeouts = timeouts;
   }
 
   /** Connects, secures the line and signs in, without sending anything. */
-  verify(): Promise<void> {
-    return this.#exchange(async () => {});
+  async verify(): Promise<{ certificateExpiresAt?: number }> {
+    await this.#exchange(async () => {});
+    return { certificateExpiresAt: this.#connection?.certificateExpiresAt };
   }
 
   async send(envelope: Envelope): Promise<void> {
-    const wasOpen = this.#client !== undefined;
+    const wasOpen = this.#connection !== undefined;
     try {
-      await this.#exchange((client) => this.#transmit(client, envelope));
+      await this.#exchange(() => this.#transmit(envelope));
     } catch (error) {
       // Some mail servers hang up after each message, or after a few.
       if (wasOpen && this.#step === SENDER_STEP && !this.#signal?.aborted) return this.send(envelope);
@@ -66,118 +57,155 @@ export class SmtpSession {
   }
 
   async close(): Promise<void> {
-    if (this.#client) await this.#exchange((client) => this.#command(client, 'QUIT'), SECOND).catch(() => {});
+    await this.#connection?.send('QUIT', SECOND).catch(() => {});
     this.#drop();
   }
 
-  /** One deadline covers it all: the client's own timeouts are ignored in places, and crash the process in others. */
-  async #exchange(work: (client: Client) => Promise<unknown>, deadline: number = this.#deadline): Promise<void> {
-    const { promise: interrupted, reject } = Promise.withResolvers<never>();
+  async #exchange(work: () => Promise<void>): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
-    this.#setDeadline = (milliseconds) => {
-      clearTimeout(timer);
-      timer = setTimeout(() => reject(new Error(`no answer within ${milliseconds / SECOND} seconds`)), milliseconds);
+    const onAbort = (): void => {
+      const abort = (): void => this.#connection?.abort(new Error('tdrs is stopping'));
+      timer = setTimeout(abort, this.#awaitsFinalReply ? STOP_TIMEOUT : 0);
     };
-    this.#setDeadline(deadline);
-    const onAbort = (): void => reject(new Error('the server is stopping'));
+    this.#signal?.throwIfAborted();
     this.#signal?.addEventListener('abort', onAbort);
     try {
-      await Promise.race([interrupted, (this.#client ? Promise.resolve(this.#client) : this.#open()).then(work)]);
+      if (!this.#connection) await this.#open();
+      await work();
     } catch (error) {
       this.#drop();
-      const message = `${this.#step} failed: ${causeOf(error).trim()}${adviceOn(error)}`;
-      throw error instanceof Rejection ? new Rejection(error.verdict, message) : new Error(message);
+      const message = `${this.#step} failed: ${causeOf(error).trim()}${adviceOn(error, this.#smtp)}`;
+      throw error instanceof EntryRefused ? new EntryRefused(error.outcome, message) : new Error(message);
     } finally {
       clearTimeout(timer);
+      this.#awaitsFinalReply = false;
       this.#signal?.removeEventListener('abort', onAbort);
     }
   }
 
-  async #open(): Promise<Client> {
-    const { host, port, security, ca } = this.#smtp;
-    // Without servername there is no SNI.
-    const options = { host, port, secure: security === 'tls', ca, servername: isIP(host) ? undefined : host };
-    const client = new SMTPClient(options) as unknown as Client;
-    // Without a listener, a reset connection ends the process. The command in progress hears of it too.
-    client.on('error', () => {});
-    // The client would wait forever after a reply that is only a code, which SMTP allows.
-    client.isLastReply = (line) => line[3] !== '-';
-    this.#client = client;
+  async #open(): Promise<void> {
+    const { host, port, security } = this.#smtp;
+    this.#connection = new SmtpConnection(this.#smtp);
     this.#step = `Connecting to ${host}:${port}`;
-    await client.connect();
-    this.#step = 'The greeting (EHLO)';
-    await client.greet();
+    expectCode(2, await this.#connection.open(this.#timeouts.command));
+    await this.#greet();
     if (security === 'starttls') {
       this.#step = 'STARTTLS';
-      if (!client.hasExtension('STARTTLS')) {
-        throw new Error('the mail server does not offer it; set security in [smtp] to "tls" or "none"');
-      }
-      await client.secure();
-      await client.ehlo();
+      if (!this.#offered('STARTTLS'))
+        throw new Error('the mail server does not offer it on this port; set security in [smtp] to "tls" or "none"');
+      expectCode(2, await this.#send('STARTTLS'));
+      await this.#connection.startTls(this.#timeouts.command);
+      await this.#greet();
     }
-    await this.#signIn(client);
-    return client;
+    await this.#signIn();
   }
 
-  /** Written out, because the client's own AUTH prints a deprecation warning into the log. */
-  async #signIn(client: Client): Promise<void> {
-    const { username, password } = this.#smtp;
-    if (!username || !password) return;
+  async #greet(): Promise<void> {
+    const name = this.#smtp.helo_name;
+    this.#step = `The greeting (EHLO ${name})`;
+    const reply = await this.#send(`EHLO ${name}`);
+    // Only a server that does not know EHLO gets HELO. If that fails too, the first reply says more.
+    const tookHelo =
+      reply[0]?.startsWith('5') && (await this.#send(`HELO ${name}`).catch(() => []))[0]?.startsWith('2');
+    const lines = tookHelo ? [] : expectCode(2, reply).slice(1);
+    this.#extensions = lines.map((line) => line.slice(4).trim().toUpperCase().split(/[ =]+/));
+  }
+
+  #offered(keyword: string): string[] | undefined {
+    const lines = this.#extensions.filter(([first]) => first === keyword);
+    return lines.length > 0 ? lines.flat() : undefined;
+  }
+
+  async #signIn(): Promise<void> {
+    const { username, password, oauth2, security } = this.#smtp;
+    if (!username) return;
     this.#step = 'Signing in (AUTH)';
-    const offered = client.getAuthMechanisms();
-    let lines: string[];
-    if (offered.includes('PLAIN')) lines = [`AUTH PLAIN ${base64(`\0${username}\0${password}`)}`];
-    else if (offered.includes('LOGIN')) lines = ['AUTH LOGIN', base64(username), base64(password)];
-    else throw new Error('the mail server offers neither PLAIN nor LOGIN on this connection');
-    for (const line of lines) await this.#command(client, line);
+    const usable = oauth2 ? ['XOAUTH2'] : ['PLAIN', 'LOGIN'];
+    const method = usable.find((name) => this.#offered('AUTH')?.includes(name));
+    if (!method) {
+      const advice = security === 'none' && this.#offered('STARTTLS') ? '; set security in [smtp] to "starttls"' : '';
+      throw new Error(`the mail server does not offer ${usable.join(' or ')} on this connection${advice}`);
+    }
+    if (oauth2) return this.#signInWithToken(username, oauth2);
+    if (method === 'PLAIN') return this.#authenticate(`AUTH PLAIN ${base64(`\0${username}\0${password}`)}`);
+    await this.#authenticate('AUTH LOGIN', base64(username), base64(password ?? ''));
   }
 
-  async #transmit(client: Client, { from, to, message }: Envelope): Promise<void> {
-    this.#step = SENDER_STEP;
-    // The client sends addresses unchecked, and a line break in one would add a recipient.
-    if (/[\p{Cc}<>]/u.test(from + to)) throw new Rejection('never', 'an address holds a forbidden character');
-    const needsUtf8 = NON_ASCII.test(from + to);
-    if (needsUtf8 && !client.hasExtension('SMTPUTF8')) {
-      throw new Rejection('never', 'the mail server does not take addresses outside ASCII (SMTPUTF8)');
+  async #signInWithToken(username: string, oauth2: NonNullable<Smtp['oauth2']>): Promise<void> {
+    this.#step = `Getting a token from ${new URL(oauth2.token_url).host}`;
+    const { token, isCached } = await accessToken(oauth2, this.#signal);
+    this.#step = 'Signing in with the token (AUTH XOAUTH2)';
+    try {
+      // The server may explain a refusal in a challenge, which must be answered with an empty line.
+      await this.#authenticate(`AUTH XOAUTH2 ${base64(`user=${username}\x01auth=Bearer ${token}\x01\x01`)}`, '');
+    } catch (error) {
+      forgetToken(oauth2);
+      if (!isCached) throw error;
+      this.#drop();
+      await this.#open();
     }
-    await this.#command(client, `MAIL FROM:<${from}>${needsUtf8 ? ' SMTPUTF8' : ''}`, () => 'later');
+  }
+
+  /** Each further line answers a challenge. */
+  async #authenticate(first: string, ...answers: string[]): Promise<void> {
+    let reply = await this.#send(first);
+    for (const answer of answers) if (reply[0]?.startsWith('334')) reply = await this.#send(answer);
+    // Some servers quote the line that they refuse.
+    const secret = (answers.at(-1) || first.split(' ').at(-1)) as string;
+    expectCode(
+      2,
+      reply.map((line) => line.replaceAll(secret, '***')),
+    );
+  }
+
+  async #transmit({ from, to, message }: Envelope): Promise<void> {
+    this.#step = SENDER_STEP;
+    // A line break in an address would add a recipient.
+    if (/[\p{Cc}<>]/u.test(from + to)) throw new EntryRefused('fail', 'an address holds a forbidden character');
+    const needsUtf8 = NON_ASCII.test(from + to);
+    if (needsUtf8 && !this.#offered('SMTPUTF8'))
+      throw new EntryRefused('fail', 'the mail server does not take addresses outside ASCII (SMTPUTF8)');
+    expectCode(2, await this.#send(`MAIL FROM:<${from}>${needsUtf8 ? ' SMTPUTF8' : ''}`), 'sender');
     this.#step = 'The recipient (RCPT TO)';
-    await this.#command(client, `RCPT TO:<${to}>`, judgeRecipientRefusal);
+    expectCode(2, await this.#send(`RCPT TO:<${to}>`), 'recipient');
     this.#step = 'The message (DATA)';
-    await this.#command(client, 'DATA', () => 'later');
-    // The client's data() doubles only the first leading dot, so a later lone one would cut the mail short.
+    expectCode(3, await this.#send('DATA', this.#timeouts.data), 'recipient');
+    // A line with only a dot would end the message.
     const lines = message.replace(/\r?\n$/, '').split(/\r\n|\r|\n/);
     const data = lines.map((line) => (line.startsWith('.') ? `.${line}` : line)).join('\r\n');
-    this.#setDeadline(this.#deadline * PATIENCE_AFTER_DATA);
-    await this.#command(client, `${data}\r\n.`, (reply) => (reply.startsWith('5') ? 'never' : 'later'));
+    this.#awaitsFinalReply = true;
+    expectCode(2, await this.#send(`${data}\r\n.`, this.#timeouts.endOfData), 'message');
   }
 
-  async #command(client: Client, line: string, judge?: (reply: string) => Rejection['verdict']): Promise<void> {
-    const replies: string[] = [];
-    const code = await client.write(`${line}\r\n`, { handler: (reply) => replies.push(reply) });
-    if (/^[23]/.test(code)) return;
-    const reply = replies.join(' ').slice(0, 500);
-    throw judge ? new Rejection(judge(reply), reply) : new Error(reply);
+  #send(line: string, timeout: number = this.#timeouts.command): Promise<string[]> {
+    return (this.#connection as SmtpConnection).send(line, timeout);
   }
 
-  /** The client's close() clears its socket while listeners still need it, so an error that follows would throw. */
   #drop(): void {
-    this.#client?._socket?.destroy();
-    this.#client = undefined;
+    this.#connection?.abort();
+    this.#connection = undefined;
   }
 }
 
-/** A demand to sign in, or a refusal to relay or of our sender, is a fault in our settings and not in the address. */
-function judgeRecipientRefusal(reply: string): Rejection['verdict'] {
-  const withoutAddresses = reply.replace(/\S+@\S+/g, '');
-  const isOurFault = /^530|^5\d\d[ -]5\.(7\.|1\.[78]\b)|\bsender\b|\brelay(ing)?\b(?! recipient)/i.test(
-    withoutAddresses,
-  );
-  return reply.startsWith('5') && !isOurFault ? 'bounced' : 'later';
+/** Returns a reply whose code begins with this digit. Another reply is an outage, unless it is about a `stage`. */
+function expectCode(digit: 2 | 3, reply: string[], stage?: Stage): string[] {
+  if (reply[0]?.startsWith(`${digit}`)) return reply;
+  const outcome = stage ? judgeRefusal(stage, textOf(reply)) : 'outage';
+  throw outcome === 'outage' ? new Error(textOf(reply)) : new EntryRefused(outcome, textOf(reply));
 }
 
-function adviceOn(error: unknown): string {
-  if (/SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/.test(codeOf(error)))
-    return '; name its authority with ca_file in [smtp]';
-  return codeOf(error).startsWith('ERR_SSL_') ? '; check that security in [smtp] fits the port' : '';
+function adviceOn(error: unknown, { ca, security, username }: Smtp): string {
+  if (isUnknownAuthority(error)) {
+    return ca
+      ? '; ca_file in [smtp] must hold the root authority of its certificate, not only the one that issued it'
+      : '; name its root authority with ca_file in [smtp]';
+  }
+  if (codeOf(error) === 'ERR_TLS_CERT_ALTNAME_INVALID') return '; set host in [smtp] to a name on the certificate';
+  if (codeOf(error).startsWith('ERR_SSL_') && security === 'tls')
+    return '; set security in [smtp] to "starttls", or port to 465';
+  const reply = causeOf(error);
+  if (!/^[45]\d\d/.test(reply)) return '';
+  if (/\bstarttls\b/i.test(reply) && security === 'none') return '; set security in [smtp] to "starttls"';
+  if (/\b(helo|ehlo)\b/i.test(reply)) return '; check helo_name in [smtp]';
+  return !username && /\bauth/i.test(reply) ? '; set username and password in [smtp]' : '';
 }

@@ -1,19 +1,23 @@
 import { createHmac } from 'node:crypto';
 import { post } from '../../client/post.ts';
 import type { Webhook } from '../../config/config.ts';
-import { SECOND } from '../../runtime/time.ts';
+import { withAuthorityAdvice } from '../../runtime/failure.ts';
+import { DAY, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
-import { type Carrier, Rejection } from '../courier.ts';
+import { type Carrier, EntryRefused, PauseRequested } from '../carrier.ts';
 import { receiversOf } from './queue.ts';
 
 const DEADLINE = 15 * SECOND;
+const LONGEST_PAUSE = DAY;
+/** These are about the receiver's load, so its other events wait too. */
+const OVERLOADED = [429, 502, 503, 504];
 
 /** Signs as the Standard Webhooks specification says, with the secret in force now. */
 export function webhookCarrier(webhooks: Webhook[], signal: AbortSignal): Carrier {
   return {
     async deliver({ lane, provider, messageId, body }) {
       const webhook = receiversOf(webhooks, provider).find(({ url }) => url === lane);
-      if (!webhook) throw new Rejection('never', `this URL no longer gets the events of ${provider}`);
+      if (!webhook) throw new EntryRefused('fail', `this URL no longer gets the events of ${provider}`);
       const timestamp = Math.floor(Date.now() / SECOND);
       const key = Buffer.from(webhook.secret.replace(/^whsec_/, ''), 'base64');
       const signature = createHmac('sha256', key).update(`${messageId}.${timestamp}.${body}`).digest('base64');
@@ -24,13 +28,19 @@ export function webhookCarrier(webhooks: Webhook[], signal: AbortSignal): Carrie
         'webhook-timestamp': timestamp,
         'webhook-signature': `v1,${signature}`,
       };
-      const { status } = await post(new URL(lane), body, {
-        headers,
-        signal,
-        deadline: DEADLINE,
-        maxReplyBytes: 1024 * 1024,
+      const options = { headers, signal, deadline: DEADLINE, ignoresBody: true };
+      const reply = await post(new URL(lane), body, options).catch((error) => {
+        throw withAuthorityAdvice(error);
       });
-      if (status < 200 || status > 299) throw new Rejection('later', `the receiver answered HTTP ${status}`);
+      if (reply.status < 200 || reply.status > 299) throw errorFor(reply.status, reply.headers['retry-after']);
     },
   };
+}
+
+function errorFor(status: number, retryAfter = ''): Error {
+  const message = `the receiver answered HTTP ${status}`;
+  if (status === 410) return new PauseRequested(undefined, message);
+  const wait = /^\d+$/.test(retryAfter) ? Number(retryAfter) * SECOND : Date.parse(retryAfter) - Date.now();
+  if (wait > 0) return new PauseRequested(Math.min(wait, LONGEST_PAUSE), message);
+  return OVERLOADED.includes(status) ? new Error(message) : new EntryRefused('retry', message);
 }

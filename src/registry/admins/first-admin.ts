@@ -9,15 +9,19 @@ export const SETUP_MINUTES = 30;
 export class SetupTicket {
   readonly token: string = randomToken();
   readonly #registry: Registry;
-  #expiresAt: number;
+  readonly #issuedAt: number;
+  #isSpent: boolean;
 
   constructor(registry: Registry) {
     this.#registry = registry;
-    this.#expiresAt = hasAdmins(registry.db) ? 0 : registry.now() + SETUP_MINUTES * MINUTE;
+    this.#issuedAt = registry.now();
+    this.#isSpent = hasAdmins(registry.db);
   }
 
   get isOpen(): boolean {
-    return this.#registry.now() < this.#expiresAt && !hasAdmins(this.#registry.db);
+    // In both directions, so that a clock that is set back does not keep it open.
+    const age = Math.abs(this.#registry.now() - this.#issuedAt);
+    return !this.#isSpent && age < SETUP_MINUTES * MINUTE && !hasAdmins(this.#registry.db);
   }
 
   admits(token: string): boolean {
@@ -26,6 +30,6 @@ export class SetupTicket {
 
   /** So that removing the last account does not bring the link back to life. */
   spend(): void {
-    this.#expiresAt = 0;
+    this.#isSpent = true;
   }
 }

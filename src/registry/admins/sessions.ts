@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { Database } from '../../db/database.ts';
 import { HOUR } from '../../runtime/time.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry } from '../scope.ts';
@@ -29,4 +30,10 @@ export function adminOfSession({ db, now }: Registry, token: string): Admin | un
 
 export function closeSession({ db }: Registry, token: string): void {
   db.run('DELETE FROM admin_sessions WHERE token_hash = ?', hashOf(token));
+}
+
+/** After the clock has been set back. */
+export function shortenSessions(db: Database, now: number): void {
+  const latest = now + SESSION_LIFETIME;
+  db.run('UPDATE admin_sessions SET expires_at = ? WHERE expires_at > ?', latest, latest);
 }

@@ -37,6 +37,14 @@ export function unlock({ db }: Registry, { subject }: Lock): void {
   db.run('DELETE FROM failed_attempts WHERE subject = ?', subject);
 }
 
+/** After the clock has been set back: moves each subject's tries so that the last of them is now. */
+export function shortenLocks(db: Database, now: number): void {
+  const sql = `UPDATE failed_attempts SET at = at - lead FROM (
+      SELECT subject AS ahead, max(at) - ? AS lead FROM failed_attempts GROUP BY subject
+    ) WHERE subject = ahead AND lead > 0`;
+  db.run(sql, now);
+}
+
 /**
  * Tries a secret and returns whether it is right; a wrong one is counted in a commit of its own.
  * Verdicts are given one at a time, each after a second look at the lock, so parallel tries gain nothing.

@@ -19,7 +19,7 @@ export function setEmail(scope: Scope, user: User, text: string): void {
   if (email === from) return;
   if (fold(email) !== fold(from)) {
     voidCodes(db, user);
-    db.update('users', user, { temporaryPassword: null, mailbounced: 0 });
+    db.update<User & { isBounceOurs?: 0 }>('users', user, { temporaryPassword: null, mailbounced: 0, isBounceOurs: 0 });
   }
   db.update<User & { emailKey?: string }>('users', user, { email, emailKey: fold(email) });
   record(scope, 'user.email_changed', { user, details: { from, to: email } });
@@ -44,14 +44,12 @@ export function confirmEmailChange(scope: Scope, user: User, given: string): voi
   setEmail(scope, user, newEmail);
 }
 
-/** A refused address marks the user only if it is the one they have now. */
-export function noteBounce(registry: Registry, { userId, recipient }: Entry): void {
-  const user = userById(registry.db, userId);
-  if (!user || fold(user.email) !== fold(recipient)) return;
-  setCapability(
-    scopeOf(registry, providerOf(registry.config, user.provider), 'mail server'),
-    user,
-    'mailbounced',
-    true,
-  );
+/** Only the address that the user has now counts. A delivery does not clear a flag that the provider has set. */
+export function noteMailResult(registry: Registry, { userId, recipient }: Entry, hasBounced: boolean): void {
+  const { db, config } = registry;
+  const user = userById(db, userId);
+  if (!user || fold(user.email) !== fold(recipient) || Boolean(user.mailbounced) === hasBounced) return;
+  if (!hasBounced && !db.value('SELECT is_bounce_ours FROM users WHERE id = ?', user.id)) return;
+  setCapability(scopeOf(registry, providerOf(config, user.provider), 'mail server'), user, 'mailbounced', hasBounced);
+  if (hasBounced) db.run('UPDATE users SET is_bounce_ours = 1 WHERE id = ?', user.id);
 }
