@@ -1,7 +1,7 @@
 -- The whole current schema of tdrs.db. A new database is made from this file.
 --
 -- Times are Unix milliseconds. A column named *_key holds its neighbour folded by Unicode rules, because NOCASE folds
--- only ASCII. Providers live in the configuration file, so `provider` is a bare code. AUTOINCREMENT marks the ids
+-- only ASCII; in an address, the domain is folded by IDNA's rules. Providers live in the configuration file, so `provider` is a bare code. AUTOINCREMENT marks the ids
 -- that others see, which must never be used twice.
 
 CREATE TABLE users (
@@ -15,7 +15,7 @@ CREATE TABLE users (
   auth_id            TEXT NOT NULL DEFAULT '',
   department         TEXT NOT NULL DEFAULT '',
   language           TEXT NOT NULL,
-  password_hash      TEXT, -- argon2id in PHC form; NULL while no password works
+  password_hash      TEXT, -- argon2id in PHC form, or 'imported:' and another system's; NULL while no password works
   temporary_password TEXT, -- in clear, since every sendpassword must mail the same one
   activated          INTEGER NOT NULL CHECK (activated IN (0, 1)),
   disabled           INTEGER NOT NULL DEFAULT 0 CHECK (disabled IN (0, 1)),
@@ -37,31 +37,16 @@ CREATE UNIQUE INDEX users_by_reference ON users (reference, provider) WHERE refe
 CREATE UNIQUE INDEX users_by_auth_id ON users (auth_id, provider) WHERE auth_id <> '';
 CREATE INDEX users_by_provider ON users (provider);
 CREATE INDEX users_by_status ON users (status);
+CREATE INDEX users_with_foreign_hash ON users (provider) WHERE password_hash GLOB 'imported:*';
 
--- user_search finds *text* in names and addresses without a scan, and is derived from users by the triggers below.
--- Its words are the runs of five characters, in hex so that any character can be part of one. SQLite's own trigrams
--- are too common among a million users: a search then takes time in proportion to their number.
-CREATE VIEW user_runs (id, runs) AS SELECT id, (
-  WITH RECURSIVE tails (tail) AS (
-    SELECT username_key || ' ' || email_key UNION ALL SELECT substr(tail, 2) FROM tails WHERE length(tail) > 3
-  ) SELECT group_concat(hex(substr(tail, 1, 5)), ' ') FROM tails
-) FROM users;
-CREATE VIRTUAL TABLE user_search USING fts5 (
-  runs, content = 'user_runs', content_rowid = 'id', tokenize = 'ascii', detail = 'none', columnsize = 0
-);
-INSERT INTO user_search (user_search, rank) VALUES ('secure-delete', 1); -- a removed name leaves the file
-CREATE TRIGGER user_search_insert AFTER INSERT ON users BEGIN
-  INSERT INTO user_search (rowid, runs) SELECT id, runs FROM user_runs WHERE id = new.id;
-END;
-CREATE TRIGGER user_search_delete BEFORE DELETE ON users BEGIN
-  INSERT INTO user_search (user_search, rowid, runs) SELECT 'delete', id, runs FROM user_runs WHERE id = old.id;
-END;
-CREATE TRIGGER user_search_before_update BEFORE UPDATE OF username_key, email_key ON users BEGIN
-  INSERT INTO user_search (user_search, rowid, runs) SELECT 'delete', id, runs FROM user_runs WHERE id = old.id;
-END;
-CREATE TRIGGER user_search_after_update AFTER UPDATE OF username_key, email_key ON users BEGIN
-  INSERT INTO user_search (rowid, runs) SELECT id, runs FROM user_runs WHERE id = new.id;
-END;
+-- The search index, which is derived from users and licences; see src/db/search-index.ts. Its words are the runs of
+-- five characters. SQLite's own trigrams are too common among a million users: a search would take time in proportion
+-- to their number.
+CREATE TABLE search_texts (id INTEGER PRIMARY KEY, text TEXT NOT NULL) STRICT; -- what the index holds
+CREATE VIRTUAL TABLE search_index USING fts5 (words, content = '', tokenize = 'ascii', detail = 'none', columnsize = 0);
+INSERT INTO search_index (search_index, rank) VALUES ('secure-delete', 1); -- a removed name leaves the file
+CREATE TABLE search_progress (last_entry_id INTEGER NOT NULL) STRICT; -- how far it has followed the history
+INSERT INTO search_progress VALUES (0);
 
 -- A user can be referred once from another provider, and that does not use up the referral within their own.
 CREATE TABLE referrals (
@@ -73,7 +58,7 @@ CREATE TABLE referrals (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX referrals_by_inviter ON referrals (inviter_id);
 
--- A licence is never removed: deleting one sets its status.
+-- Deleting a licence sets its status. The only one that is ever removed is an unused free default that an import replaces.
 CREATE TABLE licenses (
   id                 INTEGER PRIMARY KEY AUTOINCREMENT,
   provider           TEXT NOT NULL,
@@ -95,10 +80,12 @@ CREATE TABLE licenses (
   temporary_password TEXT,
   created_at         INTEGER NOT NULL,
   reminded_until     TEXT, -- the day up to which its reminders are done; NULL if no license.expired is still to come
+  import_digest      TEXT, -- of the CSV row without a key that made it, so that the row is known again
   CHECK (used >= 0 AND (seat_limit = 0 OR used <= seat_limit)),
   CHECK (NOT is_default OR (owner_id IS NOT NULL AND product = 'client'))
 ) STRICT;
-CREATE UNIQUE INDEX licenses_by_key ON licenses (key);
+CREATE UNIQUE INDEX licenses_by_key ON licenses (key COLLATE NOCASE);
+CREATE UNIQUE INDEX licenses_by_import ON licenses (import_digest) WHERE import_digest IS NOT NULL;
 CREATE INDEX licenses_by_owner ON licenses (owner_id);
 CREATE UNIQUE INDEX licenses_one_default ON licenses (owner_id) WHERE is_default = 1;
 CREATE INDEX licenses_by_reference ON licenses (reference, provider) WHERE reference <> '';
@@ -149,7 +136,19 @@ CREATE TABLE codes (
 CREATE INDEX codes_by_user ON codes (user_id);
 CREATE INDEX codes_by_device ON codes (device_id) WHERE device_id IS NOT NULL;
 
--- Wrong passwords, for the lock-out. A subject is 'user:12', 'license:3' or 'console:…'.
+-- Mailed links that set the password of a user or a licence.
+CREATE TABLE password_links (
+  code_hash  TEXT PRIMARY KEY,
+  user_id    INTEGER REFERENCES users ON DELETE CASCADE,
+  license_id INTEGER REFERENCES licenses,
+  proof      TEXT, -- a hash of the code and the temporary password, with which the link ends; NULL once it is used
+  created_at INTEGER NOT NULL,
+  lifetime   INTEGER NOT NULL
+) STRICT;
+CREATE INDEX password_links_by_user ON password_links (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX password_links_by_license ON password_links (license_id) WHERE license_id IS NOT NULL;
+
+-- Wrong passwords, for the lock-out. A subject is 'user:12', 'user:12:temporary', 'license:3' or 'console:…'.
 CREATE TABLE failed_attempts (
   id      INTEGER PRIMARY KEY,
   subject TEXT NOT NULL,

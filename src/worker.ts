@@ -28,7 +28,10 @@ const TASKS = {
   restore: lazy(async () => (await import('./backup/restore.ts')).restoreBackup),
   export: lazy(async () => (await import('./transfer/write-out.ts')).exportToFile),
   import: lazy(async () => (await import('./transfer/import.ts')).importExport),
-  importCsv: lazy(async () => (await import('./transfer/csv-import.ts')).importCsv),
+  importCsv: lazy(async () => (await import('./transfer/csv/import.ts')).importCsv),
+  csvHeadings: lazy(async () => (await import('./transfer/csv/read.ts')).firstHeadings),
+  bcrypt: async ({ password, hash }: { password: string; hash: string }): Promise<boolean> =>
+    (await import('bcryptjs')).compareSync(password, hash),
   findLeftovers: lazy(async () => (await import('./db/leftovers.ts')).findLeftovers),
   checkpoint: (file: string): void => {
     checkpointing ??= connect(file, { fileMustExist: true }).exec('PRAGMA synchronous = FULL');
@@ -42,8 +45,8 @@ const TASKS = {
 
 export type Tasks = typeof TASKS;
 
-/** These begin with `takeSnapshot`, which must be quick. They lower their priority after it. */
-const STARTS_URGENT: (keyof Tasks)[] = ['stageBackup', 'export'];
+/** A user waits for a login. The others begin with `takeSnapshot`, which must be quick, and lower their priority after it. */
+const STARTS_URGENT: (keyof Tasks)[] = ['bcrypt', 'stageBackup', 'export'];
 
 adoptAddon(workerData.addon);
 

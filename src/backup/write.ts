@@ -6,6 +6,8 @@ import { basename, dirname, join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { copyFailure, withConnection } from '../db/connection.ts';
 import { databaseFile } from '../db/data-folder.ts';
+import { schemaVersionOf } from '../db/format.ts';
+import { indexUsers } from '../db/search-index.ts';
 import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
 import { verifyDatabase } from '../db/verify.ts';
 import { codeOf, Failure } from '../runtime/failure.ts';
@@ -62,6 +64,11 @@ export function stageBackup(job: Job, progress: Progress): string {
     withConnection(path, {}, (copy) => {
       copy.exec("DELETE FROM notes WHERE name = 'backup_failure'");
       copy.prepare("REPLACE INTO notes VALUES ('backup_made_at', ?)").run(String(at));
+      // Users who were removed in the last seconds must not live on in the search index of a backup.
+      if (schemaVersionOf(copy) > 1) {
+        const removed = copy.prepare<[], number>('SELECT user_id FROM erasures').pluck().all();
+        copy.exec('PRAGMA secure_delete = ON').transaction(indexUsers)(copy, removed);
+      }
       verifyDatabase(copy, `The copy of ${databaseFile(config)}`);
     });
     staged.move();

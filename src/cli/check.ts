@@ -16,6 +16,7 @@ import { foreignOwnerOf } from '../runtime/files.ts';
 import { MINUTE } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';
 import {
+  accountFindings,
   certificateFinding,
   databaseBytes,
   diskFinding,
@@ -101,6 +102,7 @@ async function checkDatabase(config: Config): Promise<Finding[]> {
       { level: 'ok', topic: 'database', text },
       ...serverFindings(registry),
       ...upgradeFindings(registry),
+      ...accountFindings(registry),
       backupFinding(config, { ...backups, failure: readNote(db, 'backup_failure') }, Date.now()),
       ...outboxFindings(registry),
     ];

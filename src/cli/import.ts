@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isSqliteFile } from '../backup/restore.ts';
 import type { Config } from '../config/config.ts';
 import { prepareDataFolder } from '../db/data-folder.ts';
@@ -9,6 +9,8 @@ import { providerByCode } from '../registry/providers/acting.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import { partialFile, readStart, type Source, writePieces } from '../runtime/files.ts';
 import { byteSize, counted, grouped, sentence } from '../text/words.ts';
+import type { Mapping } from '../transfer/csv/header.ts';
+import type { CsvOptions } from '../transfer/csv/import.ts';
 import { looksLikeExport } from '../transfer/import.ts';
 import { versionOnDisk } from '../upkeep/prepare-database.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
@@ -16,9 +18,8 @@ import { printReplacement } from './restore.ts';
 import { print, printable, tell } from './terminal.ts';
 import { configOf, ensureDatabase, verb } from './verb.ts';
 
-interface ImportOptions {
+interface ImportOptions extends CsvOptions {
   provider?: string;
-  dryRun?: boolean;
 }
 
 const MAX_PIPED_BYTES = 256 * 1024 * 1024;
@@ -26,12 +27,26 @@ const MAX_PIPED_BYTES = 256 * 1024 * 1024;
 export function importVerb(): Command {
   return verb(
     'import',
-    'Read an export into an empty database, or a CSV of users into any, also while the server runs.',
+    'Read an export into an empty database, or a CSV of users or licences into any, also while the server runs.',
     'tdrs import all.jsonl',
     'tdrs import users.csv --provider ACME --dry-run',
+    'tdrs import staff.csv --map "Work address=Email" --invite',
+    'tdrs import licenses.csv --date-order dmy',
   )
     .argument('<file>', 'an export or a CSV file; - for standard input')
-    .option('--provider <code>', "with CSV: whose users they are (default: the default provider's)")
+    .option('--provider <code>', "with CSV: whose they are (default: the default provider's)")
+    .option(
+      '--map <heading=column>',
+      'with CSV: what a heading means; "heading=" leaves it out; repeat it for more',
+      addMapping,
+    )
+    .option(
+      '--encoding <name>',
+      'with CSV: its encoding, such as windows-1251 (default: UTF-8, UTF-16 or Windows-1252)',
+    )
+    .addOption(new Option('--date-order <order>', 'with CSV: how to read 01/02/2027').choices(['dmy', 'mdy']))
+    .option('--update-status', 'with CSV: also change the status of users and licences that exist')
+    .option('--invite', 'with CSV: mail each new user who has no password a link that sets one')
     .option('--dry-run', 'check the file and say what would change')
     .action(async (path: string, options: ImportOptions, command: Command) => {
       const config = configOf(command);
@@ -43,6 +58,12 @@ export function importVerb(): Command {
       const source = await readPipe(path === '-' ? process.stdin : createReadStream(path), spool.path);
       await importFile(config, source, options, command);
     });
+}
+
+function addMapping(text: string, earlier: Mapping = []): Mapping {
+  const at = text.lastIndexOf('=');
+  if (at < 1) throw new InvalidArgumentError('It must look like "Their heading=Email".');
+  return [...earlier, [text.slice(0, at).trim(), text.slice(at + 1).trim()]];
 }
 
 /** An export can be large, and goes to `spool`. Anything else may hold passwords, and stays in memory. */
@@ -80,39 +101,33 @@ async function importFile(config: Config, file: Source, options: ImportOptions, 
   if (isSqliteFile(file)) throw new Failure('That is a backup. Put it in place with "tdrs restore".');
   if (readStart(file, 2).toString('hex') === '1f8b')
     throw new Failure('That file is compressed. Unpack it, or pipe it: zcat FILE | tdrs import -');
-  if (typeof file !== 'string' || !looksLikeExport(file)) return importUsers(config, file, options);
-  if (options.provider) command.error('--provider goes with a CSV file; an export names its providers itself.');
+  if (typeof file !== 'string' || !looksLikeExport(file)) return importList(config, file, options);
+  if (Object.keys(options).some((option) => option !== 'dryRun'))
+    command.error('--provider and the other options, except --dry-run, go with a CSV file. This is an export.');
   const result = await runLong('import', {
     config,
     source: file,
     dryRun: options.dryRun,
   });
+  if (result.warning) tell(printable(result.warning));
   if (options.dryRun) print(`The export is whole, and holds ${counted(result.users, 'user')}. Nothing was changed.`);
   else printReplacement('Imported', result);
 }
 
-async function importUsers(
-  config: Config,
-  file: Source,
-  { provider: code, dryRun = false }: ImportOptions,
-): Promise<void> {
+async function importList(config: Config, file: Source, { provider: code, ...options }: ImportOptions): Promise<void> {
+  const { dryRun } = options;
   const provider = code ? providerByCode(config, code) : config.defaultProvider;
   if (!dryRun || versionOnDisk(config) === 0) await ensureDatabase(config);
-  const report = await runLong('importCsv', {
-    config,
-    provider,
-    actor: 'import',
-    file,
-    dryRun,
-  });
+  const report = await runLong('importCsv', { ...options, config, provider, actor: 'import', file });
   for (const note of report.notes) tell(printable(note));
   for (const { line, column, message } of report.problems)
     tell(printable(`Line ${line}, column ${column}: ${sentence(message)}`));
   if (report.problems.length > 0) {
     throw new Failure(
-      `Nothing was imported. Mend ${counted(new Set(report.problems.map(({ line }) => line)).size, 'row')}, and try again.`,
+      `Nothing was imported. Fix ${counted(new Set(report.problems.map(({ line }) => line)).size, 'row')}, and try again.`,
     );
   }
-  const counts = `${counted(report.created, 'user')} of ${provider.code} created, ${grouped(report.updated)} updated, ${grouped(report.unchanged)} unchanged.`;
+  const counts = `${counted(report.created, report.kind === 'users' ? 'user' : 'licence')} of ${provider.code} created, ${grouped(report.updated)} updated, ${grouped(report.unchanged)} unchanged.`;
   print(dryRun ? `Nothing was changed. Without --dry-run: ${counts}` : counts);
+  if (options.invite && !config.smtp) tell(`Invitations are held until ${config.file} has an [smtp] table.`);
 }

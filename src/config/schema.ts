@@ -129,6 +129,7 @@ export const provider = {
   API_IP_ACCESS: setting(kind.addresses, [], 'The addresses and ranges that call as this provider, and as no other.'),
   name: optional(kind.text, 'Example Ltd', 'The name that mail and pages show.'),
   email: optional(kind.email, 'office@example.com', "The provider's own address."),
+  website: optional(kind.url, 'https://www.example.com', 'The pages that mailed links open end with a link to it.'),
   DEFAULT_LICENSEKEY: optional(kind.text, 'TDRS-1234-5678-9012', "One of its licences, to be everyone's default."),
 };
 

@@ -8,6 +8,7 @@ import { STATUSES } from '../registry/users/user.ts';
 import { counted, grouped } from '../text/words.ts';
 import { diskFinding, type Finding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
 import type { Env, Routes, Visit } from './context.ts';
+import { ForeignHashes } from './data/parts.tsx';
 import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
 import { HistoryTable } from './system/history-table.tsx';
 import { type Link, Page } from './ui/layout.tsx';
@@ -55,6 +56,7 @@ export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
           </Banner>
         );
       })}
+      <ForeignHashes />
       <div class="stats">
         {STATUSES.map((status) => (
           <a class="card stat" href={`/admin/users?status=${status}`}>

@@ -17,3 +17,8 @@ export function where(select: string, conditions: Conditions, rest = ''): Query 
   const clause = present.length > 0 ? `WHERE ${present.map(([sql]) => `(${sql})`).join(' AND ')}` : '';
   return { sql: `${select} ${clause} ${rest}`, parameters: present.flatMap(([, ...parameters]) => parameters) };
 }
+
+/** An SQL expression for `fold` of a column. SQLite's own function is much quicker, but knows only ASCII. */
+export function folded(column: string): string {
+  return `iif(length(${column}) = octet_length(${column}), lower(${column}), fold(${column}))`;
+}

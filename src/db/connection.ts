@@ -1,12 +1,14 @@
 import Sqlite from 'better-sqlite3';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { fold } from '../text/fold.ts';
 import { addon } from './addon.ts';
 
 export type Connection = Sqlite.Database;
 
 export function connect(file: string, options: Sqlite.Options = {}): Connection {
   // The library takes a loaded addon as well as a path, but its types do not say so.
-  return new Sqlite(file, { nativeBinding: addon() as string | undefined, ...options });
+  const connection = new Sqlite(file, { nativeBinding: addon() as string | undefined, ...options });
+  return connection.function('fold', { deterministic: true }, (text) => fold(String(text)));
 }
 
 export function withConnection<T>(file: string, options: Sqlite.Options, work: (connection: Connection) => T): T {

@@ -1,6 +1,12 @@
 import type { Database } from './database.ts';
 
-type NoteName = 'health' | 'backup_failure' | 'files_hold_traces' | 'clock_went_back' | 'last_entry_of_version_1';
+type NoteName =
+  | 'health'
+  | 'backup_failure'
+  | 'files_hold_traces'
+  | 'clock_went_back'
+  | 'last_generated_number'
+  | 'last_entry_of_version_1';
 
 export function readNote(db: Database, name: NoteName): string | undefined {
   return db.value<string>('SELECT value FROM notes WHERE name = ?', name);

@@ -3,7 +3,7 @@ import type { Connection } from './connection.ts';
 
 /** The tables that hold our data: not the search index, which is derived, nor what programs such as Litestream add. */
 export function dataTables(connection: Connection): string[] {
-  const ours = [...readAsset('schema.sql').matchAll(/^CREATE TABLE (\w+)/gm)].map(([, name]) => name);
+  const ours = [...readAsset('schema.sql').matchAll(/^CREATE TABLE (?!search_)(\w+)/gm)].map(([, name]) => name);
   const sql = "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY name";
   return connection
     .prepare<[], string>(sql)

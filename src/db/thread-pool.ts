@@ -25,7 +25,7 @@ export class ThreadPool {
         return await thread.run(task, input);
       } finally {
         this.#idle.push(thread);
-        this.#sweep ??= setTimeout(() => this.#endIdle(), IDLE_LIFETIME);
+        this.#sweep ??= setTimeout(() => this.#endIdle(), IDLE_LIFETIME).unref();
         this.#sweep.refresh();
       }
     });

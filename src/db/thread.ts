@@ -34,6 +34,8 @@ export class Thread {
     });
     this.#worker.on('message', (result: JobResult) => {
       if ('progress' in result) return progress(...result.progress);
+      // An idle thread must not keep the process from ending.
+      this.#worker.unref();
       if ('value' in result) return this.#pending?.resolve(result.value);
       const { message, code, isFailure } = result.error;
       this.#pending?.reject(isFailure ? new Failure(message) : Object.assign(new Error(message), { code }));
@@ -50,6 +52,7 @@ export class Thread {
 
   run<T extends Task>(task: T, input: InputOf<T>): Promise<OutputOf<T>> {
     this.#pending = Promise.withResolvers();
+    this.#worker.ref();
     this.#worker.postMessage({ task, input } satisfies Job);
     return this.#pending.promise as Promise<OutputOf<T>>;
   }

@@ -1,12 +1,43 @@
 // The migration from schema version 1 (tdrs 1.0.0) to 2. schema.sql explains the tables and columns.
 import { isoDay } from '../runtime/time.ts';
+import { emailKey } from '../text/email.ts';
 import type { Connection } from './connection.ts';
+import { indexEverything } from './search-index.ts';
 
 const SCHEMA_CHANGES = `
 ALTER TABLE licenses DROP COLUMN is_stand_in;
 ALTER TABLE licenses ADD COLUMN reminded_until TEXT;
 CREATE INDEX licenses_to_remind ON licenses (provider, valid_until, reminded_until)
 WHERE reminded_until IS NOT NULL AND status = 'enabled';
+
+ALTER TABLE licenses ADD COLUMN import_digest TEXT;
+CREATE UNIQUE INDEX licenses_by_import ON licenses (import_digest) WHERE import_digest IS NOT NULL;
+DROP INDEX licenses_by_key;
+CREATE UNIQUE INDEX licenses_by_key ON licenses (key COLLATE NOCASE);
+CREATE INDEX users_with_foreign_hash ON users (provider) WHERE password_hash GLOB 'imported:*';
+
+CREATE TABLE password_links (
+  code_hash  TEXT PRIMARY KEY,
+  user_id    INTEGER REFERENCES users ON DELETE CASCADE,
+  license_id INTEGER REFERENCES licenses,
+  proof      TEXT,
+  created_at INTEGER NOT NULL,
+  lifetime   INTEGER NOT NULL
+) STRICT;
+CREATE INDEX password_links_by_user ON password_links (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX password_links_by_license ON password_links (license_id) WHERE license_id IS NOT NULL;
+
+DROP TRIGGER user_search_insert;
+DROP TRIGGER user_search_delete;
+DROP TRIGGER user_search_before_update;
+DROP TRIGGER user_search_after_update;
+DROP TABLE user_search;
+DROP VIEW user_runs;
+CREATE TABLE search_texts (id INTEGER PRIMARY KEY, text TEXT NOT NULL) STRICT;
+CREATE VIRTUAL TABLE search_index USING fts5 (words, content = '', tokenize = 'ascii', detail = 'none', columnsize = 0);
+INSERT INTO search_index (search_index, rank) VALUES ('secure-delete', 1);
+CREATE TABLE search_progress (last_entry_id INTEGER NOT NULL) STRICT;
+INSERT INTO search_progress VALUES (0);
 
 ALTER TABLE seats ADD COLUMN kind TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated'));
 ALTER TABLE depots ADD COLUMN moved_from TEXT;
@@ -67,6 +98,11 @@ const NOTE_LAST_ENTRY = "INSERT INTO notes SELECT 'last_entry_of_version_1', id 
 const NOTE_TRACES =
   "REPLACE INTO notes SELECT 'files_hold_traces', 'yes' FROM history WHERE type = 'user.removed' LIMIT 1";
 
+/** 1.0.0 compared domains like names. Two users may now have one key, which `tdrs check` reports. */
+const REKEY_ADDRESSES = `
+UPDATE users SET email_key = email_key_of(email) WHERE length(email) <> octet_length(email) OR email LIKE '%xn--%';
+UPDATE outbox SET recipient_key = email_key_of(recipient) WHERE kind = 'mail'`;
+
 export const version2 = {
   migrate(connection: Connection): void {
     connection.exec(SCHEMA_CHANGES);
@@ -77,5 +113,7 @@ export const version2 = {
   backfill(connection: Connection, now: number): void {
     connection.prepare(ARM_REMINDERS).run(isoDay(now));
     connection.exec(MARK_FOREIGN_REFERRALS).exec(MARK_OUR_BOUNCES).exec(NOTE_LAST_ENTRY).exec(NOTE_TRACES);
+    connection.function('email_key_of', (address) => emailKey(String(address))).exec(REKEY_ADDRESSES);
+    indexEverything(connection);
   },
 };

@@ -1,7 +1,7 @@
 import type { Database } from '../db/database.ts';
 import { columns } from '../db/names.ts';
 import { HOUR, SECOND } from '../runtime/time.ts';
-import { fold } from '../text/fold.ts';
+import { emailKey } from '../text/email.ts';
 
 export interface Entry {
   id: number;
@@ -56,7 +56,7 @@ const LONGEST_PAUSE = HOUR;
 
 /** Call inside the transaction of the change, so that neither exists without the other. */
 export function enqueue(db: Database, entry: NewEntry, now: number): number {
-  const recipientKey = fold(entry.recipient ?? '');
+  const recipientKey = emailKey(entry.recipient ?? '');
   const id = db.insert('outbox', { ...entry, recipientKey, createdAt: now, nextAttemptAt: now });
   db.events.emit('queued');
   return id;

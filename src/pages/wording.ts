@@ -2,19 +2,27 @@ import type { Purpose } from '../registry/users/codes.ts';
 
 export interface Step {
   title: string;
-  /** `{user}` and `{email}` are filled in. */
+  /** `{user}`, `{email}` and `{key}` are filled in. */
   question: string;
   button: string;
   done: string;
 }
 
 export interface Wording {
-  steps: Record<Purpose, Step>;
+  steps: Record<Purpose | 'setpassword' | 'setlicensepassword', Step>;
+  /** `{count}` is filled in. */
+  password: Record<'label' | 'repeat' | 'hint' | 'differs' | 'tooShort' | 'tooLong' | 'expired', string>;
+  /** `{provider}` is filled in. */
+  toSite: string;
   outcomes: Record<'done' | 'alreadyDone' | 'notValid' | 'refused' | 'unavailable', string>;
   notValid: string;
   addressTaken: string;
   accountClosed: string;
   unavailable: string;
+}
+
+export function fillIn(text: string, values: Record<string, string | number | null | undefined>): string {
+  return text.replace(/\{(\w+)\}/g, (_, name) => String(values[name] ?? ''));
 }
 
 export const WORDING: Record<string, Wording> & { en: Wording } = {
@@ -44,7 +52,29 @@ export const WORDING: Record<string, Wording> & { en: Wording } = {
         button: 'Activate device',
         done: 'Your device is activated. You can close this page.',
       },
+      setpassword: {
+        title: 'Choose your password',
+        question: 'This sets the password of the account {user}.',
+        button: 'Set password',
+        done: 'Your password is set. You can close this page and log in.',
+      },
+      setlicensepassword: {
+        title: 'Choose a password for your licence',
+        question: 'This sets the password of the licence {key}.',
+        button: 'Set password',
+        done: 'The password of your licence is set. You can close this page.',
+      },
     },
+    password: {
+      label: 'New password',
+      repeat: 'The same again',
+      hint: 'At least {count} characters.',
+      differs: 'The two passwords are not the same.',
+      tooShort: 'The password is too short.',
+      tooLong: 'The password is too long.',
+      expired: 'It has expired. Ask your provider for a new one.',
+    },
+    toSite: 'Go to {provider}',
     outcomes: {
       done: 'Done',
       alreadyDone: 'Already done',
@@ -84,7 +114,29 @@ export const WORDING: Record<string, Wording> & { en: Wording } = {
         button: 'Gerät aktivieren',
         done: 'Ihr Gerät ist aktiviert. Sie können diese Seite schließen.',
       },
+      setpassword: {
+        title: 'Passwort festlegen',
+        question: 'Hiermit legen Sie das Passwort für das Konto {user} fest.',
+        button: 'Passwort speichern',
+        done: 'Ihr Passwort ist gespeichert. Sie können diese Seite schließen und sich anmelden.',
+      },
+      setlicensepassword: {
+        title: 'Passwort für Ihre Lizenz festlegen',
+        question: 'Hiermit legen Sie das Passwort für die Lizenz {key} fest.',
+        button: 'Passwort speichern',
+        done: 'Das Passwort Ihrer Lizenz ist gespeichert. Sie können diese Seite schließen.',
+      },
     },
+    password: {
+      label: 'Neues Passwort',
+      repeat: 'Passwort wiederholen',
+      hint: 'Mindestens {count} Zeichen.',
+      differs: 'Die beiden Passwörter stimmen nicht überein.',
+      tooShort: 'Das Passwort ist zu kurz.',
+      tooLong: 'Das Passwort ist zu lang.',
+      expired: 'Er ist abgelaufen. Bitten Sie Ihren Anbieter um einen neuen.',
+    },
+    toSite: 'Weiter zu {provider}',
     outcomes: {
       done: 'Erledigt',
       alreadyDone: 'Bereits erledigt',

@@ -1,6 +1,6 @@
 // The forms and limits of what people type. Each check returns the value as it is stored.
 import { isEmailAddress } from '../text/email.ts';
-import { tidy } from '../text/fold.ts';
+import { invisibleCharacterIn, tidy, tidyPasted } from '../text/fold.ts';
 import { readLanguage } from '../text/language.ts';
 import { grouped } from '../text/words.ts';
 import { Refusal } from './refusal.ts';
@@ -17,7 +17,7 @@ export function lengthOf(text: string): number {
 }
 
 export function checkLength(label: string, text: string, limit: number): string {
-  if (text.length > limit && lengthOf(text) > limit) {
+  if (text.length > limit && (text.length > 2 * limit || lengthOf(text) > limit)) {
     throw new Refusal('invalidRequest', `${label} is longer than ${grouped(limit)} characters`);
   }
   return text;
@@ -30,13 +30,21 @@ export function checkLine(label: string, text: string, limit: number = LIMITS.li
 }
 
 export function checkEmail(text: string): string {
-  const email = checkLength('the email address', tidy(text), LIMITS.email);
-  if (!isEmailAddress(email)) throw new Refusal('emailInvalid', 'the email address must look like name@example.com');
+  const email = checkLength('the email address', tidyPasted(text), LIMITS.email);
+  if (!isEmailAddress(email))
+    throw new Refusal(
+      'emailInvalid',
+      `the email address must look like name@example.com${invisibleCharacterIn(email)}`,
+    );
   return email;
 }
 
 export function checkLanguage(text: string): string {
   const language = readLanguage(text.trim());
-  if (!language) throw new Refusal('languageInvalid', 'the language must be a code such as en, de or pt-BR');
+  if (!language)
+    throw new Refusal(
+      'languageInvalid',
+      `the language must be a code such as en, de or pt-BR${invisibleCharacterIn(text)}`,
+    );
   return language;
 }

@@ -18,6 +18,7 @@ import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
 import { clockWatch } from '../upkeep/clock.ts';
 import { ERASURE_INTERVAL, Eraser } from '../upkeep/eraser.ts';
 import { serverFindings } from '../upkeep/findings.ts';
+import { updateSearchIndex } from '../upkeep/indexer.ts';
 import { prepareDatabase, refuseFreshStart, versionOnDisk } from '../upkeep/prepare-database.ts';
 import { prune } from '../upkeep/prune.ts';
 import { callerAddress } from './address.ts';
@@ -71,6 +72,7 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   const backups = started.use(new Backups(registry, log));
   started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));
   started.use(repeat('Raising expiry events', SECOND, log, (signal) => raiseExpiryEvents(registry, signal)));
+  started.use(repeat('Indexing', SECOND, log, (signal) => updateSearchIndex(db, signal)));
   started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));
 
   const services: ConsoleServices = {

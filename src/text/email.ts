@@ -1,3 +1,6 @@
+import { domainToASCII, domainToUnicode } from 'node:url';
+import { fold, tidyPasted } from './fold.ts';
+
 // Admits nothing that could end an SMTP command, open a comment or start a second address.
 const WORD = /^[^\s\p{C}@<>()[\]\\,;:"]+$/u;
 const LABEL = /^(?!-)[\p{L}\p{M}\p{N}_-]+(?<!-)$/u;
@@ -7,4 +10,15 @@ export function isEmailAddress(text: string): boolean {
   const labels = domain.split('.');
   const isDomain = labels.length > 1 && labels.every((label) => LABEL.test(label));
   return rest.length === 0 && isDomain && localPart.split('.').every((word) => WORD.test(word));
+}
+
+/** Equal for two spellings of one mailbox. Domains are compared as IDNA does: ß is not ss, and xn-- is decoded. */
+export function emailKey(address: string): string {
+  if (!/[^\0-\x7f]|xn--/i.test(address)) return address.toLowerCase();
+  const text = tidyPasted(address);
+  const at = text.lastIndexOf('@') + 1;
+  const domain = text.slice(at);
+  // IDNA takes quadratic time, and no domain is this long.
+  const idna = at > 0 && domain.length <= 255 && domainToUnicode(domainToASCII(domain));
+  return fold(text.slice(0, at)) + (idna || fold(domain));
 }

@@ -16,10 +16,32 @@ const ISO_3166_1 = codes(`
   ru rw sa sb sc sd se sg sh si sj sk sl sm sn so sr ss st sv sx sy sz tc td tf tg th tj tk tl tm tn to tr tt tv tw
   tz ua ug um us uy uz va vc ve vg vi vn vu wf ws ye yt za zm zw`);
 
-/** The stored form of a language (`pt-br` for `pt_BR`), or undefined when the text names none. */
+const LONGEST_TAG = 64;
+/** Codes for "several", "undetermined" and the like. */
+const NOT_A_LANGUAGE = ['mis', 'mul', 'und', 'zxx'];
+
+/**
+ * The stored form of a BCP 47 tag (`pt-br` for `pt_BR`), or undefined when it names no language. The specification
+ * also takes a country's code for one.
+ */
 export function readLanguage(text: string): string | undefined {
-  const language = text.toLowerCase().replace('_', '-');
-  const [, code = '', region] = /^([a-z]{2})(?:-([a-z]{2}))?$/.exec(language) ?? [];
-  const known = (ISO_639_1.has(code) || ISO_3166_1.has(code)) && (region === undefined || ISO_3166_1.has(region));
-  return known ? language : undefined;
+  if (text.length > LONGEST_TAG) return undefined;
+  const tag = text.toLowerCase().replaceAll('_', '-');
+  const [code = '', ...rest] = tag.split('-');
+  if (ISO_639_1.has(code) && rest.length === 0) return tag;
+  if (ISO_3166_1.has(code) && rest.length <= 1 && rest.every((region) => ISO_3166_1.has(region))) return tag;
+  try {
+    const { language } = new Intl.Locale(tag);
+    if (ISO_639_1.has(code)) return tag;
+    const isReal = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' }).of(language);
+    // The same language under its usual code, such as de for deu.
+    return isReal && !NOT_A_LANGUAGE.includes(code) ? [language, ...rest].join('-') : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** From the most exact to the most general: `zh-hant-tw`, `zh-hant`, `zh`. */
+export function fallbacksOf(tag: string): string[] {
+  return tag.split('-').map((_, dropped, parts) => parts.slice(0, parts.length - dropped).join('-'));
 }

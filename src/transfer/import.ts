@@ -6,9 +6,11 @@ import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
 import { createSchema } from '../db/format.ts';
 import { MIGRATIONS, type Migration, type Row } from '../db/migrations.ts';
 import { hasData, replaceDatabase } from '../db/replace.ts';
+import { indexEverything } from '../db/search-index.ts';
 import { dataTables } from '../db/tables.ts';
 import { findBrokenReference } from '../db/verify.ts';
 import { FORGET_PAST_EXPIRIES } from '../registry/licenses/expiry.ts';
+import { hashWarning } from '../registry/secrets/foreign-hashes.ts';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
 import { partialFile, readStart, type Source } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
@@ -34,12 +36,15 @@ interface Line {
   counters?: Record<string, number>;
 }
 
+/** A row holds at most what one call brought, and JSON can spell a character with six. */
+const MAX_LINE_LENGTH = 16 * 1024 * 1024;
+
 export function looksLikeExport(file: Source): boolean {
   return decodeTextFile(readStart(file, 64)).trimStart().startsWith('{');
 }
 
 /** Builds a new database beside the old, and puts it in place only when the whole file has been read. */
-export function importExport(job: ImportJob, progress: Progress): Replacement {
+export function importExport(job: ImportJob, progress: Progress): Replacement & { warning?: string } {
   const { config, dryRun } = job;
   using _claim = dryRun
     ? undefined
@@ -57,7 +62,7 @@ export function importExport(job: ImportJob, progress: Progress): Replacement {
       'PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA cache_size = -4000',
     );
     connection.transaction(() => build(connection, job, progress))();
-    return summarize(connection);
+    return { ...summarize(connection), warning: hashWarning(connection) };
   });
   return dryRun ? summary : { ...summary, aside: replaceDatabase(partial.path, file) };
 }
@@ -77,7 +82,7 @@ function build(connection: Connection, job: ImportJob, progress: Progress): void
   }
   for (const upgrade of upgrades) upgrade.backfill?.(connection, Date.now());
   connection.prepare(FORGET_PAST_EXPIRIES).run(isoDay(Date.now()));
-  connection.exec("INSERT INTO user_search (user_search) VALUES ('rebuild')");
+  indexEverything(connection);
   const broken = findBrokenReference(connection);
   if (broken) throw refusal(broken);
 }
@@ -88,7 +93,7 @@ function load(connection: Connection, { source, migrations = MIGRATIONS }: Impor
   let upgrades: Migration[] | undefined;
   let end: Line | undefined;
   let [number, rows] = [0, 0];
-  for (const text of readLines(source, markedEncoding(readStart(source, 4)) ?? 'utf-8')) {
+  for (const text of readLines(source, markedEncoding(readStart(source, 4)) ?? 'utf-8', MAX_LINE_LENGTH)) {
     number++;
     if (text.trim() === '') continue;
     const line = parseLine(text, number);

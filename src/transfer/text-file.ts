@@ -1,51 +1,98 @@
+import iconv from 'iconv-lite';
 import { Failure } from '../runtime/failure.ts';
 import { readPieces, readStart, type Source } from '../runtime/files.ts';
 import { markedEncoding } from '../text/decode.ts';
+import { grouped } from '../text/words.ts';
 
-/** By its byte-order mark; else UTF-8 if the whole file is that; else Windows-1252. */
-export function encodingOf(file: Source): string {
+const ADVICE = 'Save it as "CSV UTF-8", or name its encoding, as in --encoding windows-1251.';
+/** What other code pages look like when they are read as Windows-1252. */
+const NOT_WESTERN = [
+  // A byte that Windows-1252 does not have.
+  /[\u0080-\u009f]/,
+  // Cyrillic, Greek and Asian scripts: a word that has only accented letters. Icelandic has some that begin with þ.
+  /(?<!\p{L})(?![þÞ])[¡-ÿ]?[À-ÿ]{2,}(?!\p{L})|[¡-ÿ]{5}/u,
+  // Central European, DOS and Mac: a sign or a capital in the middle of a word.
+  /\p{L}[„”‚ƒ†‡ˆ‰¹³¿¡£¥±¼¾¦§¨¯¸×÷]\p{Ll}|\p{Ll}[ŠŸŽŒ]|\p{L}Ÿ\p{Ll}/u,
+];
+
+/** The one that is named; else by the byte-order mark; else UTF-8 if the whole file is that; else Windows-1252. */
+export function encodingOf(file: Source, named: string | undefined, maxLineLength: number): string {
   const marked = markedEncoding(readStart(file, 4));
   if (marked) return marked;
-  const decoder = new TextDecoder();
-  let [hasInvalid, hasValid] = [false, false];
-  const look = (text: string): void => {
-    hasInvalid ||= text.includes('\ufffd');
+  if (named) return encodingNamed(named);
+  const [lenient, strict] = [new TextDecoder(), new TextDecoder('utf-8', { fatal: true })];
+  let [isUtf8, hasUtf8] = [true, false];
+  const look = (piece?: Buffer): void => {
+    const options = { stream: piece !== undefined };
     // In Windows-1252 these would be Ã and a symbol, which no word has.
-    hasValid ||= /[\u00c0-\u00ff]/.test(text);
+    hasUtf8 ||= /[\u00c0-\u00ff]/.test(lenient.decode(piece, options));
+    try {
+      if (isUtf8) strict.decode(piece, options);
+    } catch {
+      isUtf8 = false;
+    }
   };
-  for (const piece of readPieces(file)) look(decoder.decode(piece, { stream: true }));
-  look(decoder.decode());
-  if (!hasInvalid || isValid(file, 'utf-8')) return 'utf-8';
-  if (hasValid) throw new Failure('The file mixes UTF-8 with another encoding. Save it again as UTF-8.');
+  for (const piece of readPieces(file)) look(piece);
+  look();
+  if (isUtf8) return 'utf-8';
+  if (hasUtf8) throw new Failure(`The file mixes UTF-8 with another encoding. ${ADVICE}`);
+  let number = 0;
+  for (const line of readLines(file, 'windows-1252', maxLineLength)) {
+    number++;
+    if (NOT_WESTERN.some((pattern) => pattern.test(line)))
+      throw new Failure(`The file is not UTF-8, and line ${number} does not look like Windows-1252 either. ${ADVICE}`);
+  }
   return 'windows-1252';
 }
 
-function isValid(file: Source, encoding: string): boolean {
+function encodingNamed(name: string): string {
   try {
-    for (const _ of readLines(file, encoding));
-    return true;
+    return new TextDecoder(name).encoding;
   } catch {
-    return false;
+    if (iconv.encodingExists(name) && !/^(hex|base64)$/i.test(name)) return name;
+    throw new Failure(`${name} is not a known encoding. Examples are utf-8, windows-1250, windows-1251 and cp850.`);
+  }
+}
+
+/** Takes each piece, and at the end none. It throws at a byte that the encoding does not have. */
+function decoderFor(encoding: string): (piece?: Buffer) => string {
+  try {
+    const decoder = new TextDecoder(encoding, { fatal: true });
+    return (piece) => decoder.decode(piece, { stream: piece !== undefined });
+  } catch {
+    // Node lacks the code pages of DOS, in which Excel can still save.
+    const decoder = iconv.getDecoder(encoding as 'cp850');
+    return (piece) => {
+      const text = piece ? decoder.write(piece) : (decoder.end() ?? '');
+      if (text.includes('\ufffd')) throw new Error('an invalid byte');
+      return text;
+    };
   }
 }
 
 /** A file's lines, without their ends, in constant memory. */
-export function* readLines(file: Source, encoding: string): Generator<string> {
-  const decoder = new TextDecoder(encoding, { fatal: true });
+export function* readLines(file: Source, encoding: string, maxLength: number): Generator<string> {
+  const decoder = decoderFor(encoding);
   const decode = (piece?: Buffer): string => {
     try {
-      return decoder.decode(piece, { stream: piece !== undefined });
+      return decoder(piece);
     } catch {
       throw new Failure(`The file is cut short, or is not valid ${encoding.toUpperCase()}.`);
     }
   };
-  let rest = '';
+  let [rest, endedInCr, number] = ['', false, 1];
   for (const piece of readPieces(file)) {
-    // A CR at the very end may be half of a CRLF.
-    const lines = (rest + decode(piece)).split(/\r\n|\n|\r(?!$)/);
+    const text = decode(piece);
+    // A CRLF may be split between two pieces.
+    const lines = text.slice(endedInCr && text.startsWith('\n') ? 1 : 0).split(/\r\n|\n|\r/);
+    endedInCr = text.endsWith('\r');
+    lines[0] = rest + lines[0];
+    if (lines[0].length > maxLength)
+      throw new Failure(`Line ${number} is longer than the limit of ${grouped(maxLength)} characters.`);
     rest = lines.pop() ?? '';
+    number += lines.length;
     yield* lines;
   }
   rest += decode();
-  if (rest !== '') yield rest.replace(/\r$/, '');
+  if (rest !== '') yield rest;
 }

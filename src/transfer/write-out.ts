@@ -7,16 +7,17 @@ import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
 import { partialFile, putInPlace, writePieces } from '../runtime/files.ts';
 import { lowerThreadPriority } from '../runtime/priority.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
-import { csvLines } from './csv-export.ts';
+import { licenseLines, userLines } from './csv/export.ts';
 import { exportLines } from './export.ts';
 
 export interface ExportJob {
   config: Config;
-  format: 'jsonl' | 'csv';
-  /** For CSV: only this provider's users. */
+  format: keyof typeof FORMATS;
+  /** For CSV: only this provider's rows. */
   provider?: string;
 }
 
+const FORMATS = { jsonl: exportLines, csv: userLines, licenses: licenseLines };
 const PIECE_LENGTH = 32 * 1024;
 
 export async function exportToStream(job: ExportJob, output: Writable, progress: Progress = SILENT): Promise<void> {
@@ -46,7 +47,7 @@ function* pieces({ config, format, provider }: ExportJob, progress: Progress): G
     // It stays readable while it is open. A slow reader must not keep removed users in the data folder.
     if (process.platform !== 'win32') snapshot?.[Symbol.dispose]();
     let [piece, count] = ['', 0];
-    for (const line of format === 'csv' ? csvLines(connection, provider) : exportLines(connection)) {
+    for (const line of FORMATS[format](connection, provider)) {
       piece += `${line}\n`;
       count++;
       if (piece.length < PIECE_LENGTH) continue;

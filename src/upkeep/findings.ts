@@ -5,6 +5,7 @@ import { databaseFile } from '../db/data-folder.ts';
 import { pauseOf } from '../delivery/outbox.ts';
 import { sharedDefault } from '../registry/licenses/defaults.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
+import { hashWarning } from '../registry/secrets/foreign-hashes.ts';
 import { freeBytesIn } from '../runtime/files.ts';
 import { DAY, isoDay, isoTime, MINUTE } from '../runtime/time.ts';
 import { byteSize, counted, maskedUrl } from '../text/words.ts';
@@ -81,6 +82,18 @@ export function certificateFinding(topic: Finding['topic'], whose: string, expir
 /** What only the operator of the whole server may see, and what needs no look at the backups or the network. */
 export function serverFindings(registry: Registry): Finding[] {
   return [...providerFindings(registry), ...pausedWebhookFindings(registry), ...clockFindings(registry)];
+}
+
+/** These read every user, so only `tdrs check` asks. */
+export function accountFindings({ db, config }: Registry): Finding[] {
+  const sql = `SELECT group_concat(username || ' (' || email || ')', ' and ') AS names FROM users
+    GROUP BY email_key HAVING count(*) > 1 AND (? OR count(DISTINCT fold(email)) > 1) LIMIT 100`;
+  const texts = db
+    .all<{ names: string }>(sql, Number(config.settings.UserEmailUnique))
+    .map(({ names }) => `${names} have the same mailbox, so it finds neither of them. Give one another address.`);
+  return [...texts, hashWarning(db.connection) ?? []]
+    .flat()
+    .map((text) => ({ level: 'warning', topic: 'database', text }));
 }
 
 /** Where the settings and the data do not fit each other. */

@@ -125,17 +125,48 @@ test('removing a user frees their name, and leaves no trace of it or their addre
   await server.ok('confirmnewemail', { ...alice, activationcode: codeIn(server.lastMail().body) });
   await server.ok('sendtemplatemail', { username: 'bob', template: 'web-referral', recipient: 'alice@example.org' });
   const isIndexed = () =>
-    server.db
-      .all('SELECT block FROM user_search_data')
-      .some(({ block }) => block.includes(Buffer.from('ice').toString('hex')));
-  expect(isIndexed()).toBe(true);
+    server.db.all('SELECT block FROM search_index_data').some(({ block }) => block.includes('lice'));
+  await expect.poll(isIndexed).toBe(true);
   await server.ok('removeuser', alice);
+  await server.running.eraser.run(0);
   expect(isIndexed()).toBe(false);
-  server.db.connection.exec("INSERT INTO user_search (user_search, rank) VALUES ('integrity-check', 1)");
+  server.db.connection.exec("INSERT INTO search_index (search_index) VALUES ('integrity-check')");
   expect(JSON.stringify(contentsOf(server.db))).not.toContain('alice');
   expect(server.history().map(({ type }) => type)).toEqual(
     expect.arrayContaining(['user.email_changed', 'user.removed']),
   );
   expect(server.mail()).toHaveLength(1);
   expect((await server.register('alice')).userid).toBe('3');
+});
+
+test('domains are compared as IDNA does, and an address is trimmed of invisible characters', async () => {
+  const server = await testServer();
+  await server.register('plain', { useremail: 'info@strasse.example.com' });
+  await server.register('sharp', { useremail: '\u200binfo@straße.example.com' });
+  const named = async (useroremail) => (await server.ok('getuserdata', { useroremail })).userdata.username;
+  expect(
+    await Promise.all(
+      ['INFO@Strasse.example.com', 'info@Straße.example.com', 'info@xn--strae-oqa.example.com'].map(named),
+    ),
+  ).toEqual(['plain', 'sharp', 'sharp']);
+  await server.refuses(
+    'registeruser',
+    { username: 'twin', useremail: 'info@xn--strae-oqa.example.com', password: 'correct-horse' },
+    -30104,
+  );
+  expect((await server.call('searchuser', { email: '*@straße*' })).xml).toContain('sharp');
+});
+
+test('any well-formed tag of a real language is taken, and mail falls back to its language', async () => {
+  const server = await testServer();
+  const tags = { 'es-419': 'es-419', zh_Hant_TW: 'zh-hant-tw', gsw: 'gsw', deu: 'de', 'de-CH-1996': 'de-ch-1996' };
+  for (const [n, [language, stored]] of Object.entries(tags).entries())
+    expect((await server.register(`u${n}`, { language })).language).toBe(stored);
+  expect(server.lastMail().subject).toContain('Aktivieren');
+  for (const language of ['qq-419', 'und', 'english', 'de-', 'x-private'])
+    await server.refuses(
+      'registeruser',
+      { username: 'x', useremail: 'x@example.com', password: 'correct-horse', language },
+      -30115,
+    );
 });

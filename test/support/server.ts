@@ -10,7 +10,7 @@ import { ADDRESSES, temporaryFolder, writeConfig } from './folder.ts';
 hashCheaply();
 
 /** Tables that a refused call may change. */
-const BOOKKEEPING = /^(failed_attempts|request_log|notes|user_search.*)$/;
+const BOOKKEEPING = /^(failed_attempts|request_log|notes|search_.*)$/;
 
 export function contentsOf(db) {
   const tables = db.all("SELECT name FROM sqlite_schema WHERE type = 'table'").map(({ name }) => name);

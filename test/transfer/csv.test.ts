@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { importCsv } from '../../src/transfer/csv-import.ts';
 import { PASSWORD } from '../support/api.ts';
+import { importInto } from '../support/csv.ts';
 import { tdrs } from '../support/executable.ts';
 import { contentsOf, testServer } from '../support/server.ts';
 
@@ -32,18 +32,6 @@ const EXPECTED = [
 
 const usersOf = ({ db }) =>
   db.all('SELECT username, email, provider, reference, department, language, status FROM users');
-
-function importInto({ folder, running: { registry } }, content, dryRun = false) {
-  writeFileSync(join(folder, 'users.csv'), content);
-  const { config } = registry;
-  return importCsv({
-    config,
-    provider: config.defaultProvider,
-    actor: 'import',
-    file: join(folder, 'users.csv'),
-    dryRun,
-  });
-}
 
 test.each(
   Object.entries({
@@ -74,7 +62,9 @@ test.each(
 });
 
 test.each([
-  ['', 'no header line with UserName and Email'],
+  ['', 'no header line with Email'],
+  [`username,email\na,${'x'.repeat(40_000_000)}`, 'Line 2 is longer than the limit of 4,000,000 characters'],
+  [`username,email\na,"${'x\n'.repeat(5_000_000)}`, 'Near line 2, a quotation mark is not closed'],
   ['UserName;Mobile\na;1', 'no header line with Email'],
   ['username,email,E-Mail\n', 'email and E-Mail mean the same'],
   ['username,email\na,a@example.com\n"b,secret\nc,c@example.com', 'Near line 3, a quotation mark'],
@@ -97,7 +87,7 @@ test('a row updates a user, but not their status, nor what it leaves empty', asy
   const file =
     'email,Language,authid,username,password,Mobile\n,de,a-1,ALICE, new password ,1\nbob@example.com,,,bob\ncarol@example.com\n';
   const before = contentsOf(server.db);
-  const preview = await importInto(server, file, true);
+  const preview = await importInto(server, file, { dryRun: true });
   expect(preview).toMatchObject({ created: 1, updated: 1, unchanged: 1, notes: [expect.stringContaining('Mobile')] });
   expect(contentsOf(server.db)).toEqual(before);
   expect(await importInto(server, file)).toEqual(preview);
@@ -159,7 +149,7 @@ test('the executable imports for a named provider while the server runs', async 
 
 test('exported cells stay text in a spreadsheet, hold no secret, and import back unchanged', async () => {
   const [server, copy] = [await testServer(), await testServer()];
-  const departments = ['=1+1', '+49 30', '-x', '@cmd', "'=kept", "'plain", 'a;=b', 'Büro "x", y'];
+  const departments = ['=1+1', '+49 30', '-x', '@cmd', "'=kept", "'plain", 'a;=b', 'Büro "x", y', "X'c3bc'"];
   for (const [n, department] of departments.entries())
     await server.member(`-user${n}`, { department, reference: department, authid: `a${n}` });
   await tdrs(server.folder, ['export', 'out.csv', '--format', 'csv']);
@@ -170,7 +160,11 @@ test('exported cells stay text in a spreadsheet, hold no secret, and import back
       .filter((cell) => /^[=+\-@]/.test(cell)),
   ).toEqual([]);
   expect(text).not.toMatch(new RegExp(`argon2|${PASSWORD}`));
-  expect(await importInto(server, text)).toMatchObject({ unchanged: 8, updated: 0, notes: [] });
+  expect(await importInto(server, text)).toMatchObject({
+    unchanged: 9,
+    updated: 0,
+    notes: ['These columns were left out: Distributor.'],
+  });
   await importInto(copy, text);
   expect(usersOf(copy)).toEqual(usersOf(server));
 });

@@ -20,7 +20,7 @@ test('the export has every column of every table', async () => {
     .split('\n')
     .map((line) => JSON.parse(line));
   const tables = server.db.all(
-    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'user_search*' AND name <> 'sqlite_sequence'",
+    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'search_*' AND name <> 'sqlite_sequence'",
   );
   for (const { name } of tables) {
     const columns = server.db.all('SELECT name FROM pragma_table_info(?)', name).map((column) => column.name);

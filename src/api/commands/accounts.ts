@@ -1,5 +1,5 @@
 import { depotsOf } from '../../registry/depots/depot.ts';
-import { hashNewPassword, provePassword } from '../../registry/secrets/passwords.ts';
+import { hashNewPassword } from '../../registry/secrets/passwords.ts';
 import {
   activateWithCode,
   deactivateUser,
@@ -7,7 +7,7 @@ import {
   enableUser,
   resendActivation,
 } from '../../registry/users/activation.ts';
-import { userLock } from '../../registry/users/passwords.ts';
+import { proveUserPassword } from '../../registry/users/passwords.ts';
 import { checkApplicant, registerUser } from '../../registry/users/registration.ts';
 import { requireActive } from '../../registry/users/user.ts';
 import { type Command, command } from '../command.ts';
@@ -51,7 +51,7 @@ export const accountCommands: Command[] = [
     reads: true,
     input: { user: anyUser, password: currentPassword },
     errors: ['inDeletion', 'disabled', 'notActivated'],
-    prepare: ({ user, password }, scope) => provePassword(scope, userLock(scope, user), user, password),
+    prepare: ({ user, password }, scope) => proveUserPassword(scope, user, password),
     run: ({ user }, _, proof) => {
       proof(user);
       return { userdata: userData(requireActive(user)) };

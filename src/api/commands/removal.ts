@@ -1,5 +1,4 @@
-import { provePassword } from '../../registry/secrets/passwords.ts';
-import { userLock } from '../../registry/users/passwords.ts';
+import { proveUserPassword } from '../../registry/users/passwords.ts';
 import { confirmDeletion, removeUser, requestDeletion } from '../../registry/users/removal.ts';
 import { type Command, command } from '../command.ts';
 import { currentPassword, mailedCode, verbatim, yesOrNo } from '../fields/basic.ts';
@@ -37,7 +36,7 @@ export const removalCommands: Command[] = [
     },
     errors: ['disabled'],
     prepare: async ({ user, password }, scope) =>
-      password === '' ? undefined : provePassword(scope, userLock(scope, user), user, password),
+      password === '' ? undefined : proveUserPassword(scope, user, password),
     run: ({ user, activationcode, deletelicense, deletedepot }, scope, proof) => {
       proof?.(user);
       confirmDeletion(scope, user, activationcode, { deleteLicenses: deletelicense, deleteDepot: deletedepot });

@@ -21,7 +21,7 @@ import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, Empty, Facts, LinkButton, Time } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
-import { dataTabs } from './parts.ts';
+import { dataTabs } from './parts.tsx';
 
 export const backupRoutes: Routes = new Hono<Env>()
   .get('/', async (c) =>
@@ -62,10 +62,13 @@ async function backUp(c: Visit, progress: Progress): Promise<Respond> {
 /** Written to a file first, so that a failure is a message and not a download that stops short. */
 async function exportAll(c: Visit, progress: Progress, cleanUp: DisposableStack): Promise<Respond> {
   const { config, now } = c.var.registry;
-  const format = c.req.query('format') === 'csv' ? 'csv' : 'jsonl';
+  const format = (['csv', 'licenses'] as const).find((known) => known === c.req.query('format')) ?? 'jsonl';
   const file = cleanUp.use(partialFile(join(config.server.data_dir, 'export')));
   await runInThread('export', { config, format, target: file.path }, progress);
-  const name = `tdrs-${format === 'csv' ? 'users-' : ''}${fileStamp(now())}.${format}`;
+  const name = { jsonl: 'tdrs-*.jsonl', csv: 'tdrs-users-*.csv', licenses: 'tdrs-licenses-*.csv' }[format].replace(
+    '*',
+    fileStamp(now()),
+  );
   return async (c) => {
     // Once it is open, the file may be deleted.
     const opened = await open(file.path);
@@ -161,11 +164,12 @@ function dataPage(c: Visit, status: BackupStatus): Markup {
       <Card title="Export" padded>
         <div class="stack">
           <p>
-            The full export holds everything, password hashes included, as JSON Lines. The user list holds no secrets.
+            The full export holds everything, password hashes included, as JSON Lines. The CSV files hold no secrets.
           </p>
           <div class="actions">
             <PostButton action="/admin/data/export?format=jsonl">Export everything</PostButton>
             <PostButton action="/admin/data/export?format=csv">Export the user list (CSV)</PostButton>
+            <PostButton action="/admin/data/export?format=licenses">Export the licences (CSV)</PostButton>
           </div>
         </div>
       </Card>

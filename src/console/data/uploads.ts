@@ -1,15 +1,14 @@
-import { runInThread } from '../../db/thread.ts';
-import type { Scope } from '../../registry/scope.ts';
 import { randomToken } from '../../registry/secrets/random.ts';
-import type { Progress } from '../../runtime/progress.ts';
 import { MINUTE } from '../../runtime/time.ts';
-import type { CsvReport } from '../../transfer/csv-import.ts';
+import type { CsvOptions } from '../../transfer/csv/import.ts';
 
 /** A CSV file between its preview and its import. It may hold passwords, so it waits in memory and not on disk. */
-interface Upload {
+export interface Upload {
+  /** New for each preview, so that what is imported is what was shown. */
   token: string;
   provider: string;
   bytes: Uint8Array;
+  options: CsvOptions;
 }
 
 const LIFETIME = 30 * MINUTE;
@@ -17,11 +16,12 @@ const LIFETIME = 30 * MINUTE;
 /** One for each session, by its form token. */
 const waiting = new Map<string, Upload>();
 
-export function keepUpload(session: string, provider: string, bytes: Uint8Array): string {
+export function keepUpload(session: string, file: Omit<Upload, 'token'>): Upload {
   const token = randomToken();
-  waiting.set(session, { token, provider, bytes });
+  const upload = { ...file, token };
+  waiting.set(session, upload);
   setTimeout(takeUpload, LIFETIME, session, token).unref();
-  return token;
+  return upload;
 }
 
 export function takeUpload(session: string, token: string): Upload | undefined {
@@ -29,13 +29,4 @@ export function takeUpload(session: string, token: string): Upload | undefined {
   if (upload?.token !== token) return undefined;
   waiting.delete(session);
   return upload;
-}
-
-export function runImport(
-  { config, provider, actor }: Scope,
-  file: Uint8Array,
-  dryRun: boolean,
-  progress: Progress,
-): Promise<CsvReport> {
-  return runInThread('importCsv', { config, provider, actor, file, dryRun }, progress);
 }

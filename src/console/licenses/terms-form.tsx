@@ -68,7 +68,7 @@ function TermFields({ license }: { license?: License }): Markup {
   );
 }
 
-function termsIn(form: Form): Required<Omit<Terms, 'product' | 'language' | 'createdAt'>> {
+function termsIn(form: Form): Required<Omit<Terms, 'product' | 'language' | 'createdAt' | 'key' | 'status'>> {
   return {
     type: readType(form('type')),
     features: readFeatures(FEATURES.filter((name) => form(name)).join()),

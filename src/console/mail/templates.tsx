@@ -1,8 +1,7 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { english } from '../../delivery/mail/english.ts';
 import { providerFields } from '../../delivery/mail/queue.ts';
-import { fieldNames, render, type Template } from '../../delivery/mail/render.ts';
+import { render, type Template } from '../../delivery/mail/render.ts';
 import { SAMPLE_FIELDS } from '../../delivery/mail/samples.ts';
 import {
   BUILT_IN_LANGUAGES,
@@ -11,7 +10,14 @@ import {
   type TemplateName,
   templateFor,
 } from '../../delivery/mail/templates.ts';
-import { checkTemplate, ownTemplates, resetTemplate, saveTemplate } from '../../registry/providers/templates.ts';
+import {
+  checkTemplate,
+  knownFields,
+  ownTemplates,
+  resetTemplate,
+  saveTemplate,
+  unknownFieldWarnings,
+} from '../../registry/providers/templates.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { checkLanguage } from '../../registry/values.ts';
 import { redirectWith } from '../access/cookies.ts';
@@ -19,7 +25,7 @@ import { addActions, simple } from '../actions.tsx';
 import { chosenScope, type Env, queryText, type Routes, type Visit, visibleProviders } from '../context.ts';
 import { Filters, Input, PostForm, ProviderSelect, TextArea } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
-import { Badge, Card, LinkButton } from '../ui/parts.tsx';
+import { Badge, Banner, Card, LinkButton } from '../ui/parts.tsx';
 import { type Markup, show, showRefusal } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { MAIL_TABS } from './table.tsx';
@@ -27,6 +33,7 @@ import { MAIL_TABS } from './table.tsx';
 const PURPOSES: Record<TemplateName, string> = {
   'web-activationlink': 'Activate an account',
   'web-newpassword': 'A temporary password',
+  'web-welcome': 'Welcome an imported user',
   'web-emailchangedtonew': 'Confirm a new address',
   'web-emailchangedtoold': 'The address has changed',
   'web-delete-user': 'Confirm a deletion',
@@ -146,7 +153,7 @@ function editorPage(slot: Slot, template: Template): Markup {
   const { code } = scope.provider;
   const isOwn = ownTemplate(scope.db, code, name, language) !== undefined;
   const preview = render(template, { ...SAMPLE_FIELDS, ...providerFields(scope.provider) });
-  const fields = fieldNames(english[name]).map((field) => `[[${field}]]`);
+  const fields = knownFields(name).map((field) => `[[${field}]]`);
   const badges = [
     <Badge>{code}</Badge>,
     <Badge>{language}</Badge>,
@@ -154,6 +161,9 @@ function editorPage(slot: Slot, template: Template): Markup {
   ];
   return (
     <Page title={PURPOSES[name]} parent={['Templates', `/admin/mail/templates?provider=${code}`]} badges={badges}>
+      {unknownFieldWarnings(name, template).map((warning) => (
+        <Banner tone="warn">{warning}</Banner>
+      ))}
       <div class="columns even">
         <Card title="Template" padded>
           <PostForm>

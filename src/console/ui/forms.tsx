@@ -34,10 +34,12 @@ interface FieldProps {
   hint?: Child;
   /** Shown until the form has been posted; after that, what was posted is. */
   value?: string | number;
+  /** Shows `value` also after a post, for a field that the posted form did not have. */
+  isFresh?: boolean;
 }
 
-function useValue({ name, value = '' }: FieldProps): string {
-  return useView().c.var.form?.(name) ?? String(value);
+function useValue({ name, value = '', isFresh }: FieldProps): string {
+  return (isFresh ? undefined : useView().c.var.form?.(name)) ?? String(value);
 }
 
 const idsOf = ({ name, hint }: FieldProps): Record<string, string | undefined> => ({

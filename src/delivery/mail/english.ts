@@ -45,11 +45,40 @@ If you did not register, you can ignore this message.
     subject: 'Your temporary [[PROVIDER]] password',
     body: `${GREETING}
 
+[[IF:LINK]]
+To choose a new password, open this link within 24 hours:
+
+[[LINK]]
+
+If you are asked for a temporary password, use this one:
+[[ELSE:LINK]]
 Use this temporary password to choose a new one:
+[[ENDIF:LINK]]
 
 [[PASSWORD]]
 
+[[IF:NO-PASSWORD]]
+Your account has no password at the moment. You can log in after you have chosen one.
+[[ELSE:NO-PASSWORD]]
 If you did not ask for it, you can ignore this message. Your password has not changed.
+[[ENDIF:NO-PASSWORD]]
+`,
+  },
+  'web-welcome': {
+    subject: 'Welcome to [[PROVIDER]]',
+    body: `${GREETING}
+
+Your [[PROVIDER]] account is ready. You log in as [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]].
+
+[[IF:LINK]]
+To choose your password, open this link within 14 days:
+
+[[LINK]]
+[[ELSE:LINK]]
+Use this temporary password to choose your own:
+
+[[PASSWORD]]
+[[ENDIF:LINK]]
 `,
   },
   'web-emailchangedtonew': {
@@ -162,6 +191,12 @@ To renew it, contact [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:S
 The password of licence [[LICENSE-KEY]] was reset. Use this temporary password to choose a new one:
 
 [[PASSWORD]]
+[[IF:LINK]]
+
+Or open this link within 24 hours:
+
+[[LINK]]
+[[ENDIF:LINK]]
 `,
   },
   'web-referral': {

@@ -45,11 +45,40 @@ Wenn Sie sich nicht registriert haben, können Sie diese Nachricht ignorieren.
     subject: 'Ihr vorläufiges Passwort für [[PROVIDER]]',
     body: `${GREETING}
 
+[[IF:LINK]]
+öffnen Sie diesen Link innerhalb von 24 Stunden, um ein neues Passwort festzulegen:
+
+[[LINK]]
+
+Falls Sie nach einem vorläufigen Passwort gefragt werden, verwenden Sie dieses:
+[[ELSE:LINK]]
 mit diesem vorläufigen Passwort können Sie ein neues festlegen:
+[[ENDIF:LINK]]
 
 [[PASSWORD]]
 
+[[IF:NO-PASSWORD]]
+Ihr Konto hat zurzeit kein Passwort. Sie können sich anmelden, sobald Sie eines festgelegt haben.
+[[ELSE:NO-PASSWORD]]
 Wenn Sie es nicht angefordert haben, können Sie diese Nachricht ignorieren. Ihr Passwort wurde nicht geändert.
+[[ENDIF:NO-PASSWORD]]
+`,
+  },
+  'web-welcome': {
+    subject: 'Willkommen bei [[PROVIDER]]',
+    body: `${GREETING}
+
+Ihr Konto bei [[PROVIDER]] ist eingerichtet. Sie melden sich als [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]] an.
+
+[[IF:LINK]]
+Öffnen Sie diesen Link innerhalb von 14 Tagen, um Ihr Passwort festzulegen:
+
+[[LINK]]
+[[ELSE:LINK]]
+Mit diesem vorläufigen Passwort können Sie Ihr eigenes festlegen:
+
+[[PASSWORD]]
+[[ENDIF:LINK]]
 `,
   },
   'web-emailchangedtonew': {
@@ -162,6 +191,12 @@ Um sie zu verlängern, wenden Sie sich bitte an [[PROVIDER]][[IF:SUPPORT-EMAIL]]
 das Passwort der Lizenz [[LICENSE-KEY]] wurde zurückgesetzt. Mit diesem vorläufigen Passwort können Sie ein neues festlegen:
 
 [[PASSWORD]]
+[[IF:LINK]]
+
+Oder öffnen Sie diesen Link innerhalb von 24 Stunden:
+
+[[LINK]]
+[[ENDIF:LINK]]
 `,
   },
   'web-referral': {

@@ -1,7 +1,7 @@
 import type { Config, Provider } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import type { Clock } from '../../runtime/time.ts';
-import { fold } from '../../text/fold.ts';
+import { emailKey } from '../../text/email.ts';
 import { isGeneratedName } from '../../text/names.ts';
 import { type Entry, enqueue } from '../outbox.ts';
 import { MAIL_LANE } from './carrier.ts';
@@ -40,7 +40,7 @@ export function filedUnder(
   user: { id: number; email: string } | undefined,
   recipient: string,
 ): Pick<Mail, 'userId' | 'mentionedId'> {
-  return user && fold(user.email) === fold(recipient) ? { userId: user.id } : { mentionedId: user?.id };
+  return user && emailKey(user.email) === emailKey(recipient) ? { userId: user.id } : { mentionedId: user?.id };
 }
 
 export function queueMail({ db, config, provider, now }: Origin, mail: Mail): void {

@@ -1,5 +1,6 @@
 import type { Provider } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
+import { fallbacksOf } from '../../text/language.ts';
 import { english, englishPhrases } from './english.ts';
 import { german, germanPhrases } from './german.ts';
 import type { Template } from './render.ts';
@@ -19,7 +20,7 @@ export const BUILT_IN_LANGUAGES: string[] = [...BUILT_IN.keys()];
 
 /** The languages to try, best first: `de-at`, `de`, then the provider's default. */
 export function languageChoices(provider: Provider, language: string): string[] {
-  return [language, provider.EMAIL_DEFAULT_LANG].flatMap((choice) => [choice, choice.slice(0, 2)]);
+  return [language, provider.EMAIL_DEFAULT_LANG].flatMap(fallbacksOf);
 }
 
 export function ownTemplate(db: Database, provider: string, name: string, language: string): Template | undefined {

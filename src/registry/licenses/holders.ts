@@ -1,9 +1,10 @@
 // Who holds a licence: its owner, its address, and the passwords that belong to them.
 import { flag } from '../../db/database.ts';
-import { fold } from '../../text/fold.ts';
+import { emailKey } from '../../text/email.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
+import { passwordFields } from '../secrets/password-links.ts';
 import { randomTemporaryPassword } from '../secrets/random.ts';
 import { type User, userById } from '../users/user.ts';
 import { deleteLicense } from './changes.ts';
@@ -59,15 +60,16 @@ export function releaseLicenses(scope: Scope, user: User, deleteThem: boolean): 
 }
 
 export function setLicenseEmail(scope: Scope, license: License, email: string, note: Note): void {
-  const holderWith = (address: string): string => fold(address || (userById(scope.db, license.ownerId)?.email ?? ''));
+  const holderWith = (address: string): string =>
+    emailKey(address || (userById(scope.db, license.ownerId)?.email ?? ''));
   updateLicense(scope, license, { email, ...(holderWith(email) !== holderWith(license.email) && NO_PASSWORDS) }, note);
 }
 
 /** The holder is the same person, so the password stays. What was mailed to the old address stops working. */
 export function followOwnerAddress(scope: Scope, owner: User, former: string): void {
-  const isNewMailbox = fold(owner.email) !== fold(former);
+  const isNewMailbox = emailKey(owner.email) !== emailKey(former);
   for (const license of licensesOwnedBy(scope.db, owner)) {
-    if (fold(license.email || former) !== fold(former)) continue;
+    if (emailKey(license.email || former) !== emailKey(former)) continue;
     const temporaryPassword = isNewMailbox ? null : license.temporaryPassword;
     const changes = { email: license.email && owner.email, temporaryPassword };
     if (license.status === 'deleted') scope.db.update('licenses', license, changes);
@@ -81,7 +83,8 @@ export function licenseLock(scope: Scope, license: License): Lock {
 
 export function resetLicensePassword(scope: Scope, license: License, note: Note): void {
   const temporaryPassword = license.temporaryPassword ?? randomTemporaryPassword();
-  if (!mailHolder(scope, license, 'web-newlicensepassword', { PASSWORD: temporaryPassword }))
+  const fields = passwordFields(scope, { licenseId: license.id }, temporaryPassword);
+  if (!mailHolder(scope, license, 'web-newlicensepassword', fields))
     throw new Refusal('emailInvalid', 'the licence has neither an address nor an owner');
   updateLicense(scope, license, { passwordHash: null, temporaryPassword }, note);
 }

@@ -52,7 +52,7 @@ export const LICENSE_COLUMNS: string = columns<License>('licenses', [
 
 export const SELECT_LICENSE = `SELECT ${LICENSE_COLUMNS} FROM licenses`;
 const BY_ID = `${SELECT_LICENSE} WHERE id = ?`;
-const BY_KEY = `${SELECT_LICENSE} WHERE key = ?`;
+const BY_KEY = `${SELECT_LICENSE} WHERE key = ? COLLATE NOCASE`;
 const BY_OWNER = `${SELECT_LICENSE} WHERE owner_id = ? ORDER BY id`;
 
 export function licenseById(db: Database, id: number | null): License | undefined {
@@ -60,7 +60,7 @@ export function licenseById(db: Database, id: number | null): License | undefine
 }
 
 export function licenseByKey(db: Database, key: string): License | undefined {
-  return db.get<License>(BY_KEY, key.toUpperCase());
+  return db.get<License>(BY_KEY, key);
 }
 
 /** Oldest first. */
@@ -82,7 +82,7 @@ export function stateOf(license: License, now: number): License['status'] | 'exp
 }
 
 export function isSharedDefault(provider: Provider, license: License): boolean {
-  return license.key === provider.DEFAULT_LICENSEKEY?.toUpperCase();
+  return license.key.toUpperCase() === provider.DEFAULT_LICENSEKEY?.toUpperCase();
 }
 
 /** Whether a command aimed at one user may change it. */

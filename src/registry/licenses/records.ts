@@ -15,7 +15,9 @@ import { type License, licenseById, licenseByKey, stateOf } from './license.ts';
 import { featureText, TYPES } from './terms.ts';
 
 export type Terms = Pick<License, 'product' | 'type' | 'features' | 'seatLimit'> &
-  Partial<Pick<License, 'validUntil' | 'reference' | 'contract' | 'email' | 'language' | 'createdAt'>>;
+  Partial<
+    Pick<License, 'validUntil' | 'reference' | 'contract' | 'email' | 'language' | 'createdAt' | 'key' | 'status'>
+  >;
 
 /** What the caller adds to a change of a licence. */
 export interface Note {
@@ -41,7 +43,7 @@ export function insertLicense(
   const id = db.insert('licenses', {
     ...checked(scope, { ...terms, email: terms.email || owner?.email }),
     provider: provider.code,
-    key: unusedKey(scope),
+    key: terms.key || unusedKey(scope),
     ownerId: owner?.id,
     isDefault: flag(isDefault),
     createdAt: terms.createdAt ?? now(),

@@ -7,7 +7,7 @@ import { LICENSE_COLUMNS, type License } from './license.ts';
 
 export type SeatKind = 'device' | 'reserved' | 'vacated';
 
-const isHeld = (kind: SeatKind | undefined): boolean => kind === 'device' || kind === 'reserved';
+export const isHeld = (kind: SeatKind | undefined): boolean => kind === 'device' || kind === 'reserved';
 
 export function seatOn(db: Database, user: User, license: License): SeatKind | undefined {
   return db.value<SeatKind>('SELECT kind FROM seats WHERE user_id = ? AND license_id = ?', user.id, license.id);

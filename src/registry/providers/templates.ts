@@ -1,7 +1,7 @@
 import { english } from '../../delivery/mail/english.ts';
 import { fieldNames, type Template, unbalancedCondition } from '../../delivery/mail/render.ts';
 import type { TemplateName } from '../../delivery/mail/templates.ts';
-import { alternatives } from '../../text/words.ts';
+import { alternatives, nearest } from '../../text/words.ts';
 import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
@@ -26,6 +26,29 @@ export function checkTemplate(name: TemplateName, written: Template): Template {
     (lacksEssential && `the text needs ${alternatives(essential.map((field) => `[[${field}]]`))}`);
   if (problem) throw new Refusal('invalidRequest', problem);
   return template;
+}
+
+const COMMON_FIELDS = ['PROVIDER', 'SUPPORT-EMAIL', 'USERNAME', 'GREETING-NAME'];
+const USER_FIELDS = ['EMAIL', 'DEPARTMENT', 'REFERENCE'];
+
+/** Those that tdrs fills in when it sends this template. */
+export function knownFields(name: TemplateName): string[] {
+  const licenseFields = fieldNames(english['web-licensechanged']).filter((field) => field !== 'NEWS');
+  const ofKind = name.includes('license') ? licenseFields : USER_FIELDS;
+  return [...new Set([...fieldNames(english[name]), ...COMMON_FIELDS, ...ofKind])];
+}
+
+/** Only a warning, because `sendtemplatemail` can pass any field. */
+export function unknownFieldWarnings(name: TemplateName, template: Template): string[] {
+  const known = knownFields(name);
+  return fieldNames(template)
+    .filter((field) => !known.includes(field))
+    .slice(0, 10)
+    .map((field) => field.slice(0, 40))
+    .map(
+      (field) =>
+        `[[${field}]] is not a field of this mail, and stays empty. Did you mean [[${nearest(field, known)}]]?`,
+    );
 }
 
 export function saveTemplate(scope: Scope, name: TemplateName, language: string, written: Template): void {

@@ -1,5 +1,6 @@
 import { DAY, isoDay } from '../../runtime/time.ts';
 import type { Registry } from '../scope.ts';
+import { HAS_FOREIGN_HASH } from '../secrets/foreign-hashes.ts';
 import { STATUSES, type Status } from '../users/user.ts';
 
 export interface Tallies {
@@ -27,4 +28,10 @@ export function talliesOf({ db, now }: Registry, provider: string | null): Talli
 export function countUsers({ db }: Registry, provider: string): number {
   const sql = `SELECT total(amount) FROM tallies WHERE name IN (${STATUSES.map(() => '?')}) AND provider = ?`;
   return db.value<number>(sql, ...STATUSES, provider) ?? 0;
+}
+
+/** The imported users who have not logged in yet. */
+export function countForeignHashes({ db }: Registry, provider: string | null): number {
+  const sql = `SELECT count(*) FROM users WHERE ${HAS_FOREIGN_HASH} AND provider = coalesce(?, provider)`;
+  return db.value<number>(sql, provider) ?? 0;
 }

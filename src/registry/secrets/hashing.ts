@@ -1,4 +1,4 @@
-import { argon2, randomBytes, timingSafeEqual } from 'node:crypto';
+import { type Argon2Algorithm, argon2, randomBytes, timingSafeEqual } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
 import { Turnstile } from '../../runtime/turnstile.ts';
@@ -12,7 +12,16 @@ interface Cost {
 /** OWASP's recommendation for argon2id. */
 const FULL_COST: Cost = { memory: 19_456, passes: 2, parallelism: 1 };
 const LEAST_COST: Cost = { memory: 8, passes: 1, parallelism: 1 };
-const PHC_FORM = /^\$argon2id\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([^$]+)\$([^$]+)$/;
+const PHC_FORM =
+  /^\$(argon2(?:id|i|d))\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([A-Za-z\d+/]{11,172})=*\$([A-Za-z\d+/]{11,172})=*$/;
+/** Above the default of every common library. More would let one login take seconds, or all the memory. */
+const GREATEST_COST = { memory: 256 * 1024, work: 2 * 1024 * 1024, parallelism: 16 };
+
+interface Argon2Hash extends Cost {
+  algorithm: Argon2Algorithm;
+  nonce: Buffer;
+  digest: Buffer;
+}
 
 /** Node's pool has four threads, and files and name look-ups need one. */
 export const HASHING_THREADS: number = Math.min(availableParallelism(), 3);
@@ -31,21 +40,35 @@ export function hashCheaply(): void {
 export async function hashPassword(password: string): Promise<string> {
   const cost = currentCost;
   const salt = randomBytes(16);
-  const digest = await derive(password, salt, cost, 32);
+  const digest = await derive(password.normalize('NFC'), { ...cost, algorithm: 'argon2id', nonce: salt }, 32);
   return `$argon2id$v=19$m=${cost.memory},t=${cost.passes},p=${cost.parallelism}$${unpadded(salt)}$${unpadded(digest)}`;
 }
 
-/** Takes as long when there is no hash to match. */
-export async function matchesHash(password: string, hash: string | null): Promise<boolean> {
-  const [, memory, passes, parallelism, salt, digest] = PHC_FORM.exec(hash ?? '') ?? [];
-  if (!salt || !digest) return hashPassword(password).then(() => false);
-  const expected = Buffer.from(digest, 'base64');
-  const cost = { memory: Number(memory), passes: Number(passes), parallelism: Number(parallelism) };
-  return timingSafeEqual(await derive(password, Buffer.from(salt, 'base64'), cost, expected.length), expected);
+export function readArgon2(text: string): Argon2Hash | 'too costly' | undefined {
+  const [, algorithm, m, t, p, salt = '', digest = ''] = PHC_FORM.exec(text) ?? [];
+  const [memory, passes, parallelism] = [Number(m), Number(t), Number(p)];
+  if (!(passes >= 1 && parallelism >= 1 && memory >= 8 * parallelism)) return undefined;
+  if (memory > GREATEST_COST.memory || memory * passes > GREATEST_COST.work || parallelism > GREATEST_COST.parallelism)
+    return 'too costly';
+  const bytes = { nonce: Buffer.from(salt, 'base64'), digest: Buffer.from(digest, 'base64') };
+  return { algorithm: algorithm as Argon2Algorithm, memory, passes, parallelism, ...bytes };
 }
 
-function derive(password: string, nonce: Buffer, cost: Cost, tagLength: number): Promise<Buffer> {
+/** For a hash that `hashPassword` made. It takes as long when there is none. */
+export function matchesHash(password: string, hash: string | null): Promise<boolean> {
+  return matchesArgon2(password.normalize('NFC'), hash ?? '');
+}
+
+/** Takes the password exactly as it is. */
+export async function matchesArgon2(password: string, text: string): Promise<boolean> {
+  const hash = readArgon2(text);
+  if (typeof hash !== 'object') return hashPassword(password).then(() => false);
+  return timingSafeEqual(await derive(password, hash, hash.digest.length), hash.digest);
+}
+
+function derive(message: string, how: Omit<Argon2Hash, 'digest'>, tagLength: number): Promise<Buffer> {
+  const { algorithm, nonce, memory, passes, parallelism } = how;
   return hashingQueue.pass(() =>
-    promisify(argon2)('argon2id', { message: password.normalize('NFC'), nonce, tagLength, ...cost }),
+    promisify(argon2)(algorithm, { message, nonce, tagLength, memory, passes, parallelism }),
   );
 }

@@ -23,6 +23,11 @@ export function lockOf({ provider }: Scope, kind: 'user' | 'license', id: number
   return { subject: `${kind}:${id}`, attempts: provider.ALLOWED_LOGIN_ATTEMPTS, seconds: provider.FAILED_LOGIN_TIMER };
 }
 
+/** A temporary password has a count of its own, so that wrong logins do not close the way back in. */
+export function temporaryLock(lock: Lock): Lock {
+  return { ...lock, subject: `${lock.subject}:temporary` };
+}
+
 /** When the lock ends, if it holds now. */
 export function lockedUntil({ db, now }: Registry, { subject, attempts, seconds }: Lock): number | undefined {
   const last = db.value<number>('SELECT max(at) FROM failed_attempts WHERE subject = ?', subject);
@@ -33,8 +38,8 @@ export function lockedUntil({ db, now }: Registry, { subject, attempts, seconds 
     : undefined;
 }
 
-export function unlock({ db }: Registry, { subject }: Lock): void {
-  db.run('DELETE FROM failed_attempts WHERE subject = ?', subject);
+export function unlock({ db }: Registry, lock: Lock): void {
+  db.run('DELETE FROM failed_attempts WHERE subject IN (?, ?)', lock.subject, temporaryLock(lock).subject);
 }
 
 /** After the clock has been set back: moves each subject's tries so that the last of them is now. */

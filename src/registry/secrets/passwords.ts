@@ -3,8 +3,9 @@ import type { Provider } from '../../config/config.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { checkLength, LIMITS, lengthOf } from '../values.ts';
+import { isForeignHash, matchesForeignHash } from './foreign-hashes.ts';
 import { hashPassword, matchesHash } from './hashing.ts';
-import { attempt, type Lock } from './lockout.ts';
+import { attempt, type Lock, temporaryLock } from './lockout.ts';
 import { isSameSecret } from './random.ts';
 
 export interface Credentials {
@@ -30,13 +31,23 @@ export function hashNewPassword(provider: Policy, password: string): Promise<str
 
 export async function provePassword(scope: Scope, lock: Lock, holder: Credentials, password: string): Promise<Proof> {
   const { passwordHash } = holder;
-  const right = await attempt(scope, lock, 'passwordLocked', () => matchesHash(withinLimit(password), passwordHash));
-  const proof: Proof = (current) => {
-    if (!right || current.passwordHash !== passwordHash) throw new Refusal('wrongPassword', 'the password is wrong');
+  const isRight = (): Promise<boolean> => {
+    const normalized = withinLimit(password);
+    return passwordHash && isForeignHash(passwordHash)
+      ? matchesForeignHash(password, passwordHash)
+      : matchesHash(normalized, passwordHash);
   };
-  proof(holder);
-  return proof;
+  if (!(await attempt(scope, lock, 'passwordLocked', isRight))) throw wrongPassword();
+  return proofOf(passwordHash);
 }
+
+export function proofOf(passwordHash: string | null): Proof {
+  return (current) => {
+    if (current.passwordHash !== passwordHash) throw wrongPassword();
+  };
+}
+
+const wrongPassword = (): Refusal => new Refusal('wrongPassword', 'the password is wrong');
 
 export async function proveTemporaryPassword(
   scope: Scope,
@@ -47,7 +58,7 @@ export async function proveTemporaryPassword(
   const { temporaryPassword } = holder;
   const isRight = (): boolean =>
     isSameSecret(withinLimit(given), temporaryPassword ?? '') && temporaryPassword !== null;
-  const right = await attempt(scope, lock, 'temporaryPasswordLocked', isRight);
+  const right = await attempt(scope, temporaryLock(lock), 'temporaryPasswordLocked', isRight);
   const proof: Proof = (current) => {
     if (!right || current.temporaryPassword !== temporaryPassword) {
       throw new Refusal('wrongTemporaryPassword', 'the temporary password is wrong');
@@ -57,6 +68,8 @@ export async function proveTemporaryPassword(
   return proof;
 }
 
-function withinLimit(password: string): string {
-  return checkLength('the password', password.normalize('NFC'), LIMITS.password);
+export function withinLimit(password: string): string {
+  // Normalising is slow on long text, and joins at most four characters into one.
+  const text = password.length > 4 * LIMITS.password ? password : password.normalize('NFC');
+  return checkLength('the password', text, LIMITS.password);
 }

@@ -3,7 +3,7 @@ import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { codeFields, findCode, issueCode, markUsed, pendingCode, requirePendingCode, voidCodes } from './codes.ts';
 import { mailUser } from './mail.ts';
-import type { User } from './user.ts';
+import type { Status, User } from './user.ts';
 
 export function mailActivation(scope: Scope, user: User): void {
   const code = pendingCode(scope.db, user, 'activateuser')?.code ?? issueCode(scope, user, 'activateuser');
@@ -50,4 +50,18 @@ export function enableUser(scope: Scope, user: User): void {
   voidCodes(scope.db, user, 'confirmuserdelete');
   scope.db.update('users', user, { disabled: 0, toDelete: 0 });
   record(scope, 'user.enabled', { user });
+}
+
+/** Takes the steps that lead to this status, and sends no mail. */
+export function setStatus(scope: Scope, user: User, status: Status): void {
+  if (status === user.status) return;
+  if (status === 'todelete') {
+    scope.db.update('users', user, { toDelete: 1 });
+    record(scope, 'user.deletion_requested', { user });
+    return;
+  }
+  enableUser(scope, user);
+  if (status === 'disabled') disableUser(scope, user);
+  else if (status === 'activated') activateUser(scope, user);
+  else if (user.activated) deactivateUser(scope, user);
 }

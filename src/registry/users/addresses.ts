@@ -1,6 +1,6 @@
 import { providerOf } from '../../config/config.ts';
 import type { Entry } from '../../delivery/outbox.ts';
-import { fold } from '../../text/fold.ts';
+import { emailKey } from '../../text/email.ts';
 import { record } from '../history/record.ts';
 import { followOwnerAddress } from '../licenses/holders.ts';
 import { Refusal } from '../refusal.ts';
@@ -17,18 +17,18 @@ export function setEmail(scope: Scope, user: User, text: string): void {
   const { email: from } = user;
   const email = checkFreeEmail(scope, text, user);
   if (email === from) return;
-  if (fold(email) !== fold(from)) {
+  if (emailKey(email) !== emailKey(from)) {
     voidCodes(db, user);
     db.update<User & { isBounceOurs?: 0 }>('users', user, { temporaryPassword: null, mailbounced: 0, isBounceOurs: 0 });
   }
-  db.update<User & { emailKey?: string }>('users', user, { email, emailKey: fold(email) });
+  db.update<User & { emailKey?: string }>('users', user, { email, emailKey: emailKey(email) });
   record(scope, 'user.email_changed', { user, details: { from, to: email } });
   followOwnerAddress(scope, user, from);
 }
 
 export function requestEmailChange(scope: Scope, user: User, text: string): void {
   const newEmail = checkFreeEmail(scope, text, user);
-  if (fold(newEmail) === fold(user.email)) throw new Refusal('emailTaken', 'the user has that address already');
+  if (emailKey(newEmail) === emailKey(user.email)) throw new Refusal('emailTaken', 'the user has that address already');
   voidCodes(scope.db, user, 'confirmnewemail');
   const code = issueCode(scope, user, 'confirmnewemail', { newEmail });
   const fields = { ...codeFields(scope, user, 'confirmnewemail', code), 'NEW-EMAIL': newEmail };
@@ -48,7 +48,7 @@ export function confirmEmailChange(scope: Scope, user: User, given: string): voi
 export function noteMailResult(registry: Registry, { userId, recipient }: Entry, hasBounced: boolean): void {
   const { db, config } = registry;
   const user = userById(db, userId);
-  if (!user || fold(user.email) !== fold(recipient) || Boolean(user.mailbounced) === hasBounced) return;
+  if (!user || emailKey(user.email) !== emailKey(recipient) || Boolean(user.mailbounced) === hasBounced) return;
   if (!hasBounced && !db.value('SELECT is_bounce_ours FROM users WHERE id = ?', user.id)) return;
   setCapability(scopeOf(registry, providerOf(config, user.provider), 'mail server'), user, 'mailbounced', hasBounced);
   if (hasBounced) db.run('UPDATE users SET is_bounce_ours = 1 WHERE id = ?', user.id);

@@ -3,8 +3,9 @@ import { hash } from 'node:crypto';
 import { setImmediate as yieldToCalls } from 'node:timers/promises';
 import type { Database } from '../../db/database.ts';
 import { setNote } from '../../db/notes.ts';
+import { indexUsers } from '../../db/search-index.ts';
 import { redactMailAbout } from '../../delivery/mail/queue.ts';
-import { fold } from '../../text/fold.ts';
+import { emailKey } from '../../text/email.ts';
 import { splitList } from '../../text/words.ts';
 import { ENTRIES_OF_USER } from '../history/chain.ts';
 import type { Registry, Scope } from '../scope.ts';
@@ -12,12 +13,13 @@ import type { User } from './user.ts';
 
 /** Small, so that no call waits long behind one. */
 const BATCH_SIZE = 200;
+const INDEX_BATCH_SIZE = 25;
 
 /** In a logged call: the tags that can name a person, and any value that may be an address. */
 const NAMES =
   /<(?:user(?:name|oremail|list)|inviteduser|sender|(?:new)?reference|authid)>([^<]+)<\/|>([^<>@]*@[^<>]*)<\//gi;
 
-const digestOf = (name: string): string => hash('sha256', fold(name), 'base64url').slice(0, 16);
+const digestOf = (name: string): string => hash('sha256', emailKey(name), 'base64url').slice(0, 16);
 
 /** In the transaction of the removal. What would take a search is noted for `eraseRemainingTraces`. */
 export function eraseTraces({ db, provider, now }: Scope, user: User): void {
@@ -33,7 +35,7 @@ export function eraseTraces({ db, provider, now }: Scope, user: User): void {
   // Mail to their address that is filed under nobody or somebody else, unless that user shares the address.
   const strayMail = `DELETE FROM outbox WHERE recipient_key = ? AND +provider = ?
     AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
-  db.run(strayMail, fold(user.email), provider.code);
+  db.run(strayMail, emailKey(user.email), provider.code);
   redactMailAbout(db, user.id, names, [...references, user.department]);
   db.insert('erasures', {
     userId: user.id,
@@ -50,6 +52,10 @@ export async function eraseRemainingTraces({ db, now }: Registry, age: number): 
   const digests = new Set<string>(due.flatMap(({ digests }) => JSON.parse(digests)));
   const userIds = new Set(due.map(({ userId }) => userId));
 
+  for (let start = 0; start < due.length; start += INDEX_BATCH_SIZE) {
+    const ids = due.slice(start, start + INDEX_BATCH_SIZE).map(({ userId }) => userId);
+    await db.write(() => indexUsers(db.connection, ids));
+  }
   await changeWhere(
     db,
     'SELECT id, request || reply AS text FROM request_log WHERE id > ?',

@@ -1,5 +1,6 @@
 import { providerOf } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
+import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
 import { Refusal } from '../refusal.ts';
 import { noteSubject, type Scope } from '../scope.ts';
@@ -24,6 +25,11 @@ export function userByName(db: Database, username: string): User | undefined {
   return db.get<User>(BY_NAME, fold(username));
 }
 
+/** The acting provider's users with this address. There can be several without UserEmailUnique. */
+export function ownUsersByEmail({ db, provider }: Scope, email: string): User[] {
+  return db.all<User>(BY_EMAIL, emailKey(email), provider.code).filter((user) => user.provider === provider.code);
+}
+
 export function userByReference({ db, provider }: Scope, reference: string): User | undefined {
   return db.get<User>(BY_REFERENCE, reference, provider.code);
 }
@@ -44,7 +50,7 @@ export function userByLogin(
   const { db, config, provider } = scope;
   if (!login.includes('@')) return userByName(db, login);
   const [first, second] = db
-    .all<User>(BY_EMAIL, fold(login), provider.code)
+    .all<User>(BY_EMAIL, emailKey(login), provider.code)
     .filter(
       (user) => acceptsEmail || [provider, providerOf(config, user.provider)].some((it) => it.USE_EMAIL_AS_REFERENCE),
     );
@@ -55,8 +61,9 @@ export function userByLogin(
 }
 
 export function isNamed(user: User, { username, userOrEmail, reference, authId }: UserNames): boolean {
-  const logins = [user.username, user.email].map(fold);
-  const fitsLogins = [username, userOrEmail].every((login) => !login || logins.includes(fold(login)));
+  const fitsLogins = [username, userOrEmail].every(
+    (login) => !login || fold(login) === fold(user.username) || emailKey(login) === emailKey(user.email),
+  );
   return fitsLogins && (!reference || reference === user.reference) && (!authId || authId === user.authId);
 }
 
@@ -78,7 +85,7 @@ export function findUserAnywhere(scope: Scope, names: UserNames): User {
 export function providersOfUser(scope: Scope, names: UserNames): string[] {
   if (names.userOrEmail?.includes('@')) {
     const sql = 'SELECT DISTINCT +provider AS code FROM users WHERE email_key = ?';
-    return scope.db.all<{ code: string }>(sql, fold(names.userOrEmail)).map(({ code }) => code);
+    return scope.db.all<{ code: string }>(sql, emailKey(names.userOrEmail)).map(({ code }) => code);
   }
   const found = lookUp(scope, names);
   const user = found.find(Boolean);

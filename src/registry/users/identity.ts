@@ -1,12 +1,13 @@
 // What makes a name, address or reference acceptable for a user.
 import type { Provider } from '../../config/config.ts';
-import { flag } from '../../db/database.ts';
-import { fold, tidy } from '../../text/fold.ts';
+import { type Database, flag } from '../../db/database.ts';
+import { emailKey } from '../../text/email.ts';
+import { fold, invisibleCharacterIn, tidy } from '../../text/fold.ts';
 import { isGeneratedName } from '../../text/names.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { checkEmail, checkLength, checkLine, LIMITS, lengthOf } from '../values.ts';
-import { userByAuthId, userByName, userByReference } from './find.ts';
+import { userByAuthId, userByReference } from './find.ts';
 import type { User } from './user.ts';
 
 const COMPLEXITY: Record<Provider['RegNameComplexity'], [RegExp, string]> = {
@@ -25,8 +26,13 @@ export function checkNewUsername({ db, provider }: Scope, text: string): string 
   if (lengthOf(username) < provider.ClientUsernameLength)
     refuse(`needs at least ${provider.ClientUsernameLength} characters`);
   if (/^\$|[@*,;]/.test(username)) refuse('may not begin with $, nor hold @, *, a comma or a semicolon');
-  if (!pattern.test(username)) refuse(`may hold only ${allowed}`);
-  if (userByName(db, username)) throw new Refusal('usernameTaken', 'that username is taken');
+  if (!pattern.test(username)) refuse(`may hold only ${allowed}${invisibleCharacterIn(username)}`);
+  return requireFreeUsername(db, username);
+}
+
+export function requireFreeUsername(db: Database, username: string): string {
+  if (db.get('SELECT 1 FROM users WHERE username_key = ?', fold(username)))
+    throw new Refusal('usernameTaken', 'that username is taken');
   return username;
 }
 
@@ -35,10 +41,10 @@ export function checkFreeEmail(scope: Scope, text: string, user?: User): string 
   const { db, config } = scope;
   const email = checkEmail(text);
   const sql = 'SELECT 1 FROM users WHERE email_key = ? AND id <> ?';
-  if (config.settings.UserEmailUnique && db.get(sql, fold(email), user?.id ?? 0)) {
+  if (config.settings.UserEmailUnique && db.get(sql, emailKey(email), user?.id ?? 0)) {
     throw new Refusal('emailTaken', 'another user has that address');
   }
-  if (!user || fold(user.email) !== fold(email))
+  if (!user || emailKey(user.email) !== emailKey(email))
     requireLoginByAddress(scope, email, isGeneratedName(user?.username ?? ''));
   return email;
 }
@@ -46,7 +52,7 @@ export function checkFreeEmail(scope: Scope, text: string, user?: User): string 
 /** A user with a generated name logs in by address, so nobody else at their provider may have it. */
 export function requireLoginByAddress({ db, provider }: Scope, email: string, hasGeneratedName: boolean): void {
   const sql = "SELECT 1 FROM users WHERE email_key = ? AND +provider = ? AND (? OR username GLOB '$*')";
-  if (provider.USE_EMAIL_AS_REFERENCE && db.get(sql, fold(email), provider.code, flag(hasGeneratedName)))
+  if (provider.USE_EMAIL_AS_REFERENCE && db.get(sql, emailKey(email), provider.code, flag(hasGeneratedName)))
     throw new Refusal('emailTaken', 'another user has that address, and one of the two logs in with it');
 }
 

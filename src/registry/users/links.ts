@@ -2,10 +2,14 @@
 
 import { providerOf } from '../../config/config.ts';
 import { activateDeviceWithCode } from '../devices/enrolment.ts';
+import { setLicensePassword } from '../licenses/holders.ts';
+import { type License, licenseById } from '../licenses/license.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
+import { markPasswordLinkUsed, passwordLinkBy, standsOn } from '../secrets/password-links.ts';
 import { activateWithCode } from './activation.ts';
 import { confirmEmailChange } from './addresses.ts';
 import { type Code, findCode, type Purpose } from './codes.ts';
+import { setPassword } from './passwords.ts';
 import { confirmDeletion } from './removal.ts';
 import { requireActive, type User, userById } from './user.ts';
 
@@ -31,5 +35,33 @@ export function followLink(registry: Registry, purpose: Purpose, code: string): 
   const link = findLink(registry, purpose, code);
   if (!link?.user || link.usedAt !== null) return false;
   ACTIONS[purpose](scopeOf(registry, providerOf(registry.config, link.user.provider), 'mailed link'), link.user, code);
+  return true;
+}
+
+export interface PasswordOffer {
+  state: 'open' | 'used' | 'expired';
+  holder: User | License;
+}
+
+export function findPasswordOffer({ db, now }: Registry, code: string): PasswordOffer | undefined {
+  const link = passwordLinkBy(db, code);
+  const holder = link && (userById(db, link.userId) ?? licenseById(db, link.licenseId));
+  if (!link || !holder) return undefined;
+  if (link.proof === null) return { state: 'used', holder };
+  if (!standsOn(link, code, holder.temporaryPassword)) return undefined;
+  // In both directions, so that a clock that is set back does not keep it open.
+  return { state: Math.abs(now() - link.createdAt) < link.lifetime ? 'open' : 'expired', holder };
+}
+
+/** Returns whether the link was still open. */
+export function setPasswordByLink(registry: Registry, code: string, passwordHash: string): boolean {
+  const offer = findPasswordOffer(registry, code);
+  if (offer?.state !== 'open') return false;
+  const { holder } = offer;
+  const scope = scopeOf(registry, providerOf(registry.config, holder.provider), 'mailed link');
+  if ('username' in holder)
+    setPassword(scope, requireActive(holder), passwordHash, { notify: holder.passwordHash !== null });
+  else setLicensePassword(scope, holder, passwordHash, {});
+  markPasswordLinkUsed(registry.db, code);
   return true;
 }

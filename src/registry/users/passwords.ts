@@ -1,10 +1,16 @@
 import { record } from '../history/record.ts';
 import type { Scope } from '../scope.ts';
+import { isForeignHash } from '../secrets/foreign-hashes.ts';
+import { hashPassword } from '../secrets/hashing.ts';
 import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
+import { passwordFields } from '../secrets/password-links.ts';
+import { type Proof, proofOf, provePassword } from '../secrets/passwords.ts';
 import { randomTemporaryPassword } from '../secrets/random.ts';
 import { voidCodes } from './codes.ts';
 import { mailUser, notifyUser } from './mail.ts';
-import type { User } from './user.ts';
+import { type User, userById } from './user.ts';
+
+const INVITATION_DAYS = 14;
 
 export function userLock(scope: Scope, user: User): Lock {
   return lockOf(scope, 'user', user.id);
@@ -15,11 +21,29 @@ export function unlockUser(scope: Scope, user: User): void {
   record(scope, 'user.unlocked', { user });
 }
 
+/** A hash from another system is replaced by ours as soon as the password is known. */
+export async function proveUserPassword(scope: Scope, user: User, password: string): Promise<Proof> {
+  const { db } = scope;
+  const proof = await provePassword(scope, userLock(scope, user), user, password);
+  if (!isForeignHash(user.passwordHash)) return proof;
+  const ours = await hashPassword(password);
+  const sql = 'UPDATE users SET password_hash = ? WHERE id = ? AND password_hash = ?';
+  // On a full disk the login matters more.
+  await db.write(() => db.run(sql, ours, user.id, user.passwordHash)).catch(() => {});
+  const current = userById(db, user.id) ?? user;
+  if ([ours, user.passwordHash].includes(current.passwordHash)) return proofOf(current.passwordHash);
+  // Another login was quicker, or the password has changed.
+  return proveUserPassword(scope, current, password);
+}
+
 /** Mails the same temporary password until the real one changes. */
-export function sendTemporaryPassword(scope: Scope, user: User): void {
+export function sendTemporaryPassword(scope: Scope, user: User, { isWelcome = false } = {}): void {
   const temporaryPassword = user.temporaryPassword ?? randomTemporaryPassword();
   scope.db.update('users', user, { temporaryPassword });
-  mailUser(scope, user, 'web-newpassword', { PASSWORD: temporaryPassword });
+  mailUser(scope, user, isWelcome ? 'web-welcome' : 'web-newpassword', {
+    ...passwordFields(scope, { userId: user.id }, temporaryPassword, isWelcome ? INVITATION_DAYS : 1),
+    'NO-PASSWORD': user.passwordHash === null ? 'yes' : '',
+  });
   record(scope, 'user.password_sent', { user });
 }
 

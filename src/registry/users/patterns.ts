@@ -1,14 +1,14 @@
-// Turns a search pattern into SQL that an index can serve. Only * is a wildcard.
-import type { Condition } from '../../db/conditions.ts';
+// Turns a search pattern into SQL. Only * is a wildcard.
+import type { Condition, Conditions } from '../../db/conditions.ts';
+import type { Database } from '../../db/database.ts';
+import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
+import { among, candidates } from '../reports/search.ts';
 
 export type SearchColumn = 'username_key' | 'email_key';
 
 /** Above every character, so that it closes the range of a prefix. */
 const LAST_CHARACTER = '\u{10ffff}';
-
-/** As in schema.sql. */
-const RUN_LENGTH = 5;
 
 export function isExact(pattern: string): boolean {
   return !pattern.includes('*');
@@ -18,28 +18,20 @@ export function startingWith(column: string, prefix: string): Condition {
   return [`${column} >= ? AND ${column} < ?`, prefix, prefix + LAST_CHARACTER];
 }
 
-export function matching(column: SearchColumn, pattern: string): Condition[] {
-  const key = fold(pattern).replace(/\*+/g, '*');
-  if (isExact(key)) return [[`${column} = ?`, key]];
-  const [prefix = '', ...rest] = key.split('*');
-  const narrowing = prefix && rest.join('') === '' ? undefined : searchIndexQuery(key);
-  const glob: Condition = [`+${column} GLOB ?`, key.replace(/[[?]/g, '[$&]')];
-  if (narrowing) return [['users.id IN (SELECT rowid FROM user_search WHERE user_search MATCH ?)', narrowing], glob];
-  return prefix ? [startingWith(column, prefix), glob] : [glob];
+/** The forms that a piece of an address may have in its key, where a domain keeps its ß. */
+export function emailKeyForms(piece: string): string[] {
+  return [...new Set([fold(piece), piece.toLowerCase(), emailKey(piece)])];
 }
 
-/** Asks `user_search` for the users who have the pattern's pieces somewhere: a superset of its matches. */
-export function searchIndexQuery(key: string): string | undefined {
-  const pieces = key.split('*').map((piece) => [...piece]);
-  const word = (characters: string[]): string => Buffer.from(characters.join('')).toString('hex');
-  const runs = pieces.flatMap((piece) =>
-    // Side by side, and the last flush with the end.
-    piece.flatMap((_, start) => {
-      const isWanted =
-        start + RUN_LENGTH === piece.length || (start % RUN_LENGTH === 0 && start + RUN_LENGTH < piece.length);
-      return isWanted ? word(piece.slice(start, start + RUN_LENGTH)) : [];
-    }),
-  );
-  const beginnings = pieces.filter((piece) => piece.length >= 3).map((piece) => `${word(piece)}*`);
-  return (runs.length > 0 ? runs : beginnings).join(' AND ') || undefined;
+export async function matching(db: Database, column: SearchColumn, pattern: string): Promise<Conditions> {
+  if (isExact(pattern)) return [[`${column} = ?`, column === 'email_key' ? emailKey(pattern) : fold(pattern)]];
+  const text = pattern.replace(/\*+/g, '*');
+  const keys = column === 'email_key' ? emailKeyForms(text) : [fold(text)];
+  const globs = keys.map((key) => key.replace(/[[?]/g, '[$&]'));
+  const glob: Condition = [globs.map(() => `+${column} GLOB ?`).join(' OR '), ...globs];
+  if (keys.length > 1) return [glob];
+  const pieces = fold(text).split('*');
+  const [prefix = '', ...rest] = pieces;
+  const found = prefix && rest.join('') === '' ? undefined : await candidates(db, 'users', pieces);
+  return [among('users.id', found) ?? (prefix && startingWith(column, prefix)), glob];
 }

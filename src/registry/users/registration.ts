@@ -1,5 +1,8 @@
 import { flag } from '../../db/database.ts';
+import { readNote, setNote } from '../../db/notes.ts';
+import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
+import { numberInGeneratedName } from '../../text/names.ts';
 import { record } from '../history/record.ts';
 import { ensureDefault } from '../licenses/defaults.ts';
 import { noteSubject, type Scope } from '../scope.ts';
@@ -10,9 +13,10 @@ import {
   checkFreeEmail,
   checkFreeReference,
   checkNewUsername,
+  requireFreeUsername,
   requireLoginByAddress,
 } from './identity.ts';
-import { type User, userById } from './user.ts';
+import { type Status, type User, userById } from './user.ts';
 
 export interface Applicant {
   username: string;
@@ -27,21 +31,28 @@ interface Admission {
   passwordHash: string | null;
   /** Skips the activation mail. */
   activated?: boolean;
-  /** Lets an empty name be generated, whatever USE_EMAIL_AS_REFERENCE says. */
-  generateName?: boolean;
+  /** For a user from another system. They get no mail, and their name may be a generated one or be left empty. */
+  imported?: { status: Status; createdAt?: number };
 }
 
 export function asksForGeneratedName(username: string): boolean {
   return ['', '$'].includes(username.trim());
 }
 
-/** The values as they would be stored. The username is empty if it is to be generated. */
-export function checkApplicant(scope: Scope, applicant: Applicant, generateName = false): Required<Applicant> {
+/** The name as it would be stored. It is empty if it is to be generated. */
+export function checkApplicantName(scope: Scope, { username, email }: Applicant, isImported = false): string {
+  const isWanted = (isImported || scope.provider.USE_EMAIL_AS_REFERENCE) && asksForGeneratedName(username);
+  if (!isWanted && !(isImported && numberInGeneratedName(username) !== undefined))
+    return checkNewUsername(scope, username);
+  requireLoginByAddress(scope, checkEmail(email), true);
+  return isWanted ? '' : requireFreeUsername(scope.db, username);
+}
+
+/** The values as they would be stored. */
+export function checkApplicant(scope: Scope, applicant: Applicant, isImported = false): Required<Applicant> {
   const { provider } = scope;
-  const generated = (generateName || provider.USE_EMAIL_AS_REFERENCE) && asksForGeneratedName(applicant.username);
-  if (generated) requireLoginByAddress(scope, checkEmail(applicant.email), true);
   return {
-    username: generated ? '' : checkNewUsername(scope, applicant.username),
+    username: checkApplicantName(scope, applicant, isImported),
     email: checkFreeEmail(scope, applicant.email),
     language: applicant.language ? checkLanguage(applicant.language) : provider.EMAIL_DEFAULT_LANG,
     reference: checkFreeReference(scope, applicant.reference ?? ''),
@@ -52,26 +63,39 @@ export function checkApplicant(scope: Scope, applicant: Applicant, generateName 
 
 export function registerUser(scope: Scope, applicant: Applicant, admission: Admission): User {
   const { db, provider, now } = scope;
-  const values = checkApplicant(scope, applicant, admission.generateName);
+  const { imported } = admission;
+  const values = checkApplicant(scope, applicant, imported !== undefined);
+  const status = imported?.status ?? (admission.activated || !provider.API_SEND_EMAIL ? 'activated' : 'inactive');
   const username = values.username || nextGeneratedName(scope);
   const id = db.insert('users', {
     ...values,
     provider: provider.code,
     username,
     usernameKey: fold(username),
-    emailKey: fold(values.email),
+    emailKey: emailKey(values.email),
     passwordHash: admission.passwordHash,
-    activated: flag(admission.activated || !provider.API_SEND_EMAIL),
-    createdAt: now(),
+    activated: flag(status !== 'inactive'),
+    disabled: flag(status === 'disabled'),
+    toDelete: flag(status === 'todelete'),
+    createdAt: imported?.createdAt ?? now(),
   });
   const user = noteSubject(scope, userById(db, id) as User);
   record(scope, 'user.registered', { user });
-  ensureDefault(scope, user);
-  if (!user.activated) mailActivation(scope, user);
+  ensureDefault(scope, user, imported && now());
+  if (!user.activated && !imported) mailActivation(scope, user);
   return user;
 }
 
-function nextGeneratedName({ db, provider }: Scope): string {
-  const lastId = db.value<number>("SELECT seq FROM sqlite_sequence WHERE name = 'users'") ?? 0;
-  return `$${provider.code}-${1000 + lastId + 1}`;
+/** Makes sure that no name up to this number is generated from now on. */
+export function reserveGeneratedNames({ db }: Scope, number: number): void {
+  if (number > Number(readNote(db, 'last_generated_number') ?? 0)) setNote(db, 'last_generated_number', `${number}`);
+}
+
+/** The number follows the user's id, unless an import has brought higher ones. */
+function nextGeneratedName(scope: Scope): string {
+  const { db, provider } = scope;
+  const byId = 1000 + (db.value<number>("SELECT seq FROM sqlite_sequence WHERE name = 'users'") ?? 0) + 1;
+  const number = Math.max(byId, Number(readNote(db, 'last_generated_number') ?? 0) + 1);
+  if (number > byId) reserveGeneratedNames(scope, number);
+  return `$${provider.code}-${number}`;
 }

@@ -1,4 +1,4 @@
-import { type Condition, where } from '../../db/conditions.ts';
+import { type Conditions, where } from '../../db/conditions.ts';
 import { Refusal } from '../refusal.ts';
 import { countUsers } from '../reports/tallies.ts';
 import type { Scope } from '../scope.ts';
@@ -25,9 +25,9 @@ export const PAGE_SIZE = 50;
 export async function searchUsers(scope: Scope, search: Search): Promise<Matches> {
   const { db, provider } = scope;
   const { username, email, reference, authId } = search;
-  const conditions: Condition[] = [];
-  if (username) conditions.push(...matching('username_key', checkPattern(username)));
-  if (email) conditions.push(...matching('email_key', checkPattern(email)));
+  const conditions: Conditions = [];
+  if (username) conditions.push(...(await matching(db, 'username_key', checkPattern(username))));
+  if (email) conditions.push(...(await matching(db, 'email_key', checkPattern(email))));
   if (reference) conditions.push(["reference = ? AND reference <> ''", reference]);
   if (authId) conditions.push(["auth_id = ? AND auth_id <> ''", authId]);
   if (conditions.length === 0) return allOwnUsers(scope, search.afterId);
@@ -37,9 +37,10 @@ export async function searchUsers(scope: Scope, search: Search): Promise<Matches
   if (!reachesOthers) conditions.push(['+provider = ?', provider.code]);
 
   const found = where('SELECT id FROM users', conditions);
-  const sql = `WITH found AS MATERIALIZED (${found.sql})
+  // Not materialized, because a search may match everybody.
+  const sql = `WITH found AS NOT MATERIALIZED (${found.sql})
     SELECT (SELECT count(*) FROM found) AS total, json_group_array(id) AS ids
-    FROM (SELECT id FROM found WHERE id > ? ORDER BY id LIMIT ${PAGE_SIZE})`;
+    FROM (SELECT id FROM found WHERE +id > ? ORDER BY +id LIMIT ${PAGE_SIZE})`;
   const isLong = !(reference || authId || (username && isExact(username)) || (email && isExact(email)));
   const query = { sql, parameters: [...found.parameters, search.afterId] };
   const [[{ total, ids }]] = await db.snapshot<[[{ total: number; ids: string }]]>([query], { isLong });

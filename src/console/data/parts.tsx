@@ -1,0 +1,27 @@
+import { countForeignHashes } from '../../registry/reports/tallies.ts';
+import { counted } from '../../text/words.ts';
+import type { Visit } from '../context.ts';
+import type { Link } from '../ui/layout.tsx';
+import { Banner } from '../ui/parts.tsx';
+import { type Markup, useView } from '../ui/render.tsx';
+
+export function dataTabs(c: Visit): Link[] | undefined {
+  return c.var.admin.provider === null
+    ? [
+        ['Backups and export', '/admin/data'],
+        ['Import', '/admin/data/import'],
+      ]
+    : undefined;
+}
+
+export function ForeignHashes(): Markup | null {
+  const { registry, admin } = useView().c.var;
+  const count = countForeignHashes(registry, admin.provider);
+  if (count === 0) return null;
+  return (
+    <Banner tone="plain">
+      Password hashes from another system are left for {counted(count, 'imported user')}. Each is replaced at that
+      user's first login.
+    </Banner>
+  );
+}

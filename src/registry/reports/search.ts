@@ -1,0 +1,23 @@
+import type { Condition } from '../../db/conditions.ts';
+import type { Database } from '../../db/database.ts';
+import { candidatesQuery } from '../../db/search-index.ts';
+
+/** With more, reading the whole table is as quick and needs no memory. */
+const MAX_CANDIDATES = 10_000;
+
+/** A JSON array of the ids of rows that may hold these texts. Undefined if the search index cannot narrow them down. */
+export async function candidates(
+  db: Database,
+  table: 'users' | 'licenses',
+  texts: string[],
+): Promise<string | undefined> {
+  const query = candidatesQuery(table, texts, MAX_CANDIDATES);
+  if (!query) return undefined;
+  const sql = `SELECT iif(count(*) < ${MAX_CANDIDATES}, json_group_array(id), NULL) AS ids FROM (${query.sql})`;
+  const [[{ ids }]] = await db.snapshot<[[{ ids: string | null }]]>([{ ...query, sql }], { isLong: true });
+  return ids ?? undefined;
+}
+
+export function among(column: string, ids: string | undefined): Condition | undefined {
+  return ids === undefined ? undefined : [`${column} IN (SELECT value FROM json_each(?))`, ids];
+}

@@ -1,0 +1,81 @@
+// The columns of the two files, and the headings that other programs give them.
+
+export type FileKind = 'users' | 'licenses';
+
+/**
+ * Headings in lower case, without spaces and signs. Two headings of one group mean the same, which is an error. A later
+ * group counts only if no earlier one is there.
+ */
+const USER_HEADINGS = {
+  UserName: ['username benutzername', 'samaccountname', 'anmeldename benutzeranmeldename login loginname uid benutzer'],
+  Email: [
+    'email emailaddress useremail emailadresse',
+    'mail mailadresse primaryemail primarysmtpaddress',
+    'userprincipalname benutzerprinzipalname upn',
+  ],
+  Password: ['password', 'passwort kennwort initialpassword'],
+  PasswordHash: ['passwordhash', 'passworthash kennworthash userpassword'],
+  ExtReference: ['extreference reference', 'referenz'],
+  AuthID: ['authid'],
+  Department: ['department', 'abteilung'],
+  Language: ['language', 'sprache preferredlanguage bevorzugtesprache'],
+  Status: ['status'],
+  Enabled: ['enabled accountenabled', 'aktiv aktiviert'],
+  Blocked: [
+    'blockcredential blocksignin',
+    'disabled suspended blocked gesperrt deaktiviert anmeldeinformationenblockieren',
+  ],
+  UserAccountControl: ['useraccountcontrol'],
+  Created: ['created', 'whencreated createddatetime creationtime createdat', 'erstellt erstelltam angelegt angelegtam'],
+};
+
+const LICENSE_HEADINGS = {
+  Key: ['key', 'licensekey licencekey licensenumber licencenumber lizenzschlüssel schlüssel'],
+  Owner: ['owner', 'besitzer inhaber'],
+  Product: ['product', 'productname produkt'],
+  Type: ['type', 'typ art'],
+  Features: ['features', 'featurevalue funktionen'],
+  Limit: ['limit'],
+  ValidUntil: ['validuntil', 'expires lastday gültigbis ablaufdatum'],
+  Status: ['status'],
+  Reference: ['reference', 'licensereference referenz'],
+  Contract: ['contract', 'contractnumber vertrag vertragsnummer'],
+  Email: ['email emailaddress emailadresse'],
+  Language: ['language', 'sprache'],
+  Default: ['default', 'isdefault standard'],
+  Seats: ['seats', 'plätze'],
+  Created: ['created', 'erstellt erstelltam'],
+};
+
+export type UserColumn = keyof typeof USER_HEADINGS;
+export type LicenseColumn = keyof typeof LICENSE_HEADINGS;
+export type Column = UserColumn | LicenseColumn;
+
+const HEADINGS = { users: USER_HEADINGS, licenses: LICENSE_HEADINGS };
+
+export function columnsOf(kind: FileKind): Column[] {
+  return Object.keys(HEADINGS[kind]) as Column[];
+}
+
+export function plainHeading(heading: string): string {
+  return heading
+    .toLowerCase()
+    .normalize('NFC')
+    .replace(/[^\p{L}\d]/gu, '');
+}
+
+const MEANINGS = Object.fromEntries(
+  Object.entries(HEADINGS).map(([kind, columns]) => {
+    const entries = Object.entries(columns).flatMap(([column, groups]) =>
+      groups.flatMap((group, rank) => group.split(' ').map((name) => [name, { column, rank }] as const)),
+    );
+    return [kind, new Map(entries)];
+  }),
+) as Record<FileKind, Map<string, { column: Column; rank: number }>>;
+
+/** Google and Microsoft add remarks, as in `Email Address [Required]`. */
+export function meaningOf(kind: FileKind, heading: string): { column: Column; rank: number } | undefined {
+  if (heading.length > 200) return undefined;
+  const withoutRemarks = heading.replace(/\[[^\]]*\]( required)?|\(yes\/no\)/gi, '');
+  return MEANINGS[kind].get(plainHeading(heading)) ?? MEANINGS[kind].get(plainHeading(withoutRemarks));
+}

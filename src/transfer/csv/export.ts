@@ -1,0 +1,32 @@
+// The two files that csv/import.ts reads. They hold no secrets. The byte-order mark tells Excel that they are UTF-8.
+import type { Connection } from '../../db/connection.ts';
+import { featureText, TYPES } from '../../registry/licenses/terms.ts';
+import { csvLine } from './cells.ts';
+
+const USERS = `SELECT username, email, provider, reference, department, language, auth_id, status,
+  datetime(created_at / 1000, 'unixepoch') FROM users WHERE provider = coalesce(?, provider) ORDER BY id`;
+const LICENSES = `SELECT key, (SELECT username FROM users WHERE id = owner_id), product, type, features, seat_limit,
+    valid_until, status, reference, contract, email, language, iif(is_default, 'true', 'false'), (
+      SELECT group_concat(username, ',' ORDER BY seats.id) FROM seats CROSS JOIN users ON users.id = user_id
+      WHERE license_id = licenses.id AND kind <> 'vacated'
+    ) FROM licenses WHERE +provider = coalesce(?, provider) ORDER BY id`;
+
+function rowsOf(connection: Connection, sql: string, provider: string | undefined): Iterable<(string | number)[]> {
+  return connection
+    .prepare<[string | null], (string | number)[]>(sql)
+    .raw()
+    .iterate(provider ?? null);
+}
+
+export function* userLines(connection: Connection, provider: string | undefined): Generator<string> {
+  yield '\ufeffUserName,Email,Distributor,ExtReference,Department,Language,AuthID,Status,Created';
+  for (const cells of rowsOf(connection, USERS, provider)) yield csvLine(cells);
+}
+
+export function* licenseLines(connection: Connection, provider: string | undefined): Generator<string> {
+  yield '\ufeffKey;Owner;Product;Type;Features;Limit;ValidUntil;Status;Reference;Contract;Email;Language;Default;Seats';
+  for (const cells of rowsOf(connection, LICENSES, provider)) {
+    const [type, features] = [TYPES[Number(cells[3])] ?? '', featureText(Number(cells[4]))];
+    yield csvLine(cells.with(3, type).with(4, features), ';');
+  }
+}

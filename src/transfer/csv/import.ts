@@ -1,0 +1,157 @@
+import { openDatabase } from '../../db/open.ts';
+import { Refusal } from '../../registry/refusal.ts';
+import { type Scope, scopeOf } from '../../registry/scope.ts';
+import { Failure } from '../../runtime/failure.ts';
+import { type Progress, SILENT } from '../../runtime/progress.ts';
+import { counted } from '../../text/words.ts';
+import type { Column, FileKind } from './columns.ts';
+import { type DateOrder, dateOrderOf, readDate } from './dates.ts';
+import { licenseImporter } from './licenses.ts';
+import { type Cells, type CsvFile, type CsvSource, openCsv } from './read.ts';
+import { Staging } from './staging.ts';
+import { userImporter } from './users.ts';
+import type { Importer, RowContext, Verdict } from './verdict.ts';
+
+export interface CsvOptions extends Omit<CsvSource, 'file'> {
+  dateOrder?: DateOrder;
+  updateStatus?: boolean;
+  invite?: boolean;
+  dryRun?: boolean;
+}
+
+export interface CsvJob extends CsvOptions, CsvSource, Pick<Scope, 'config' | 'provider' | 'actor'> {}
+
+export interface CsvReport {
+  kind: FileKind;
+  /** Each heading, and what it was taken for. */
+  columns: { heading: string; column?: Column }[];
+  created: number;
+  updated: number;
+  unchanged: number;
+  /** With any, nothing was imported. */
+  problems: { line: number; column: string; message: string }[];
+  /** The first rows that change something. */
+  preview: ({ line: number } & Pick<Verdict<unknown>, 'label' | 'detail' | 'isNew' | 'changes'>)[];
+  notes: string[];
+}
+
+const PREVIEW_ROWS = 100;
+
+/** Checks the whole file and hashes its passwords without holding up a running server, then writes in one transaction. */
+export async function importCsv(job: CsvJob, progress: Progress = SILENT): Promise<CsvReport> {
+  const { config, provider, actor } = job;
+  const csv = openCsv(job);
+  if (job.invite && csv.header.kind !== 'users') throw new Failure('--invite goes with a file of users.');
+  // A connection of its own, which may wait for the lock and hold it for long.
+  const db = openDatabase(config);
+  try {
+    using staging = new Staging();
+    const context = contextOf(job, csv, staging, scopeOf({ config, db, now: Date.now }, provider, actor));
+    const importer: Importer<Cells, unknown> = (csv.header.kind === 'users' ? userImporter : licenseImporter)(context);
+    const report = await check(csv, importer, staging, progress);
+    if (!job.encoding && csv.encoding === 'windows-1252')
+      report.notes.unshift('The file is not UTF-8, and was read as Windows-1252. --encoding names another.');
+    if (job.dryRun || report.problems.length > 0) return report;
+    await staging.hashPasswords(progress);
+    db.writeAlone(() => write(importer, staging, progress));
+    return report;
+  } finally {
+    await db.close();
+  }
+}
+
+function headingIn({ header }: CsvFile, column: Column): string {
+  return header.names[header.positions[column] ?? -1] ?? column;
+}
+
+function contextOf(
+  { updateStatus, invite, dateOrder }: CsvJob,
+  csv: CsvFile,
+  staging: Staging,
+  scope: Scope,
+): RowContext {
+  const orders = new Map<Column, DateOrder>();
+  /** It takes a pass of its own over the file, which most files do not need. */
+  const orderOf = (column: Column): DateOrder => {
+    const dates = (): Iterable<[number, string]> => csv.rows().map(({ line, cells }) => [line, cells[column]]);
+    const order = dateOrder ?? orders.get(column) ?? dateOrderOf(headingIn(csv, column), dates());
+    orders.set(column, order);
+    return order;
+  };
+  return {
+    scope,
+    updateStatus,
+    invite,
+    headingOf: (column) => headingIn(csv, column),
+    dateIn: (column, text) => readDate(text, () => orderOf(column)),
+    occurrenceOf: (text) => staging.occurrenceOf(text),
+  };
+}
+
+async function check(
+  csv: CsvFile,
+  importer: Importer<Cells, unknown>,
+  staging: Staging,
+  progress: Progress,
+): Promise<CsvReport> {
+  const { kind, names, positions } = csv.header;
+  const columnAt = new Map(Object.entries(positions).map(([column, position]) => [position, column as Column]));
+  const columns = names.map((heading, position) => ({ heading, column: columnAt.get(position) }));
+  const report: CsvReport = {
+    kind,
+    columns,
+    created: 0,
+    updated: 0,
+    unchanged: 0,
+    problems: [],
+    preview: [],
+    notes: [],
+  };
+  const remarks = new Map<string, { count: number; line: number }>();
+  let count = 0;
+  for (const { line, cells, flaw } of csv.rows()) {
+    progress('Checking rows', ++count);
+    if (flaw) {
+      report.problems.push({ line, column: names[flaw[0]] || `${flaw[0] + 1}`, message: flaw[1] });
+      continue;
+    }
+    const judged = importer.judge(cells);
+    const verdict = judged instanceof Promise ? await judged : judged;
+    const { label, detail, isNew, changes, faults } = verdict;
+    for (const [column, value] of verdict.uniques) {
+      const first = value && staging.firstLineWith(column, value, line);
+      const same = column === 'Default' ? "is this owner's default already" : 'has the same value';
+      if (first && first !== line) faults.push([column, `line ${first} ${same}`]);
+    }
+    for (const [column, message] of faults) report.problems.push({ line, column: headingIn(csv, column), message });
+    for (const remark of verdict.remarks) {
+      const earlier = remarks.get(remark);
+      remarks.set(remark, { count: (earlier?.count ?? 0) + 1, line: earlier?.line ?? line });
+    }
+    report[isNew ? 'created' : changes.length > 0 ? 'updated' : 'unchanged']++;
+    if (changes.length === 0) continue;
+    staging.add(line, verdict.plan, verdict.makeHash);
+    if (report.preview.length < PREVIEW_ROWS) report.preview.push({ line, label, detail, isNew, changes });
+  }
+  const leftOut = columns.filter(({ heading, column }) => heading && !column).map(({ heading }) => heading);
+  if (leftOut.length > 0) report.notes.push(`These columns were left out: ${leftOut.join(', ')}.`);
+  for (const [remark, { count, line }] of remarks)
+    report.notes.push(`${counted(count, 'row')} (from line ${line}) ${remark}`);
+  return report;
+}
+
+function write(importer: Importer<Cells, unknown>, staging: Staging, progress: Progress): void {
+  importer.begin?.();
+  let count = 0;
+  for (const [line, plan, hash] of staging.rows()) {
+    try {
+      importer.apply(JSON.parse(plan), hash);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      throw new Failure(
+        `Line ${line} does not fit an earlier line, or a change that was made meanwhile: ${error.message}. Nothing was imported.`,
+      );
+    }
+    progress('Writing rows', ++count);
+  }
+}

@@ -1,0 +1,169 @@
+// What one row of the licence file means, under the registry's own rules.
+import { hash } from 'node:crypto';
+import { checkLicenseReference } from '../../registry/licenses/find.ts';
+import { type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
+import type { Terms } from '../../registry/licenses/records.ts';
+import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
+import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
+import { addImportedLicense, updateImportedLicense } from '../../registry/providers/imported-licenses.ts';
+import { Refusal } from '../../registry/refusal.ts';
+import type { Scope } from '../../registry/scope.ts';
+import { userByLogin } from '../../registry/users/find.ts';
+import { type User, userById } from '../../registry/users/user.ts';
+import { checkEmail, checkLanguage, checkLine, LIMITS } from '../../registry/values.ts';
+import { invisibleCharacterIn, tidyPasted } from '../../text/fold.ts';
+import { counted, splitList } from '../../text/words.ts';
+import type { LicenseColumn } from './columns.ts';
+import type { Cells } from './read.ts';
+import { type Importer, type RowContext, readChoice, readYesOrNo, STATUS_KEPT, Verdict } from './verdict.ts';
+
+interface Plan {
+  id?: number;
+  terms: Partial<Terms>;
+  ownerId?: number;
+  isDefault?: boolean;
+  seatIds: number[];
+  digest?: string;
+}
+
+const STATUS_WORDS: Record<License['status'], string> = {
+  enabled: 'active activated expired aktiv abgelaufen',
+  disabled: 'cancelled canceled suspended inactive deaktiviert gesperrt gekündigt',
+  deleted: 'gelöscht',
+};
+
+/** Each returns the value as it would be stored. */
+const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, license?: License) => string | number][] =
+  [
+    ['Product', 'product', readProduct],
+    ['Type', 'type', readType],
+    ['Features', 'features', readFeatures],
+    ['Limit', 'seatLimit', (text) => readSeats(text.replace(/^unlimited$/i, '0'))],
+    ['ValidUntil', 'validUntil', (text, context) => context.dateIn('ValidUntil', text).day],
+    ['Status', 'status', (text) => readChoice(text, STATUS_WORDS)],
+    ['Reference', 'reference', (text, { scope }, license) => checkLicenseReference(scope, text, license)],
+    ['Contract', 'contract', (text) => checkLine('the contract number', text)],
+    ['Email', 'email', checkEmail],
+    ['Language', 'language', checkLanguage],
+    ['Created', 'createdAt', (text, context, license) => license?.createdAt ?? context.dateIn('Created', text).time],
+  ];
+
+function refuse(problem: string): never {
+  throw new Refusal('invalidRequest', problem);
+}
+
+export function licenseImporter(context: RowContext): Importer<Cells<LicenseColumn>, Plan> {
+  const { scope } = context;
+  const userOf = (id: number): User => userById(scope.db, id) ?? refuse('one of its users has been removed');
+  return {
+    judge: (cells) => judge(context, cells),
+    apply({ id, terms, ownerId, isDefault, seatIds, digest }) {
+      const imported = { terms, isDefault, owner: ownerId ? userOf(ownerId) : undefined, seats: seatIds.map(userOf) };
+      const license = id ? licenseById(scope.db, id) : licenseByKey(scope.db, terms.key ?? '');
+      if (id ? !license || license.status === 'deleted' : license) refuse('the licence has been changed');
+      if (license) updateImportedLicense(scope, license, imported);
+      else addImportedLicense(scope, imported, digest);
+    },
+  };
+}
+
+/** Another provider's user may be named only where a move has left them already. */
+function userNamed(scope: Scope, name: string, isThere: (user: User) => boolean): User {
+  const user = userByLogin(scope, name, { acceptsEmail: true });
+  if (user && (user.provider === scope.provider.code || isThere(user))) return user;
+  return refuse(
+    `${scope.provider.code} has no user ${name.slice(0, 100)}${invisibleCharacterIn(name)}; import the users first`,
+  );
+}
+
+function existingLicense({ db, provider }: Scope, key: string): License | undefined {
+  if (!/^[ -~]+$/.test(checkLine('the key', key, LIMITS.name)))
+    refuse(`a key may hold only ASCII characters${invisibleCharacterIn(key)}`);
+  if (/^\d[.,]\d+E\+\d+$/.test(key)) refuse('a spreadsheet has shortened this key; format the column as text');
+  const license = licenseByKey(db, key);
+  return license && license.provider !== provider.code ? refuse("that key is another provider's") : license;
+}
+
+function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> {
+  const { scope } = context;
+  const { db } = scope;
+  const verdict = new Verdict<Plan>();
+  // A row without a key is known again by what it says, and by how many rows before it said the same.
+  const said = JSON.stringify([scope.provider.code, Object.values(cells).map((cell) => cell.toLowerCase())]);
+  const digest = cells.Key
+    ? undefined
+    : hash('sha256', `${context.occurrenceOf(hash('sha256', said))} ${said}`, 'base64url');
+  if (digest && db.get('SELECT 1 FROM licenses WHERE import_digest = ?', digest))
+    return Object.assign(verdict, { isNew: false });
+
+  const license = cells.Key ? verdict.check('Key', () => existingLicense(scope, cells.Key)) : undefined;
+  const terms = changedTerms(context, cells, license, verdict);
+  const plan: Plan = { id: license?.id, terms: license ? terms : { ...terms, key: cells.Key }, seatIds: [], digest };
+  Object.assign(verdict, { plan, isNew: !license, label: cells.Key, detail: cells.Owner });
+  if (!license) verdict.changes.unshift({ column: 'Key', from: '', to: cells.Key || 'a new one' });
+  const after = { product: 'client', status: 'enabled', seatLimit: 1, used: 0, ownerId: null, ...license, ...terms };
+
+  plan.ownerId = after.ownerId ?? undefined;
+  verdict.check('Owner', () => {
+    const owner = cells.Owner && userNamed(scope, cells.Owner, ({ id }) => id === after.ownerId);
+    if (!owner || owner.id === after.ownerId) return;
+    if (after.ownerId !== null) refuse('the licence has another owner here; remove that one in the console first');
+    plan.ownerId = owner.id;
+    verdict.changes.push({ column: 'Owner', from: '', to: owner.username });
+  });
+  verdict.check('Default', () => {
+    plan.isDefault = cells.Default ? readYesOrNo(cells.Default) : undefined;
+    const hasOwner = plan.ownerId || cells.Owner;
+    if (plan.isDefault && (!hasOwner || after.product !== 'client' || after.status === 'deleted'))
+      refuse('only a client licence that has an owner and is not deleted can be a default');
+    if (plan.isDefault !== undefined && plan.isDefault !== Boolean(license?.isDefault))
+      verdict.changes.push({ column: 'Default', from: '', to: `${plan.isDefault}` });
+  });
+
+  const holds = (user: User): boolean => license !== undefined && isHeld(seatOn(db, user, license));
+  const names = splitList(cells.Seats.replaceAll('\n', ',')).map(tidyPasted);
+  const users = names.flatMap((name) => verdict.check('Seats', () => userNamed(scope, name, holds)) ?? []);
+  plan.seatIds = [...new Set(users.filter((user) => !holds(user)).map(({ id }) => id))];
+  if (plan.seatIds.length > 0)
+    verdict.changes.push({ column: 'Seats', from: '', to: `${counted(plan.seatIds.length, 'seat')} reserved` });
+  const used = after.used + plan.seatIds.length;
+  if (after.seatLimit === 0 && after.product === 'client')
+    verdict.faults.push(['Limit', 'a client licence needs at least one seat']);
+  else if (after.seatLimit > 0 && used > after.seatLimit)
+    verdict.faults.push(['Limit', `the limit is ${after.seatLimit}, but ${counted(used, 'user')} would hold a seat`]);
+  if (after.status === 'deleted' && plan.seatIds.length > 0)
+    verdict.faults.push(['Seats', 'a deleted licence has no seats']);
+  if (license?.status === 'deleted' && verdict.changes.length > 0)
+    verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
+
+  const isReferenceUnique = scope.provider.EXT_LICENCE_REF_UNIQUE && after.status !== 'deleted';
+  verdict.uniques.push(
+    ['Key', cells.Key.toUpperCase()],
+    ['Default', plan.isDefault ? `${plan.ownerId ?? ''}` : ''],
+    ['Reference', isReferenceUnique ? cells.Reference : ''],
+  );
+  return verdict;
+}
+
+function changedTerms(
+  context: RowContext,
+  cells: Cells<LicenseColumn>,
+  license: License | undefined,
+  verdict: Verdict<Plan>,
+): Partial<Terms> {
+  const terms: Record<string, string | number> = {};
+  for (const [column, term, read] of TERMS) {
+    const value = cells[column] ? verdict.check(column, () => read(cells[column], context, license)) : undefined;
+    if (value === undefined || value === license?.[term]) continue;
+    const shown = (it: unknown): string =>
+      term === 'type' ? `${TYPES[Number(it)]}` : term === 'features' ? featureText(Number(it)) : `${it ?? ''}`;
+    if (license && term === 'product') verdict.faults.push([column, "a licence's product cannot be changed"]);
+    else if (license && term === 'status' && !context.updateStatus) verdict.remarks.push(STATUS_KEPT);
+    else {
+      terms[term] = value;
+      if (term !== 'createdAt')
+        verdict.changes.push({ column, from: license ? shown(license[term]) : '', to: shown(value) });
+    }
+  }
+  return terms;
+}

@@ -1,0 +1,74 @@
+// What the import asks about each row, of either file.
+import { Refusal } from '../../registry/refusal.ts';
+import type { Scope } from '../../registry/scope.ts';
+import { readBoolean } from '../../text/words.ts';
+import type { Column } from './columns.ts';
+
+export interface Change {
+  column: Column;
+  from: string;
+  to: string;
+}
+
+/** Judging a row only reads. */
+export class Verdict<Plan> {
+  isNew = true;
+  /** For the preview. */
+  label = '';
+  detail = '';
+  readonly changes: Change[] = [];
+  readonly faults: [Column, string][] = [];
+  /** Values that no two rows may share. */
+  readonly uniques: [Column, string][] = [];
+  /** Each ends a sentence that begins with a number of rows. */
+  readonly remarks: string[] = [];
+  /** What to write. It waits in a temporary file, and so must hold no password. */
+  plan: Plan | undefined;
+  /** Slow, and so done only when the whole file is good. */
+  makeHash: (() => Promise<string>) | undefined;
+
+  /** A rule's refusal becomes a fault of this column. */
+  check<T>(column: Column, rule: () => T): T | undefined {
+    try {
+      return rule();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.faults.push([column, error.message]);
+      return undefined;
+    }
+  }
+}
+
+export interface RowContext {
+  scope: Scope;
+  updateStatus?: boolean;
+  invite?: boolean;
+  headingOf(column: Column): string;
+  dateIn(column: Column, text: string): { day: string; time: number };
+  /** How many rows so far, this one included, have asked with this text. */
+  occurrenceOf(text: string): number;
+}
+
+export interface Importer<Cells, Plan> {
+  judge(cells: Cells): Verdict<Plan> | Promise<Verdict<Plan>>;
+  /** Runs first, in the transaction. */
+  begin?(): void;
+  apply(plan: Plan, passwordHash: string | null): void;
+}
+
+export const STATUS_KEPT = 'with another status than the stored one, which was kept. --update-status changes it.';
+
+export function readYesOrNo(text: string): boolean {
+  const isYes = readBoolean(text.replace(/^(yes|y|ja|j|wahr|x)$/i, 'true').replace(/^(no|n|nein|falsch)$/i, 'false'));
+  if (isYes === undefined) throw new Refusal('invalidRequest', 'this must be true or false, or yes or no');
+  return isYes;
+}
+
+/** `words` has, for each choice, the words that mean it. */
+export function readChoice<Choice extends string>(text: string, words: Record<Choice, string>): Choice {
+  const word = text.toLowerCase().replace(/[\s_-]/g, '');
+  const choices = Object.keys(words) as Choice[];
+  const choice = choices.find((name) => name === word || words[name].split(' ').includes(word));
+  if (!choice) throw new Refusal('invalidRequest', `the status must be one of ${choices.join(', ')}`);
+  return choice;
+}

@@ -1,0 +1,26 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isBusy, isStorageError } from '../db/connection.ts';
+import type { Database } from '../db/database.ts';
+import { IS_INDEX_BEHIND, indexNextEntries } from '../db/search-index.ts';
+
+/** Small, so that no call waits long behind one. */
+const BATCH_SIZE = 60;
+/** In milliseconds. Calls come first: a busy server catches up later. */
+const PAUSES = { idle: 2, busy: 500 };
+
+/** Resolves when the search index has caught up with the history. */
+export async function updateSearchIndex(db: Database, signal?: AbortSignal): Promise<void> {
+  let pause = PAUSES.idle;
+  while (!signal?.aborted && db.get(IS_INDEX_BEHIND)) {
+    try {
+      await db.write(() => indexNextEntries(db.connection, BATCH_SIZE));
+    } catch (error) {
+      // Searches stay right without it, and the calls report these troubles.
+      if (isBusy(error) || isStorageError(error)) return;
+      throw error;
+    }
+    const before = performance.eventLoopUtilization();
+    await sleep(pause);
+    pause = performance.eventLoopUtilization(before).utilization > 0.4 ? PAUSES.busy : PAUSES.idle;
+  }
+}

@@ -1,0 +1,16 @@
+import { importCsv } from '../../src/transfer/csv/import.ts';
+
+/** Imports this text, or these bytes, for the default provider of a server in this process. */
+export function importInto({ running: { registry } }, content, options = {}) {
+  const { config } = registry;
+  return importCsv({
+    config,
+    provider: config.defaultProvider,
+    actor: 'import',
+    file: Buffer.from(content),
+    ...options,
+  });
+}
+
+export const problemsOf = ({ problems }) =>
+  problems.map(({ line, column, message }) => `${line} ${column}: ${message}`);

@@ -1,0 +1,89 @@
+import { expect, test } from 'vitest';
+import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
+import { importInto, problemsOf } from '../support/csv.ts';
+import { contentsOf, testServer } from '../support/server.ts';
+
+const HEADER =
+  'Key;Owner;Product;Type;Features;Limit;ValidUntil;Status;Reference;Contract;Email;Language;Default;Seats';
+
+async function serverWithUsers(settings) {
+  const server = await testServer({ settings });
+  await importInto(server, 'UserName;Email\nalice;alice@example.com\nbob;bob@example.com');
+  server.licensesOf = async (username) => [(await server.ok('getuserdata', { username })).licensedata.license].flat();
+  return server;
+}
+
+test('keys stay as they are, seats are reserved, and the same file changes nothing', async () => {
+  const server = await serverWithUsers({ LICENSE_REMINDER_MAIL: true });
+  const file = `${HEADER}
+old-Key/1;alice;client;yearly;Professional, WebDAVs;2;31.12.2099;;r-1;c-1;;de;true;alice, bob@example.com
+GONE;bob;;monthly;8;;2020-01-01;;;;;;;
+;;server;;;0;;;;;;;;
+;;server;;;0;;;;;;;;`;
+  expect(await importInto(server, file)).toMatchObject({ created: 4, problems: [] });
+  expect(await server.licensesOf('alice')).toMatchObject([
+    { number: 'old-Key/1', featurevalue: '10', used: '2', isdefault: 'true', validuntil: '12/31/2099' },
+  ]);
+  const { devicedata } = await server.ok('registerdevice', { username: 'bob' });
+  expect(devicedata).toMatchObject({ licensekey: 'old-Key/1', feature: '10' });
+  await server.ok('upgradelicense', { licensenumber: 'OLD-KEY/1', featurevalue: 'banner' });
+  await server.ok('downgradelicense', { licensenumber: 'old-key/1', featurevalue: 'banner' });
+  await raiseExpiryEvents(server.running.registry);
+  expect(server.mail().map(({ topic }) => topic)).toEqual(['reg-activationlink']);
+
+  const before = contentsOf(server.db);
+  expect(await importInto(server, file)).toMatchObject({ unchanged: 4, updated: 0, created: 0 });
+  expect(contentsOf(server.db)).toEqual(before);
+  const newer = 'Key;Limit;Status\nOLD-KEY/1;5;disabled';
+  expect(await importInto(server, newer)).toMatchObject({
+    updated: 1,
+    notes: [expect.stringContaining('--update-status')],
+  });
+  await importInto(server, newer, { updateStatus: true });
+  expect(await server.licensesOf('alice')).toMatchObject([{ limit: '5', status: 'disabled' }]);
+});
+
+test('a default that is in use stays, and its device moves to the imported one', async () => {
+  const server = await serverWithUsers();
+  const { deviceid } = (await server.ok('registerdevice', { username: 'alice' })).devicedata;
+  await importInto(server, 'Key;Owner;Features;Default\nPAID;alice;Professional;yes');
+  expect((await server.licensesOf('alice')).map(({ isdefault, used }) => [isdefault, used])).toEqual([
+    ['false', '0'],
+    ['true', '1'],
+  ]);
+  expect(
+    server.db.value('SELECT key FROM devices JOIN licenses ON licenses.id = license_id WHERE devices.id = ?', deviceid),
+  ).toBe('PAID');
+});
+
+test('each bad row is named, and nothing is imported', async () => {
+  const server = await serverWithUsers({ EXT_LICENCE_REF_UNIQUE: true });
+  await server.acme.register('stranger');
+  const foreign = server.db.value("SELECT key FROM licenses WHERE provider = 'ACME'");
+  const before = contentsOf(server.db);
+  const report = await importInto(
+    server,
+    `Key;Owner;Type;Limit;Reference;Default;Seats
+A;alice;;;r;true;
+a;alice;;;r;true;
+B;nobody;weekly;0;;;
+C;stranger;;1;;;alice,bob
+${foreign};;;;;;
+1,23457E+15;;;;;true;carol`,
+  );
+  expect(problemsOf(report).map((problem) => problem.split(':')[0])).toEqual([
+    '3 Key',
+    '3 Default',
+    '3 Reference',
+    '4 Type',
+    '4 Owner',
+    '4 Limit',
+    '5 Owner',
+    '5 Limit',
+    '6 Key',
+    '7 Key',
+    '7 Default',
+    '7 Seats',
+  ]);
+  expect(contentsOf(server.db)).toEqual(before);
+});
