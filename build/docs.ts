@@ -5,10 +5,12 @@ import { join } from 'node:path';
 import { EXAMPLE_SALT, starterConfig } from '../src/config/starter.ts';
 import { apiReference } from './api-reference.ts';
 import { ROOT } from './bundle.ts';
+import { clientTypes } from './client-types.ts';
 
 const GENERATED: Record<string, string> = {
   'config.example.toml': starterConfig(EXAMPLE_SALT),
   'docs/api.md': apiReference(),
+  'src/client/commands.generated.ts': clientTypes(),
 };
 
 for (const [name, content] of Object.entries(GENERATED)) {

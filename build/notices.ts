@@ -16,18 +16,20 @@ function noticeOf(folder: string): string {
   return `${name} ${version}\n\n${licenseIn(folder) ?? declared}`;
 }
 
-/** The licences of all that is in the executable, given the bundle's source files. */
-export function notices(sources: string[]): string {
+/** The licences of all that is in a bundle, given its source files. */
+export function notices(sources: string[], { isExecutable = true } = {}): string {
   const bundled = sources.flatMap((source) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(source)?.[0] ?? []);
-  const folders = [...new Set([...bundled, ...ALSO_INSIDE.map((name) => `node_modules/${name}`)])].sort();
+  const others = isExecutable ? ALSO_INSIDE.map((name) => `node_modules/${name}`) : [];
+  const folders = [...new Set([...bundled, ...others])].sort();
   const runtime = [dirname(process.execPath), join(dirname(process.execPath), '..')].find((folder) =>
     existsSync(join(folder, 'LICENSE')),
   );
   const parts = [
     `tdrs\n\n${licenseIn(ROOT)}`,
-    'SQLite\n\nSQLite is in the public domain.',
+    isExecutable && 'SQLite\n\nSQLite is in the public domain.',
     ...folders.map((folder) => noticeOf(join(ROOT, folder))),
-    `Node.js ${process.versions.node}\n\n${runtime ? licenseIn(runtime) : 'See the LICENSE file of that release.'}`,
+    isExecutable &&
+      `Node.js ${process.versions.node}\n\n${runtime ? licenseIn(runtime) : 'See the LICENSE file of that release.'}`,
   ];
-  return `${parts.join(`\n\n${'='.repeat(80)}\n\n`)}\n`;
+  return `${parts.filter(Boolean).join(`\n\n${'='.repeat(80)}\n\n`)}\n`;
 }

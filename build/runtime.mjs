@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 /** The first release with crypto.argon2. On Node 20, SQLite's library would crash the process without a word. */
 const OLDEST_NODE = '24.7';
 
-/** The pinned Node that npm installed beside us, else this one if it will do. */
+/** The pinned Node that came inside the package, else this one if it will do. */
 function findRuntime() {
   const [system, binary] = process.platform === 'win32' ? ['win', 'node.exe'] : [process.platform, 'node'];
   try {
@@ -19,7 +19,7 @@ function findRuntime() {
     if (process.versions.node.localeCompare(OLDEST_NODE, 'en', { numeric: true }) >= 0) return process.execPath;
   }
   console.error(
-    `tdrs needs Node ${OLDEST_NODE} or later, and this is ${process.version}. Upgrade Node, or (on Linux and Windows) install tdrs again with its optional dependencies, which bring one.`,
+    `tdrs needs Node ${OLDEST_NODE} or later, and this is ${process.version}. Upgrade Node, or (on Linux and Windows) install tdrs from a package that was made on this kind of machine, which brings one.`,
   );
   process.exit(1);
 }

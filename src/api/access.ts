@@ -25,7 +25,8 @@ export function admitAddress(config: Config, address: string): Provider | undefi
   if (provider || config.tdns?.access.has(address)) return provider;
   // In a container, the settings file is out of sight, and callers arrive from an address that nobody expects.
   const variable = `TDRS_PROVIDERS__${config.defaultProvider.code}__API_IP_ACCESS`;
-  const advice = Object.keys(config.environment).length > 0 ? `; add it there, or in the variable ${variable}` : '';
+  const advice =
+    Object.keys(config.environment).length > 0 ? `; add it there, or set ${variable}=127.0.0.1,${address}` : '';
   throw new Refusal('accessDenied', `${address} is not in any provider's API_IP_ACCESS${advice}`);
 }
 

@@ -23,6 +23,8 @@ export interface Call {
   userId?: number;
 }
 
+export type Outcome = { reply: Content } | { error: unknown };
+
 export interface CallServices {
   registry: Registry;
   log: Log;
@@ -33,7 +35,7 @@ export interface CallServices {
 export function runCall(registry: Registry, call: Call, caller: Caller, body: Buffer): Promise<Content> {
   const { config } = registry;
   const tags = caller.isPeer ? asPeerRequest(readRequest(body)) : readRequest(body);
-  requireFresh(caller.provider, tags, registry.now());
+  requireFresh(caller.provider, tags, Date.now());
   const command = commandNamed(tags.text('command'));
   call.command = command.name;
   call.provider = command.forDefaultProvider
@@ -48,7 +50,7 @@ export function runCall(registry: Registry, call: Call, caller: Caller, body: Bu
 export function concludeCall(
   { registry, log, countCall }: CallServices,
   call: Call,
-  outcome: { reply: Content } | { error: unknown },
+  outcome: Outcome,
 ): Answer | Promise<Answer> {
   const answer =
     'reply' in outcome

@@ -1,8 +1,10 @@
+import type { Shape } from '../client/shape.ts';
 import type { Reason } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
 import { type Fields, group, type Input, type Tag } from './fields/field.ts';
 import { IDEMPOTENCY_TAG, type Remember, runOnce } from './idempotency.ts';
+import { DONE } from './replies/shapes.ts';
 import type { Tags } from './tags.ts';
 
 interface Declaration<F extends Fields, Prepared> {
@@ -17,6 +19,8 @@ interface Declaration<F extends Fields, Prepared> {
   input: F;
   /** Those that the fields do not raise themselves. */
   errors?: Reason[];
+  /** What `run` returns, if anything. */
+  reply?: Shape;
   /** Slow work that needs no lock: hashing, asking peers. The fields are read again for `run`. */
   prepare?: (input: Input<F>, scope: Scope) => Promise<Prepared>;
   /** Runs in one transaction. Returns the reply's tags, or nothing for `<intresult>0</intresult>`. */
@@ -28,14 +32,15 @@ export interface Command
   extends Pick<Declaration<Fields, unknown>, 'name' | 'summary' | 'extension' | 'forDefaultProvider' | 'reads'> {
   tags: Tag[];
   errors: Reason[];
+  reply: Shape;
   execute(tags: Tags, scope: Scope): Promise<Content>;
 }
 
-const DONE: Content = { intresult: 0 };
+const SUCCESS: Content = { intresult: 0 };
 
-/** One declaration gives dispatch, validation, types, the API reference and the console's form. */
+/** One declaration gives dispatch, validation, the typed client, the API reference and the console's form. */
 export function command<F extends Fields, Prepared = undefined>(declaration: Declaration<F, Prepared>): Command {
-  const { input, prepare, run, errors = [], ...description } = declaration;
+  const { input, prepare, run, errors = [], reply = DONE, ...description } = declaration;
   const { reads } = description;
   const fields = group(input);
   const declaredTags = [...fields.tags(''), ...(reads ? [] : [IDEMPOTENCY_TAG])];
@@ -43,7 +48,7 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
 
   function perform(tags: Tags, scope: Scope, remember?: Remember): Promise<Content> {
     const finish = (prepared?: Prepared): Promise<Content> => {
-      const work = (): Content => run(readInput(tags, scope), scope, prepared as Prepared) || DONE;
+      const work = (): Content => run(readInput(tags, scope), scope, prepared as Prepared) || SUCCESS;
       return reads ? scope.db.read(work) : scope.db.write(remember ? () => remember(work()) : work);
     };
     return prepare ? prepare(readInput(tags, scope), scope).then(finish) : finish();
@@ -55,5 +60,5 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
     return reads ? perform(tags, scope) : runOnce(tags, scope, (remember) => perform(tags, scope, remember));
   }
 
-  return { ...description, tags: declaredTags, errors: [...new Set([...fields.errors, ...errors])], execute };
+  return { ...description, reply, tags: declaredTags, errors: [...new Set([...fields.errors, ...errors])], execute };
 }

@@ -5,7 +5,7 @@ import { API_PATH } from '../client/client.ts';
 import { admitAddress, admitSigner, PROVIDER_HEADER, requireProvider } from './access.ts';
 import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody } from './body.ts';
-import { type Call, type CallServices, concludeCall, runCall } from './call.ts';
+import { type Call, type CallServices, concludeCall, type Outcome, runCall } from './call.ts';
 
 const API_PATHS: string[] = [
   API_PATH,
@@ -17,12 +17,21 @@ const API_PATHS: string[] = [
 
 export interface EndpointServices extends CallServices {
   addressOf(incoming: IncomingMessage): string;
+  hooks?: CallHooks;
+}
+
+/** For the sandbox. */
+export interface CallHooks {
+  /** Gets each call that is admitted, and may refuse it. */
+  beforeRun(call: Call, body: Buffer): Promise<void>;
+  afterRun(call: Call, answer: Answer, incoming: IncomingMessage): Answer;
 }
 
 const HEADERS = { 'Content-Type': 'text/xml; charset=utf-8' };
 const EXTRA_HEADERS: Record<number, Record<string, string>> = {
   405: { Allow: 'POST' },
   408: { Connection: 'close' },
+  502: { 'Content-Type': 'text/html' },
   503: { 'Retry-After': '5' },
 };
 
@@ -41,6 +50,8 @@ export function toResponse({ status, xml }: Answer): Response {
 /** Address, checksum, then the command. A stranger is turned away before their body is read. */
 async function serveCall(services: EndpointServices, incoming: IncomingMessage, checksum: string): Promise<Answer> {
   const call: Call = { address: incoming.socket.remoteAddress ?? '', startedAt: performance.now() };
+  const { hooks } = services;
+  let outcome: Outcome;
   try {
     if (incoming.method !== 'POST') throw new HttpRefusal(405, 'send the request with POST');
     call.address = services.addressOf(incoming);
@@ -49,8 +60,11 @@ async function serveCall(services: EndpointServices, incoming: IncomingMessage, 
     call.body = await readBody(incoming);
     const caller = admitSigner(config, call.address, call.body, checksum);
     requireProvider(caller, incoming.headers[PROVIDER_HEADER], call.address);
-    return await concludeCall(services, call, { reply: await runCall(services.registry, call, caller, call.body) });
+    if (hooks) await hooks.beforeRun(call, call.body);
+    outcome = { reply: await runCall(services.registry, call, caller, call.body) };
   } catch (error) {
-    return concludeCall(services, call, { error });
+    outcome = { error };
   }
+  const answer = concludeCall(services, call, outcome);
+  return hooks ? hooks.afterRun(call, await answer, incoming) : answer;
 }

@@ -1,5 +1,5 @@
 // TeamDrive's name service is closed to us, so servers that share a [tdns] salt ask each other instead.
-import { createClient } from '../client/client.ts';
+import { createPlainClient } from '../client/client.ts';
 import type { Config } from '../config/config.ts';
 import { Refusal } from '../registry/refusal.ts';
 import { causeOf } from '../runtime/failure.ts';
@@ -29,7 +29,7 @@ export async function askPeers({ tdns }: Config, question: Question): Promise<{ 
 }
 
 async function ask(url: string, salt: string, question: Question): Promise<Home[]> {
-  const client = createClient({ url, salt, timeout: PATIENCE });
+  const client = createPlainClient({ url, salt, timeout: PATIENCE });
   const { error, data } = await client.call('tdnslookup', { ...question, localonly: true });
   if (error?.code === ERRORS.userUnknown[0]) return [];
   if (error) throw new Error(error.message);

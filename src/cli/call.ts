@@ -2,8 +2,8 @@ import { X509Certificate } from 'node:crypto';
 import type { PeerCertificate } from 'node:tls';
 import type { Command } from 'commander';
 import { PROVIDER_HEADER } from '../api/access.ts';
-import { type ClientOptions, createClient } from '../client/client.ts';
-import { type Config, localUrl, type Provider, providerAt } from '../config/config.ts';
+import { type ClientOptions, createPlainClient } from '../client/client.ts';
+import { type Config, describeSource, localUrl, type Provider, providerAt } from '../config/config.ts';
 import { readNamedFile } from '../config/files.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { causeOf, Failure } from '../runtime/failure.ts';
@@ -44,7 +44,7 @@ async function call(name: string, assignments: string[], options: CallOptions, c
   const provider = options.provider
     ? providerByCode(config, options.provider)
     : (providerAt(config, ownAddress) ?? config.defaultProvider);
-  const client = createClient({
+  const client = createPlainClient({
     url,
     salt: provider.APIChecksumSalt,
     request: {
@@ -53,7 +53,9 @@ async function call(name: string, assignments: string[], options: CallOptions, c
     },
   });
   const reply = await client.call(name, tags).catch((error) => {
-    throw new Failure(`The call to ${url} failed: ${causeOf(error)}. Is "tdrs serve" running with ${config.file}?`);
+    throw new Failure(
+      `The call to ${url} failed: ${causeOf(error)}. Is "tdrs serve" running with ${describeSource(config)}?`,
+    );
   });
   print(options.json ? JSON.stringify(reply.data, null, 2) : reply.xml.trimEnd());
   if (reply.error) process.exitCode = 1;

@@ -57,11 +57,13 @@ export function checkVerb(): Command {
 }
 
 function checkSettings(config: Config): Finding[] {
-  const findings: Finding[] = [{ level: 'ok', topic: 'settings', text: `${describeSource(config)} is valid.` }];
+  const findings: Finding[] = [
+    { level: 'ok', topic: 'settings', text: `The settings in ${describeSource(config)} are valid.` },
+  ];
   for (const text of warningsAbout(config)) findings.push({ level: 'warning', topic: 'settings', text });
   findings.push(...checkAsServiceUser(config));
   const expiresAt = readCertificate(config)?.expiresAt;
-  if (expiresAt) findings.push(certificateFinding('settings', 'The', expiresAt, Date.now()));
+  if (expiresAt) findings.push(certificateFinding('settings', 'this server', expiresAt, Date.now()));
   return findings;
 }
 
@@ -119,6 +121,6 @@ async function checkMailServer({ smtp }: Config): Promise<Finding[]> {
   const text = `${smtp.host}:${smtp.port} answers${smtp.username ? ' and accepts our sign-in' : ''}.`;
   const findings: Finding[] = [{ level: 'ok', topic: 'mail', text }];
   if (certificateExpiresAt)
-    findings.push(certificateFinding('mail', "The mail server's", certificateExpiresAt, Date.now()));
+    findings.push(certificateFinding('mail', 'the mail server', certificateExpiresAt, Date.now()));
   return findings;
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { describeSource } from '../config/config.ts';
 import { mailCarrier } from '../delivery/mail/carrier.ts';
 import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
 import { discard, ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
@@ -103,7 +104,7 @@ async function retryMail(registry: Registry, id: number | undefined): Promise<vo
   const { db, config, now } = registry;
   if (id !== undefined) mailById(registry, id);
   print(`${counted(await db.write(() => retry(db, { kind: 'mail', id }, now())), 'message')} due now.`);
-  if (!config.smtp) tell(`Mail is held until ${config.file} has an [smtp] table.`);
+  if (!config.smtp) tell(`Mail is held until ${describeSource(config)} has an [smtp] table.`);
 }
 
 async function discardMail(registry: Registry, id: number): Promise<void> {
@@ -116,12 +117,13 @@ async function discardMail(registry: Registry, id: number): Promise<void> {
 async function sendTest(command: Command, address: string): Promise<void> {
   const config = configOf(command);
   const recipient = checkEmail(address);
-  if (!config.smtp) throw new Failure(`There is no mail server to try. Add an [smtp] table to ${config.file}.`);
+  if (!config.smtp)
+    throw new Failure(`There is no mail server to try. Add an [smtp] table to ${describeSource(config)}.`);
   const carrier = mailCarrier(config, config.smtp);
   try {
     await carrier.deliver(testLetter(config, config.defaultProvider, recipient, Date.now()));
   } catch (error) {
-    throw new Failure(`${printable(causeOf(error))}. Check [smtp] in ${config.file}.`);
+    throw new Failure(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
   } finally {
     await carrier.close?.();
   }

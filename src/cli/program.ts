@@ -14,6 +14,7 @@ import { importVerb } from './import.ts';
 import { initVerb } from './init.ts';
 import { mailVerb } from './mail.ts';
 import { restoreVerb } from './restore.ts';
+import { sandboxVerb } from './sandbox.ts';
 import { serveVerb } from './serve.ts';
 import { tell } from './terminal.ts';
 import { configOption } from './verb.ts';
@@ -23,6 +24,7 @@ const VERBS = [
   serveVerb,
   initVerb,
   demoVerb,
+  sandboxVerb,
   callVerb,
   checkVerb,
   healthVerb,

@@ -15,9 +15,14 @@ import { startServer } from '../server/start.ts';
 import { print } from './terminal.ts';
 import { configFileOf, configOf, namedConfigFile, verb } from './verb.ts';
 
+export const STOP_WITH_STDIN = [
+  '--stop-with-stdin',
+  'also stop when standard input ends, so as not to outlive a test run',
+] as const;
+
 export function serveVerb(): Command {
   return verb('serve', 'Run the server. The first run writes tdrs.toml.', 'tdrs serve')
-    .option('--stop-with-stdin', 'also stop when standard input ends, so as not to outlive a test run')
+    .option(...STOP_WITH_STDIN)
     .action(serve);
 }
 
@@ -54,10 +59,19 @@ ${[...new Set([server.url, publicUrl(config)])].map((url) => `  ${url}/admin/set
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
   notifyReady();
 
-  const inputEnded = stopWithStdin ? [once(process.stdin.resume(), 'end').then(() => 'the end of standard input')] : [];
-  log.info({ cause: await Promise.race([stopRequested, ...inputEnded]) }, 'Stopping');
-  if (stopWithStdin) process.stdin.destroy();
+  using input = inputEnded(stopWithStdin);
+  log.info({ cause: await Promise.race([stopRequested, input.promise]) }, 'Stopping');
   await server.stop();
+}
+
+/** Unless it is wanted, standard input is left alone and the promise never settles. */
+export function inputEnded(isWanted = false): { promise: Promise<string> } & Disposable {
+  return {
+    promise: isWanted
+      ? once(process.stdin.resume(), 'end').then(() => 'the end of standard input')
+      : new Promise(() => {}),
+    [Symbol.dispose]: () => isWanted && process.stdin.destroy(),
+  };
 }
 
 /** The handlers stay, so that a repeated signal (npm forwards one) does not cut the shutdown short. */

@@ -23,7 +23,7 @@ export interface Client {
   send(document: string | Uint8Array): Promise<Reply>;
 }
 
-export function createClient({ url, salt, timeout = 30_000, request }: ClientOptions): Client {
+export function createPlainClient({ url, salt, timeout = 30_000, request }: ClientOptions): Client {
   async function send(document: string | Uint8Array): Promise<Reply> {
     const target = new URL(url);
     if (target.pathname === '/') target.pathname = API_PATH;

@@ -17,8 +17,6 @@ export interface Posted {
 }
 
 const MAX_REPLY_BYTES = 256 * 1024 * 1024;
-/** A short body is still read, so that the connection can be used again. */
-const MAX_IGNORED_BYTES = 64 * 1024;
 
 export function post(url: URL, body: string | Uint8Array, options: PostOptions): Promise<Posted> {
   return request('POST', url, body, options);
@@ -29,7 +27,7 @@ export function request(
   method: 'GET' | 'POST',
   url: URL,
   body: string | Uint8Array,
-  { deadline, ignoresBody, maxReplyBytes = ignoresBody ? MAX_IGNORED_BYTES : MAX_REPLY_BYTES, ...options }: PostOptions,
+  { deadline, ignoresBody, maxReplyBytes = MAX_REPLY_BYTES, ...options }: PostOptions,
 ): Promise<Posted> {
   return new Promise((resolve, reject) => {
     const send = url.protocol === 'https:' ? requestOverHttps : requestOverHttp;
@@ -38,7 +36,11 @@ export function request(
       let size = 0;
       const finish = (): void =>
         resolve({ status: response.statusCode ?? 0, headers: response.headers, body: Buffer.concat(chunks) });
-      if (ignoresBody) finish();
+      if (ignoresBody) {
+        finish();
+        // A body that came with the status is read, so that the connection can be used again.
+        setImmediate(() => response.complete || outgoing.destroy());
+      }
       response.on('data', (chunk: Buffer) => {
         chunks.push(chunk);
         size += chunk.length;

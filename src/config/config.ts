@@ -34,15 +34,22 @@ export interface Config {
   settings: Values<typeof schema.serverSettings>;
   providers: Map<string, Provider>;
   defaultProvider: Provider;
+  /** Only a sandbox has one: the provider of every address that is not listed. */
+  providerOfStrangers?: Provider;
   smtp?: Smtp;
   backup: Values<typeof schema.backup> & { dir: string };
   tdns?: Values<typeof schema.tdns>;
   webhooks: Webhook[];
 }
 
-export function describeSource({ file, hasFile, environment }: Config): string {
-  if (!hasFile) return 'The environment';
-  return Object.keys(environment).length > 0 ? `${file} with the environment` : file;
+/** Where the settings come from, for messages. */
+export function describeSource({
+  file,
+  hasFile,
+  environment,
+}: Pick<Config, 'file' | 'hasFile' | 'environment'>): string {
+  if (!hasFile) return 'the environment';
+  return Object.keys(environment).length > 0 ? `${file} and the environment` : file;
 }
 
 /** Where this machine reaches the server. */
@@ -61,7 +68,7 @@ export function providerAt(config: Config, address: string): Provider | undefine
   for (const provider of config.providers.values()) {
     if (provider.API_IP_ACCESS.has(address)) return provider;
   }
-  return undefined;
+  return config.providerOfStrangers;
 }
 
 /** The provider of stored data. Data outlives a provider's table, and then follows the default provider's settings. */

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { causeOf, Failure } from '../runtime/failure.ts';
 import { decodeTextFile } from '../text/decode.ts';
 
-const MAX_FILE_BYTES = 1024 * 1024;
+const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
 /** A path as the settings give it: relative to their folder, or after `~` to the home folder. */
 export function resolvePath(folder: string, written: string): string {
@@ -28,7 +28,7 @@ function holdsSomething(path: string): boolean {
 }
 
 export function readTextFile(path: string): string {
-  if (statSync(path).size > MAX_FILE_BYTES) throw new Error('it is larger than 1 MiB');
+  if (statSync(path).size > MAX_FILE_BYTES) throw new Error('it is larger than 16 MiB');
   return decodeTextFile(readFileSync(path));
 }
 

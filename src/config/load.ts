@@ -1,7 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
-import type { Config, Provider, Webhook } from './config.ts';
+import { type Config, describeSource, type Provider, type Webhook } from './config.ts';
 import { applyEnvironment, type Environment } from './environment.ts';
 import { readTextFile, resolvePath } from './files.ts';
 import { readProviders } from './providers.ts';
@@ -23,10 +23,43 @@ export function loadConfig(path: string | undefined, environment: Environment = 
   const written = naming(file, () => parseToml(text));
   const inFile = pathsIn(written).map((id): [string, string] => [id, 'file']);
   const variables = applyEnvironment(written, environment, dirname(file));
-  if (!hasFile) written.providers ??= { TDRS: { API_IP_ACCESS: schema.LOCAL } };
-  const source = [hasFile && file, ...variables.values()].filter(Boolean).join(', ');
-  const values = naming(source, () => readConfig(dirname(file), written, text));
+  if (!hasFile) written.providers = withFirstProvider(asTable('[providers.CODE]', written.providers));
+  const values = naming(describeSource({ file, hasFile, environment }), () => readConfig(dirname(file), written, text));
   return { file, hasFile, environment, origins: new Map([...inFile, ...variables]), ...values };
+}
+
+/** As in a new settings file: unless there are others, the provider is TDRS, and this machine may call as it. */
+function withFirstProvider({ TDRS, ...others }: Written): Written {
+  if (Object.keys(others).length > 0) return { ...(TDRS !== undefined && { TDRS }), ...others };
+  return { TDRS: { API_IP_ACCESS: schema.LOCAL, ...asTable('[providers.TDRS]', TDRS) } };
+}
+
+/** The tables of a file, not yet checked. Its first provider is named, since the tables may lose their order. */
+export function readTables(path: string): Written {
+  const text = readConfigFile(resolve(path));
+  const written = naming(resolve(path), () => parseToml(text));
+  const first = firstProviderIn(text);
+  return {
+    ...written,
+    settings: { ...(first && { DefaultProvider: first }), ...asTable('[settings]', written.settings) },
+  };
+}
+
+/** For settings that a program has put together. */
+export function configFrom(written: Written, folder: string): Config {
+  const origins = new Map(pathsIn(written).map((id) => [id, 'file']));
+  return {
+    file: join(folder, DEFAULT_CONFIG_FILE),
+    hasFile: true,
+    environment: {},
+    origins,
+    ...readConfig(folder, written, ''),
+  };
+}
+
+/** Taken from the text, because JavaScript sorts a key such as 2024 before the others. */
+function firstProviderIn(text: string): string | undefined {
+  return /^[ \t]*\[\[?[ \t]*providers[ \t]*\.[ \t]*["']?(\w+)/m.exec(text)?.[1]?.toUpperCase();
 }
 
 /** From the same sources, as they are now. */
@@ -89,8 +122,7 @@ function readConfig(
     asTable('[providers.CODE]', written.providers),
     asTable('[settings]', written.settings),
   );
-  // Taken from the text, because JavaScript sorts a key such as 2024 before the others.
-  const firstCode = /^\s*\[\s*providers\s*\.\s*["']?(\w+)/m.exec(text)?.[1]?.toUpperCase() ?? [...providers.keys()][0];
+  const firstCode = firstProviderIn(text) ?? [...providers.keys()][0];
   if (!firstCode) throw new Failure('There is no provider. Add [providers.TDRS] with API_IP_ACCESS = ["127.0.0.1"].');
   const backup = readTable('[backup]', schema.backup, written.backup);
   return {

@@ -105,7 +105,7 @@ export const hostAndPort: Value<{ host: string; port: number }> = fromText(
 
 const UNITS: Record<string, number> = { s: SECOND, m: MINUTE, h: HOUR, d: DAY };
 
-function readDuration(written: string): number | undefined {
+export function readDuration(written: string): number | undefined {
   const [, amount, unit = ''] = /^(\d{1,6}) ?([smhd])$/.exec(written.toLowerCase()) ?? [];
   return Number(amount) * (UNITS[unit] ?? 0) || undefined;
 }

@@ -17,8 +17,8 @@ export interface ConsoleServices {
   log: Log;
   backups: Backups;
   setupTicket: SetupTicket;
-  /** A session that the demo's link hands out. */
-  demoSession?: string;
+  /** In a sandbox, a link with this token signs in. */
+  demoToken?: string;
   addressOf(incoming: IncomingMessage): string;
 }
 

@@ -25,7 +25,7 @@ const GIVE_UP_DAYS = 5;
 export class Courier {
   readonly #options: CourierOptions;
   readonly #running = new Map<string, Promise<void>>();
-  readonly #abort = new AbortController();
+  #abort = new AbortController();
   readonly #timer: NodeJS.Timeout;
   #stopping = false;
 
@@ -44,6 +44,30 @@ export class Courier {
     const timer = setTimeout(() => this.#abort.abort(), STOP_TIMEOUT);
     await Promise.all(this.#running.values());
     clearTimeout(timer);
+  }
+
+  /** Resolves when all that is due has been tried: in one lane, or in all. */
+  async flush(only?: string): Promise<void> {
+    const { db, now, lanes } = this.#options;
+    const at = now();
+    for (const lane of only ? [only] : lanes().keys()) {
+      // What fails meanwhile is due again only after `at`.
+      while (!this.#stopping && dueEntries(db, lane, at, 1).length > 0) {
+        this.#wake();
+        await this.#running.get(lane);
+      }
+    }
+  }
+
+  /** Cuts the deliveries in progress short, and holds back new ones until the work is done. */
+  async interrupt(work: () => Promise<void>): Promise<void> {
+    this.#stopping = true;
+    this.#abort.abort();
+    await Promise.all(this.#running.values());
+    await work().finally(() => {
+      this.#abort = new AbortController();
+      this.#stopping = false;
+    });
   }
 
   readonly #wake = (): void => {
@@ -74,7 +98,10 @@ export class Courier {
       }
     } catch (error) {
       if (error instanceof PauseRequested) await this.#pause(entries[0] as Entry, error);
-      else if (!this.#stopping) await this.#postpone(entries, error).then(() => sleep(REST_AFTER_OUTAGE));
+      else if (!this.#stopping) {
+        await this.#postpone(entries, error);
+        await sleep(REST_AFTER_OUTAGE, undefined, { signal: this.#abort.signal }).catch(() => {});
+      }
     } finally {
       await carrier.close?.();
     }

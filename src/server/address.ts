@@ -11,10 +11,10 @@ const USUAL_HEADERS = ['X-Forwarded-For', 'Forwarded', 'X-Real-IP', 'CF-Connecti
 const deny = (reason: string): Refusal => new Refusal('accessDenied', reason);
 
 /** Who is calling: the other end of the socket, or whoever a trusted proxy says. */
-export function callerAddress({ server }: Config, { socket, headers }: IncomingMessage): string {
+export function callerAddress({ server, providerOfStrangers }: Config, { socket, headers }: IncomingMessage): string {
   const { proxy_header: header, trusted_proxies: proxies } = server;
   let address = plainAddress(socket.remoteAddress ?? '') ?? '0.0.0.0';
-  if (!LOOPBACK.has(address) && !proxies.has(address)) return address;
+  if ((providerOfStrangers || !LOOPBACK.has(address)) && !proxies.has(address)) return address;
   // Without these refusals, a proxy that the settings overlook would make the whole world its own provider.
   const forwarded = headers[header.toLowerCase()];
   if (forwarded === undefined) {

@@ -1,7 +1,7 @@
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { asRefusal } from '../api/answer.ts';
-import { apiRoutes } from '../api/endpoint.ts';
+import { apiRoutes, type CallHooks } from '../api/endpoint.ts';
 import { API_PATH } from '../client/client.ts';
 import type { ConsoleServices, Routes } from '../console/context.ts';
 import { linkRoutes } from '../pages/links.ts';
@@ -11,13 +11,14 @@ import { createMetrics } from './metrics.ts';
 
 export type App = Hono<{ Bindings: HttpBindings }>;
 
-export function createApp(services: ConsoleServices): App {
+export function createApp(services: ConsoleServices, sandbox?: { hooks: CallHooks; routes: Hono }): App {
   const { registry, log, backups, addressOf } = services;
   const checkHealth = healthCheck(registry.db);
   const metrics = createMetrics(registry, backups);
   const app: App = new Hono();
 
-  app.route('/', apiRoutes({ registry, log, addressOf, countCall: metrics.countCall }));
+  app.route('/', apiRoutes({ registry, log, addressOf, countCall: metrics.countCall, hooks: sandbox?.hooks }));
+  if (sandbox) app.route('/', sandbox.routes);
   app.route('/', linkRoutes(registry, log));
   // Loaded on the first visit, so that a server that only answers calls starts sooner and stays smaller.
   let adminConsole: Promise<Routes> | undefined;

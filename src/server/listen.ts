@@ -5,7 +5,7 @@ import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import { HttpRefusal, refusalAnswer } from '../api/answer.ts';
 import { toResponse } from '../api/endpoint.ts';
-import type { Config } from '../config/config.ts';
+import { type Config, describeSource } from '../config/config.ts';
 import type { Certificate } from '../config/tls.ts';
 import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
 import { MINUTE, SECOND } from '../runtime/time.ts';
@@ -48,7 +48,7 @@ export async function listen(app: App, config: Config, certificate: Certificate 
     server.once('error', (error) => {
       reject(
         new Failure(
-          `Cannot listen on ${host}:${port}: ${causeOf(error)}. Change listen in [server] of ${config.file}.`,
+          `Cannot listen on ${host}:${port}: ${causeOf(error)}. Change listen in [server] of ${describeSource(config)}.`,
         ),
       );
     });

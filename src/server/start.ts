@@ -1,3 +1,5 @@
+import type { Hono } from 'hono';
+import type { CallHooks } from '../api/endpoint.ts';
 import { Backups } from '../backup/schedule.ts';
 import { type Config, localUrl } from '../config/config.ts';
 import { readCertificate } from '../config/tls.ts';
@@ -5,6 +7,7 @@ import { warningsAbout } from '../config/warnings.ts';
 import type { ConsoleServices } from '../console/context.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
 import { openDatabase } from '../db/open.ts';
+import type { Carrier, Lanes } from '../delivery/carrier.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
 import { SetupTicket } from '../registry/admins/first-admin.ts';
@@ -31,6 +34,7 @@ export interface RunningServer {
   url: string;
   registry: Registry;
   console: ConsoleServices;
+  courier: Courier;
   eraser: Eraser;
   hasNewDatabase: boolean;
   /** Takes up changed settings and certificates, or logs why not and keeps the old ones. */
@@ -39,7 +43,21 @@ export interface RunningServer {
   stop(): Promise<void>;
 }
 
-export async function startServer(config: Config, log: Log, now: Clock = Date.now): Promise<RunningServer> {
+/** What a sandbox adds to the server. */
+export interface SandboxParts {
+  hooks: CallHooks;
+  routes: Hono;
+  /** They take the place of those that the settings give. */
+  lanes: [lane: string, open: () => Carrier][];
+  consoleToken: string;
+}
+
+export async function startServer(
+  config: Config,
+  log: Log,
+  now: Clock = Date.now,
+  sandbox?: SandboxParts,
+): Promise<RunningServer> {
   const certificate = readCertificate(config);
   // Undone in reverse order: at a stop, or at once if a later step fails.
   await using started = new AsyncDisposableStack();
@@ -58,9 +76,10 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
   const eraser = afterDatabase.use(new Eraser(registry));
   started.defer(() => eraser.run(0).catch((error) => log.error({ cause: causeOf(error) }, 'Erasing failed')));
   started.use(repeat('Erasing', ERASURE_INTERVAL, log, () => eraser.run()));
-  started.use(repeat('Watching the clock', SECOND / 4, log, clockWatch(registry, log)));
+  // A sandbox's clock goes back with each reset, and its data goes back with it.
+  if (!sandbox) started.use(repeat('Watching the clock', SECOND / 4, log, clockWatch(registry, log)));
 
-  const lanes = (): ReturnType<typeof lanesOf> => lanesOf(registry.config);
+  const lanes = (): Lanes => new Map([...lanesOf(registry.config), ...(sandbox?.lanes ?? [])]);
   const courier = new Courier({
     db,
     log,
@@ -80,14 +99,15 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
     log,
     backups,
     setupTicket: new SetupTicket(registry),
+    demoToken: sandbox?.consoleToken,
     addressOf: (incoming) => callerAddress(registry.config, incoming),
   };
-  const listener = await listen(createApp(services), config, certificate);
+  const listener = await listen(createApp(services, sandbox), config, certificate);
   started.defer(listener.close);
   // Port 0 asks for any free one, and links need to know which.
   const askedPort = config.server.listen.port;
   config.server.listen.port = listener.port;
-  logWarnings(registry, log);
+  if (!sandbox) logWarnings(registry, log);
 
   function reload(): void {
     try {
@@ -108,6 +128,7 @@ export async function startServer(config: Config, log: Log, now: Clock = Date.no
     url: localUrl(config),
     registry,
     console: services,
+    courier,
     eraser,
     hasNewDatabase: isNew,
     reload,

@@ -1,38 +1,46 @@
-import { execFile, spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { stringify } from 'smol-toml';
-import { type Client, createClient } from '../client/client.ts';
+import { createClient, type TypedClient } from '../client/api.ts';
+import { request } from '../client/post.ts';
+import type { WebhookEvent } from '../client/webhooks.ts';
+import type { Fault, HeldMail, RecordedCall } from '../sandbox/types.ts';
 
-type Table = Record<string, string | number | boolean | string[]>;
+type Table = Record<string, string | number | boolean | string[] | number[]>;
 
 /** Tables of the configuration file. Calls act as the first provider, which is `TDRS` unless `providers` is given. */
 export interface TestServerOptions {
   settings?: Table;
   providers?: Record<string, Table>;
   webhooks?: Table[];
+  /** Refuses unknown tags and takes callers from any address, as `tdrs sandbox` does. */
+  strict?: boolean;
 }
 
-export interface HeldMail {
-  to: string;
-  subject: string;
-  text: string;
-  template: string;
-  /** The code or temporary password in it, if there is one. */
-  code?: string;
-  link?: string;
-}
-
-export interface TestServer extends Client {
+export interface TestServer extends TypedClient {
   /** The API's URL, to which a client adds `?checksum=`. */
   url: string;
   salt: string;
-  /** All mail so far, oldest first. None of it is sent. */
-  mail(): Promise<HeldMail[]>;
+  /** Where the sandbox's controls are. */
+  control: string;
+  /** A link that signs in to the console. */
+  console: string;
+  /** All mail so far, or that to one address, oldest first. None of it is sent. */
+  mail(to?: string): Promise<HeldMail[]>;
+  events(): Promise<WebhookEvent[]>;
+  calls(): Promise<RecordedCall[]>;
+  now(): Promise<Date>;
+  /** Moves the clock by a time such as "31d", and resolves once all that fell due has happened. */
+  advanceClock(time: string): Promise<Date>;
+  setClock(time: Date | string): Promise<Date>;
+  addFault(fault: Fault): Promise<void>;
+  /** Saves the state, and returns the name that `reset` takes. */
+  snapshot(name?: string): Promise<string>;
+  /** Goes back to empty, or to a snapshot. */
+  reset(snapshot?: string): Promise<void>;
   /** Stops the server and deletes its data. */
   stop(): Promise<void>;
 }
@@ -40,56 +48,61 @@ export interface TestServer extends Client {
 /** The server needs a newer Node than the caller may have, and the launcher finds one. */
 const LAUNCHER = join(import.meta.dirname, '../../build/launcher.mjs');
 
-/** Starts an empty server on a free port of this machine. It ends with this process at the latest. */
-export async function startTestServer({
-  settings,
-  providers = {},
-  webhooks = [],
-}: TestServerOptions = {}): Promise<TestServer> {
+/** Starts an empty sandbox on a free port of this machine. It ends with this process at the latest. */
+export async function startTestServer(options: TestServerOptions = {}): Promise<TestServer> {
+  const { settings = {}, providers = {}, webhooks = [], strict } = options;
   const folder = mkdtempSync(join(tmpdir(), 'tdrs-test-server-'));
   const [code = 'TDRS'] = Object.keys(providers);
   const first: Table = { API_IP_ACCESS: ['127.0.0.1'], ...providers[code] };
-  const salt = String(first.APIChecksumSalt ?? settings?.APIChecksumSalt ?? randomBytes(24).toString('hex'));
-  const tables = {
-    server: { listen: '127.0.0.1:0' },
-    settings: { APIChecksumSalt: salt, ...settings },
-    providers: { ...providers, [code]: first },
-    backup: { every: 'off' },
-    webhooks,
-  };
-  writeFileSync(join(folder, 'tdrs.toml'), stringify(tables));
-  const tdrs = [LAUNCHER, '--config', join(folder, 'tdrs.toml')];
-  const child = spawn(process.execPath, [...tdrs, 'serve', '--stop-with-stdin']);
+  const file = join(folder, 'tdrs.toml');
+  writeFileSync(file, stringify({ settings, providers: { ...providers, [code]: first }, webhooks }));
+  const args = [LAUNCHER, 'sandbox', '--config', file, '--stop-with-stdin', ...(strict ? [] : ['--lenient'])];
+  const child = spawn(process.execPath, args);
   const ended = once(child, 'close').finally(() => rmSync(folder, { recursive: true, force: true }));
 
-  const url = await new Promise<string>((resolve, reject) => {
-    let output = '';
-    for (const stream of [child.stdout, child.stderr]) {
-      stream.on('data', (data) => {
-        output = (output + data).slice(-10_000);
-        const found = /API +(http\S+)\n/.exec(output)?.[1];
-        if (found) resolve(found);
-      });
-    }
-    ended.then(() => reject(new Error(`tdrs did not start: ${output.trim()}`)), reject);
+  const started = await new Promise<Pick<TestServer, 'url' | 'salt' | 'control' | 'console'>>((resolve, reject) => {
+    let [line, errors] = ['', ''];
+    child.stderr.on('data', (data) => {
+      errors = (errors + data).slice(-10_000);
+    });
+    child.stdout.setEncoding('utf8').on('data', (data) => {
+      line += data;
+      if (line.endsWith('\n')) resolve(JSON.parse(line));
+    });
+    ended.then(() => reject(new Error(`tdrs did not start: ${errors.trim()}`)), reject);
   });
 
+  async function control<T>(path: string, body?: object): Promise<T> {
+    const headers = { Authorization: `Bearer ${Buffer.from(started.salt).toString('latin1')}` };
+    const [url, bytes] = [new URL(`${started.control}/${path}`), Buffer.from(body ? JSON.stringify(body) : '')];
+    const reply = await request(body ? 'POST' : 'GET', url, bytes, { headers, deadline: 300_000 });
+    const answer = JSON.parse(reply.body.toString());
+    if (reply.status !== 200) throw new Error(answer.error);
+    return answer;
+  }
+  const clock = async (body?: object): Promise<Date> => new Date((await control<{ now: string }>('clock', body)).now);
+
+  const { url } = started;
+  const salt = String(first.APIChecksumSalt ?? settings.APIChecksumSalt ?? started.salt);
   return {
-    ...createClient({ url, salt }),
+    ...createClient({ url, salt, retryDelay: 10 }),
     url,
     salt,
-    async mail() {
-      const list = [...tdrs, 'mail', 'list', '--json', '--limit', '1000000'];
-      const held: HeldMail[] = JSON.parse(
-        (await promisify(execFile)(process.execPath, list, { maxBuffer: 2 ** 30 })).stdout,
-      );
-      return held.map(({ to, subject, text, template }) => {
-        const [code, link] = [/^([0-9a-f]{32}|[A-Za-z0-9]{12})$/m, /^https?:\/\/\S+$/m].map(
-          (line) => line.exec(text)?.[0],
-        );
-        return { to, subject, text, template, code, link };
-      });
+    control: started.control,
+    console: started.console,
+    async mail(to) {
+      const held = await control<HeldMail[]>(`mail?to=${encodeURIComponent(typeof to === 'string' ? to : '')}`);
+      return held.map((mail) => ({ ...mail, code: mail.code ?? undefined, link: mail.link ?? undefined }));
     },
+    events: () => control('events'),
+    calls: () => control('calls'),
+    now: () => clock(),
+    advanceClock: (advance) => clock({ advance }),
+    setClock: (set) => clock({ set }),
+    addFault: async (fault) => void (await control('faults', fault)),
+    snapshot: async (name) => (await control<{ name: string }>('snapshots', { name })).name,
+    // A test runner's hook passes its context, when this is given to it directly.
+    reset: async (snapshot) => void (await control('reset', typeof snapshot === 'string' ? { snapshot } : {})),
     async stop() {
       child.stdin.destroy();
       await ended;

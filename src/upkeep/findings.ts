@@ -76,7 +76,7 @@ function pausedWebhookFindings({ db, config, now }: Registry): Finding[] {
 export function certificateFinding(topic: Finding['topic'], whose: string, expiresAt: number, now: number): Finding {
   const level = expiresAt < now ? 'failure' : expiresAt - now < 14 * DAY ? 'warning' : 'ok';
   const advice = { failure: ' It has expired: renew it.', warning: ' It expires soon: renew it.', ok: '' }[level];
-  return { level, topic, text: `${whose} certificate's last day is ${isoDay(expiresAt)}.${advice}` };
+  return { level, topic, text: `The certificate of ${whose} is valid until ${isoDay(expiresAt)}.${advice}` };
 }
 
 /** What only the operator of the whole server may see, and what needs no look at the backups or the network. */

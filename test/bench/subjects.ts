@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { checksum } from '../../src/client/checksum.ts';
-import { API_PATH, createClient, writeRequest } from '../../src/client/client.ts';
+import { API_PATH, createPlainClient, writeRequest } from '../../src/client/client.ts';
 import { freePort } from '../support/port.ts';
 import { databaseWith, nameOf } from './population.ts';
 import { CACHE, start, untilItWorks, WORK } from './workspace.ts';
@@ -44,7 +44,7 @@ export async function installation(users, edit = (settings) => settings) {
     url,
     users,
     run,
-    call: createClient({ url, salt }).call,
+    call: createPlainClient({ url, salt }).call,
     randomName: () => nameOf(Math.floor(Math.random() * users)),
     request(command, tags) {
       const body = writeRequest(command, tags);
@@ -53,7 +53,7 @@ export async function installation(users, edit = (settings) => settings) {
     /** Resolves with the first reply. */
     async serve() {
       const running = run('serve');
-      await untilItWorks(() => createClient({ url, salt }).call('getuserdata', { username: nameOf(0) }));
+      await untilItWorks(() => createPlainClient({ url, salt }).call('getuserdata', { username: nameOf(0) }));
       return running;
     },
     [Symbol.dispose]: () => rmSync(folder, { recursive: true }),

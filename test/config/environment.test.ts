@@ -56,7 +56,7 @@ test.each([
   [{ TDRS_SERVER__LISTEN: '8080' }, 'The variable TDRS_SERVER__LISTEN must be a host and port'],
   [{ TDRS_SMTP__HOST_FILE: 'none' }, /TDRS_SMTP__HOST_FILE names .*none, which cannot be read/],
   [{ TDRS_SMTP__PASSWORD: 'a', TDRS_SMTP__PASSWORD_FILE: 'b' }, 'give the same setting'],
-  [{ TDRS_SMTP__PORT: '25' }, /TDRS_SMTP__PORT: host in \[smtp\] is missing/],
+  [{ TDRS_SMTP__PORT: '25' }, /and the environment: host in \[smtp\] is missing/],
   [{ TDRS_WEBHOOKS__1__URL: 'https://h' }, 'the count begins at 0'],
 ])('a wrong variable is named: %o', (environment, message) => {
   expect(() => load(environment)).toThrow(message);
@@ -67,6 +67,7 @@ test('the executable runs from the environment alone, and the console shows the 
   const env = {
     TDRS_SETTINGS__APICHECKSUMSALT: SALT,
     TDRS_SERVER__LISTEN: `127.0.0.1:${await freePort()}`,
+    TDRS_PROVIDERS__TDRS__NAME: 'Example Ltd',
     TDRS_SERVICE_PORT: 'not ours',
   };
   expect((await tdrs(folder, ['health'], { env })).stderr).toContain('does not answer');

@@ -33,7 +33,9 @@ slowTest.for(['a tarball', 'a git URL'])(
     const spec =
       source === 'a tarball' ? join(clone, (await run(clone, 'npm pack --silent')).trim()) : `git+file://${clone}`;
     const project = temporaryFolder();
-    await run(project, `echo '{"type":"module"}' > package.json; npm install '${spec}'`);
+    writeFileSync(join(project, 'package.json'), '{"type":"module","scripts":{"which":"node --version"}}');
+    expect(await run(project, `npm install '${spec}' 2>&1`)).not.toMatch(/warn/i);
+    expect(await run(project, 'npm run --silent which')).toBe(await run(project, 'node --version'));
     rmSync(join(clone, 'dist'), { recursive: true, force: true });
 
     writeConfig(project);
@@ -51,8 +53,21 @@ slowTest.for(['a tarball', 'a git URL'])(
     writeFileSync(join(project, 'use.ts'), `${use}\n// @ts-expect-error\nserver.salt satisfies number;`);
     await run(project, `'${ROOT}/node_modules/.bin/tsc' --noEmit --strict --module nodenext --target es2022 use.ts`);
 
+    const production = temporaryFolder();
+    await run(
+      production,
+      `echo '{"type":"module"}' > package.json; npm install "$(npm pack --silent '${project}/node_modules/tdrs/dist/npm/client')"`,
+    );
+    writeFileSync(
+      join(production, 'use.ts'),
+      "import { createClient } from 'tdrs-client'; console.log(typeof createClient({ url: '', salt: '' }).api.loginuser);",
+    );
+    await run(production, `'${ROOT}/node_modules/.bin/tsc' --strict --module nodenext --target es2022 use.ts`);
+    expect(await run(production, 'node use.js; ls node_modules')).toBe('function\ntdrs-client\n');
+    expect(Number.parseInt(await run(production, 'du -sk node_modules'), 10)).toBeLessThan(1024);
+
     if (Number.parseInt(await run(project, 'node -p process.versions.node'), 10) >= 24) return;
-    rmSync(join(project, `node_modules/node-linux-${process.arch}`), { recursive: true });
+    rmSync(join(project, `node_modules/tdrs/node_modules/node-linux-${process.arch}`), { recursive: true });
     const tooOld = { status: 1, stderr: expect.stringMatching(/^tdrs needs Node 24\.7 or later.*\n$/) };
     expect(await tdrs(project, ['serve'], command)).toMatchObject(tooOld);
     expect(
@@ -70,10 +85,7 @@ slowTest('a fresh clone builds for other targets, and the arm64 one runs under q
   );
   expect(readFileSync(join(dist, 'tdrs-win-x64.exe')).toString('latin1', 0, 2)).toBe('MZ');
   const notices = readFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), 'utf8');
-  for (const name of [
-    'Node.js',
-    ...Object.keys(JSON.parse(readFileSync(join(clone, 'package.json'), 'utf8')).dependencies),
-  ]) {
+  for (const name of ['Node.js', 'better-sqlite3', 'hono', 'smtp-client', 'age-encryption', 'bcryptjs', 'iconv-lite']) {
     expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
   }
 

@@ -50,6 +50,11 @@ const REFUSALS = [
   ['Gmail', 'MAIL', '421 4.7.0 Try again later, closing connection.', 'queued'],
   ['any', 'MAIL', '550 5.1.1 User unknown', 'queued'],
   ['any', 'RCPT', '550', 'queued'],
+  ['any', 'RCPT', '550 Your account is disabled. Contact support', 'queued'],
+  ['any', 'RCPT', '550 From address does not exist', 'queued'],
+  ['any', 'RCPT', '550-Requested action not taken: mailbox unavailable\n550 Reject due to SPF restrictions', 'queued'],
+  ['any', '.', '550 Invalid user in From header', 'queued'],
+  ['any', '.', '554 5.7.1 Outgoing mail from this account is suspended for spam', 'queued'],
 ];
 
 test('only evidence about the recipient is a bounce, however a mail server words it', async () => {

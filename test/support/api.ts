@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { COMMANDS } from '../../src/api/catalog.ts';
 import { ERRORS } from '../../src/api/errors.ts';
-import { createClient } from '../../src/client/client.ts';
+import { createPlainClient } from '../../src/client/client.ts';
 import { ADDRESSES, SALT } from './folder.ts';
 
 export const PASSWORD = 'correct-horse';
@@ -11,7 +11,7 @@ const GENERAL = [-30000, -30001, -30002, -30003, -30005, -30114];
 
 /** Calls a server as one provider. `url` is a function, since a restart changes the port. */
 export function apiOf(url, { from = ADDRESSES.TDRS, salt = SALT, ...request } = {}) {
-  const client = () => createClient({ url: url(), salt, request: { localAddress: from, ...request } });
+  const client = () => createPlainClient({ url: url(), salt, request: { localAddress: from, ...request } });
 
   /** Every test that calls thereby checks that the command declares the errors it raises. */
   async function call(command, tags) {

@@ -76,7 +76,7 @@ slowTest(
     );
     writeFileSync(join(folder, 'salt.txt'), 'a-salt\n', { mode: 0o644 });
     await start('third', `--env-file env --volume ${folder}/salt.txt:/run/secrets/salt:ro --volume other:/data`);
-    expect(await podman('logs third')).toContain('Settings  The environment');
+    expect(await podman('logs third')).toContain('Settings  the environment');
     expect(await podman('exec third tdrs call searchuser username=*alice*')).toContain('<total>0<');
   },
   400_000,

@@ -130,7 +130,7 @@ slowTest(
     expect(await check({ ...smtp, helo_name: 'box' })).toMatch(/^warning +settings .*helo_name/m);
     expect((await tdrs(folder, ['mail', 'test', 'good@example.com'])).stderr).toMatch(/504 5.5.2 .*check helo_name/);
     expect(await check({ ...smtp, port: ports.tls, security: 'tls' })).toMatch(
-      /^ok +mail .*accepts our sign-in.*\n^warning +mail +The mail server's certificate.*expires soon/m,
+      /^ok +mail .*accepts our sign-in.*\n^warning +mail +The certificate of the mail server.*expires soon/m,
     );
 
     // At first the sign-in is forgotten, so Postfix refuses every recipient.

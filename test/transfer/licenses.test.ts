@@ -24,8 +24,11 @@ GONE;bob;;monthly;8;;2020-01-01;;;;;;;
   expect(await server.licensesOf('alice')).toMatchObject([
     { number: 'old-Key/1', featurevalue: '10', used: '2', isdefault: 'true', validuntil: '12/31/2099' },
   ]);
-  const { devicedata } = await server.ok('registerdevice', { username: 'bob' });
-  expect(devicedata).toMatchObject({ licensekey: 'old-Key/1', feature: '10' });
+  const { deviceid } = await server.ok('registerdevice', { username: 'bob' });
+  expect((await server.ok('polldevice', { username: 'bob', deviceid })).device).toMatchObject({
+    licensekey: 'old-Key/1',
+    feature: '10',
+  });
   await server.ok('upgradelicense', { licensenumber: 'OLD-KEY/1', featurevalue: 'banner' });
   await server.ok('downgradelicense', { licensenumber: 'old-key/1', featurevalue: 'banner' });
   await raiseExpiryEvents(server.running.registry);
@@ -45,7 +48,7 @@ GONE;bob;;monthly;8;;2020-01-01;;;;;;;
 
 test('a default that is in use stays, and its device moves to the imported one', async () => {
   const server = await serverWithUsers();
-  const { deviceid } = (await server.ok('registerdevice', { username: 'alice' })).devicedata;
+  const { deviceid } = await server.ok('registerdevice', { username: 'alice' });
   await importInto(server, 'Key;Owner;Features;Default\nPAID;alice;Professional;yes');
   expect((await server.licensesOf('alice')).map(({ isdefault, used }) => [isdefault, used])).toEqual([
     ['false', '0'],

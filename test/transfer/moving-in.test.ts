@@ -77,8 +77,12 @@ slowTest(
     for (let n = 0; n < 6; n++) {
       expect(await server.code('loginuser', { username: `user${n}`, password: `${OLD}!` })).toBe(-30101);
       await server.ok('loginuser', { username: `user${n}`, password: OLD });
-      const { devicedata } = await server.ok('registerdevice', { username: `user${n + 1000}` });
-      expect(devicedata).toMatchObject({ licensekey: `Old-${n}`, feature: '8' });
+      const holder = { username: `user${n + 1000}` };
+      const { deviceid } = await server.ok('registerdevice', holder);
+      expect((await server.ok('polldevice', { ...holder, deviceid })).device).toMatchObject({
+        licensekey: `Old-${n}`,
+        feature: '8',
+      });
     }
 
     writeConfig(second);

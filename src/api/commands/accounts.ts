@@ -15,6 +15,7 @@ import { currentPassword, emailAddress, language, mailedCode, newPassword, text 
 import { anyUser } from '../fields/user.ts';
 import { depotData } from '../replies/depot.ts';
 import { ensureHoldings, licenseData } from '../replies/license.ts';
+import { DEPOTS, LICENSES, USER } from '../replies/shapes.ts';
 import { userData } from '../replies/user.ts';
 
 export const accountCommands: Command[] = [
@@ -34,6 +35,7 @@ export const accountCommands: Command[] = [
       authid: text("The user's id in your authentication service.", { errors: ['authIdTaken'] }),
       department: text('Free text.'),
     },
+    reply: { username: 'text', userdata: USER, intresult: 'number' },
     prepare: async ({ useremail, authid, password, ...rest }, scope) => {
       const applicant = { ...rest, email: useremail, authId: authid };
       // Checked here too, so that a doomed call costs no hash.
@@ -51,6 +53,7 @@ export const accountCommands: Command[] = [
     reads: true,
     input: { user: anyUser, password: currentPassword },
     errors: ['inDeletion', 'disabled', 'notActivated'],
+    reply: { userdata: USER },
     prepare: ({ user, password }, scope) => proveUserPassword(scope, user, password),
     run: ({ user }, _, proof) => {
       proof(user);
@@ -62,6 +65,7 @@ export const accountCommands: Command[] = [
     summary: 'Returns a user with their licences and depots.',
     reads: true,
     input: { user: anyUser },
+    reply: { userdata: USER, licensedata: LICENSES, depotdata: DEPOTS },
     run: ({ user }, scope) => ({
       userdata: userData(user),
       licensedata: licenseData(scope, ensureHoldings(scope, user)),

@@ -10,11 +10,16 @@ import { depot, describeDepot, EXAMPLE_DEPOT } from '../fields/depot.ts';
 import { refine } from '../fields/field.ts';
 import { activeUser, anyUser } from '../fields/user.ts';
 import { depotData } from '../replies/depot.ts';
+import { DEPOTS } from '../replies/shapes.ts';
 
 const sendtoclient = yesOrNo("Also tells the user's devices, with a message for `polldevice`.");
 
 const messageType = refine(
-  text('`INV_TYPE_CREATEDEPOT` or `INV_TYPE_DELETEDEPOT`.', { required: true, example: MESSAGE_TYPES[0] }),
+  text('`INV_TYPE_CREATEDEPOT` or `INV_TYPE_DELETEDEPOT`.', {
+    required: true,
+    example: MESSAGE_TYPES[0],
+    choices: MESSAGE_TYPES,
+  }),
   ['invitationTypeUnknown'],
   (value) => {
     const type = MESSAGE_TYPES.find((known) => known === value.toUpperCase());
@@ -30,6 +35,7 @@ export const depotCommands: Command[] = [
     reads: true,
     input: { user: anyUser },
     errors: ['noDefaultDepot'],
+    reply: { depotdata: DEPOTS },
     run: ({ user }, { db }) => {
       const depots = depotsOf(db, user);
       if (!depots.some(({ isDefault }) => isDefault))
@@ -43,6 +49,7 @@ export const depotCommands: Command[] = [
     reads: true,
     input: {},
     errors: ['noDefaultDepot'],
+    reply: { hosturl: 'text' },
     run: (_, { provider }) => {
       if (!provider.HOST_SERVER_URL)
         throw new Refusal('noDefaultDepot', 'HOST_SERVER_URL is not set for this provider');

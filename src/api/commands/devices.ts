@@ -8,6 +8,7 @@ import { afterId, mailedCode, text } from '../fields/basic.ts';
 import { deviceId, deviceList, someDevices } from '../fields/device.ts';
 import { anyUser } from '../fields/user.ts';
 import { deviceData } from '../replies/device.ts';
+import { DEVICE, MESSAGE } from '../replies/shapes.ts';
 
 export const deviceCommands: Command[] = [
   command({
@@ -21,6 +22,7 @@ export const deviceCommands: Command[] = [
       name: text('What the user calls it.'),
     },
     errors: ['inDeletion', 'disabled'],
+    reply: { deviceid: 'number', intresult: 'number' },
     run: ({ user, ...description }, scope) => ({ deviceid: registerDevice(scope, user, description).id, intresult: 0 }),
   }),
   command({
@@ -36,6 +38,7 @@ export const deviceCommands: Command[] = [
     extension: true,
     reads: true,
     input: { user: anyUser, deviceid: deviceId, afterid: afterId('The id of the last message that the device has.') },
+    reply: { device: DEVICE, messagelist: { message: [MESSAGE] } },
     run: ({ user, deviceid, afterid }, scope) => {
       const device = deviceOf(scope.db, user, deviceid);
       noteActivity(scope, device);

@@ -75,7 +75,7 @@ export const licenseChangeCommands: Command[] = [
     input: {
       license: ownedLicense('activated'),
       decreaselimit: refine(
-        requiredText('Seats to give back. 0 disables the licence.', '0'),
+        requiredText('Seats to give back. 0 disables the licence.', '0', { form: 'number' }),
         ['limitInvalid'],
         readSeats,
       ),

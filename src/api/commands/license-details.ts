@@ -59,7 +59,7 @@ export const licenseDetailCommands: Command[] = [
     input: {
       license,
       validuntil: refine(
-        text('MM/DD/YYYY, or `remove`.', { required: true, example: '12/31/2030' }),
+        text('MM/DD/YYYY, or `remove`.', { form: 'day', choices: ['remove'], required: true, example: '12/31/2030' }),
         ['dateInvalid'],
         (value) => (value.toLowerCase() === 'remove' ? null : readDay(value)),
       ),

@@ -10,6 +10,7 @@ import { type Command, command } from '../command.ts';
 import { optionalLicenseNames, requireOwner } from '../fields/license.ts';
 import { activatedUser, anyUser, optionalUserNames } from '../fields/user.ts';
 import { ensureHoldings, licenseData } from '../replies/license.ts';
+import { LICENSE_USE, LICENSES } from '../replies/shapes.ts';
 
 function requireSome(licenses: License[]): License[] {
   if (licenses.length === 0) throw new Refusal('licenseUnknown', 'the user has no licence');
@@ -31,6 +32,7 @@ export const licenseLookupCommands: Command[] = [
     reads: true,
     input: { user: anyUser },
     errors: ['licenseUnknown'],
+    reply: { licensedata: LICENSES },
     run: ({ user }, scope) => {
       const holdings = ensureHoldings(scope, user);
       requireSome(holdings.licenses);
@@ -43,6 +45,7 @@ export const licenseLookupCommands: Command[] = [
     reads: true,
     input: { user: anyUser },
     errors: ['licenseUnknown'],
+    reply: { licensedata: LICENSES },
     run: ({ user }, scope) => {
       const license = requireKnown(ensureDefault(scope, user));
       return { licensedata: licenseData(scope, { licenses: [license], default: license }) };
@@ -54,6 +57,7 @@ export const licenseLookupCommands: Command[] = [
     reads: true,
     input: { user: optionalUserNames, names: optionalLicenseNames },
     errors: [...activatedUser.errors, 'licenseUnknown', 'invalidDistributor'],
+    reply: { licensedata: { license: [LICENSE_USE] } },
     prepare: async ({ user, names }, scope) => {
       const licenses = await scope.db.read(() => licensesAskedFor(scope, user, names));
       return { licenses, holders: await seatHolderNames(scope, licenses) };

@@ -3,18 +3,19 @@ import { requireOwn } from '../../registry/licenses/find.ts';
 import { assignOwner, createLicense, removeOwner } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
-import { readProduct } from '../../registry/licenses/terms.ts';
+import { PRODUCTS, readProduct } from '../../registry/licenses/terms.ts';
 import type { Content } from '../../xml/write.ts';
 import { type Command, command } from '../command.ts';
 import { text } from '../fields/basic.ts';
 import { type Field, group, refine } from '../fields/field.ts';
 import { features, licenseType, note, ownedLicense, seats, userAndLicense } from '../fields/license.ts';
 import { activeUser } from '../fields/user.ts';
+import { NEW_LICENSE } from '../replies/shapes.ts';
 
 const terms: Field<Terms> = refine(
   group({
     productname: refine(
-      text('`client` or `server`.', { required: true, example: 'client' }),
+      text('`client` or `server`.', { required: true, example: 'client', choices: PRODUCTS }),
       ['productUnknown'],
       readProduct,
     ),
@@ -23,7 +24,7 @@ const terms: Field<Terms> = refine(
     limit: seats('Seats; 1 unless given. 0 is unlimited, for a server licence only.', '5'),
     licensereference: text('Your reference for it.', { errors: ['licenseReferenceTaken'] }),
     contractnumber: text('Free text.'),
-    validuntil: refine(text('Its last valid day, as MM/DD/YYYY.'), ['dateInvalid'], (value) =>
+    validuntil: refine(text('Its last valid day, as MM/DD/YYYY.', { form: 'day' }), ['dateInvalid'], (value) =>
       value ? readDay(value) : null,
     ),
   }),
@@ -46,12 +47,14 @@ export const licenseOwnershipCommands: Command[] = [
     name: 'createlicense',
     summary: 'Creates a licence that a user owns. A client licence becomes their default if they have none.',
     input: { user: activeUser, terms, note },
+    reply: NEW_LICENSE,
     run: ({ user, terms, note }, scope) => created(createLicense(scope, terms, user, note)),
   }),
   command({
     name: 'createlicensewithoutuser',
     summary: 'Creates a licence that nobody owns yet.',
     input: { terms, email: text("Where the licence's mail goes.", { errors: ['emailInvalid'] }), note },
+    reply: NEW_LICENSE,
     run: ({ terms, email, note }, scope) => created(createLicense(scope, { ...terms, email }, undefined, note)),
   }),
   command({

@@ -27,6 +27,10 @@ export const tdnsLookup: Command = command({
   reads: true,
   input: { names, localonly: yesOrNo('Asks no peers.') },
   errors: ['userUnknown'],
+  reply: {
+    'regserver?': { distributor: 'text', servername: 'text', domain: 'text' },
+    'regserverlist?': { count: 'number', regserver: [{ distributor: 'text', servername: 'text' }] },
+  },
   prepare: async ({ names, localonly }, scope) => {
     const local = localHomes(scope, names);
     const { username, userOrEmail, reference, authId } = names;

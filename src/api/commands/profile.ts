@@ -11,13 +11,21 @@ import { activatedUser, activeUser, anyUser } from '../fields/user.ts';
 
 const newEmail = emailAddress('The new address.', ['emailTaken']);
 
-const action = refine(text('`set` or `unset`.', { required: true, example: 'set' }), ['actionInvalid'], (value) => {
-  if (!/^(un)?set$/i.test(value)) throw new Refusal('actionInvalid', '<action> must be set or unset');
-  return value.toLowerCase();
-});
+const action = refine(
+  text('`set` or `unset`.', { required: true, example: 'set', choices: ['set', 'unset'] }),
+  ['actionInvalid'],
+  (value) => {
+    if (!/^(un)?set$/i.test(value)) throw new Refusal('actionInvalid', '<action> must be set or unset');
+    return value.toLowerCase();
+  },
+);
 
 const capability = refine(
-  text(`${alternatives(CAPABILITIES.map((name) => `\`${name}\``))}.`, { required: true, example: 'newsletter' }),
+  text(`${alternatives(CAPABILITIES.map((name) => `\`${name}\``))}.`, {
+    required: true,
+    example: 'newsletter',
+    choices: CAPABILITIES,
+  }),
   ['capabilityUnknown'],
   (value) => {
     const known = CAPABILITIES.find((name) => name === value.toLowerCase());

@@ -1,4 +1,5 @@
 import type { Fields } from '../../delivery/mail/render.ts';
+import { TEMPLATE_NAMES } from '../../delivery/mail/templates.ts';
 import { providerByCode } from '../../registry/providers/acting.ts';
 import { moveUser } from '../../registry/providers/move.ts';
 import { sendTemplateMail } from '../../registry/providers/template-mail.ts';
@@ -63,6 +64,7 @@ export const providerCommands: Command[] = [
       template: text("The template's name.", {
         required: true,
         example: 'support-notification',
+        choices: TEMPLATE_NAMES,
         errors: ['templateUnknown'],
       }),
       language: language("The user's language, or the provider's, unless given."),

@@ -7,6 +7,7 @@ import type { Content } from '../../xml/write.ts';
 import { type Command, command } from '../command.ts';
 import { afterId, text, yesOrNo } from '../fields/basic.ts';
 import { deviceData } from '../replies/device.ts';
+import { FOUND_USER } from '../replies/shapes.ts';
 import { userData } from '../replies/user.ts';
 
 function entryFor(scope: Scope, user: User, showDevices: boolean): Content {
@@ -35,6 +36,7 @@ export const searchUser: Command = command({
     onlyownusers: yesOrNo("Leaves out other providers' users, as a search without criteria does."),
   },
   errors: ['searchTooShort'],
+  reply: { searchresult: { current: 'number', maximum: 'number', total: 'number' }, userlist: { user: [FOUND_USER] } },
   prepare: ({ username, email, reference, authid, startid, onlyownusers }, scope) =>
     searchUsers(scope, { username, email, reference, authId: authid, afterId: startid, onlyOwn: onlyownusers }),
   run: ({ showdevice }, scope, { ids, total }) => {

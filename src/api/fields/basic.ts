@@ -50,7 +50,7 @@ export function yesOrNo(about: string, example?: string): Field<boolean> {
 
 /** Undefined when the tag is empty. A lone separator is a mistake, and must not pass for that. */
 export function list(about: string, options?: Options): Field<string[] | undefined> {
-  return refine(text(about, options), [], (value, _, name) => {
+  return refine(text(about, { form: 'names', ...options }), [], (value, _, name) => {
     if (value === '') return undefined;
     const entries = splitList(value);
     if (entries.length === 0) throw new Refusal('invalidRequest', `<${name}> holds only separators`);
@@ -67,7 +67,7 @@ export function readId(tag: string, value: string): number {
 
 /** Where a page begins; 0 when absent. */
 export function afterId(about: string): Field<number> {
-  return refine(text(about), [], (value, _, name) => (value === '' ? 0 : readId(name, value)));
+  return refine(text(about, { form: 'number' }), [], (value, _, name) => (value === '' ? 0 : readId(name, value)));
 }
 
 export const newPassword: Field<string> = verbatim('The new password, of at least `ClientPasswordLength` characters.', {

@@ -13,7 +13,9 @@ export interface Tag {
   clears?: boolean;
   aliases?: readonly string[];
   /** `secret` is masked in logs; `document` too, and may have many lines; `group` holds further tags. */
-  form?: 'secret' | 'document' | 'group' | 'boolean';
+  form?: 'secret' | 'document' | 'group' | 'boolean' | 'number' | 'day' | 'names' | 'ids' | 'features';
+  /** The words that it takes: only these, or these besides what `form` says. */
+  choices?: readonly string[];
 }
 
 /** One input of a command: the tags it is read from, and how. `key` is its name in the command's `input`. */

@@ -112,15 +112,25 @@ export const note: Field<Note> = refine(
 export function features(about: string): Field<number> {
   const forms =
     '`banner` (1), `webdavs` (2), `personal` (4), `professional` (8), `restricted` (16); a list of them; or their sum';
-  return refine(text(`${about}: ${forms}.`, { example: 'professional' }), ['featureUnknown'], readFeatures);
+  return refine(
+    text(`${about}: ${forms}.`, { form: 'features', example: 'professional' }),
+    ['featureUnknown'],
+    readFeatures,
+  );
 }
 
 export function seats(about: string, example?: string): Field<number | undefined> {
-  return refine(text(about, { example }), ['limitInvalid'], (value) => (value === '' ? undefined : readSeats(value)));
+  return refine(text(about, { form: 'number', example }), ['limitInvalid'], (value) =>
+    value === '' ? undefined : readSeats(value),
+  );
 }
 
 export const licenseType: Field<number> = refine(
-  text('`permanent`, `monthly`, `yearly` or `nfr`.', { required: true, example: 'yearly' }),
+  text('`permanent`, `monthly`, `yearly` or `nfr`.', {
+    required: true,
+    example: 'yearly',
+    choices: ['permanent', 'monthly', 'yearly', 'nfr'],
+  }),
   ['typeUnknown', 'typeNotPermitted'],
   (value) => {
     const type = readType(value);

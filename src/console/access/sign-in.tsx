@@ -1,7 +1,9 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import {
+  type Admin,
   addAdmin,
+  adminByName,
   authenticate,
   hasAdmins,
   hashAdminPassword,
@@ -25,10 +27,14 @@ export const signInRoutes: Routes = new Hono<Env>()
   .post('/login', smallForm, (c) => signIn(c).catch((error) => showRefusal(c, error, loginPage(c))))
   .get('/setup', (c) => show(requireTicket(c), setupPage()))
   .post('/setup', smallForm, (c) => setUp(requireTicket(c)).catch((error) => showRefusal(c, error, setupPage())))
-  .get('/demo', (c) => {
-    const { demoSession } = c.var.services;
-    if (!demoSession || !isSameSecret(c.req.query('token') ?? '', demoSession)) throw new HTTPException(404);
-    setSession(c, demoSession);
+  .get('/demo', async (c) => {
+    const { registry, services } = c.var;
+    if (!services.demoToken || !isSameSecret(c.req.query('token') ?? '', services.demoToken))
+      throw new HTTPException(404);
+    // Made on first use, so that a sandbox is empty until then.
+    const passwordHash = await hashAdminPassword(services.demoToken);
+    const admin = (): Admin => adminByName(registry.db, 'demo') ?? addAdmin(registry, 'sandbox', 'demo', passwordHash);
+    setSession(c, await registry.db.write(() => openSession(registry, admin())));
     return c.redirect('/admin', 303);
   });
 

@@ -21,6 +21,8 @@ const CONNECT_TIMEOUT = 30 * SECOND;
 /** Longer than the pause in which Postfix's postscreen watches for clients that speak first. */
 const SILENCE_BEFORE_PROBE = 8 * SECOND;
 
+/** These always greet first, and some block a client that speaks too early. */
+const PLAIN_PORTS = [25, 587];
 /** Servers that have greeted without TLS, and are only slow. */
 const knownPlain = new Set<string>();
 
@@ -56,7 +58,7 @@ export class SmtpConnection {
     const place = `${host}:${port}`;
     const connecting = setTimeout(() => this.abort(timedOut(CONNECT_TIMEOUT)), CONNECT_TIMEOUT);
     this.#client.once('connect', () => clearTimeout(connecting));
-    const mayExpectTls = security !== 'tls' && !knownPlain.has(place);
+    const mayExpectTls = security !== 'tls' && !PLAIN_PORTS.includes(port) && !knownPlain.has(place);
     const probe = mayExpectTls ? this.#probeForTls(port === 465 ? SECOND : SILENCE_BEFORE_PROBE) : undefined;
     // The client throws on a greeting that refuses us, and drops its code.
     const greeted = this.#client.connect().catch((error) => this.#lines.length > 0 || Promise.reject(error));

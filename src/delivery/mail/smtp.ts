@@ -174,7 +174,11 @@ export class SmtpSession {
     const lines = message.replace(/\r?\n$/, '').split(/\r\n|\r|\n/);
     const data = lines.map((line) => (line.startsWith('.') ? `.${line}` : line)).join('\r\n');
     this.#awaitsFinalReply = true;
-    expectCode(2, await this.#send(`${data}\r\n.`, this.#timeouts.endOfData), 'message');
+    const reply = await this.#send(`${data}\r\n.`, this.#timeouts.endOfData).catch((error) => {
+      // The server was well until this message. Each try may deliver it again, so they must have an end.
+      throw new EntryRefused('retry-for-days', causeOf(error));
+    });
+    expectCode(2, reply, 'message');
   }
 
   #send(line: string, timeout: number = this.#timeouts.command): Promise<string[]> {

@@ -1,5 +1,5 @@
-import { createHmac } from 'node:crypto';
 import { post } from '../../client/post.ts';
+import { signWebhook } from '../../client/webhooks.ts';
 import type { Webhook } from '../../config/config.ts';
 import { withAuthorityAdvice } from '../../runtime/failure.ts';
 import { DAY, SECOND } from '../../runtime/time.ts';
@@ -19,14 +19,12 @@ export function webhookCarrier(webhooks: Webhook[], signal: AbortSignal): Carrie
       const webhook = receiversOf(webhooks, provider).find(({ url }) => url === lane);
       if (!webhook) throw new EntryRefused('fail', `this URL no longer gets the events of ${provider}`);
       const timestamp = Math.floor(Date.now() / SECOND);
-      const key = Buffer.from(webhook.secret.replace(/^whsec_/, ''), 'base64');
-      const signature = createHmac('sha256', key).update(`${messageId}.${timestamp}.${body}`).digest('base64');
       const headers = {
         'content-type': 'application/json',
         'user-agent': `tdrs/${VERSION}`,
         'webhook-id': messageId,
         'webhook-timestamp': timestamp,
-        'webhook-signature': `v1,${signature}`,
+        'webhook-signature': signWebhook(webhook.secret, messageId, timestamp, body),
       };
       const options = { headers, signal, deadline: DEADLINE, ignoresBody: true };
       const reply = await post(new URL(lane), body, options).catch((error) => {

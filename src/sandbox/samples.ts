@@ -1,6 +1,7 @@
 // Sample data, made through the same rules as any other, on a clock that starts a month ago.
-import { providerOf } from '../config/config.ts';
+import type { Provider } from '../config/config.ts';
 import { entryById, markDelivered, markFailed } from '../delivery/outbox.ts';
+import { addAdmin, adminByName } from '../registry/admins/accounts.ts';
 import { addDepot } from '../registry/depots/listing.ts';
 import { activateDevice, registerDevice } from '../registry/devices/enrolment.ts';
 import { requestWipe } from '../registry/devices/retirement.ts';
@@ -11,6 +12,7 @@ import { isInForce, type License, licenseById } from '../registry/licenses/licen
 import { saveTemplate } from '../registry/providers/templates.ts';
 import { newestOutboxId } from '../registry/reports/activity.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
+import { hashPassword } from '../registry/secrets/hashing.ts';
 import { activateUser, disableUser } from '../registry/users/activation.ts';
 import { noteMailResult } from '../registry/users/addresses.ts';
 import { registerUser } from '../registry/users/registration.ts';
@@ -42,26 +44,53 @@ const DEVICES = [
 ];
 const USERS_BY_DAY = [2, 3, 1, 0, 4, 3, 5, 2, 1, 0, 3, 6, 4, 5, 3, 1, 2, 5, 7, 4, 6, 3, 1, 2, 6, 8, 5, 7, 9, 4];
 
-export function addSamples(registry: Registry, passwordHash: string): void {
+export const SAMPLE_PASSWORD = 'demo-password';
+
+/** For a sandbox that has no settings of its own. */
+export const SAMPLE_TABLES = {
+  settings: {
+    APIAllowSettingDistributor: true,
+    API_REQUEST_LOGGING: true,
+    HOST_SERVER_URL: 'https://host.example.com',
+  },
+  providers: {
+    DEMO: {
+      API_IP_ACCESS: ['127.0.0.1'],
+      name: 'Demo Drive',
+      email: 'office@example.com',
+      SUPPORT_EMAIL: 'support@example.com',
+    },
+    ACME: { name: 'Acme Storage', email: 'office@example.org', EMAIL_DEFAULT_LANG: 'de' },
+  },
+};
+
+/** Most users are the default provider's, and some those of a second, if there is one. */
+export async function addSamples(registry: Registry): Promise<void> {
+  const passwordHash = await hashPassword(SAMPLE_PASSWORD);
+  const { defaultProvider: first, providers } = registry.config;
+  const second = [...providers.values()].find((provider) => provider !== first) ?? first;
+  await registry.db.write(() => {
+    addAdmin(registry, 'sample data', second.code.toLowerCase(), passwordHash, second.code);
+    if (!adminByName(registry.db, 'demo')) addAdmin(registry, 'sample data', 'demo', passwordHash);
+    addUsers(registry, [first, second], passwordHash);
+  });
+}
+
+function addUsers(registry: Registry, [first, second]: [Provider, Provider], passwordHash: string): void {
   const today = registry.now();
   const teamLicenses = new Map<string, License>();
   let number = 0;
   for (const [day, count] of USERS_BY_DAY.entries()) {
     for (let left = count; left > 0; left--, number++) {
       const at = today - (USERS_BY_DAY.length - 1 - day) * DAY - (left * HOUR) / 20;
-      const scope = scopeOf(
-        { ...registry, now: () => at },
-        providerOf(registry.config, number % 4 === 3 ? 'ACME' : 'DEMO'),
-        'sample data',
-      );
+      const scope = scopeOf({ ...registry, now: () => at }, number % 4 === 3 ? second : first, 'sample data');
       const firstEntry = newestOutboxId(scope.db) + 1;
       const user = addUser(scope, number, passwordHash);
       if (user.activated) equip(scope, user, number, teamLicenses, today);
       settleMail(scope, firstEntry, user, number);
     }
   }
-  const acme = scopeOf(registry, providerOf(registry.config, 'ACME'), 'sample data');
-  saveTemplate(acme, 'web-activationlink', 'fr', {
+  saveTemplate(scopeOf(registry, second, 'sample data'), 'web-activationlink', 'fr', {
     subject: 'Activez votre compte [[PROVIDER]]',
     body: 'Bonjour [[USERNAME]],\n\n[[LINK]]\n\n[[CODE]]\n',
   });
@@ -71,7 +100,7 @@ function addUser(scope: Scope, number: number, passwordHash: string): User {
   const username = `${COLOURS[number % COLOURS.length]}.${ANIMALS[number % ANIMALS.length]}`;
   const applicant = {
     username,
-    email: `${username}@example.${scope.provider.code === 'ACME' ? 'org' : 'com'}`,
+    email: `${username}@example.${number % 4 === 3 ? 'org' : 'com'}`,
     department: DEPARTMENTS[number % DEPARTMENTS.length],
     reference: `crm-${2000 + number}`,
     language: number % 5 === 2 ? 'de' : 'en',

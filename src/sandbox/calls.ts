@@ -1,0 +1,86 @@
+// What the sandbox adds to a call: a check of its tags, the faults that were ordered, and a record.
+import type { IncomingMessage } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Answer, HttpRefusal } from '../api/answer.ts';
+import type { Call } from '../api/call.ts';
+import { commandNamed } from '../api/catalog.ts';
+import type { Command } from '../api/command.ts';
+import type { CallHooks } from '../api/endpoint.ts';
+import { ERRORS } from '../api/errors.ts';
+import { LOOKS_LIKE_PASSWORD, readRequest, type Tags } from '../api/tags.ts';
+import { type Reason, Refusal } from '../registry/refusal.ts';
+import type { Clock } from '../runtime/time.ts';
+import { nearest } from '../text/words.ts';
+import type { Fault, RecordedCall } from './types.ts';
+
+export type PendingFault = Fault & { times: number; delay?: number };
+
+const MAX_RECORDED = 10_000;
+const CAUSE = 'a fault that was ordered from the sandbox';
+const COMMON_TAGS = ['apiversion', 'command', 'requesttime', 'distributor', 'idempotencykey'];
+/** The specification has these, and they mean nothing here. */
+const IGNORED_TAGS: Record<string, string[]> = { createlicensewithoutuser: ['username'] };
+const BAD_GATEWAY = '<html><head><title>502 Bad Gateway</title></head><body><h1>502 Bad Gateway</h1></body></html>\n';
+
+export function reasonFor(code: number): Reason | undefined {
+  return (Object.keys(ERRORS) as Reason[]).find((reason) => ERRORS[reason][0] === code);
+}
+
+export class CallRecorder implements CallHooks {
+  calls: RecordedCall[] = [];
+  faults: PendingFault[] = [];
+  readonly #seen = new WeakMap<Call, Pick<RecordedCall, 'tags' | 'fault'>>();
+  readonly #now: Clock;
+  readonly #isStrict: boolean;
+
+  constructor(now: Clock, isStrict: boolean) {
+    this.#now = now;
+    this.#isStrict = isStrict;
+  }
+
+  async beforeRun(call: Call, body: Buffer): Promise<void> {
+    const tags = readRequest(body);
+    const shown = tags.elements
+      .filter(({ name }) => !['apiversion', 'command', 'requesttime'].includes(name))
+      .map(({ name, text }) => [name, LOOKS_LIKE_PASSWORD.test(name) ? '********' : text.slice(0, 1000)]);
+    const seen: Pick<RecordedCall, 'tags' | 'fault'> = { tags: Object.fromEntries(shown) };
+    this.#seen.set(call, seen);
+    const command = commandNamed(tags.text('command'));
+    call.command = command.name;
+    if (this.#isStrict) refuseUnknownTags(command, tags);
+    const ordered = this.faults.find((fault) => (fault.command ?? command.name) === command.name);
+    if (!ordered) return;
+    if (--ordered.times === 0) this.faults.splice(this.faults.indexOf(ordered), 1);
+    const { fault, delay } = ordered;
+    seen.fault = fault;
+    if (fault === 'delay') await sleep(delay, undefined, { ref: false });
+    else if (fault === 'unavailable' || fault === 'bad-gateway' || fault === -30005) throw new HttpRefusal(503, CAUSE);
+    else if (typeof fault === 'number') {
+      // Several reasons can share a code, and the command's own has the message that it really sends.
+      const reason = command.errors.find((own) => ERRORS[own][0] === fault) ?? (reasonFor(fault) as Reason);
+      throw new Refusal(reason, CAUSE, reason === 'redirect' ? 'https://portal.example.com' : 'example');
+    }
+  }
+
+  afterRun(call: Call, answer: Answer, incoming: IncomingMessage): Answer {
+    const { tags = {}, fault } = this.#seen.get(call) ?? {};
+    const { command = '', provider } = call;
+    const { code, reason } = answer;
+    const at = new Date(this.#now()).toISOString();
+    if (this.calls.push({ at, command, provider: provider?.code ?? '', tags, code, reason, fault }) > MAX_RECORDED)
+      this.calls.shift();
+    if (fault === 'drop-reply') incoming.socket.destroy();
+    return fault === 'bad-gateway' ? { ...answer, status: 502, xml: BAD_GATEWAY } : answer;
+  }
+}
+
+function refuseUnknownTags(command: Command, { elements }: Tags): void {
+  const own = command.tags.flatMap(({ name, aliases = [] }) => [name, ...aliases]);
+  const known = [...own, ...COMMON_TAGS, ...(IGNORED_TAGS[command.name] ?? [])];
+  const unknown = elements.find(({ name }) => !known.includes(name))?.name.slice(0, 40);
+  if (unknown === undefined) return;
+  throw new Refusal(
+    'invalidRequest',
+    `<${unknown}> is not a tag of ${command.name}; did you mean <${nearest(unknown, known)}>? A real server ignores it`,
+  );
+}
