@@ -37,6 +37,7 @@ CREATE UNIQUE INDEX users_by_reference ON users (reference, provider) WHERE refe
 CREATE UNIQUE INDEX users_by_auth_id ON users (auth_id, provider) WHERE auth_id <> '';
 CREATE INDEX users_by_provider ON users (provider);
 CREATE INDEX users_by_status ON users (status);
+CREATE INDEX users_by_age ON users (created_at);
 CREATE INDEX users_with_foreign_hash ON users (provider) WHERE password_hash GLOB 'imported:*';
 
 -- The search index, which is derived from users and licences; see src/db/search-index.ts. Its words are the runs of
@@ -211,7 +212,8 @@ CREATE TABLE history (
   license_id  INTEGER,
   change_id   TEXT NOT NULL DEFAULT '',
   details     TEXT NOT NULL, -- a JSON object
-  is_foreign  INTEGER NOT NULL DEFAULT 0 -- the actor acted for another provider, and is hidden from this one
+  is_foreign  INTEGER NOT NULL DEFAULT 0, -- the actor acted for another provider, and is hidden from this one
+  previous    TEXT -- for the details that replace a value, a JSON object of the old ones
 ) STRICT;
 CREATE INDEX history_by_license ON history (license_id) WHERE license_id IS NOT NULL;
 CREATE INDEX history_by_provider ON history (provider);
@@ -276,7 +278,8 @@ CREATE TABLE request_log (
   reason   TEXT NOT NULL,
   request  TEXT NOT NULL,
   reply    TEXT NOT NULL,
-  user_id  INTEGER REFERENCES users ON DELETE CASCADE -- the user whom it is about
+  user_id  INTEGER REFERENCES users ON DELETE CASCADE, -- the user whom it is about
+  key_name TEXT NOT NULL DEFAULT ''
 ) STRICT;
 CREATE INDEX request_log_by_user ON request_log (user_id) WHERE user_id IS NOT NULL;
 
@@ -337,13 +340,48 @@ CREATE TABLE admins (
   name_key      TEXT NOT NULL UNIQUE,
   provider      TEXT, -- NULL sees every provider
   password_hash TEXT NOT NULL,
-  created_at    INTEGER NOT NULL
+  created_at    INTEGER NOT NULL,
+  role          TEXT NOT NULL DEFAULT 'owner' CHECK (role IN ('owner', 'support', 'viewer')),
+  totp_secret   TEXT, -- in Base32; NULL without a second factor
+  totp_step     INTEGER -- the time step of the last code that was used
 ) STRICT;
+
+CREATE TABLE recovery_codes (
+  admin_id  INTEGER NOT NULL REFERENCES admins ON DELETE CASCADE,
+  code_hash TEXT NOT NULL,
+  PRIMARY KEY (admin_id, code_hash)
+) STRICT, WITHOUT ROWID;
 
 CREATE TABLE admin_sessions (
   token_hash TEXT PRIMARY KEY,
   admin_id   INTEGER NOT NULL REFERENCES admins ON DELETE CASCADE,
-  expires_at INTEGER NOT NULL
+  expires_at INTEGER NOT NULL,
+  awaits_code INTEGER NOT NULL DEFAULT 0, -- the password was right, and the second factor is still to come
+  address    TEXT NOT NULL DEFAULT '',
+  browser    TEXT NOT NULL DEFAULT ''
+) STRICT, WITHOUT ROWID;
+
+-- The console's actions on many users. The counts change in the same transaction as the users.
+CREATE TABLE bulk_jobs (
+  id         INTEGER PRIMARY KEY AUTOINCREMENT,
+  provider   TEXT, -- to which its admin was confined
+  actor      TEXT NOT NULL,
+  action     TEXT NOT NULL,
+  options    TEXT NOT NULL, -- a JSON object
+  total      INTEGER NOT NULL,
+  done       INTEGER NOT NULL DEFAULT 0,
+  skipped    INTEGER NOT NULL DEFAULT 0,
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE TABLE bulk_targets (
+  job_id   INTEGER PRIMARY KEY REFERENCES bulk_jobs ON DELETE CASCADE,
+  user_ids TEXT NOT NULL -- a JSON array
+) STRICT;
+CREATE TABLE bulk_skips (
+  job_id  INTEGER NOT NULL REFERENCES bulk_jobs ON DELETE CASCADE,
+  user_id INTEGER NOT NULL,
+  reason  TEXT NOT NULL,
+  PRIMARY KEY (job_id, user_id)
 ) STRICT, WITHOUT ROWID;
 
 -- What the server notes about itself, such as a failed backup.

@@ -5,7 +5,7 @@ import { errorsOf } from '../src/api/errors.ts';
 import type { Tag } from '../src/api/fields/field.ts';
 import { OTHER_USER_TAGS } from '../src/api/fields/user.ts';
 import { IDEMPOTENCY_TAG } from '../src/api/idempotency.ts';
-import { EVENTS } from '../src/registry/history/record.ts';
+import { AUDIT_EVENTS, EVENTS } from '../src/registry/history/record.ts';
 import { shellWord } from '../src/text/words.ts';
 
 export function apiReference(): string {
@@ -38,6 +38,14 @@ Each change enters the history as one of these, and goes to the [webhooks](webho
 | Type | Meaning |
 |---|---|
 ${Object.entries(EVENTS)
+  .map(([type, meaning]) => `| \`${type}\` | ${meaning} |`)
+  .join('\n')}
+
+These enter only the history.
+
+| Type | Meaning |
+|---|---|
+${Object.entries(AUDIT_EVENTS)
   .map(([type, meaning]) => `| \`${type}\` | ${meaning} |`)
   .join('\n')}
 `;

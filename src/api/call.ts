@@ -1,9 +1,14 @@
 import type { Provider } from '../config/config.ts';
-import { actingProvider, requireDefaultProvider } from '../registry/providers/acting.ts';
+import {
+  actingProvider,
+  type Caller,
+  requireCommandAllowed,
+  requireDefaultProvider,
+} from '../registry/providers/acting.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Content, writeDocument } from '../xml/write.ts';
-import { type Caller, requireFresh } from './access.ts';
+import { requireFresh } from './access.ts';
 import { type Answer, asRefusal, refusalAnswer } from './answer.ts';
 import { commandNamed } from './catalog.ts';
 import { asPeerRequest } from './peers.ts';
@@ -17,6 +22,7 @@ export interface Call {
   /** Who the history names, if not the address. */
   actor?: string;
   provider?: Provider;
+  keyName?: string;
   body?: Buffer;
   command?: string;
   /** The user whom it is about. */
@@ -38,10 +44,12 @@ export function runCall(registry: Registry, call: Call, caller: Caller, body: Bu
   requireFresh(caller.provider, tags, Date.now());
   const command = commandNamed(tags.text('command'));
   call.command = command.name;
+  requireCommandAllowed(caller, command.name);
   call.provider = command.forDefaultProvider
-    ? requireDefaultProvider(config, caller.provider, `call ${command.name}`)
-    : actingProvider(config, caller.provider, tags.text('distributor'));
-  const scope = scopeOf(registry, call.provider, call.actor ?? `api ${call.address}`);
+    ? requireDefaultProvider(config, caller, `call ${command.name}`)
+    : actingProvider(config, caller, tags.text('distributor'));
+  const actor = call.actor ?? `api ${call.address}${caller.key ? ` key ${caller.key.name}` : ''}`;
+  const scope = scopeOf(registry, call.provider, actor);
   scope.about = call;
   return command.execute(tags, scope);
 }
@@ -59,7 +67,7 @@ export function concludeCall(
   const { address, command, provider } = call;
   const { code, reason } = answer;
   countCall?.(command ?? '', code, (performance.now() - call.startedAt) / 1000);
-  if (code === -30000) log.warn({ address, reason }, 'Access denied');
+  if (code === -30000) log.warn({ address, key: call.keyName, reason }, 'Access denied');
   else log.debug({ address, provider: provider?.code, command, code, reason }, 'API call');
   if (!(provider ?? registry.config.defaultProvider).API_REQUEST_LOGGING) return answer;
   // On a full disk the reply matters more than its log entry.

@@ -18,16 +18,17 @@ const SECRET_TAGS = new Set(
 interface LoggedCall {
   address: string;
   provider?: { code: string };
+  keyName?: string;
   command?: string;
   body?: Buffer;
   userId?: number;
 }
 
 export function logRequest(registry: Registry, call: LoggedCall, { code, reason, xml }: Answer): Promise<void> {
-  const { address, provider, command = '', body } = call;
+  const { address, provider, keyName = '', command = '', body } = call;
   const request = body ? masked(body) : '';
   const reply = code === 0 ? masked(Buffer.from(xml)) : xml;
-  const entry = { provider: provider?.code ?? '', address, command, code, reason, request, reply };
+  const entry = { provider: provider?.code ?? '', address, keyName, command, code, reason, request, reply };
   return registry.db.write(() => addRequest(registry, entry, call.userId));
 }
 

@@ -15,6 +15,7 @@ interface CallOptions {
   json?: boolean;
   url?: string;
   provider?: string;
+  key?: string;
 }
 
 const ASSIGNMENT = /^([a-z_][\w-]*)(?:\.([a-z_][\w-]*))?=(.*)$/is;
@@ -31,6 +32,7 @@ export function callVerb(): Command {
     .option('--json', 'print the reply as JSON')
     .option('--url <url>', 'the server to call (default: the one that the configuration describes)')
     .option('--provider <code>', "call as this provider (default: the provider of this machine's address)")
+    .option('--key <name>', "sign with this key of the provider's")
     .action(call);
 }
 
@@ -44,12 +46,15 @@ async function call(name: string, assignments: string[], options: CallOptions, c
   const provider = options.provider
     ? providerByCode(config, options.provider)
     : (providerAt(config, ownAddress) ?? config.defaultProvider);
+  const key = provider.keys.find(({ name }) => name === options.key);
+  if (options.key && !key)
+    throw new Failure(`${provider.code} has no key ${options.key}. Name its provider with --provider.`);
   const client = createPlainClient({
     url,
-    salt: provider.APIChecksumSalt,
+    salt: key?.salt ?? provider.APIChecksumSalt,
     request: {
       ...(!options.url && trustOwnCertificate(config)),
-      ...(options.provider && callingAs(provider, ownAddress)),
+      ...(options.provider && !key && callingAs(provider, ownAddress)),
     },
   });
   const reply = await client.call(name, tags).catch((error) => {

@@ -1,34 +1,45 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
+import { type Config, providerOf } from '../config/config.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
+import { SCHEMA_VERSION } from '../db/migrations.ts';
+import { record, recordForServer } from '../registry/history/record.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
+import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
+import { userByLogin } from '../registry/users/find.ts';
+import type { User } from '../registry/users/user.ts';
+import { causeOf, Failure } from '../runtime/failure.ts';
 import { byteSize } from '../text/words.ts';
-import { type ExportJob, exportToStream } from '../transfer/write-out.ts';
+import { type ExportOrder, exportToStream } from '../transfer/write-out.ts';
+import { versionOnDisk } from '../upkeep/prepare-database.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { checkOutputFile } from './output-file.ts';
-import { print, withProgress } from './terminal.ts';
-import { configOf, verb } from './verb.ts';
+import { print, printable, tell, withProgress } from './terminal.ts';
+import { ACTOR, configOf, verb, withRegistry } from './verb.ts';
 
 const BEGINS_AS = {
   jsonl: /^\{"format":"tdrs-export"/,
   csv: /^\xef\xbb\xbfUserName,Email,Distributor,/,
   licenses: /^\xef\xbb\xbfKey;Owner;Product;/,
+  user: /^\{\n {2}"account"/,
 };
 
 interface ExportOptions {
   format?: 'jsonl' | 'csv';
   licenses?: boolean;
   provider?: string;
+  user?: string;
 }
 
 export function exportVerb(): Command {
   return verb(
     'export',
-    'Write everything as JSON Lines, or the users or the licences as CSV.',
+    'Write everything as JSON Lines, the users or the licences as CSV, or all about one user as JSON.',
     'tdrs export all.jsonl',
     'tdrs export users.csv --format csv',
     'tdrs export licenses.csv --format csv --licenses',
+    'tdrs export alice.json --user alice',
   )
     .argument('<file>', 'where to write; - for standard output')
     .addOption(
@@ -39,23 +50,53 @@ export function exportVerb(): Command {
     )
     .option('--licenses', 'with csv: the licences instead of the users')
     .option('--provider <code>', "with csv: only this provider's rows")
-    .action(async (path: string, options: ExportOptions, command: Command) => {
-      const named = options.format ?? (options.licenses || /\.csv$/i.test(path) ? 'csv' : 'jsonl');
-      if ((options.provider || options.licenses) && named !== 'csv')
-        command.error('--provider and --licenses go with --format csv; an export holds everything.');
-      const format: ExportJob['format'] = options.licenses ? 'licenses' : named;
-      const config = configOf(command);
-      const provider = options.provider && providerByCode(config, options.provider).code;
-      existingDatabaseFile(config);
-      const job = { config, format, provider };
-      using _data = cleanUpIfInterrupted(config.server.data_dir);
-      if (path === '-')
-        return withProgress((progress) =>
-          exportToStream(job, process.stdout, process.stdout.isTTY ? undefined : progress),
-        );
-      const target = checkOutputFile(config, path, 'an export of that format', BEGINS_AS[format]);
-      using _target = cleanUpIfInterrupted(dirname(target));
-      await runLong('export', { ...job, target });
-      print(`Wrote ${target} (${byteSize(statSync(target).size)}).`);
-    });
+    .addOption(
+      new Option('--user <name>', 'all about this user, to hand to them').conflicts(['format', 'licenses', 'provider']),
+    )
+    .action(exportData);
+}
+
+async function exportData(path: string, options: ExportOptions, command: Command): Promise<void> {
+  const isCsv = (options.format ?? (options.licenses || /\.csv$/i.test(path) ? 'csv' : 'jsonl')) === 'csv';
+  if ((options.provider || options.licenses) && !isCsv)
+    command.error('--provider and --licenses go with --format csv; an export holds everything.');
+  const config = configOf(command);
+  const provider = options.provider && providerByCode(config, options.provider).code;
+  existingDatabaseFile(config);
+  const name = options.user;
+  const user = name === undefined ? undefined : await withRegistry(command, (registry) => userNamed(registry, name));
+  const format = options.licenses ? 'licenses' : isCsv ? 'csv' : 'jsonl';
+  const order: ExportOrder = user ? { format: 'user', userId: user.id } : { format, provider };
+  await write(config, order, path, BEGINS_AS[user ? 'user' : format]);
+  // An export must also work on a full disk, and must not upgrade a database.
+  if (versionOnDisk(config) < SCHEMA_VERSION) return;
+  await withRegistry(command, (registry) =>
+    registry.db.write(() =>
+      user
+        ? record(scopeFor(registry, user.provider), 'data.exported', { user, details: { what: 'user' } })
+        : recordForServer(registry, ACTOR, 'data.exported', { details: { what: format, provider } }),
+    ),
+  ).catch((error) => tell(`The export is whole, but could not be noted in the history: ${causeOf(error)}.`));
+}
+
+async function write(config: Config, order: ExportOrder, path: string, beginning: RegExp): Promise<void> {
+  const job = { ...order, config };
+  using _data = cleanUpIfInterrupted(config.server.data_dir);
+  if (path === '-')
+    return withProgress((progress) => exportToStream(job, process.stdout, process.stdout.isTTY ? undefined : progress));
+  const target = checkOutputFile(config, path, 'an export of that format', beginning);
+  using _target = cleanUpIfInterrupted(dirname(target));
+  await runLong('export', { ...job, target });
+  print(`Wrote ${target} (${byteSize(statSync(target).size)}).`);
+}
+
+function scopeFor(registry: Registry, code: string): Scope {
+  return scopeOf(registry, providerOf(registry.config, code), ACTOR);
+}
+
+function userNamed(registry: Registry, name: string): User {
+  const scope = scopeFor(registry, registry.config.defaultProvider.code);
+  const user = userByLogin(scope, name.trim(), { acceptsEmail: true, anywhere: true });
+  if (!user) throw new Failure(printable(`There is no user ${name}.`));
+  return user;
 }

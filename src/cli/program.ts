@@ -10,6 +10,7 @@ import { checkVerb } from './check.ts';
 import { demoVerb } from './demo.ts';
 import { exportVerb } from './export.ts';
 import { healthVerb } from './health.ts';
+import { historyVerb } from './history.ts';
 import { importVerb } from './import.ts';
 import { initVerb } from './init.ts';
 import { mailVerb } from './mail.ts';
@@ -32,6 +33,7 @@ const VERBS = [
   restoreVerb,
   exportVerb,
   importVerb,
+  historyVerb,
   mailVerb,
   webhooksVerb,
   adminVerb,

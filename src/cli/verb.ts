@@ -9,6 +9,9 @@ import type { Registry } from '../registry/scope.ts';
 import { prepareDatabase } from '../upkeep/prepare-database.ts';
 import { tell } from './terminal.ts';
 
+/** How the history names whoever runs a verb. */
+export const ACTOR = 'command line';
+
 export function configOption(): Option {
   return new Option(
     '-c, --config <file>',

@@ -28,6 +28,11 @@ export class RefusalError extends Error {
     this.command = command;
     this.code = code as ErrorCode;
   }
+
+  // A project may hold this class twice: from tdrs-client, and from tdrs in its tests.
+  static override [Symbol.hasInstance](value: unknown): value is RefusalError {
+    return isOurs(value, 'RefusalError');
+  }
 }
 
 /** No answer was had, so the change may or may not have been made. `cause` says why. */
@@ -43,11 +48,20 @@ export class ExchangeError extends Error {
     super(`${command} got no answer: ${cause.message}`, { cause });
     this.command = command;
     this.idempotencyKey = idempotencyKey;
-    this.code = cause instanceof RefusalError ? UNAVAILABLE : undefined;
+    this.code = cause instanceof RefusalError && cause.code === UNAVAILABLE ? UNAVAILABLE : undefined;
+  }
+
+  static override [Symbol.hasInstance](value: unknown): value is ExchangeError {
+    return isOurs(value, 'ExchangeError');
   }
 }
 
 const UNAVAILABLE = -30005;
+const ACCESS_DENIED = -30000;
+
+function isOurs(value: unknown, name: string): boolean {
+  return typeof value === 'object' && value !== null && 'command' in value && 'name' in value && value.name === name;
+}
 
 export function createClient({ retries = 3, retryDelay = 250, ...options }: TypedClientOptions): TypedClient {
   const client = createPlainClient(options);
@@ -60,8 +74,12 @@ export function createClient({ retries = 3, retryDelay = 250, ...options }: Type
       if (!(reply instanceof Error) && !reply.error) return decode(info.reply, reply.data);
       const error =
         reply instanceof Error ? reply : new RefusalError(command, reply.error?.code ?? 0, reply.error?.message ?? '');
-      if (error instanceof RefusalError && error.code !== UNAVAILABLE) throw error;
-      if (attempt >= retries) throw new ExchangeError(command, tags.idempotencykey as string | undefined, error);
+      const code = reply instanceof Error ? UNAVAILABLE : reply.error?.code;
+      // Access is checked before the key is looked up, so this refusal says nothing about an earlier attempt.
+      const isInDoubt = code === ACCESS_DENIED && attempt > 0 && !info.reads;
+      if (code !== UNAVAILABLE && !isInDoubt) throw error;
+      if (attempt >= retries || isInDoubt)
+        throw new ExchangeError(command, tags.idempotencykey as string | undefined, error);
       await sleep(retryDelay * 2 ** attempt);
     }
   }
@@ -79,11 +97,16 @@ function encode(command: string, { tags: known }: CommandInfo, given: object): C
     // An empty list of devices would mean all of them.
     if (Array.isArray(value) && value.length === 0 && name !== 'featurevalue')
       throw new TypeError(`${name} of ${command} is an empty list.`);
-    const text =
-      value instanceof Date ? value.toISOString().slice(0, 10) : Array.isArray(value) ? value.join(',') : value;
+    const text = value instanceof Date ? dayOf(value) : Array.isArray(value) ? value.join(',') : value;
     tags[name] = name === 'validuntil' ? String(text).replace(/^(\d{4})-(\d\d)-(\d\d)$/, '$2/$3/$1') : text;
   }
   return tags;
+}
+
+/** The day in UTC, except for local midnight, which is what `new Date(2027, 11, 31)` gives. */
+function dayOf(date: Date): string {
+  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString();
+  return (local.endsWith('T00:00:00.000Z') ? local : date.toISOString()).slice(0, 10);
 }
 
 function decode(shape: Shape[string], data: unknown): unknown {

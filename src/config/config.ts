@@ -6,6 +6,12 @@ import type { Values } from './schema.ts';
 export interface Provider extends Values<typeof schema.provider>, Values<typeof schema.providerSettings> {
   code: string;
   APIChecksumSalt: string;
+  keys: Key[];
+}
+
+/** What one program signs its calls with. */
+export interface Key extends Values<typeof schema.key> {
+  salt: string;
 }
 
 export interface OAuth2 extends Values<typeof schema.oauth2> {
@@ -36,6 +42,7 @@ export interface Config {
   defaultProvider: Provider;
   /** Only a sandbox has one: the provider of every address that is not listed. */
   providerOfStrangers?: Provider;
+  console: Values<typeof schema.consoleSettings>;
   smtp?: Smtp;
   backup: Values<typeof schema.backup> & { dir: string };
   tdns?: Values<typeof schema.tdns>;
@@ -73,5 +80,5 @@ export function providerAt(config: Config, address: string): Provider | undefine
 
 /** The provider of stored data. Data outlives a provider's table, and then follows the default provider's settings. */
 export function providerOf(config: Config, code: string): Provider {
-  return config.providers.get(code) ?? { ...config.defaultProvider, code, DEFAULT_LICENSEKEY: undefined };
+  return config.providers.get(code) ?? { ...config.defaultProvider, code, keys: [], DEFAULT_LICENSEKEY: undefined };
 }

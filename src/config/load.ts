@@ -4,7 +4,7 @@ import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
 import { type Config, describeSource, type Provider, type Webhook } from './config.ts';
 import { applyEnvironment, type Environment } from './environment.ts';
 import { readTextFile, resolvePath } from './files.ts';
-import { readProviders } from './providers.ts';
+import { readProviders, refuseSharedSalts } from './providers.ts';
 import * as schema from './schema.ts';
 import { readSmtp } from './smtp.ts';
 import { asTable, readTable, refuseUnknownKeys, type Written } from './tables.ts';
@@ -119,12 +119,15 @@ function readConfig(
   const server = readServer(folder, written.server);
   const settings = readTable('[settings]', schema.TABLES.settings, written.settings);
   const providers = readProviders(
+    folder,
     asTable('[providers.CODE]', written.providers),
     asTable('[settings]', written.settings),
   );
   const firstCode = firstProviderIn(text) ?? [...providers.keys()][0];
   if (!firstCode) throw new Failure('There is no provider. Add [providers.TDRS] with API_IP_ACCESS = ["127.0.0.1"].');
   const backup = readTable('[backup]', schema.backup, written.backup);
+  const tdns = written.tdns === undefined ? undefined : readTable('[tdns]', schema.tdns, written.tdns);
+  refuseSharedSalts([...providers.values()], tdns?.salt);
   return {
     server,
     settings,
@@ -132,7 +135,8 @@ function readConfig(
     defaultProvider: namedProvider('DefaultProvider', settings.DefaultProvider ?? firstCode, providers),
     smtp: written.smtp === undefined ? undefined : readSmtp(folder, written.smtp, server.public_url),
     backup: { ...backup, dir: resolvePath(folder, backup.dir ?? join(server.data_dir, 'backups')) },
-    tdns: written.tdns === undefined ? undefined : readTable('[tdns]', schema.tdns, written.tdns),
+    tdns,
+    console: readTable('[console]', schema.consoleSettings, written.console),
     webhooks: readWebhooks(written.webhooks ?? [], providers),
   };
 }

@@ -1,30 +1,66 @@
+import { randomBytes } from 'node:crypto';
+import { COMMAND_INFO } from '../client/commands.generated.ts';
 import { Failure } from '../runtime/failure.ts';
-import type { Provider } from './config.ts';
+import { nearest } from '../text/words.ts';
+import type { Key, Provider } from './config.ts';
+import { readSecret } from './files.ts';
 import * as schema from './schema.ts';
 import { asTable, readTable, type Written } from './tables.ts';
 import { providerCode } from './values.ts';
 
 /** Every `[providers.CODE]` table, laid over the defaults in `[settings]`. */
-export function readProviders(tables: Written, settings: Written): Map<string, Provider> {
+export function readProviders(folder: string, tables: Written, settings: Written): Map<string, Provider> {
   const defaults = Object.fromEntries(Object.entries(settings).filter(([key]) => key in schema.providerSettings));
   const providers = new Map<string, Provider>();
   for (const [name, table] of Object.entries(tables)) {
-    const provider = readProvider(name, { ...defaults, ...asTable(`[providers.${name}]`, table) });
+    const provider = readProvider(folder, name, { ...defaults, ...asTable(`[providers.${name}]`, table) });
     for (const other of providers.values()) refuseClash(provider, other);
     providers.set(provider.code, provider);
   }
   return providers;
 }
 
-function readProvider(name: string, written: Written): Provider {
+function readProvider(folder: string, name: string, { keys: writtenKeys = [], ...written }: Written): Provider {
   const heading = `[providers.${name}]`;
   const code = providerCode.safeParse(name).data;
   if (!code) throw new Failure(`The code in ${heading} must be four letters or digits, as in [providers.ACME].`);
   const { APIChecksumSalt, ...values } = readTable(heading, schema.TABLES['providers.CODE'], written);
-  if (!APIChecksumSalt) {
+  if (!Array.isArray(writtenKeys))
+    throw new Failure(`Each key needs double brackets: write [[providers.${name}.keys]].`);
+  const keys = writtenKeys.map((table) => readKey(folder, `[[providers.${name}.keys]]`, table));
+  const twice = keys.find(({ name }, index) => keys.findIndex((key) => key.name === name) < index);
+  if (twice) throw new Failure(`Two keys of ${code} are named ${twice.name}. Give each a name of its own.`);
+  const hasOnlyKeys = keys.length > 0 && values.API_IP_ACCESS.entries.length === 0;
+  if (!APIChecksumSalt && !hasOnlyKeys)
     throw new Failure('APIChecksumSalt is missing. Write APIChecksumSalt = "a long random text" in [settings].');
+  // No address could use it, so one that nobody knows will do.
+  return { code, APIChecksumSalt: APIChecksumSalt ?? randomBytes(24).toString('hex'), keys, ...values };
+}
+
+function readKey(folder: string, heading: string, written: unknown): Key {
+  const key = readTable(heading, schema.key, written);
+  const salt = readSecret(folder, heading, key, 'salt');
+  if (!salt) throw new Failure(`The key ${key.name} in ${heading} needs salt or salt_file.`);
+  const [commands, known] = [key.commands.map((command) => command.toLowerCase()), Object.keys(COMMAND_INFO)];
+  const unknown = commands.find((command) => command !== '*' && !known.includes(command))?.slice(0, 40);
+  if (unknown)
+    throw new Failure(
+      `commands of the key ${key.name} has ${unknown}, which is not a command. Did you mean ${nearest(unknown, known)}?`,
+    );
+  return { ...key, salt, commands };
+}
+
+/** The signature is all that tells one key from another, or from a salt that has no limits. */
+export function refuseSharedSalts(providers: Provider[], tdnsSalt: string | undefined): void {
+  const owners = new Map(providers.map(({ code, APIChecksumSalt }) => [APIChecksumSalt, `APIChecksumSalt of ${code}`]));
+  if (tdnsSalt) owners.set(tdnsSalt, '[tdns]');
+  for (const { code, keys } of providers) {
+    for (const { name, salt } of keys) {
+      const owner = owners.get(salt);
+      if (owner) throw new Failure(`The key ${name} of ${code} has the same salt as ${owner}. Give each key its own.`);
+      owners.set(salt, `the key ${name} of ${code}`);
+    }
   }
-  return { code, APIChecksumSalt, ...values };
 }
 
 function refuseClash(provider: Provider, other: Provider): void {
@@ -32,7 +68,7 @@ function refuseClash(provider: Provider, other: Provider): void {
   const shared = provider.API_IP_ACCESS.overlapWith(other.API_IP_ACCESS);
   if (shared) {
     throw new Failure(
-      `API_IP_ACCESS gives ${shared} to both ${other.code} and ${provider.code}. An address belongs to one provider: remove it from the other.`,
+      `API_IP_ACCESS gives ${shared} to both ${other.code} and ${provider.code}. An address belongs to one provider: remove it from the other, or give them keys.`,
     );
   }
 }

@@ -79,7 +79,12 @@ export const serverSettings = {
 };
 
 export const providerSettings = {
-  APIChecksumSalt: optional(kind.text, 'replace-with-a-random-secret', 'Required: the secret that signs calls.', true),
+  APIChecksumSalt: optional(
+    kind.text,
+    'replace-with-a-random-secret',
+    'The secret that signs calls. A provider that has only keys needs none.',
+    true,
+  ),
   ClientPasswordLength: setting(kind.integer(1, 1024), 8, 'The fewest characters in a new password.'),
   ClientUsernameLength: setting(kind.integer(1, 100), 1, 'The fewest characters in a new username.'),
   RegNameComplexity: setting(
@@ -131,6 +136,25 @@ export const provider = {
   email: optional(kind.email, 'office@example.com', "The provider's own address."),
   website: optional(kind.url, 'https://www.example.com', 'The pages that mailed links open end with a link to it.'),
   DEFAULT_LICENSEKEY: optional(kind.text, 'TDRS-1234-5678-9012', "One of its licences, to be everyone's default."),
+};
+
+export const key = {
+  name: required(kind.keyName, 'shop', 'What the history, the request log and the console call it.'),
+  salt: optional(
+    kind.text,
+    'a-random-secret-of-its-own',
+    'The program signs with this instead of `APIChecksumSalt`.',
+    true,
+  ),
+  salt_file: optional(kind.text, 'shop-salt.txt', 'A file that holds the salt instead.'),
+  access: required(kind.addresses, ['10.0.0.7'], 'The addresses and ranges from which it may be used.'),
+  commands: setting(kind.commands, ['*'], 'The commands that it may call, such as ["getuserdata"]. "*" is all.'),
+  act_for_others: setting(kind.boolean, true, 'If false, it never acts for another provider, even if its own may.'),
+};
+
+export const consoleSettings = {
+  access: setting(kind.addresses, [], 'The addresses and ranges that may open the console. If it is empty, all may.'),
+  require_second_factor: setting(kind.boolean, false, 'Every account must set up a second factor before it can work.'),
 };
 
 export const smtp = {
@@ -199,6 +223,8 @@ export const TABLES = {
   server,
   settings: { ...serverSettings, ...providerSettings },
   'providers.CODE': { ...provider, ...providerSettings },
+  'providers.CODE.keys.N': key,
+  console: consoleSettings,
   smtp,
   'smtp.oauth2': oauth2,
   backup,

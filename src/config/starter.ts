@@ -44,6 +44,12 @@ ${keys(schema.providerSettings, { APIChecksumSalt: salt })}
 [providers.TDRS]
 ${keys(schema.provider, { API_IP_ACCESS: schema.LOCAL })}
 
+# One table for each program that should have a salt, addresses and commands of its own.
+${switchedOff('[[providers.TDRS.keys]]', schema.key)}
+
+[console]
+${keys(schema.consoleSettings)}
+
 # Without this table, mail waits in the database, where the console and "tdrs mail" show it.
 ${switchedOff('[smtp]', schema.smtp)}
 

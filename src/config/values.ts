@@ -90,6 +90,13 @@ export const host: Value<string> = fromText('a host name or IP address, without 
   /^[\w.-]+$/.test(written) || isIP(written) ? written : undefined,
 );
 
+export const keyName: Value<string> = fromText('up to 40 letters, digits, dots, hyphens and underscores', (written) =>
+  /^[\p{L}\d._-]{1,40}$/u.test(written) ? written : undefined,
+);
+
+/** Which commands exist is checked with the key. */
+export const commands: Value<string[]> = listOf('a list of commands, such as ["getuserdata"]', () => true);
+
 export const headerName: Value<string> = fromText('the name of a header, such as "Forwarded"', (written) =>
   /^[a-z][a-z\d-]*$/i.test(written) ? written : undefined,
 );

@@ -38,7 +38,7 @@ export function warningsAbout(config: Config): string[] {
     ...webhooks.map(
       ({ url, secret }) =>
         !isGoodWebhookSecret(secret) &&
-        `The secret of the webhook ${maskedUrl(url)} is too short or not whole Base64, so the receiver's library may refuse it. Make one with: echo "whsec_$(openssl rand -base64 32)"`,
+        `The secret of the webhook ${maskedUrl(url)} is too short or not whole Base64, so the receiver's library may refuse it. Keep its prefix, and make the rest with "openssl rand -base64 32".`,
     ),
   ];
   return warnings.filter((warning) => typeof warning === 'string');

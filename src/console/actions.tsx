@@ -16,6 +16,8 @@ export interface Question {
   text?: Child;
   fields?: Child;
   button: string;
+  /** Further ways to send the form, each with what the field `choice` then holds. */
+  alternatives?: [value: string, label: string][];
   isDestructive?: boolean;
 }
 
@@ -82,7 +84,7 @@ async function perform<Target>(c: Visit, subject: Subject<Target>, action: Actio
     if (version && version !== versionOf(action, target)) {
       throw new Refusal(
         'invalidRequest',
-        'this has been changed since you opened the form, so nothing was saved; cancel, and edit it afresh',
+        'this has been changed since you opened the form, so nothing was saved; cancel, and open it again',
       );
     }
     const outcome = run(subject.scope(c, target), target, c, prepared);
@@ -96,6 +98,7 @@ function QuestionPage({
   text,
   fields,
   button,
+  alternatives = [],
   isDestructive,
   back,
   version,
@@ -111,6 +114,11 @@ function QuestionPage({
             <button type="submit" class={isDestructive ? 'danger solid' : 'primary'}>
               {button}
             </button>
+            {alternatives.map(([value, label]) => (
+              <button type="submit" name="choice" value={value}>
+                {label}
+              </button>
+            ))}
             <LinkButton href={back[1]}>Cancel</LinkButton>
           </div>
         </PostForm>

@@ -2,11 +2,12 @@ import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { asRefusal, HttpRefusal } from '../api/answer.ts';
-import { closeSession } from '../registry/admins/sessions.ts';
+import { closeSession, sessionIdOf } from '../registry/admins/sessions.ts';
 import { readAsset } from '../runtime/assets.ts';
 import { sentence } from '../text/words.ts';
 import { sessionToken, setSession } from './access/cookies.ts';
-import { readForm, refuseCrossSite, requireSession, securityHeaders } from './access/guards.ts';
+import { readForm, refuseCrossSite, requireListedAddress, requireSession, securityHeaders } from './access/guards.ts';
+import { ownAccountRoutes } from './access/own-account.tsx';
 import { signInRoutes } from './access/sign-in.tsx';
 import { explorerRoutes } from './api/explorer.tsx';
 import { requestLogRoutes } from './api/requests.tsx';
@@ -18,10 +19,13 @@ import { licenseRoutes } from './licenses/routes.ts';
 import { mailRoutes } from './mail/queue.tsx';
 import { templateRoutes } from './mail/templates.tsx';
 import { overviewRoutes } from './overview.tsx';
+import { searchRoutes } from './search.tsx';
+import { accountRoutes } from './system/accounts.tsx';
 import { activityRoutes } from './system/activity.tsx';
 import { settingsRoutes } from './system/settings.tsx';
 import { Doorway, Page } from './ui/layout.tsx';
 import { show } from './ui/render.tsx';
+import { bulkJobRoutes } from './users/bulk-progress.tsx';
 import { userRoutes } from './users/routes.ts';
 
 const ASSET_TYPES = { 'console.css': 'text/css', 'console.js': 'text/javascript', 'icon.svg': 'image/svg+xml' };
@@ -33,7 +37,7 @@ export function createConsole(services: ConsoleServices): Routes {
     c.set('registry', services.registry);
     return next();
   });
-  app.use(securityHeaders, refuseCrossSite);
+  app.use(securityHeaders, requireListedAddress, refuseCrossSite);
   for (const [name, type] of Object.entries(ASSET_TYPES)) {
     const content = readAsset(`src/console/assets/${name}`);
     app.get(`/assets/${name}`, (c) =>
@@ -42,17 +46,19 @@ export function createConsole(services: ConsoleServices): Routes {
   }
   app.route('/', signInRoutes);
 
-  // Whatever is added below this line needs a session.
+  // Whatever is added below this line needs a session, and the role that access/permissions.ts names.
   app.use(
     requireSession,
     readForm((c) => (c.req.path === '/admin/data/import' ? MAX_UPLOAD_BYTES : 1024 * 1024)),
   );
   app.post('/logout', async (c) => {
-    await services.registry.db.write(() => closeSession(services.registry, sessionToken(c)));
+    await services.registry.db.write(() => closeSession(services.registry, c.var.admin, sessionIdOf(sessionToken(c))));
     setSession(c, undefined);
     return c.redirect('/admin/login', 303);
   });
   app.route('/', overviewRoutes).route('/users', userRoutes).route('/licenses', licenseRoutes);
+  app.route('/search', searchRoutes).route('/bulk', bulkJobRoutes).route('/account', ownAccountRoutes);
+  app.route('/system/accounts', accountRoutes);
   app.route('/mail/templates', templateRoutes).route('/mail', mailRoutes);
   app.route('/api/requests', requestLogRoutes).route('/api', explorerRoutes);
   app.route('/data/import', importRoutes).route('/data', backupRoutes);

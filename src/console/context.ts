@@ -4,18 +4,21 @@ import type { Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Backups } from '../backup/schedule.ts';
 import { providerOf } from '../config/config.ts';
-import type { Admin } from '../registry/admins/accounts.ts';
+import { type Admin, actorOf } from '../registry/admins/accounts.ts';
 import type { SetupTicket } from '../registry/admins/first-admin.ts';
+import type { BulkRunner } from '../registry/bulk/jobs.ts';
+import { readDay } from '../registry/days.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
-import type { Window } from '../registry/reports/page.ts';
+import type { Window } from '../registry/reports/listing.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
-import { tidy } from '../text/fold.ts';
+import { tidyPasted } from '../text/fold.ts';
 
 export interface ConsoleServices {
   registry: Registry;
   log: Log;
   backups: Backups;
+  bulk: BulkRunner;
   setupTicket: SetupTicket;
   /** In a sandbox, a link with this token signs in. */
   demoToken?: string;
@@ -56,22 +59,13 @@ export function requireVisible<Row extends { provider: string }>(c: Visit, row: 
   throw new HTTPException(404);
 }
 
-export function requireUnconfined(c: Visit): void {
-  if (c.var.admin.provider !== null)
-    throw new HTTPException(403, { message: 'This is for admins of the whole server.' });
-}
-
 export function visibleProviders(c: Visit): string[] {
   return [...c.var.registry.config.providers.keys()].filter((code) => maySee(c, code));
 }
 
 export function scopeFor(c: Visit, code: string): Scope {
   const { registry, admin } = c.var;
-  return scopeOf(
-    registry,
-    providerOf(registry.config, requireVisible(c, { provider: code }).provider),
-    `console ${admin.name}`,
-  );
+  return scopeOf(registry, providerOf(registry.config, requireVisible(c, { provider: code }).provider), actorOf(admin));
 }
 
 /** The provider that a form or the address names; else the admin's own, or the default. */
@@ -82,9 +76,15 @@ export function chosenScope(c: Visit): Scope {
 }
 
 export function queryText(c: Visit, name: string): string {
-  return tidy(c.req.query(name) ?? '')
+  return tidyPasted(c.req.query(name) ?? '')
     .replace(/\p{Cc}/gu, '')
     .slice(0, 255);
+}
+
+/** YYYY-MM-DD, or empty. */
+export function queryDay(c: Visit, name: string): string {
+  const text = queryText(c, name);
+  return text && readDay(text);
 }
 
 export function idIn(text: string | undefined): number {
@@ -95,15 +95,20 @@ export function idIn(text: string | undefined): number {
 export function windowOf(c: Visit, cursor = 'before'): Window {
   return {
     provider: c.var.admin.provider ?? (queryText(c, 'provider') || null),
-    before: idIn(c.req.query(cursor)) || undefined,
+    sort: (cursor === 'before' && queryText(c, 'sort')) || undefined,
+    cursor: idIn(c.req.query(cursor)) || undefined,
   };
 }
 
 /** This page's address, with some of its query changed. */
-export function withQuery(c: Visit, changes: Record<string, string | number | undefined>): string {
+export function withQuery(
+  c: Visit,
+  changes: Record<string, string | number | undefined>,
+  path: string = c.req.path,
+): string {
   const entries = Object.entries({ ...c.req.query(), ...changes }).filter(
     ([, value]) => value !== undefined && value !== '',
   );
   const query = new URLSearchParams(entries.map(([name, value]): [string, string] => [name, String(value)])).toString();
-  return query ? `${c.req.path}?${query}` : c.req.path;
+  return query ? `${path}?${query}` : path;
 }

@@ -1,20 +1,23 @@
 import { Hono } from 'hono';
-import { backupFinding } from '../backup/status.ts';
+import { type BackupStatus, backupFinding } from '../backup/status.ts';
 import { warningsAbout } from '../config/warnings.ts';
-import { listHistory } from '../registry/reports/activity.ts';
+import { historyListing } from '../registry/reports/activity.ts';
 import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licenses.ts';
+import { fetchPage } from '../registry/reports/listing.ts';
 import { type Tallies, talliesOf } from '../registry/reports/tallies.ts';
 import { STATUSES } from '../registry/users/user.ts';
 import { counted, grouped } from '../text/words.ts';
 import { diskFinding, type Finding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
+import { isServerOwner } from './access/permissions.ts';
 import type { Env, Routes, Visit } from './context.ts';
 import { ForeignHashes } from './data/parts.tsx';
 import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
 import { HistoryTable } from './system/history-table.tsx';
 import { type Link, Page } from './ui/layout.tsx';
-import { Banner, Card, Empty } from './ui/parts.tsx';
+import { Anchor, Badge, Banner, Card, Empty, Facts, Time } from './ui/parts.tsx';
 import { type Markup, show } from './ui/render.tsx';
 import { Table } from './ui/table.tsx';
+import { UnfinishedBulkJobs } from './users/bulk-progress.tsx';
 import { STATUS_LOOKS } from './users/parts.tsx';
 
 const REMEDIES: Partial<Record<Finding['topic'], Link>> = {
@@ -23,16 +26,16 @@ const REMEDIES: Partial<Record<Finding['topic'], Link>> = {
   backup: ['See the backups', '/admin/data'],
 };
 
-async function findingsFor(c: Visit): Promise<Finding[]> {
-  const { registry, admin, services } = c.var;
+function findingsFor(c: Visit, backups: BackupStatus | undefined): Finding[] {
+  const { registry, admin } = c.var;
   const outbox = outboxFindings(registry, admin.provider);
-  if (admin.provider !== null) return outbox;
+  if (!backups || !isServerOwner(admin)) return outbox;
   const settings = warningsAbout(registry.config).map(
     (text): Finding => ({ level: 'warning', topic: 'settings', text }),
   );
   const all = [
     diskFinding(registry.config),
-    backupFinding(registry.config, await services.backups.status(), registry.now()),
+    backupFinding(registry.config, backups, registry.now()),
     ...outbox,
     ...settings,
     ...serverFindings(registry),
@@ -43,8 +46,13 @@ async function findingsFor(c: Visit): Promise<Finding[]> {
 export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
   const { registry, admin } = c.var;
   const { users, seats, registrations } = talliesOf(registry, admin.provider);
-  const history = await listHistory(registry.db, { provider: admin.provider, size: 6 });
-  const findings = await findingsFor(c);
+  const history = await fetchPage(
+    registry.db,
+    { ...historyListing(admin), count: 0 },
+    { provider: admin.provider, size: 6 },
+  );
+  const backups = admin.provider === null ? await c.var.services.backups.status() : undefined;
+  const findings = findingsFor(c, backups);
   return show(
     c,
     <Page title="Overview">
@@ -56,6 +64,7 @@ export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
           </Banner>
         );
       })}
+      <UnfinishedBulkJobs />
       <ForeignHashes />
       <div class="stats">
         {STATUSES.map((status) => (
@@ -85,12 +94,50 @@ export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
           />
         </Card>
       </div>
+      {backups && <LastBackup c={c} status={backups} />}
       <Card title="Latest changes" aside={<a href="/admin/system/history">See all</a>}>
         <HistoryTable rows={history.rows} />
       </Card>
     </Page>,
   );
 });
+
+/** Names no file or folder, so that every role may see it. */
+function LastBackup({ c, status }: { c: Visit; status: BackupStatus }): Markup {
+  const { config, now } = c.var.registry;
+  const { newest, verified, isChecking } = status;
+  const { command } = config.backup;
+  const hasFailed =
+    backupFinding(config, { ...status, newest: newest && { ...newest, copy: undefined } }, now()).level === 'failure';
+  const good = hasFailed ? (
+    <Badge tone="bad">No: failed, damaged or overdue</Badge>
+  ) : verified ? (
+    <Badge tone="good">Yes, it matches its checksum</Badge>
+  ) : (
+    newest && (isChecking ? 'It is being checked' : 'It was, before it was moved away')
+  );
+  const copy = command && newest?.copy;
+  const away = !command ? (
+    <Badge tone="warn">No: no command copies it</Badge>
+  ) : !copy ? (
+    <Badge tone="warn">Not yet</Badge>
+  ) : copy.error ? (
+    <Badge tone="bad">No: the copy failed</Badge>
+  ) : (
+    <Badge tone="good">Yes, it was copied</Badge>
+  );
+  return (
+    <Card title="The last backup" aside={isServerOwner(c.var.admin) && <a href="/admin/data">See all</a>} padded>
+      <Facts
+        facts={[
+          ['Made (UTC)', newest ? <Time at={newest.at} /> : 'There is none yet'],
+          ['Is it good?', good],
+          ['Has it left this machine?', newest && away],
+        ]}
+      />
+    </Card>
+  );
+}
 
 function Registrations({ days }: { days: Tallies['registrations'] }): Markup {
   const total = days.reduce((sum, { count }) => sum + count, 0);
@@ -100,8 +147,9 @@ function Registrations({ days }: { days: Tallies['registrations'] }): Markup {
     return (
       <Card title="Registrations">
         <Empty title={`None in ${days.length} days`}>
-          Users arrive through the <a href="/admin/api/registeruser">API</a> or a{' '}
-          <a href="/admin/data/import">CSV file</a>, or you can <a href="/admin/users/new">add one yourself</a>.
+          Users arrive through the <Anchor href="/admin/api/registeruser">API</Anchor> or a{' '}
+          <Anchor href="/admin/data/import">CSV file</Anchor>, or you can{' '}
+          <Anchor href="/admin/users/new">add one yourself</Anchor>.
         </Empty>
       </Card>
     );

@@ -22,3 +22,8 @@ export function where(select: string, conditions: Conditions, rest = ''): Query 
 export function folded(column: string): string {
   return `iif(length(${column}) = octet_length(${column}), lower(${column}), fold(${column}))`;
 }
+
+export function anyOf(conditions: Conditions): Condition {
+  const present = conditions.filter((condition) => Array.isArray(condition));
+  return [present.map(([sql]) => `(${sql})`).join(' OR '), ...present.flatMap(([, ...parameters]) => parameters)];
+}

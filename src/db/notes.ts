@@ -1,6 +1,7 @@
 import type { Database } from './database.ts';
 
 type NoteName =
+  | `key_used ${string}`
   | 'health'
   | 'backup_failure'
   | 'files_hold_traces'

@@ -43,6 +43,40 @@ ALTER TABLE seats ADD COLUMN kind TEXT NOT NULL DEFAULT 'device' CHECK (kind IN 
 ALTER TABLE depots ADD COLUMN moved_from TEXT;
 ALTER TABLE history ADD COLUMN is_foreign INTEGER NOT NULL DEFAULT 0;
 
+ALTER TABLE history ADD COLUMN previous TEXT;
+CREATE INDEX users_by_age ON users (created_at);
+
+ALTER TABLE admins ADD COLUMN role TEXT NOT NULL DEFAULT 'owner' CHECK (role IN ('owner', 'support', 'viewer'));
+ALTER TABLE admins ADD COLUMN totp_secret TEXT;
+ALTER TABLE admins ADD COLUMN totp_step INTEGER;
+ALTER TABLE admin_sessions ADD COLUMN awaits_code INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE admin_sessions ADD COLUMN address TEXT NOT NULL DEFAULT '';
+ALTER TABLE admin_sessions ADD COLUMN browser TEXT NOT NULL DEFAULT '';
+CREATE TABLE recovery_codes (
+  admin_id  INTEGER NOT NULL REFERENCES admins ON DELETE CASCADE,
+  code_hash TEXT NOT NULL,
+  PRIMARY KEY (admin_id, code_hash)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE bulk_jobs (
+  id         INTEGER PRIMARY KEY AUTOINCREMENT,
+  provider   TEXT,
+  actor      TEXT NOT NULL,
+  action     TEXT NOT NULL,
+  options    TEXT NOT NULL,
+  total      INTEGER NOT NULL,
+  done       INTEGER NOT NULL DEFAULT 0,
+  skipped    INTEGER NOT NULL DEFAULT 0,
+  created_at INTEGER NOT NULL
+) STRICT;
+CREATE TABLE bulk_targets (job_id INTEGER PRIMARY KEY REFERENCES bulk_jobs ON DELETE CASCADE, user_ids TEXT NOT NULL) STRICT;
+CREATE TABLE bulk_skips (
+  job_id  INTEGER NOT NULL REFERENCES bulk_jobs ON DELETE CASCADE,
+  user_id INTEGER NOT NULL,
+  reason  TEXT NOT NULL,
+  PRIMARY KEY (job_id, user_id)
+) STRICT, WITHOUT ROWID;
+
 ALTER TABLE users ADD COLUMN is_bounce_ours INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE outbox ADD COLUMN refused_at INTEGER;
 ALTER TABLE outbox ADD COLUMN refused_for INTEGER NOT NULL DEFAULT 0;
@@ -50,6 +84,7 @@ CREATE TABLE lane_pauses (lane TEXT PRIMARY KEY, since INTEGER NOT NULL, until I
 
 ALTER TABLE request_log ADD COLUMN user_id INTEGER REFERENCES users ON DELETE CASCADE;
 CREATE INDEX request_log_by_user ON request_log (user_id) WHERE user_id IS NOT NULL;
+ALTER TABLE request_log ADD COLUMN key_name TEXT NOT NULL DEFAULT '';
 CREATE TABLE erasures (user_id INTEGER PRIMARY KEY, name_digests TEXT NOT NULL, created_at INTEGER NOT NULL) STRICT;
 
 ALTER TABLE referrals RENAME TO old_referrals;

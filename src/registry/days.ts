@@ -17,3 +17,11 @@ export function readDay(text: string): string {
 export function writeDay(day: string): string {
   return `${day.slice(5, 7)}/${day.slice(8)}/${day.slice(0, 4)}`;
 }
+
+/** The same day of a later month. The last day of a month stays the last day, so that renewals do not drift. */
+export function addMonths(day: string, months: number): string {
+  const [year = 0, month = 0, date = 0] = day.split('-').map(Number);
+  const lengthOf = (index: number): number => new Date(Date.UTC(year, index, 0)).getUTCDate();
+  const last = lengthOf(month + months);
+  return isoDay(Date.UTC(year, month + months - 1, date === lengthOf(month) ? last : Math.min(date, last)));
+}

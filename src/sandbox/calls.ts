@@ -29,6 +29,8 @@ export function reasonFor(code: number): Reason | undefined {
 export class CallRecorder implements CallHooks {
   calls: RecordedCall[] = [];
   faults: PendingFault[] = [];
+  #delays = new AbortController();
+  readonly #cancelled = new WeakSet<Call>();
   readonly #seen = new WeakMap<Call, Pick<RecordedCall, 'tags' | 'fault'>>();
   readonly #now: Clock;
   readonly #isStrict: boolean;
@@ -53,7 +55,7 @@ export class CallRecorder implements CallHooks {
     if (--ordered.times === 0) this.faults.splice(this.faults.indexOf(ordered), 1);
     const { fault, delay } = ordered;
     seen.fault = fault;
-    if (fault === 'delay') await sleep(delay, undefined, { ref: false });
+    if (fault === 'delay') await this.#hold(call, delay);
     else if (fault === 'unavailable' || fault === 'bad-gateway' || fault === -30005) throw new HttpRefusal(503, CAUSE);
     else if (typeof fault === 'number') {
       // Several reasons can share a code, and the command's own has the message that it really sends.
@@ -62,7 +64,21 @@ export class CallRecorder implements CallHooks {
     }
   }
 
+  async #hold(call: Call, delay: number | undefined): Promise<void> {
+    await sleep(delay, undefined, { ref: false, signal: this.#delays.signal }).catch(() => {
+      this.#cancelled.add(call);
+      throw new Refusal('invalidRequest', 'the sandbox was reset while the call was delayed');
+    });
+  }
+
+  /** So that one test's call does not run in the next test. */
+  cancelDelayed(): void {
+    this.#delays.abort();
+    this.#delays = new AbortController();
+  }
+
   afterRun(call: Call, answer: Answer, incoming: IncomingMessage): Answer {
+    if (this.#cancelled.has(call)) return answer;
     const { tags = {}, fault } = this.#seen.get(call) ?? {};
     const { command = '', provider } = call;
     const { code, reason } = answer;

@@ -90,6 +90,10 @@ export function controlRoutes(sandbox: Sandbox): Hono {
       await lastChange;
     })
     .get('/mail', (c) => c.json(heldMail(sandbox, c.req.query())))
+    .get('/:list{events|calls|clock}', (c, next) => {
+      for (const parameter of Object.keys(c.req.query())) refuse(parameter.slice(0, 40), 'is not a parameter here');
+      return next();
+    })
     .get('/events', async (c) => c.json((await sandbox.events()) as object[]))
     .get('/calls', (c) => c.json(sandbox.recorder.calls))
     .get('/clock', (c) => c.json(clock()))

@@ -70,8 +70,8 @@ export async function addSamples(registry: Registry): Promise<void> {
   const { defaultProvider: first, providers } = registry.config;
   const second = [...providers.values()].find((provider) => provider !== first) ?? first;
   await registry.db.write(() => {
-    addAdmin(registry, 'sample data', second.code.toLowerCase(), passwordHash, second.code);
-    if (!adminByName(registry.db, 'demo')) addAdmin(registry, 'sample data', 'demo', passwordHash);
+    addAdmin(registry, 'sample data', { name: second.code.toLowerCase(), provider: second.code }, passwordHash);
+    if (!adminByName(registry.db, 'demo')) addAdmin(registry, 'sample data', { name: 'demo' }, passwordHash);
     addUsers(registry, [first, second], passwordHash);
   });
 }

@@ -11,6 +11,7 @@ import type { Carrier, Lanes } from '../delivery/carrier.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
 import { SetupTicket } from '../registry/admins/first-admin.ts';
+import { BulkRunner } from '../registry/bulk/jobs.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import type { Registry } from '../registry/scope.ts';
 import { noteMailResult } from '../registry/users/addresses.ts';
@@ -98,6 +99,7 @@ export async function startServer(
     registry,
     log,
     backups,
+    bulk: started.use(new BulkRunner(registry, log)),
     setupTicket: new SetupTicket(registry),
     demoToken: sandbox?.consoleToken,
     addressOf: (incoming) => callerAddress(registry.config, incoming),

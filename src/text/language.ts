@@ -34,8 +34,8 @@ export function readLanguage(text: string): string | undefined {
     const { language } = new Intl.Locale(tag);
     if (ISO_639_1.has(code)) return tag;
     const isReal = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' }).of(language);
-    // The same language under its usual code, such as de for deu.
-    return isReal && !NOT_A_LANGUAGE.includes(code) ? [language, ...rest].join('-') : undefined;
+    // BCP 47 has no three-letter code for a language that has one of two, such as deu for de.
+    return isReal && !ISO_639_1.has(language) && !NOT_A_LANGUAGE.includes(code) ? tag : undefined;
   } catch {
     return undefined;
   }

@@ -5,6 +5,9 @@ import { dataTables } from '../db/tables.ts';
 
 export const EXPORT_FORMAT = 'tdrs-export';
 
+/** Left out, or no two exports of the same data would be the same. */
+const NOTES_OF_EXPORTS = "type = 'data.exported' AND actor = 'command line' AND user_id IS NULL";
+
 /** Holds no time, so that the same data always gives the same bytes. */
 export function* exportLines(connection: Connection): Generator<string> {
   yield JSON.stringify({ format: EXPORT_FORMAT, version: schemaVersionOf(connection) });
@@ -30,5 +33,6 @@ function selectAsJson(connection: Connection, table: string): string {
   const pairs = columns.map(({ name }) => `'${name}', "${name}"`);
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   return `SELECT json_object('table', '${table}', 'row', json_object(${pairs})) FROM "${table}"
+    ${table === 'history' ? `WHERE NOT (${NOTES_OF_EXPORTS})` : ''}
     ORDER BY ${key.map(({ name }) => `"${name}"`)}`;
 }

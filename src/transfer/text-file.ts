@@ -10,9 +10,11 @@ const NOT_WESTERN = [
   // A byte that Windows-1252 does not have.
   /[\u0080-\u009f]/,
   // Cyrillic, Greek and Asian scripts: a word that has only accented letters. Icelandic has some that begin with þ.
-  /(?<!\p{L})(?![þÞ])[¡-ÿ]?[À-ÿ]{2,}(?!\p{L})|[¡-ÿ]{5}/u,
+  /(?<!\p{L})(?![þÞ])[¡-ÿ]?[À-ÿ]{2,}(?!\p{L})|[¡-ÿ]{5}|[‰ƒ‡ˆ]\p{L}/u,
   // Central European, DOS and Mac: a sign or a capital in the middle of a word.
   /\p{L}[„”‚ƒ†‡ˆ‰¹³¿¡£¥±¼¾¦§¨¯¸×÷]\p{Ll}|\p{Ll}[ŠŸŽŒ]|\p{L}Ÿ\p{Ll}/u,
+  // Czech and Turkish: Western letters in places where no Western language has them.
+  /ì\p{Ll}|ø[íá]|\p{L}þ(?!\p{L})|[üç]\p{L}{0,20}[ðý]/u,
 ];
 
 /** The one that is named; else by the byte-order mark; else UTF-8 if the whole file is that; else Windows-1252. */

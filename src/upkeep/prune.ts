@@ -26,6 +26,7 @@ export async function prune({ db, config, now }: Registry, signal?: AbortSignal)
     ['failed_attempts WHERE at < ?', now() - 2 * longestLock - DAY],
     ['codes WHERE user_id IS NULL AND used_at < ?', now() - KEEP_MAIL],
     ['password_links WHERE created_at + lifetime < ?', now() - KEEP_MAIL],
+    ['bulk_jobs WHERE created_at < ?', now() - KEEP_MAIL],
     ['admin_sessions WHERE expires_at < ?', now()],
   ];
   for (const [rows, ...parameters] of stale) {

@@ -62,7 +62,7 @@ test('registeruser refuses what the specification lists, and what is over a limi
       'a@c.de\r\nBcc: x@y.de',
       'a@c.de,b@c.de',
     ].map((useremail) => [{ useremail }, -30110, 'Email invalid']),
-    ...['xx', 'english', 'en-xx'].map((language) => [{ language }, -30115, 'Invalid language']),
+    ...['xx', 'english', 'en-x'].map((language) => [{ language }, -30115, 'Invalid language']),
     [{ reference: 'r-1' }, -30127, 'User with Reference r-1 already exists'],
     [{ authid: 'a-1' }, -30127],
     [{ username: 'b'.repeat(101) }, -30002, expect.stringContaining('100')],

@@ -56,17 +56,19 @@ test.each([
   await server.refuses('updatepassword', { ...alice, newpassword: 'short' }, -30109, 'Password invalid');
 });
 
-test('wrong tries of any kind lock the account for a while, across a restart', async () => {
+test('wrong tries lock their own secret for a while, across a restart', async () => {
   const server = await withAlice({ ALLOWED_LOGIN_ATTEMPTS: 3, FAILED_LOGIN_TIMER: 300 });
   await server.member('bob');
   const tmppassword = await temporaryPassword(server);
   await server.refuses('loginuser', wrong, -30101, 'Wrong password');
-  await server.refuses(
-    'changepassword',
-    { ...right, tmppassword: 'wrong' },
-    -30105,
-    'Temporary password does not match',
-  );
+  await server.refuses('loginuser', wrong, -30101, 'Wrong password');
+  for (const _ of [1, 2, 3])
+    await server.refuses(
+      'changepassword',
+      { ...right, tmppassword: 'wrong' },
+      -30105,
+      'Temporary password does not match',
+    );
   await server.refuses('confirmuserdelete', wrong, -30101, 'Wrong password');
   await server.restart();
   await server.refuses('loginuser', right, -30101, LOCKED);

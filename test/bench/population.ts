@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync 
 import { join } from 'node:path';
 import { loadConfig } from '../../src/config/load.ts';
 import { createDatabase, openDatabase } from '../../src/db/open.ts';
+import { indexEverything } from '../../src/db/search-index.ts';
 import { addAdmin } from '../../src/registry/admins/accounts.ts';
 import { registerDevice } from '../../src/registry/devices/enrolment.ts';
 import { assignSeat } from '../../src/registry/licenses/assignment.ts';
@@ -47,7 +48,7 @@ export async function databaseWith(users) {
   const scope = scopeOf({ db, config, now: Date.now }, config.defaultProvider, 'api 127.0.0.1');
   const passwordHash = await hashPassword(PASSWORD);
   db.writeAlone(() => {
-    addAdmin(scope, 'bench', 'bench', passwordHash);
+    addAdmin(scope, 'bench', { name: 'bench' }, passwordHash);
     const terms = { product: 'client', type: 3, features: 8, seatLimit: 10_000_000, reference: SHARED_LICENSE };
     const shared = createLicense(scope, terms, undefined, {});
     for (let number = 0; number < users; number++) {
@@ -59,6 +60,7 @@ export async function databaseWith(users) {
       );
       assignSeat(scope, user, shared, { deviceIds: [second.id] });
     }
+    indexEverything(db.connection);
   });
   await db.close();
   renameSync(join(folder, 'data/tdrs.db'), file);

@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { verifyWebhook } from '../../src/client/index.ts';
+import { createClient, ExchangeError, verifyWebhook } from '../../src/client/index.ts';
 import { apiOf, PASSWORD } from '../support/api.ts';
 import { launch, serve } from '../support/executable.ts';
 import { ADDRESSES, SALT, temporaryFolder, writeConfig } from '../support/folder.ts';
@@ -132,6 +132,26 @@ test('a reset brings back the data, the clock, the faults and the locks', async 
   expect(await logIn('demo-password')).toBe(0);
 });
 
+test('a call that is being delayed does not outlive a reset', async () => {
+  const box = await sandbox();
+  await box.control('faults', { fault: 'delay', delay: '5m', command: 'registeruser' });
+  const delayed = box.code('registeruser', { username: 'alice', useremail: 'a@example.com', password: PASSWORD });
+  await expect
+    .poll(async () => (await box.control('faults', { fault: -30100, command: 'gethostfordepot' }))[0].fault)
+    .toBe(-30100);
+  await box.control('reset', {});
+  expect([await delayed, await box.control('calls')]).toEqual([-30002, []]);
+  expect(await box.code('getuserdata', { username: 'alice' })).toBe(-30100);
+});
+
+test('a refused retry does not claim that nothing was changed', async () => {
+  const box = await sandbox();
+  await box.register('alice');
+  for (const fault of ['drop-reply', -30000]) await box.control('faults', { fault });
+  const { api } = createClient({ ...box.about, retryDelay: 1 });
+  await expect(api.disableuser({ username: 'alice' })).rejects.toBeInstanceOf(ExchangeError);
+});
+
 test('a wrong control request gets a 400 that names the field', async () => {
   const box = await sandbox();
   for (const [route, body, field] of [
@@ -150,6 +170,7 @@ test('a wrong control request gets a 400 that names the field', async () => {
     ['reset', { snapshot: 'none' }, 'snapshot'],
     ['snapshots', { name: 7 }, 'name'],
     ['mail?too=a', undefined, 'too'],
+    ['calls?command=a', undefined, 'command'],
   ]) {
     const response = await box.send(route, body);
     expect([response.status, await response.json()]).toEqual([

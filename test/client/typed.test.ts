@@ -1,5 +1,5 @@
 import { Webhook } from 'standardwebhooks';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { COMMANDS } from '../../src/api/catalog.ts';
 import { createClient, ExchangeError, RefusalError, verifyWebhook, WebhookError } from '../../src/client/index.ts';
 import { SALT } from '../support/folder.ts';
@@ -86,6 +86,17 @@ test('a failed exchange is no refusal, and carries its key', async () => {
   const error = await api.disableuser({ username: 'a' }).catch((error) => error);
   expect(error).toBeInstanceOf(ExchangeError);
   expect(error).toMatchObject({ idempotencyKey: expect.any(String), cause: { code: 'ECONNREFUSED' } });
+});
+
+test("errors are known by another copy of the client, and a day by the caller's midnight", async () => {
+  const server = await shopServer();
+  const { api } = (await import('../../src/client/api.ts?copy')).createClient({ url: server.url, salt: SALT });
+  await expect(api.getuserdata({ username: 'nobody' })).rejects.toBeInstanceOf(RefusalError);
+  vi.stubEnv('TZ', 'Europe/Berlin');
+  onTestFinished(() => vi.unstubAllEnvs());
+  const terms = { productname: 'client', type: 'yearly', featurevalue: [], validuntil: new Date(2097, 11, 31) };
+  await api.createlicensewithoutuser(terms);
+  expect(server.db.value('SELECT valid_until FROM licenses')).toBe('2097-12-31');
 });
 
 test('verifyWebhook agrees with the reference library', () => {

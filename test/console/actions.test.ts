@@ -130,7 +130,7 @@ test('lists search, filter and page', async () => {
   for (const [query, names] of [
     ['q=SER59', ['user59']],
     ['q=al', ['alice']],
-    ['q=ref3', ['user3']],
+    ['q=ef37', ['user37']],
     ['q=u7@ex', ['user7']],
     ['status=disabled', ['user7']],
     ['provider=ACME', []],
@@ -173,7 +173,7 @@ test('a template is previewed, checked, saved and reset', async () => {
   const template = { subject: 'Psst, [[USERNAME]]', body: 'Here:\r\n[[PASSWORD]]' };
   const nextSubject = () => server.ok('sendpassword', alice).then(() => server.lastMail().subject);
   expect((await admin.post(path(), { ...template, preview: 'true' })).html).toContain('Psst, sample-user');
-  expect((await admin.post(path(), { ...template, body: 'Nothing' })).html).toContain('needs [[PASSWORD]]');
+  expect((await admin.post(path(), { ...template, body: 'Nothing' })).html).toContain('needs [[LINK]] or [[PASSWORD]]');
   expect((await admin.post(path(), { ...template, body: '[[IF:X]][[PASSWORD]]' })).html).toContain(
     '[[ENDIF:X]] is missing',
   );
@@ -185,7 +185,7 @@ test('a template is previewed, checked, saved and reset', async () => {
 });
 
 test("a test message shows its failure's reason, and is retried", async () => {
-  let refusal = smtpError(550, 'No such <b>mailbox</b>');
+  let refusal = smtpError(550, '5.1.1 No such <b>mailbox</b>');
   const sink = await smtpSink({ onRcptTo: (_address, _session, done) => done(refusal) });
   const { admin } = await withAlice({ smtp: sink.table });
   const { location } = await admin.submit('/admin/mail/test', { address: 'you@example.com' });

@@ -16,7 +16,7 @@ test('an operator goes from the first start to a downloaded backup', async () =>
   const press = (name) => page.getByRole('button', { name }).click();
   const fill = (label, value) => page.getByLabel(label, { exact: true }).fill(value);
   const expectText = async (text) => {
-    await page.getByText(text).first().waitFor();
+    await page.getByText(text).locator('visible=true').first().waitFor();
     expect(await page.locator('main b, main img[src=x]').count()).toBe(0);
     await expectUsable(page);
   };
@@ -96,7 +96,8 @@ test('an operator goes from the first start to a downloaded backup', async () =>
 const SCREENS =
   `users users/25 users/102 users/new users/25/edit users/25/move users/25/remove licenses licenses/2 licenses/new
   licenses/2/edit mail mail?status=failed mail/test mail/templates mail/templates/web-activationlink api api/createlicense api/requests
-  api/requests/5 data data/import system system/settings system/providers system/webhooks system/history`.split(/\s+/);
+  api/requests/5 data data/import system system/settings system/providers system/webhooks system/history
+  system/accounts system/accounts/new account licenses/2/renew search?q=ra`.split(/\s+/);
 
 test.each([
   ['wide and light', { viewport: { width: 1280, height: 800 }, colorScheme: 'light' }],

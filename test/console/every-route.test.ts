@@ -6,10 +6,11 @@ import { signedIn, visitorOf } from '../support/console.ts';
 import { filledServer } from '../support/filled.ts';
 import { SALT } from '../support/folder.ts';
 import { freePort } from '../support/port.ts';
+import { ROUTES } from '../support/routes.ts';
 import { contentsOf } from '../support/server.ts';
 import { exampleOf } from '../support/world.ts';
 
-const OPEN = /^\/admin\/(login|setup|demo|assets\/.*)$/;
+const OPEN = /^\/admin\/(login|login\/code|setup|demo|assets\/.*)$/;
 
 /** A server whose first provider has something behind every route, and the visits that aim at it. */
 async function world() {
@@ -28,6 +29,7 @@ async function world() {
   const visits = routes.flatMap(({ method, path }) => {
     const filled = path
       .replace(/:id(\{.*\})?/, { licenses: paid.id, mail: server.mail()[0].id }[path.split('/')[2]] ?? 1)
+      .replace(':token', 'gone')
       .replace(':name', path.includes('backups') ? backup : 'web-referral');
     return (path.includes(':command') ? [...COMMANDS.keys()] : ['']).map((command) => {
       const example = command ? { ...exampleOf(command), licensenumber: paid.key, distributor: 'TDRS' } : {};
@@ -42,15 +44,65 @@ async function world() {
         user: 'alice',
         key: paid.key,
       };
-      return { method, route: path, path: filled.replace(':command', command), fields };
+      const route = path.replace(/^\/admin|\{.*\}/g, '') || '/';
+      return { method, route, path: filled.replace(':command', command), fields };
     });
   });
   const go = (visitor, { method, path, fields }, suffix = query) =>
     method === 'GET' ? visitor.get(path + suffix) : visitor.post(path + suffix, fields);
   // Deliveries to the dead receiver go on in the background.
-  const data = () => ({ ...contentsOf(server.db), outbox: server.mail() });
+  // A download enters the history.
+  const users = () => contentsOf(server.db).users.map(({ last_entry_id: _, ...user }) => user);
+  const history = () => server.history().filter(({ type }) => !type.startsWith('data.'));
+  const data = () => ({
+    ...contentsOf(server.db),
+    users: users(),
+    sqlite_sequence: [],
+    outbox: server.mail(),
+    history: history(),
+  });
   return { server, visits: visits.filter(({ path }) => path !== '/admin/logout'), go, data, keys };
 }
+
+const ROLES = ['viewer', 'support', 'owner'];
+
+test.each(ROLES.flatMap((role) => [[role], [role, 'TDRS']]))(
+  'a %s of %s may use exactly the routes that the table gives them',
+  async (role, provider) => {
+    const { server, visits, go, data } = await world();
+    expect(Object.values(ROUTES).flat().sort()).toEqual(
+      [...new Set(['/logout', ...visits.map((it) => it.route)])].sort(),
+    );
+    const admin = await signedIn(server, 'someone', provider, role);
+    const isOpen = ({ route }) => {
+      const [need] = Object.entries(ROUTES).find(([, routes]) => routes.includes(route));
+      return ROLES.indexOf(role) >= ROLES.indexOf(need.split(' ')[0]) && !(provider && need.includes('whole'));
+    };
+    const before = data();
+    for (const visit of visits.filter((it) => !isOpen(it)))
+      expect((await go(admin, visit)).status, `${visit.method} ${visit.path}`).toBe(403);
+    expect(data()).toEqual(before);
+    for (const visit of visits.filter((it) => isOpen(it) && !it.route.includes(':command')))
+      expect([200, 303, 400, 401, 404, 409, 422], `${visit.method} ${visit.path}`).toContain(
+        (await go(admin, visit)).status,
+      );
+    if (role === 'viewer') expect(data()).toEqual(before);
+  },
+);
+
+test('a viewer sees no code, link, temporary password or hash, on any page or in any download', async () => {
+  const { server, visits, go } = await world();
+  const viewer = await signedIn(server, 'auditor', undefined, 'viewer');
+  const mailed = server.mail().flatMap(({ body }) => body.match(/^([0-9a-f]{32}|[A-Za-z0-9]{12}|http\S+)$/gm) ?? []);
+  expect(mailed.length).toBeGreaterThan(5);
+  const pages = ['mail', 'api/requests'].flatMap((list) =>
+    Array.from({ length: 25 }, (_, id) => ({ method: 'GET', path: `/admin/${list}/${id + 1}` })),
+  );
+  for (const visit of [...visits.filter(({ method }) => method === 'GET'), ...pages]) {
+    const { html } = await go(viewer, visit, '');
+    for (const secret of [...mailed, SALT, '$argon2']) expect(html, visit.path).not.toContain(secret);
+  }
+});
 
 test('a visitor is sent to the sign-in from every route, and changes nothing', async () => {
   const { server, visits, go, data } = await world();
@@ -70,7 +122,7 @@ test('every page opens for an admin, shows no secret of the settings, and change
   const { server, visits, go, data } = await world();
   const admin = await signedIn(server);
   const before = data();
-  for (const visit of visits.filter(({ method }) => method === 'GET')) {
+  for (const visit of visits.filter(({ method, route }) => method === 'GET' && route !== '/jobs/:token')) {
     const { status, html, headers } = await go(admin, visit);
     expect(status, visit.path).toBe(200);
     expect(headers.get('content-security-policy')).toContain("default-src 'none'");
@@ -102,7 +154,7 @@ test("another provider's admin neither sees nor changes anything of the first, n
       depots,
       seats,
       ...[users, licenses, templates, outbox, history].map((rows) =>
-        rows.filter(({ provider }) => provider !== 'ACME'),
+        rows.filter(({ provider, type }) => provider !== 'ACME' && !`${type}`.startsWith('admin.')),
       ),
     ];
   };

@@ -107,7 +107,7 @@ test('while an import runs, no file that it has open holds a password', async ()
   await admin.submit('/admin/login', { name: 'boss', password: PASSWORD });
   const piped = launch(server.folder, ['import', '-']);
   piped.child.stdin.end(csv);
-  const { html } = await admin.post('/admin/data/import', { file: new File([csv], 'users.csv') });
+  const { html } = await admin.postAndWait('/admin/data/import', { file: new File([csv], 'users.csv') });
   admin.post('/admin/data/import/confirm', { upload: /name="upload" value="(.*?)"/.exec(html)[1] }).catch(() => {});
 
   for (const { child } of [piped, running]) {

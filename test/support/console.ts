@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { addAdmin } from '../../src/registry/admins/accounts.ts';
 import { hashPassword } from '../../src/registry/secrets/hashing.ts';
@@ -25,9 +26,17 @@ export function visitorOf(server) {
       for (const [name, value] of Object.entries({ csrf, ...fields })) body.set(name, value);
       return send(path, { method: 'POST', body, headers });
     },
+    /** The same, but it waits for work that goes on in the background. */
+    async postAndWait(path, fields) {
+      let page = await visitor.post(path, fields);
+      const job = page.location?.startsWith('/admin/jobs/') && page.location;
+      while (job && (page.location === job || page.headers.has('refresh')))
+        page = await sleep(100).then(() => send(job));
+      return page;
+    },
     /** Posts a form that should work, and returns the page that it leads to. */
     async submit(path, fields) {
-      const { status, location, html } = await visitor.post(path, fields);
+      const { status, location, html } = await visitor.postAndWait(path, fields);
       expect(status, /role="alert">(.*?)</.exec(html)?.[1]).toBe(303);
       const page = await send(location);
       expect(page.html).not.toContain('role="alert"');
@@ -37,13 +46,13 @@ export function visitorOf(server) {
   return visitor;
 }
 
-export async function createAdmin(server, name, provider) {
+export async function createAdmin(server, name, provider, role) {
   const hash = await hashPassword(PASSWORD);
-  await server.db.write(() => addAdmin(server.running.registry, 'test', name, hash, provider));
+  await server.db.write(() => addAdmin(server.running.registry, 'test', { name, provider, role }, hash));
 }
 
-export async function signedIn(server, name = 'boss', provider = undefined) {
-  await createAdmin(server, name, provider);
+export async function signedIn(server, name = 'boss', provider = undefined, role = undefined) {
+  await createAdmin(server, name, provider, role);
   const visitor = visitorOf(server);
   await visitor.submit('/admin/login', { name, password: PASSWORD });
   return visitor;

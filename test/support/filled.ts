@@ -46,6 +46,12 @@ export async function filledServer(tables = {}) {
       subject: 'Merci',
       body: '[[USERNAME]]\n',
     });
+    db.insert('recovery_codes', { adminId, codeHash: 'used up' });
+    db.insert('lane_pauses', { lane: 'https://gone.example', since: 1, until: 2 });
+    const job = { actor: 'console Root', action: 'enable', options: '{}', total: 1, skipped: 1, createdAt: 1 };
+    const jobId = db.insert('bulk_jobs', job);
+    db.insert('bulk_targets', { jobId, userIds: '[1]' });
+    db.insert('bulk_skips', { jobId, userId: 1, reason: 'the account is not disabled' });
     db.insert('notes', { name: 'sample', value: 'A sample.' });
   });
   return server;

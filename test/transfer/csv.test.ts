@@ -88,7 +88,12 @@ test('a row updates a user, but not their status, nor what it leaves empty', asy
     'email,Language,authid,username,password,Mobile\n,de,a-1,ALICE, new password ,1\nbob@example.com,,,bob\ncarol@example.com\n';
   const before = contentsOf(server.db);
   const preview = await importInto(server, file, { dryRun: true });
-  expect(preview).toMatchObject({ created: 1, updated: 1, unchanged: 1, notes: [expect.stringContaining('Mobile')] });
+  expect(preview).toMatchObject({
+    created: 1,
+    updated: 1,
+    unchanged: 1,
+    notes: expect.arrayContaining([expect.stringContaining('Mobile')]),
+  });
   expect(contentsOf(server.db)).toEqual(before);
   expect(await importInto(server, file)).toEqual(preview);
   expect(usersOf(server)).toMatchObject([

@@ -39,7 +39,11 @@ test('export, import, export gives the same bytes, the same replies and the same
   expect(statSync(join(target, 'again.jsonl')).mode & 0o777).toBe(0o600);
 
   const copy = await testServer({}, target);
-  const unordered = ({ sqlite_sequence, ...tables }) => ({ ...tables, sqlite_sequence: new Set(sqlite_sequence) });
+  const unordered = ({ sqlite_sequence, history, ...tables }) => ({
+    ...tables,
+    history: history.filter(({ type }) => type !== 'data.exported'),
+    sqlite_sequence: new Set(sqlite_sequence),
+  });
   expect(unordered(contentsOf(copy.db))).toEqual(unordered(before));
   expect(await repliesOf(copy)).toEqual(await repliesOf(server));
   expect((await copy.register('next')).userid).toBe('5');

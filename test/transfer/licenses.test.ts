@@ -90,3 +90,16 @@ ${foreign};;;;;;
   ]);
   expect(contentsOf(server.db)).toEqual(before);
 });
+
+test('a header that fits users too is a question, and a row of totals is no licence', async () => {
+  const server = await serverWithUsers();
+  const before = contentsOf(server.db);
+  const file = 'Key;Username;Email;Limit\nK-1;alice;billing@example.com;5';
+  await expect(importInto(server, file)).rejects.toThrow('--map "Username=Owner"');
+  await expect(importInto(server, 'Key;Email\nK-1;a@example.com')).rejects.toThrow('users or of licences');
+  expect(problemsOf(await importInto(server, 'Key;Limit\nK-1;5\nTotal;5'))).toEqual([expect.stringMatching(/^3 Key/)]);
+  expect(contentsOf(server.db)).toEqual(before);
+  const map = [['Username', 'Owner']];
+  expect(await importInto(server, file, { map })).toMatchObject({ kind: 'licenses', created: 1 });
+  expect(await importInto(server, 'Key\nK-2')).toMatchObject({ kind: 'licenses', created: 1 });
+});

@@ -40,12 +40,12 @@ slowTest(
     const licenses = Array.from(
       { length: 1000 },
       (_, n) =>
-        `Old-${n};user${n};client;yearly;Professional;3;31.12.2099;enabled;order-${n};;;;${n % 2 === 0};user${n},user${n + 1000}`,
+        `Old-${n};user${n};client;yearly;Professional;3;31.12.2099;enabled;order-${n};;;;${n % 2 === 0};user${n},user${n + 1000};2020-01-05`,
     );
     const [folder, second, sink] = [temporaryFolder(), temporaryFolder(), await smtpSink()];
     writeFileSync(join(folder, 'users.csv'), ['UserName;Email;PasswordHash;Status;Created', ...users].join('\r\n'));
     const header =
-      'Key;Owner;Product;Type;Features;Limit;ValidUntil;Status;Reference;Contract;Email;Language;Default;Seats';
+      'Key;Owner;Product;Type;Features;Limit;ValidUntil;Status;Reference;Contract;Email;Language;Default;Seats;Created';
     writeFileSync(join(folder, 'licenses.csv'), [header, ...licenses].join('\r\n'));
     const run = async (where, line) => {
       const { status, stdout, stderr } = await tdrs(where, line.split(' '));

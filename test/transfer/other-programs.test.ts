@@ -66,6 +66,8 @@ test.each([
 test.each([
   ['windows-1251', 'Отдел'],
   ['windows-1250', 'Dział sprzedaży'],
+  ['windows-1250', 'Účetní oddělení'],
+  ['windows-1254', 'Satış Müdürlüğü'],
   ['windows-1253', 'Πωλήσεις'],
   ['cp850', 'Büro Köln'],
   ['macintosh', 'Büro Geschäft'],
@@ -81,7 +83,8 @@ test.each([
 test('Western text in Windows-1252 needs no name', async () => {
   const department = 'Größe, coração, Þýðing, d’Œuvre, ¿qué?, töö, 5 m³, Škoda, à Zürich';
   const server = await testServer();
-  await importInto(server, iconv.encode(`Email;Department\na@example.com;${department}\n`, 'windows-1252'));
+  const bytes = iconv.encode(`Email;Department\na@example.com;${department}\n`, 'windows-1252');
+  expect((await importInto(server, bytes)).notes[0]).toContain('which gives "Größe, coração');
   expect(server.db.value('SELECT department FROM users')).toBe(department);
 });
 
@@ -146,10 +149,10 @@ test("the console's preview takes the encoding and the columns, and imports what
   const server = await testServer();
   const admin = await signedIn(server);
   const file = new File([iconv.encode('Почта;Отдел\na@example.com;Продажи', 'windows-1251')], 'users.csv');
-  let page = await admin.post('/admin/data/import', { file });
+  let page = await admin.postAndWait('/admin/data/import', { file });
   const again = async (fields) => {
     const upload = /name="upload" value="(.*?)"/.exec(page.html)[1];
-    page = await admin.post(fields ? '/admin/data/import' : '/admin/data/import/confirm', { upload, ...fields });
+    page = await admin.postAndWait(fields ? '/admin/data/import' : '/admin/data/import/confirm', { upload, ...fields });
   };
   expect(page.html).toContain('does not look like Windows-1252');
   const encoding = 'windows-1251';
@@ -166,4 +169,12 @@ test("the console's preview takes the encoding and the columns, and imports what
   expect(page.html).toContain('Import 1 user');
   await again();
   expect(usersOf(server)[0]).toMatch(/^\$\|a@example.com\|Продажи/);
+});
+
+test('users without a name are invited only where they can log in by address', async () => {
+  const [server, file] = [await testServer(), 'Email;Password\na@example.com;\nb@example.com;{winter}-is-coming-2027'];
+  const { problems } = await importInto(server, file, { invite: true });
+  expect(problems).toMatchObject([{ line: 2, message: expect.stringContaining('USE_EMAIL_AS_REFERENCE') }]);
+  expect((await importInto(server, file)).notes.join()).toMatch(/2 rows .* USE_EMAIL_AS_REFERENCE/);
+  expect((await importInto(server, file, { invite: true })).notes.join()).toContain('exists, and so is not invited');
 });

@@ -6,10 +6,13 @@ import { publicUrl } from '../../config/config.ts';
 import { adminOfSession } from '../../registry/admins/sessions.ts';
 import { isSameSecret } from '../../registry/secrets/random.ts';
 import { byteSize } from '../../text/words.ts';
-import type { Env, Visit } from '../context.ts';
+import { addressOf, type Env, type Visit } from '../context.ts';
 import { redirectWith, sessionToken } from './cookies.ts';
+import { objectionTo } from './permissions.ts';
 
 type Guard = MiddlewareHandler<Env>;
+
+export const ENROLMENT_PAGE = '/admin/account/second-factor';
 
 const HEADERS = {
   'Content-Security-Policy':
@@ -26,6 +29,12 @@ export const securityHeaders: Guard = (c, next) => {
 };
 
 const forbid = (message: string): HTTPException => new HTTPException(403, { message });
+
+export const requireListedAddress: Guard = (c, next) => {
+  const { access } = c.var.registry.config.console;
+  if (access.entries.length === 0 || access.has(addressOf(c))) return next();
+  return Promise.resolve(c.text(`${addressOf(c)} is not in access of [console].\n`, 403));
+};
 
 /** Browsers say where a POST comes from. This also covers signing in, which has no session to tie a token to. */
 export const refuseCrossSite: Guard = (c, next) => {
@@ -59,9 +68,14 @@ export const requireSession: Guard = async (c, next) => {
   }
   c.set('admin', admin);
   c.set('formToken', hash('sha256', `form ${token}`, 'base64url'));
-  const hasLostProvider = admin.provider !== null && !c.var.registry.config.providers.has(admin.provider);
-  if (hasLostProvider && c.req.path !== '/admin/logout')
+  if (c.req.path === '/admin/logout') return next();
+  const { providers, console: settings } = c.var.registry.config;
+  if (admin.provider !== null && !providers.has(admin.provider))
     throw forbid(`Your provider, ${admin.provider}, is no longer in the settings.`);
+  if (settings.require_second_factor && !admin.totpSecret && c.req.path !== ENROLMENT_PAGE)
+    return c.redirect(ENROLMENT_PAGE, 303);
+  const objection = objectionTo(admin, c.req.method, c.req.path);
+  if (objection) throw forbid(objection);
   return next();
 };
 
@@ -74,11 +88,16 @@ export function readForm(limitFor: (c: Visit) => number): Guard {
       throw new HTTPException(413, { message: `That is larger than the ${byteSize(maxSize)} that this form takes.` });
     };
     return bodyLimit({ maxSize, onError })(c, async () => {
-      const body = await c.req.parseBody().catch(() => {
+      const body = await c.req.parseBody({ all: true }).catch(() => {
         throw new HTTPException(400, { message: 'The form could not be read.' });
       });
+      // Ticked boxes share a name, and come as one value on each line.
       const form = (name: string): string =>
-        typeof body[name] === 'string' ? body[name].replaceAll('\r\n', '\n') : '';
+        [body[name]]
+          .flat()
+          .filter((value) => typeof value === 'string')
+          .join('\n')
+          .replaceAll('\r\n', '\n');
       if (c.var.admin && !isSameSecret(form('csrf'), c.var.formToken)) {
         throw forbid('This form is out of date, so nothing was changed. Go back, reload it and try again.');
       }

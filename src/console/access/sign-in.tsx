@@ -7,16 +7,16 @@ import {
   authenticate,
   hasAdmins,
   hashAdminPassword,
-  MIN_ADMIN_PASSWORD,
 } from '../../registry/admins/accounts.ts';
-import { openSession } from '../../registry/admins/sessions.ts';
+import { proveCode } from '../../registry/admins/second-factor.ts';
+import { adminOfSession, closeSession, openSession, sessionIdOf } from '../../registry/admins/sessions.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { isSameSecret } from '../../registry/secrets/random.ts';
-import { addressOf, type Env, type Routes, type Visit } from '../context.ts';
-import { Input, PostForm } from '../ui/forms.tsx';
+import { addressOf, type Env, type Routes, type Visit, withQuery } from '../context.ts';
+import { Input, NewPassword, newPasswordIn, PostForm } from '../ui/forms.tsx';
 import { Doorway } from '../ui/layout.tsx';
 import { type Markup, show, showRefusal } from '../ui/render.tsx';
-import { redirectWith, setSession } from './cookies.ts';
+import { redirectWith, sessionToken, setSession } from './cookies.ts';
 import { readForm } from './guards.ts';
 
 const smallForm = readForm(() => 16 * 1024);
@@ -24,7 +24,9 @@ const smallForm = readForm(() => 16 * 1024);
 /** The only pages that need no session. */
 export const signInRoutes: Routes = new Hono<Env>()
   .get('/login', (c) => show(c, loginPage(c)))
-  .post('/login', smallForm, (c) => signIn(c).catch((error) => showRefusal(c, error, loginPage(c))))
+  .post('/login', smallForm, (c) => signIn(c).catch((error) => showFailedSignIn(c, error, loginPage(c))))
+  .get('/login/code', (c) => (awaitedAdmin(c) ? show(c, codePage()) : c.redirect('/admin/login', 303)))
+  .post('/login/code', smallForm, (c) => enterCode(c).catch((error) => showFailedSignIn(c, error, codePage())))
   .get('/setup', (c) => show(requireTicket(c), setupPage()))
   .post('/setup', smallForm, (c) => setUp(requireTicket(c)).catch((error) => showRefusal(c, error, setupPage())))
   .get('/demo', async (c) => {
@@ -33,15 +35,51 @@ export const signInRoutes: Routes = new Hono<Env>()
       throw new HTTPException(404);
     // Made on first use, so that a sandbox is empty until then.
     const passwordHash = await hashAdminPassword(services.demoToken);
-    const admin = (): Admin => adminByName(registry.db, 'demo') ?? addAdmin(registry, 'sandbox', 'demo', passwordHash);
-    setSession(c, await registry.db.write(() => openSession(registry, admin())));
+    const admin = (): Admin =>
+      adminByName(registry.db, 'demo') ?? addAdmin(registry, 'sandbox', { name: 'demo' }, passwordHash);
+    setSession(c, await registry.db.write(() => openSession(registry, admin(), originOf(c))));
     return c.redirect('/admin', 303);
   });
 
 async function signIn(c: Visit): Promise<Response> {
   const { registry, form } = c.var;
   const admin = await authenticate(registry, form('name'), form('password'), addressOf(c));
-  setSession(c, await registry.db.write(() => openSession(registry, admin)));
+  const awaitsCode = admin.totpSecret !== null;
+  setSession(c, await registry.db.write(() => openSession(registry, admin, originOf(c), awaitsCode)));
+  return awaitsCode ? c.redirect(withQuery(c, {}, '/admin/login/code'), 303) : goOn(c);
+}
+
+const awaitedAdmin = (c: Visit): Admin | undefined => adminOfSession(c.var.registry, sessionToken(c), true);
+
+async function enterCode(c: Visit): Promise<Response> {
+  const { registry, form } = c.var;
+  const admin = awaitedAdmin(c);
+  if (!admin) return redirectWith(c, '/admin/login', 'That took too long. Sign in again.', 'bad');
+  const useCode = await proveCode(registry, admin, form('code'));
+  const token = await registry.db.write(() => {
+    useCode();
+    closeSession(registry, admin, sessionIdOf(sessionToken(c)));
+    return openSession(registry, admin, originOf(c));
+  });
+  setSession(c, token);
+  return goOn(c);
+}
+
+export function originOf(c: Visit): { address: string; browser: string } {
+  return { address: addressOf(c), browser: (c.req.header('user-agent') ?? '').slice(0, 200) };
+}
+
+/** docs/security.md has a filter for this line. A name that is no account's is left out: it may be a password. */
+function showFailedSignIn(c: Visit, error: unknown, page: Markup): Response | Promise<Response> {
+  const { registry, services, form } = c.var;
+  if (error instanceof Refusal) {
+    const account = (adminByName(registry.db, form('name')) ?? awaitedAdmin(c))?.name;
+    services.log.warn({ address: addressOf(c), account, cause: error.message }, 'Console sign-in failed');
+  }
+  return showRefusal(c, error, page);
+}
+
+function goOn(c: Visit): Response {
   const next = c.req.query('next') ?? '';
   return c.redirect(/^\/admin\/[\w/.?&=%+*~-]*$/.test(next) && !next.includes('..') ? next : '/admin', 303);
 }
@@ -56,11 +94,10 @@ function requireTicket(c: Visit): Visit {
 
 async function setUp(c: Visit): Promise<Response> {
   const { registry, form, services } = c.var;
-  if (form('repeat') !== form('password')) throw new Refusal('invalidRequest', 'the two passwords differ');
-  const passwordHash = await hashAdminPassword(form('password'));
+  const passwordHash = await hashAdminPassword(newPasswordIn(form));
   const session = await registry.db.write(() => {
     requireTicket(c);
-    return openSession(registry, addAdmin(registry, 'setup link', form('name'), passwordHash));
+    return openSession(registry, addAdmin(registry, 'setup link', { name: form('name') }, passwordHash), originOf(c));
   });
   services.setupTicket.spend();
   setSession(c, session);
@@ -91,20 +128,36 @@ function loginPage(c: Visit): Markup {
   );
 }
 
+function codePage(): Markup {
+  return (
+    <Doorway title="Enter your code">
+      <PostForm>
+        <Input
+          name="code"
+          label="Code"
+          hint="From your authenticator app, or one of your recovery codes."
+          autocomplete="one-time-code"
+          isFresh
+          required
+          autofocus
+        />
+        <button type="submit" class="primary">
+          Sign in
+        </button>
+      </PostForm>
+      <p class="hint">
+        Lost both? Run <code>tdrs admin reset-second-factor NAME</code> on the server.
+      </p>
+    </Doorway>
+  );
+}
+
 function setupPage(): Markup {
   return (
     <Doorway title="Create the first admin">
       <PostForm>
         <Input name="name" label="Name" autocomplete="username" required autofocus />
-        <Input
-          name="password"
-          label="Password"
-          type="password"
-          autocomplete="new-password"
-          hint={`At least ${MIN_ADMIN_PASSWORD} characters.`}
-          required
-        />
-        <Input name="repeat" label="Password again" type="password" autocomplete="new-password" required />
+        <NewPassword />
         <button type="submit" class="primary">
           Create account
         </button>

@@ -1,7 +1,9 @@
 import { Hono } from 'hono';
 import type { LoggedRequest } from '../../registry/history/requests.ts';
-import { listRequests, requestById } from '../../registry/reports/activity.ts';
+import { requestById, requestListing } from '../../registry/reports/activity.ts';
+import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { sentence } from '../../text/words.ts';
+import { seesCodes } from '../access/permissions.ts';
 import {
   type Env,
   idIn,
@@ -12,21 +14,29 @@ import {
   visibleProviders,
   windowOf,
 } from '../context.ts';
+import { sendList } from '../downloads.ts';
 import { Filters, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
-import { Banner, Card, CodeBlock, Empty, Facts, Time } from '../ui/parts.tsx';
+import { Anchor, Banner, Card, CodeBlock, Empty, Facts, Time } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
-import { Pager, Table, useProviderColumn } from '../ui/table.tsx';
+import { ListCard, Table, useProviderColumn } from '../ui/table.tsx';
 import { API_TABS, ResultBadge } from './parts.tsx';
 
 const titleOf = ({ command }: LoggedRequest): string => command || 'Not read';
 
-export const requestLogRoutes: Routes = new Hono<Env>().get('/', showLog).get('/:id', showRequest);
+export const requestLogRoutes: Routes = new Hono<Env>()
+  .get('/', showLog)
+  .get('/download', (c) => sendList(c, 'calls', callsIn(c)))
+  .get('/:id', showRequest);
+
+function callsIn(c: Visit): Listing<LoggedRequest> {
+  return requestListing({ ...windowOf(c), onlyRefused: queryText(c, 'result') === 'refused' });
+}
 
 async function showLog(c: Visit): Promise<Response> {
   const { db, config } = c.var.registry;
   const result = queryText(c, 'result');
-  const requests = await listRequests(db, { ...windowOf(c), onlyRefused: result === 'refused' });
+  const requests = await fetchPage(db, callsIn(c), windowOf(c));
   const unlogged = visibleProviders(c).filter((code) => !config.providers.get(code)?.API_REQUEST_LOGGING);
   return show(
     c,
@@ -49,21 +59,21 @@ async function showLog(c: Visit): Promise<Response> {
         />
         <ProviderSelect all />
       </Filters>
-      <Card>
-        <RequestTable rows={requests.rows} />
-        <Pager next={requests.next} />
-      </Card>
+      <ListCard page={requests} noun="call">
+        <RequestTable rows={requests.rows} sorted={queryText(c, 'sort')} />
+      </ListCard>
     </Page>,
   );
 }
 
-function RequestTable({ rows }: { rows: LoggedRequest[] }): Markup {
+function RequestTable(props: { rows: LoggedRequest[]; sorted: string }): Markup {
   return (
     <Table<LoggedRequest>
-      rows={rows}
+      {...props}
       columns={[
         {
           head: 'Command',
+          sort: 'command',
           cell: (call) => (
             <>
               <a class="key" href={`/admin/api/requests/${call.id}`}>
@@ -73,14 +83,19 @@ function RequestTable({ rows }: { rows: LoggedRequest[] }): Markup {
             </>
           ),
         },
-        { head: 'Result', cell: ({ code }) => <ResultBadge code={code} />, look: 'fit' },
+        { head: 'Result', sort: 'result', cell: ({ code }) => <ResultBadge code={code} />, look: 'fit' },
         useProviderColumn(),
-        { head: 'From', cell: ({ address }) => address, look: 'wide fit' },
-        { head: 'Time (UTC)', cell: ({ at }) => <Time at={at} />, look: 'wide fit' },
+        {
+          head: 'From',
+          sort: 'address',
+          cell: ({ address, keyName }) => [address, <small>{keyName && `key ${keyName}`}</small>],
+          look: 'wide fit',
+        },
+        { head: 'Time (UTC)', sort: 'time', cell: ({ at }) => <Time at={at} />, look: 'wide fit' },
       ]}
       empty={
         <Empty title="No calls here">
-          Make one from your portal, or <a href="/admin/api">try a command</a>.
+          Make one from your portal, or <Anchor href="/admin/api">try a command</Anchor>.
         </Empty>
       }
     />
@@ -103,15 +118,21 @@ function showRequest(c: Visit): Response | Promise<Response> {
             ['Time (UTC)', <Time at={call.at} />],
             ['From', call.address],
             ['Provider', call.provider],
+            ['Key', call.keyName],
           ]}
         />
       </Card>
-      <div class="columns even">
-        <CodeBlock title="Request, with secrets masked">
-          {call.request || '(The caller was turned away before the body was read.)'}
-        </CodeBlock>
-        <CodeBlock title="Reply">{call.reply}</CodeBlock>
-      </div>
+      {!seesCodes(c.var.admin) && (
+        <p class="hint">A viewer does not see the request and the reply, which may hold a code or a link.</p>
+      )}
+      {seesCodes(c.var.admin) && (
+        <div class="columns even">
+          <CodeBlock title="Request, with secrets masked">
+            {call.request || '(The caller was turned away before the body was read.)'}
+          </CodeBlock>
+          <CodeBlock title="Reply">{call.reply}</CodeBlock>
+        </div>
+      )}
     </Page>,
   );
 }

@@ -6,7 +6,8 @@ import { API_PATH, writeRequest } from '../../client/client.ts';
 import { publicUrl } from '../../config/config.ts';
 import type { Entry } from '../../delivery/outbox.ts';
 import { Refusal } from '../../registry/refusal.ts';
-import { listOutbox, newestOutboxId } from '../../registry/reports/activity.ts';
+import { newestOutboxId, outboxListing } from '../../registry/reports/activity.ts';
+import { fetchPage } from '../../registry/reports/listing.ts';
 import { shellWord } from '../../text/words.ts';
 import type { Content } from '../../xml/write.ts';
 import { addressOf, chosenScope, type Form, type Visit } from '../context.ts';
@@ -43,7 +44,10 @@ export async function tryCommand(c: Visit, command: Command): Promise<Trial> {
   );
   const answer = await concludeCall(services, call, outcome);
   const url = `${publicUrl(registry.config)}${API_PATH}?checksum=${checksum(request, provider.APIChecksumSalt)}`;
-  const mail = await listOutbox(registry.db, { kind: 'mail', provider: provider.code, after, size: 10 });
+  const mail = await fetchPage(registry.db, outboxListing({ kind: 'mail', provider: provider.code, after }), {
+    provider: provider.code,
+    size: 10,
+  });
   return {
     provider: provider.code,
     request,

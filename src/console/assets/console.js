@@ -23,10 +23,23 @@ document.addEventListener('submit', (event) => {
   setTimeout(() => form.removeAttribute('aria-busy'), 3000);
 });
 
+// The bulk buttons say whom they mean.
+const selection = document.querySelector('#selection');
+const everyone = selection?.textContent;
+document.querySelector('#bulk')?.addEventListener('change', ({ currentTarget }) => {
+  const ticked = currentTarget.querySelectorAll('[name=id]:checked').length;
+  selection.textContent = ticked > 0 ? `With the ${ticked} ticked:` : everyone;
+});
+
 const closeMenus = (keep) => {
   for (const menu of document.querySelectorAll('.menu[open]')) menu.open = menu.contains(keep);
 };
 document.addEventListener('click', ({ target }) => closeMenus(target));
+document.addEventListener('keydown', (event) => {
+  if (event.key !== '/' || event.ctrlKey || event.metaKey || event.target.matches('input, select, textarea')) return;
+  event.preventDefault();
+  document.querySelector('#finder')?.select();
+});
 document.addEventListener('keydown', ({ key }) => {
   if (key !== 'Escape') return;
   document.querySelector('.menu[open] > summary')?.focus();

@@ -1,52 +1,44 @@
-import { open } from 'node:fs/promises';
-import { join } from 'node:path';
-import { Readable } from 'node:stream';
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { BackupFile } from '../../backup/folder.ts';
 import { readBackup } from '../../backup/reach.ts';
 import { type BackupStatus, backupFinding } from '../../backup/status.ts';
-import { runInThread } from '../../db/thread.ts';
 import { Failure } from '../../runtime/failure.ts';
-import { partialFile } from '../../runtime/files.ts';
 import type { Progress } from '../../runtime/progress.ts';
-import { fileStamp } from '../../runtime/time.ts';
 import { byteSize } from '../../text/words.ts';
 import { databaseBytes, freeBytes } from '../../upkeep/findings.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { type Env, type Routes, requireUnconfined, type Visit } from '../context.ts';
+import { isServerOwner } from '../access/permissions.ts';
+import type { Env, Routes, Visit } from '../context.ts';
+import { noteDownload, sendExport, sendFile } from '../downloads.ts';
 import { type Respond, runAsJob } from '../jobs.tsx';
 import { PostButton } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, Empty, Facts, LinkButton, Time } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
-import { dataTabs } from './parts.tsx';
+import { DATA_TABS } from './parts.tsx';
 
 export const backupRoutes: Routes = new Hono<Env>()
   .get('/', async (c) =>
-    c.var.admin.provider === null
+    isServerOwner(c.var.admin)
       ? show(c, dataPage(c, await c.var.services.backups.status()))
       : c.redirect('/admin/data/import', 303),
   )
-  .post('/backups', (c) => {
-    requireUnconfined(c);
-    return runAsJob(c, { title: 'Backing up' }, (progress) => backUp(c, progress).catch(showFailure));
-  })
-  .get('/backups/:name', async (c) => {
-    requireUnconfined(c);
-    const name = c.req.param('name');
-    const { files } = await c.var.services.backups.status();
-    if (!files.some((file) => file.name === name)) throw new HTTPException(404);
-    return readBackup(c.var.registry.config.backup.dir, name).then(
-      ({ stream, size }) => download(c, stream, size, name),
-      (error) => showFailure(error)(c),
-    );
-  })
+  .post('/backups', (c) => runAsJob(c, { title: 'Backing up' }, (progress) => backUp(c, progress).catch(showFailure)))
+  .get('/backups/:name', (c) => sendBackup(c, c.req.param('name')).catch((error) => showFailure(error)(c)))
   .post('/export', (c) => {
-    requireUnconfined(c);
-    return runAsJob(c, { title: 'Exporting', isDownload: true }, (...job) => exportAll(c, ...job).catch(showFailure));
+    const format = (['csv', 'licenses'] as const).find((known) => known === c.req.query('format')) ?? 'jsonl';
+    return sendExport(c, { format }, { jsonl: 'everything', csv: 'users', licenses: 'licenses' }[format]);
   });
+
+async function sendBackup(c: Visit, name: string): Promise<Response> {
+  const { files } = await c.var.services.backups.status();
+  if (!files.some((file) => file.name === name)) throw new HTTPException(404);
+  const { stream, size } = await readBackup(c.var.registry.config.backup.dir, name);
+  await noteDownload(c, 'data.downloaded', { details: { backup: name } });
+  return sendFile(c, stream, size, name);
+}
 
 function showFailure(error: unknown): Respond {
   if (!(error instanceof Failure)) throw error;
@@ -57,35 +49,6 @@ async function backUp(c: Visit, progress: Progress): Promise<Respond> {
   progress('Writing and verifying the backup');
   const name = await c.var.services.backups.runNow();
   return (c) => redirectWith(c, '/admin/data', `${name} is written and verified.`);
-}
-
-/** Written to a file first, so that a failure is a message and not a download that stops short. */
-async function exportAll(c: Visit, progress: Progress, cleanUp: DisposableStack): Promise<Respond> {
-  const { config, now } = c.var.registry;
-  const format = (['csv', 'licenses'] as const).find((known) => known === c.req.query('format')) ?? 'jsonl';
-  const file = cleanUp.use(partialFile(join(config.server.data_dir, 'export')));
-  await runInThread('export', { config, format, target: file.path }, progress);
-  const name = { jsonl: 'tdrs-*.jsonl', csv: 'tdrs-users-*.csv', licenses: 'tdrs-licenses-*.csv' }[format].replace(
-    '*',
-    fileStamp(now()),
-  );
-  return async (c) => {
-    // Once it is open, the file may be deleted.
-    const opened = await open(file.path);
-    return download(c, opened.createReadStream(), (await opened.stat()).size, name);
-  };
-}
-
-function download(c: Visit, stream: Readable, size: number, name: string): Response {
-  const headers = {
-    'Content-Type': 'application/octet-stream',
-    'Content-Length': `${size}`,
-    'Content-Disposition': `attachment; filename="${name}"`,
-  };
-  // A browser that has left would never read it to its end.
-  if (c.env.outgoing.closed || c.req.method === 'HEAD') stream.destroy();
-  c.env.outgoing.once('close', () => stream.destroy());
-  return c.body(Readable.toWeb(stream) as ReadableStream, 200, headers);
 }
 
 const KIND_LABELS = {
@@ -106,7 +69,7 @@ function dataPage(c: Visit, status: BackupStatus): Markup {
   return (
     <Page
       title="Data"
-      tabs={dataTabs(c)}
+      tabs={DATA_TABS}
       actions={
         <PostButton action="/admin/data/backups" look="primary">
           Back up now

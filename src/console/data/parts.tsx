@@ -1,18 +1,13 @@
 import { countForeignHashes } from '../../registry/reports/tallies.ts';
 import { counted } from '../../text/words.ts';
-import type { Visit } from '../context.ts';
 import type { Link } from '../ui/layout.tsx';
 import { Banner } from '../ui/parts.tsx';
 import { type Markup, useView } from '../ui/render.tsx';
 
-export function dataTabs(c: Visit): Link[] | undefined {
-  return c.var.admin.provider === null
-    ? [
-        ['Backups and export', '/admin/data'],
-        ['Import', '/admin/data/import'],
-      ]
-    : undefined;
-}
+export const DATA_TABS: Link[] = [
+  ['Backups and export', '/admin/data'],
+  ['Import', '/admin/data/import'],
+];
 
 export function ForeignHashes(): Markup | null {
   const { registry, admin } = useView().c.var;

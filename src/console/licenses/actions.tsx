@@ -11,6 +11,7 @@ import { type Action, simple } from '../actions.tsx';
 import { idIn, type Visit } from '../context.ts';
 import { Input } from '../ui/forms.tsx';
 import { SEAT_TEXT, seatFreedNotice } from './parts.tsx';
+import { renewLicense } from './renewal.tsx';
 import { editLicense, userNamed } from './terms-form.tsx';
 
 const userField = <Input name="user" label="Username or address" required autofocus />;
@@ -24,6 +25,7 @@ function holderIn(c: Visit, license: License): User {
 
 export const licenseActions: Record<string, Action<License>> = {
   edit: editLicense,
+  renew: renewLicense,
   enable: { run: simple((scope, license) => enableLicense(scope, license, {}), 'The licence is enabled.') },
   disable: {
     ask: ({ key }) => ({

@@ -1,26 +1,35 @@
 import { featureText } from '../../registry/licenses/terms.ts';
-import { type ListedLicense, listLicenses } from '../../registry/reports/licenses.ts';
-import type { Page as Rows } from '../../registry/reports/page.ts';
-import { queryText, type Visit, windowOf } from '../context.ts';
+import { type LicenseFilter, type ListedLicense, licenseListing } from '../../registry/reports/licenses.ts';
+import { fetchPage } from '../../registry/reports/listing.ts';
+import { queryDay, queryText, type Visit, windowOf } from '../context.ts';
 import { type Choice, Filters, Input, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
-import { Card, Empty, LinkButton } from '../ui/parts.tsx';
+import { Anchor, Empty, LinkButton } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
-import { Pager, Table } from '../ui/table.tsx';
+import { ListCard, Table } from '../ui/table.tsx';
 import { LicenseBadge, LicenseLink, OwnerLink, seatCount, TYPE_LABELS } from './parts.tsx';
 
 const KINDS: Choice[] = [
   ['', 'All'],
-  ['issued', 'All but defaults'],
+  ['issued', 'All except defaults'],
   ['expiring', 'About to expire'],
   ['expired', 'Expired'],
   ['disabled', 'Disabled'],
   ['deleted', 'Deleted'],
 ];
 
+/** A list of licences that end is sorted by their last day, unless the reader chooses otherwise. */
+export function licenseFilterIn(c: Visit): LicenseFilter {
+  const [kind, from, to] = [queryText(c, 'kind'), queryDay(c, 'from'), queryDay(c, 'to')];
+  const window = windowOf(c);
+  const sort = window.sort ?? (from || to || kind === 'expiring' ? 'end' : kind === 'expired' ? '-end' : undefined);
+  return { ...window, sort, text: queryText(c, 'q'), kind, from, to };
+}
+
 export async function showLicenses(c: Visit): Promise<Response> {
-  const [text, kind] = [queryText(c, 'q'), queryText(c, 'kind')];
-  const licenses = await listLicenses(c.var.registry, { ...windowOf(c), text, kind });
+  const { registry } = c.var;
+  const filter = licenseFilterIn(c);
+  const licenses = await fetchPage(registry.db, await licenseListing(registry, filter), filter);
   return show(
     c,
     <Page
@@ -32,53 +41,66 @@ export async function showLicenses(c: Visit): Promise<Response> {
       }
     >
       <Filters>
-        <Input name="q" type="search" label="Search" value={text} placeholder="Key, reference or owner" />
-        <Select name="kind" label="Show" value={kind} choices={KINDS} />
+        <Input
+          name="q"
+          type="search"
+          label="Search"
+          value={filter.text}
+          placeholder="Key, reference, contract or owner"
+        />
+        <Select name="kind" label="Show" value={filter.kind} choices={KINDS} />
+        <Input name="from" type="date" label="Ends from" value={filter.from} />
+        <Input name="to" type="date" label="Ends until" value={filter.to} />
         <ProviderSelect all />
       </Filters>
-      <LicenseTable licenses={licenses} isFiltered={Object.values(c.req.query()).some(Boolean)} />
+      <ListCard page={licenses} noun="licence">
+        <LicenseTable rows={licenses.rows} sorted={filter.sort ?? ''} empty={emptyList(c)} />
+      </ListCard>
     </Page>,
   );
 }
 
-function LicenseTable({ licenses, isFiltered }: { licenses: Rows<ListedLicense>; isFiltered: boolean }): Markup {
+function emptyList(c: Visit): Markup {
+  return Object.values(c.req.query()).some(Boolean) ? (
+    <Empty title="No licence matches">
+      Try a shorter part of the text, or <a href="/admin/licenses">see all licences</a>.
+    </Empty>
+  ) : (
+    <Empty title="No licences yet">
+      <Anchor href="/admin/licenses/new">Create one</Anchor>, or call{' '}
+      <Anchor href="/admin/api/createlicense">createlicense</Anchor> from your shop.
+    </Empty>
+  );
+}
+
+export function LicenseTable(props: { rows: ListedLicense[]; sorted?: string; empty?: Markup }): Markup {
   return (
-    <Card>
-      <Table
-        rows={licenses.rows}
-        columns={[
-          {
-            head: 'Key',
-            cell: (license) => (
-              <>
-                <LicenseLink license={license} />
-                <small>
-                  {TYPE_LABELS[license.type]} {license.product} licence{license.isDefault ? ', default' : ''}
-                </small>
-              </>
-            ),
-          },
-          { head: 'Owner', cell: (license) => <OwnerLink license={license} />, look: 'wide' },
-          { head: 'Features', cell: ({ features }) => featureText(features), look: 'wide' },
-          { head: 'Seats', cell: seatCount, look: 'wide fit' },
-          { head: 'Last day', cell: ({ validUntil }) => validUntil, look: 'wide fit' },
-          { head: 'Status', cell: (license) => <LicenseBadge license={license} />, look: 'fit' },
-        ]}
-        empty={
-          isFiltered ? (
-            <Empty title="No licence matches">
-              Try the start of a key or a name, or a whole reference or address; or{' '}
-              <a href="/admin/licenses">see all licences</a>.
-            </Empty>
-          ) : (
-            <Empty title="No licences yet">
-              <a href="/admin/licenses/new">Create one</a>, or call <a href="/admin/api/createlicense">createlicense</a>{' '}
-              from your shop.
-            </Empty>
-          )
-        }
-      />
-      <Pager next={licenses.next} />
-    </Card>
+    <Table
+      {...props}
+      columns={[
+        {
+          head: 'Key',
+          sort: 'key',
+          cell: (license) => (
+            <>
+              <LicenseLink license={license} />
+              <small>
+                {TYPE_LABELS[license.type]} {license.product} licence{license.isDefault ? ', default' : ''}
+              </small>
+              <small>{[license.reference, license.contract].filter(Boolean).join(' · ')}</small>
+              <small class="narrow-only">
+                {license.owner && `${license.owner} · `}
+                {seatCount(license)} seats
+              </small>
+            </>
+          ),
+        },
+        { head: 'Owner', sort: 'owner', cell: (license) => <OwnerLink license={license} />, look: 'wide' },
+        { head: 'Features', sort: 'features', cell: ({ features }) => featureText(features), look: 'wide' },
+        { head: 'Seats', sort: 'seats', cell: seatCount, look: 'wide fit' },
+        { head: 'Last day', sort: 'end', cell: ({ validUntil }) => validUntil, look: 'fit' },
+        { head: 'Status', sort: 'status', cell: (license) => <LicenseBadge license={license} />, look: 'fit' },
+      ]}
+    />
   );
 }

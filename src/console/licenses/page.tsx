@@ -1,21 +1,36 @@
+import type { Condition } from '../../db/conditions.ts';
 import { isSharedDefault, type License } from '../../registry/licenses/license.ts';
 import { featureText } from '../../registry/licenses/terms.ts';
-import { listHistory } from '../../registry/reports/activity.ts';
-import { listSeats } from '../../registry/reports/licenses.ts';
+import { historyListing } from '../../registry/reports/activity.ts';
+import { seatListing } from '../../registry/reports/licenses.ts';
+import { fetchPage } from '../../registry/reports/listing.ts';
 import { userById } from '../../registry/users/user.ts';
-import { scopeFor, type Visit, windowOf } from '../context.ts';
+import { hasRole } from '../access/permissions.ts';
+import { queryText, scopeFor, type Visit, windowOf } from '../context.ts';
 import { HistoryTable } from '../system/history-table.tsx';
-import { PostButton } from '../ui/forms.tsx';
+import { PostButton, PostForm, TextArea } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Empty, Facts, LinkButton, Time, UserLink } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
-import { Pager, Table } from '../ui/table.tsx';
+import { ListCard, Pager, Table } from '../ui/table.tsx';
 import { LicenseBadge, licensePath, seatCount, TYPE_LABELS } from './parts.tsx';
+
+/** Thirty new seats must not push a change of the terms off the page. */
+const NOT_ABOUT_SEATS: Condition = [
+  "history.type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')",
+];
 
 export async function showLicense(c: Visit, license: License): Promise<Response> {
   const { db, provider } = scopeFor(c, license.provider);
-  const seats = await listSeats(db, license, { ...windowOf(c), size: 20 });
-  const history = await listHistory(db, { ...windowOf(c, 'history'), licenseId: license.id, size: 10 });
+  const changes = historyListing({ provider: c.var.admin.provider, licenseId: license.id });
+  const [seats, history] = await Promise.all([
+    fetchPage(db, seatListing(license), { ...windowOf(c), size: 20 }),
+    fetchPage(
+      db,
+      { ...changes, conditions: [...changes.conditions, NOT_ABOUT_SEATS] },
+      { ...windowOf(c, 'history'), size: 15 },
+    ),
+  ]);
   const owner = userById(db, license.ownerId);
   const path = licensePath(license);
   const isLive = license.status !== 'deleted';
@@ -53,29 +68,26 @@ export async function showLicense(c: Visit, license: License): Promise<Response>
           ]}
         />
       </Card>
-      <Card
-        title="Seats"
-        aside={
-          isLive && (
-            <LinkButton look="small" href={`${path}/seat`}>
-              Give a seat
-            </LinkButton>
-          )
-        }
-      >
+      <Card title="Changes" aside={<a href={`/admin/system/history?license=${license.id}`}>See all, with the seats</a>}>
+        <HistoryTable rows={history.rows} omit="license" />
+        <Pager next={history.next} cursor="history" />
+      </Card>
+      <ListCard page={seats} noun="seat">
         <Table
           rows={seats.rows}
+          sorted={queryText(c, 'sort')}
           columns={[
             {
               head: 'User',
+              sort: 'name',
               cell: (seat) => (
                 <>
-                  <UserLink id={seat.userId} name={seat.username} provider={seat.provider} />{' '}
-                  {seat.kind === 'reserved' && <Badge>Reserved</Badge>}
+                  <UserLink id={seat.userId} name={seat.username} provider={seat.provider} />
+                  {seat.kind === 'reserved' && <small>Reserved</small>}
                 </>
               ),
             },
-            { head: 'Since (UTC)', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
+            { head: 'Since (UTC)', sort: 'since', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
             {
               head: 'Actions',
               cell: ({ userId }) => (
@@ -88,12 +100,24 @@ export async function showLicense(c: Visit, license: License): Promise<Response>
           ]}
           empty={<Empty title="Nobody holds a seat">Give one to a user, with or without a device.</Empty>}
         />
-        <Pager next={seats.next} />
-      </Card>
-      <Card title="History">
-        <HistoryTable rows={history.rows} omit="license" />
-        <Pager next={history.next} cursor="history" />
-      </Card>
+      </ListCard>
+      {isLive && hasRole(c.var.admin, 'support') && (
+        <Card title="Give seats" padded>
+          <PostForm action={`/admin/users/bulk/seat?provider=${license.provider}`}>
+            <input type="hidden" name="key" value={license.key} />
+            <input type="hidden" name="pasted" value="true" />
+            <TextArea
+              name="names"
+              label="Usernames or addresses"
+              rows={3}
+              hint="One on each line, or with commas. They need no device."
+            />
+            <div class="actions">
+              <button type="submit">Continue</button>
+            </div>
+          </PostForm>
+        </Card>
+      )}
     </Page>,
   );
 }
@@ -102,7 +126,13 @@ function Actions({ license }: { license: License }): Markup {
   const path = licensePath(license);
   return (
     <>
+      {license.status === 'enabled' && (license.validUntil || license.seatLimit > 0) && (
+        <LinkButton href={`${path}/renew`} look="primary">
+          {license.validUntil ? 'Renew' : 'Add seats'}
+        </LinkButton>
+      )}
       <LinkButton href={`${path}/edit`}>Edit</LinkButton>
+      <LinkButton href={`${path}/seat`}>Give a seat</LinkButton>
       {license.ownerId === null ? (
         <LinkButton href={`${path}/owner`}>Set the owner</LinkButton>
       ) : (

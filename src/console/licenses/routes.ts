@@ -1,9 +1,11 @@
 import { Hono } from 'hono';
 import { type License, licenseById, requireNotDeleted } from '../../registry/licenses/license.ts';
+import { licenseListing, seatListing } from '../../registry/reports/licenses.ts';
 import { addActions, type Subject } from '../actions.tsx';
 import { chosenScope, type Env, idIn, type Routes, requireVisible, scopeFor } from '../context.ts';
+import { sendList } from '../downloads.ts';
 import { licenseActions } from './actions.tsx';
-import { showLicenses } from './list.tsx';
+import { licenseFilterIn, showLicenses } from './list.tsx';
 import { showLicense } from './page.tsx';
 import { licensePath } from './parts.tsx';
 import { newLicense } from './terms-form.tsx';
@@ -16,7 +18,12 @@ const license: Subject<License> = {
 
 export const licenseRoutes: Routes = new Hono<Env>()
   .get('/', showLicenses)
-  .get('/:id{[0-9]+}', (c) => showLicense(c, license.load(c)));
+  .get('/download', async (c) => {
+    const filter = licenseFilterIn(c);
+    return sendList(c, 'licenses', await licenseListing(c.var.registry, filter), filter);
+  })
+  .get('/:id{[0-9]+}', (c) => showLicense(c, license.load(c)))
+  .get('/:id/download', (c) => sendList(c, 'seats', seatListing(license.load(c))));
 addActions(
   licenseRoutes,
   '',

@@ -3,11 +3,12 @@ import { Hono } from 'hono';
 import { senderOfEntry } from '../../delivery/mail/letters.ts';
 import { queueTestMail } from '../../delivery/mail/queue.ts';
 import { discard, type Entry, entryById, retry } from '../../delivery/outbox.ts';
-import { listOutbox } from '../../registry/reports/activity.ts';
+import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { userById } from '../../registry/users/user.ts';
 import { checkEmail } from '../../registry/values.ts';
 import { counted } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
+import { seesCodes } from '../access/permissions.ts';
 import { addActions } from '../actions.tsx';
 import {
   chosenScope,
@@ -20,15 +21,17 @@ import {
   type Visit,
   windowOf,
 } from '../context.ts';
+import { sendList } from '../downloads.ts';
 import { Filters, Input, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
-import { Banner, Card, Empty, Facts, LinkButton, Time, UserLink } from '../ui/parts.tsx';
+import { Anchor, Banner, Card, Empty, Facts, LinkButton, Time, UserLink } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
-import { Pager } from '../ui/table.tsx';
-import { DeliveryBadge, LastError, MAIL_TABS, MailTable, STATUS_CHOICES } from './table.tsx';
+import { ListCard } from '../ui/table.tsx';
+import { DeliveryBadge, LastError, MAIL_TABS, MailTable, mailListing, STATUS_CHOICES } from './table.tsx';
 
 export const mailRoutes: Routes = new Hono<Env>()
   .get('/', showQueue)
+  .get('/download', (c) => sendList(c, 'mail', queueIn(c)))
   .get('/:id{[0-9]+}', showMessage)
   .post('/retry', async (c) => {
     const { registry } = c.var;
@@ -96,10 +99,12 @@ function mailIn(c: Visit): Entry {
   return requireVisible(c, entry?.kind === 'mail' ? entry : undefined);
 }
 
+const queueIn = (c: Visit): Listing<Entry> => mailListing(c, { ...windowOf(c), status: queryText(c, 'status') });
+
 async function showQueue(c: Visit): Promise<Response> {
   const { db, config } = c.var.registry;
   const status = queryText(c, 'status');
-  const mail = await listOutbox(db, { ...windowOf(c), kind: 'mail', status });
+  const mail = await fetchPage(db, queueIn(c), windowOf(c));
   const actions = [
     config.smtp && (
       <PostButton action={`/admin/mail/retry?provider=${encodeURIComponent(windowOf(c).provider ?? '')}`}>
@@ -121,18 +126,18 @@ async function showQueue(c: Visit): Promise<Response> {
         <Select name="status" label="Status" value={status} choices={STATUS_CHOICES} />
         <ProviderSelect all />
       </Filters>
-      <Card>
+      <ListCard page={mail} noun="message">
         <MailTable
           rows={mail.rows}
+          sorted={queryText(c, 'sort')}
           empty={
             <Empty title="No mail here">
-              <a href="/admin/users/new">Create a user</a> or <a href="/admin/mail/test">send a test message</a> to see
-              some.
+              <Anchor href="/admin/users/new">Create a user</Anchor> or{' '}
+              <Anchor href="/admin/mail/test">send a test message</Anchor> to see some.
             </Empty>
           }
         />
-        <Pager next={mail.next} />
-      </Card>
+      </ListCard>
     </Page>,
   );
 }
@@ -160,7 +165,7 @@ async function showMessage(c: Visit): Promise<Response> {
   return show(
     c,
     <Page
-      title={mail.subject}
+      title={seesCodes(c.var.admin) ? mail.subject : mail.topic}
       parent={['Mail', '/admin/mail']}
       badges={<DeliveryBadge entry={mail} />}
       actions={actions}
@@ -190,8 +195,10 @@ async function showMessage(c: Visit): Promise<Response> {
       <Card>
         {mail.status === 'delivered' ? (
           <Empty title="The text is gone">It was erased on delivery, since it may have held a code.</Empty>
-        ) : (
+        ) : seesCodes(c.var.admin) ? (
           <Letter text={mail.body} />
+        ) : (
+          <Empty title="The text is hidden">It may hold a code or a link, which a viewer does not see.</Empty>
         )}
       </Card>
     </Page>,

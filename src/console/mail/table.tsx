@@ -1,4 +1,8 @@
 import type { Entry } from '../../delivery/outbox.ts';
+import { type OutboxFilter, outboxListing } from '../../registry/reports/activity.ts';
+import type { Listing } from '../../registry/reports/listing.ts';
+import { isServerOwner, seesCodes } from '../access/permissions.ts';
+import type { Visit } from '../context.ts';
 import type { Link } from '../ui/layout.tsx';
 import { Badge, Time } from '../ui/parts.tsx';
 import { type Markup, useView } from '../ui/render.tsx';
@@ -16,6 +20,10 @@ export const STATUS_CHOICES: [string, string][] = [
   ['delivered', 'Delivered'],
 ];
 
+export function mailListing(c: Visit, filter: Omit<OutboxFilter, 'kind'>): Listing<Entry> {
+  return outboxListing({ ...filter, kind: 'mail', hidesSubject: !seesCodes(c.var.admin) });
+}
+
 export function DeliveryBadge({ entry }: { entry: Entry }): Markup {
   if (entry.status === 'delivered') return <Badge tone="good">Delivered</Badge>;
   if (entry.status === 'failed') return <Badge tone="bad">Failed</Badge>;
@@ -23,28 +31,26 @@ export function DeliveryBadge({ entry }: { entry: Entry }): Markup {
   return entry.attempts > 0 ? <Badge tone="warn">Retrying</Badge> : <Badge>Queued</Badge>;
 }
 
-/** Why the last attempt failed. The mail server's address is a setting, which a confined admin does not see. */
-export function LastError({ entry }: { entry: Entry }): Markup {
-  const isConfined = useView().c.var.admin.provider !== null;
-  return (
-    <>
-      {isConfined
-        ? entry.lastError.replace(
-            /^(Connecting to|The greeting|Getting a token) .*/s,
-            'Connecting to the mail server failed',
-          )
-        : entry.lastError}
-    </>
+/** Why the last attempt failed. The mail server's address is a setting, and a filter may quote a link. */
+export function LastError({ entry: { lastError } }: { entry: Entry }): Markup {
+  const { admin } = useView().c.var;
+  if (isServerOwner(admin)) return <>{lastError}</>;
+  const text = lastError.replace(
+    /^(Connecting to|The greeting|Getting a token) .*/s,
+    'Connecting to the mail server failed',
   );
+  return <>{seesCodes(admin) ? text : text.replace(/^(The message \(DATA\) failed).*/s, '$1')}</>;
 }
 
-export function MailTable({ rows, empty }: { rows: Entry[]; empty?: Markup }): Markup {
+export function MailTable({ rows, empty, sorted }: { rows: Entry[]; empty?: Markup; sorted?: string }): Markup {
   return (
     <Table
       rows={rows}
+      sorted={sorted}
       columns={[
         {
           head: 'Message',
+          sort: 'topic',
           cell: (mail) => (
             <>
               <a class="lead" href={`/admin/mail/${mail.id}`}>
@@ -59,8 +65,8 @@ export function MailTable({ rows, empty }: { rows: Entry[]; empty?: Markup }): M
             </>
           ),
         },
-        { head: 'Status', cell: (mail) => <DeliveryBadge entry={mail} />, look: 'fit' },
-        { head: 'Queued (UTC)', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
+        { head: 'Status', sort: 'status', cell: (mail) => <DeliveryBadge entry={mail} />, look: 'fit' },
+        { head: 'Queued (UTC)', sort: 'time', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
       ]}
       empty={empty}
     />

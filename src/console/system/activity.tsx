@@ -1,21 +1,36 @@
 import { Hono } from 'hono';
 import { type Entry, retry } from '../../delivery/outbox.ts';
-import { listHistory, listOutbox } from '../../registry/reports/activity.ts';
+import { AUDIT_EVENTS, EVENTS } from '../../registry/history/record.ts';
+import { type HistoryEntry, historyListing, outboxListing } from '../../registry/reports/activity.ts';
+import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { type Env, queryText, type Routes, type Visit, visibleProviders, windowOf } from '../context.ts';
+import { isServerOwner } from '../access/permissions.ts';
+import { type Env, idIn, queryDay, queryText, type Routes, type Visit, windowOf } from '../context.ts';
+import { sendList } from '../downloads.ts';
 import { DeliveryBadge, STATUS_CHOICES } from '../mail/table.tsx';
-import { Filters, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
+import { type Choice, Filters, Input, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
-import { Card, Empty, Time } from '../ui/parts.tsx';
+import { Banner, Empty, Time } from '../ui/parts.tsx';
 import { type Markup, show, useView } from '../ui/render.tsx';
-import { Pager, Table, useProviderColumn } from '../ui/table.tsx';
-import { HistoryTable } from './history-table.tsx';
-import { systemTabs } from './parts.ts';
+import { ListCard, Table, useProviderColumn } from '../ui/table.tsx';
+import { HistoryTable, labelOf } from './history-table.tsx';
+import { SYSTEM_TABS } from './parts.ts';
+
+const TYPES = Object.keys({ ...EVENTS, ...AUDIT_EVENTS }).sort();
+const KINDS: Choice[] = [
+  ['', 'Any'],
+  ...[...new Set(TYPES.map((type) => type.replace(/\..*/, '')))].map(
+    (group): Choice => [group, `${labelOf(group)}: all`],
+  ),
+  ...TYPES.map((type): Choice => [type, labelOf(type)]),
+];
 
 export const activityRoutes: Routes = new Hono<Env>()
   .get('/history', showHistory)
+  .get('/history/download', (c) => sendList(c, 'history', historyIn(c)))
   .get('/webhooks', showWebhooks)
+  .get('/webhooks/download', (c) => sendList(c, 'webhooks', webhooksIn(c)))
   .post('/webhooks/retry', async (c) => {
     const { registry } = c.var;
     const count = await registry.db.write(() =>
@@ -24,32 +39,49 @@ export const activityRoutes: Routes = new Hono<Env>()
     return redirectWith(c, '/admin/system/webhooks', `${counted(count, 'webhook')} will be tried now.`);
   });
 
+function historyIn(c: Visit): Listing<HistoryEntry> {
+  const [userId, licenseId] = [idIn(c.req.query('user')), idIn(c.req.query('license'))];
+  const [from, to, actor, kind] = [queryDay(c, 'from'), queryDay(c, 'to'), queryText(c, 'actor'), queryText(c, 'kind')];
+  return historyListing({ ...windowOf(c), userId, licenseId, from, to, actor, kind });
+}
+
+function webhooksIn(c: Visit): Listing<Entry> {
+  return outboxListing({ ...windowOf(c), kind: 'webhook', status: queryText(c, 'status') });
+}
+
 async function showHistory(c: Visit): Promise<Response> {
-  const history = await listHistory(c.var.registry.db, windowOf(c));
+  const history = await fetchPage(c.var.registry.db, historyIn(c), windowOf(c));
+  const only = c.req.query('user') ? 'user' : c.req.query('license') && 'licence';
   return show(
     c,
-    <Page title="System" tabs={systemTabs(c)}>
-      {visibleProviders(c).length > 1 && (
-        <Filters button="Filter">
-          <ProviderSelect all />
-        </Filters>
+    <Page title="System" tabs={SYSTEM_TABS}>
+      {only && (
+        <Banner tone="plain" action={<a href="/admin/system/history">See all</a>}>
+          This is the history of one {only}.
+        </Banner>
       )}
-      <Card>
-        <HistoryTable rows={history.rows} />
-        <Pager next={history.next} />
-      </Card>
+      <Filters button="Filter" keep={['user', 'license']}>
+        <Input name="from" type="date" label="From" value={queryDay(c, 'from')} />
+        <Input name="to" type="date" label="Until" value={queryDay(c, 'to')} />
+        <Input name="actor" label="By" value={queryText(c, 'actor')} placeholder="Admin, key or address" />
+        <Select name="kind" label="Kind" value={queryText(c, 'kind')} choices={KINDS} />
+        <ProviderSelect all />
+      </Filters>
+      <ListCard page={history} noun="change">
+        <HistoryTable rows={history.rows} sorted={queryText(c, 'sort')} />
+      </ListCard>
     </Page>,
   );
 }
 
 async function showWebhooks(c: Visit): Promise<Response> {
   const status = queryText(c, 'status');
-  const deliveries = await listOutbox(c.var.registry.db, { ...windowOf(c), kind: 'webhook', status });
+  const deliveries = await fetchPage(c.var.registry.db, webhooksIn(c), windowOf(c));
   return show(
     c,
     <Page
       title="System"
-      tabs={systemTabs(c)}
+      tabs={SYSTEM_TABS}
       actions={
         deliveries.rows.length > 0 && (
           <PostButton
@@ -64,22 +96,22 @@ async function showWebhooks(c: Visit): Promise<Response> {
         <Select name="status" label="Status" value={status} choices={STATUS_CHOICES} />
         <ProviderSelect all />
       </Filters>
-      <Card>
-        <DeliveryTable rows={deliveries.rows} />
-        <Pager next={deliveries.next} />
-      </Card>
+      <ListCard page={deliveries} noun="event">
+        <DeliveryTable rows={deliveries.rows} sorted={queryText(c, 'sort')} />
+      </ListCard>
     </Page>,
   );
 }
 
-function DeliveryTable({ rows }: { rows: Entry[] }): Markup {
-  const seesSettings = useView().c.var.admin.provider === null;
+function DeliveryTable(props: { rows: Entry[]; sorted: string }): Markup {
+  const seesSettings = isServerOwner(useView().c.var.admin);
   return (
     <Table<Entry>
-      rows={rows}
+      {...props}
       columns={[
         {
           head: 'Event',
+          sort: 'topic',
           cell: ({ topic, lastError }) => (
             <>
               <span class="key">{topic}</span>
@@ -90,8 +122,8 @@ function DeliveryTable({ rows }: { rows: Entry[] }): Markup {
         seesSettings && { head: 'Receiver', cell: ({ lane }) => maskedUrl(lane), look: 'wide' },
         useProviderColumn(),
         { head: 'Attempts', cell: ({ attempts }) => attempts, look: 'wide fit' },
-        { head: 'Status', cell: (entry) => <DeliveryBadge entry={entry} />, look: 'fit' },
-        { head: 'Queued (UTC)', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
+        { head: 'Status', sort: 'status', cell: (entry) => <DeliveryBadge entry={entry} />, look: 'fit' },
+        { head: 'Queued (UTC)', sort: 'time', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
       ]}
       empty={
         <Empty title="No deliveries here">

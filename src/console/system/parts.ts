@@ -1,15 +1,10 @@
-import type { Visit } from '../context.ts';
 import type { Link } from '../ui/layout.tsx';
 
-export function systemTabs(c: Visit): Link[] {
-  const forWholeServer: Link[] = [
-    ['Settings', '/admin/system/settings'],
-    ['Providers', '/admin/system/providers'],
-  ];
-  return [
-    ['About', '/admin/system'],
-    ...(c.var.admin.provider === null ? forWholeServer : []),
-    ['Webhooks', '/admin/system/webhooks'],
-    ['History', '/admin/system/history'],
-  ];
-}
+export const SYSTEM_TABS: Link[] = [
+  ['About', '/admin/system'],
+  ['Settings', '/admin/system/settings'],
+  ['Providers', '/admin/system/providers'],
+  ['Accounts', '/admin/system/accounts'],
+  ['Webhooks', '/admin/system/webhooks'],
+  ['History', '/admin/system/history'],
+];

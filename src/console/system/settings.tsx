@@ -2,17 +2,17 @@ import { Hono } from 'hono';
 import { AddressList } from '../../config/addresses.ts';
 import { type Provider, providerAt, publicUrl } from '../../config/config.ts';
 import * as schema from '../../config/schema.ts';
-import { listAdmins } from '../../registry/admins/accounts.ts';
+import { lastUseOf } from '../../registry/providers/key-use.ts';
 import { countUsers } from '../../registry/reports/tallies.ts';
 import { HOUR, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
-import { addressOf, type Env, maySee, type Routes, requireUnconfined, type Visit } from '../context.ts';
+import { addressOf, type Env, maySee, type Routes, type Visit } from '../context.ts';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Facts, Prose, Time } from '../ui/parts.tsx';
 import { type Markup, show, useView } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
-import { systemTabs } from './parts.ts';
+import { SYSTEM_TABS } from './parts.ts';
 
 export const settingsRoutes: Routes = new Hono<Env>()
   .get('/', (c) => show(c, aboutPage(c)))
@@ -20,7 +20,7 @@ export const settingsRoutes: Routes = new Hono<Env>()
   .get('/providers', (c) => show(c, providersPage(c)));
 
 function aboutPage(c: Visit): Markup {
-  const { registry, admin } = c.var;
+  const { registry } = c.var;
   const address = addressOf(c);
   const provider = providerAt(registry.config, address)?.code;
   const caller = provider
@@ -29,7 +29,7 @@ function aboutPage(c: Visit): Markup {
       : "It is another provider's."
     : 'It may not call the API.';
   return (
-    <Page title="System" tabs={systemTabs(c)}>
+    <Page title="System" tabs={SYSTEM_TABS}>
       <Card title="Your address" padded>
         <div class="stack">
           <p>
@@ -51,32 +51,16 @@ function aboutPage(c: Visit): Markup {
           ]}
         />
       </Card>
-      {admin.provider === null && (
-        <Card title="Console accounts">
-          <Table
-            rows={listAdmins(registry.db)}
-            columns={[
-              { head: 'Name', cell: ({ name }) => name },
-              { head: 'Sees', cell: ({ provider }) => provider ?? 'All providers' },
-              { head: 'Created (UTC)', cell: ({ createdAt }) => <Time at={createdAt} />, look: 'wide fit' },
-            ]}
-          />
-          <p class="hint padded">
-            Add, change and remove them on the server, with <code>tdrs admin</code>.
-          </p>
-        </Card>
-      )}
     </Page>
   );
 }
 
 function settingsPage(c: Visit): Markup {
-  requireUnconfined(c);
   const { file, hasFile, server, settings, smtp, backup, tdns, webhooks } = c.var.registry.config;
   const duration = (time: number): string =>
     time === 0 ? 'off' : time % HOUR === 0 ? `${time / HOUR}h` : `${time / SECOND}s`;
   return (
-    <Page title="System" tabs={systemTabs(c)}>
+    <Page title="System" tabs={SYSTEM_TABS}>
       <p class="muted">
         These are in force. A change to a variable takes a restart.{' '}
         {hasFile && (
@@ -94,6 +78,9 @@ function settingsPage(c: Visit): Markup {
       </Card>
       <Card title="[settings]" aside={<a href="/admin/system/providers">The rest, by provider</a>}>
         <Settings path="settings" table={schema.serverSettings} values={settings} />
+      </Card>
+      <Card title="[console]">
+        <Settings path="console" table={schema.consoleSettings} values={c.var.registry.config.console} />
       </Card>
       {smtp && (
         <Card title="[smtp]">
@@ -135,7 +122,6 @@ function settingsPage(c: Visit): Markup {
 }
 
 function providersPage(c: Visit): Markup {
-  requireUnconfined(c);
   const { registry } = c.var;
   const aside = ({ code }: Provider): Markup => {
     const users = countUsers(registry, code);
@@ -147,10 +133,11 @@ function providersPage(c: Visit): Markup {
     );
   };
   return (
-    <Page title="System" tabs={systemTabs(c)}>
+    <Page title="System" tabs={SYSTEM_TABS}>
       {[...registry.config.providers.values()].map((provider) => (
         <Card title={`[providers.${provider.code}]`} aside={aside(provider)}>
           <Settings path={`providers.${provider.code}`} table={schema.provider} values={provider} />
+          {provider.keys.length > 0 && <Keys provider={provider} />}
           <details class="inset">
             <summary>The settings in force for {provider.code}</summary>
             <Settings path={`providers.${provider.code}`} table={schema.providerSettings} values={provider} />
@@ -158,6 +145,43 @@ function providersPage(c: Visit): Markup {
         </Card>
       ))}
     </Page>
+  );
+}
+
+function Keys({ provider }: { provider: Provider }): Markup {
+  const { db, config } = useView().c.var.registry;
+  const hasOwnSalt = provider.API_IP_ACCESS.entries.length > 0;
+  const origins = (index: number): string =>
+    [...config.origins]
+      .filter(([path, origin]) => path.startsWith(`providers.${provider.code}.keys.${index}.`) && origin !== 'file')
+      .map(([, variable]) => `from ${variable}`)
+      .join(', ');
+  return (
+    <div class="inset">
+      <Table
+        rows={[...provider.keys, ...(hasOwnSalt ? [undefined] : [])]}
+        columns={[
+          {
+            head: 'Key',
+            cell: (key) => (
+              <>
+                <strong>{key?.name ?? 'APIChecksumSalt'}</strong>
+                <small>{(key?.access ?? provider.API_IP_ACCESS).entries.join(', ')}</small>
+                {key && <small>{origins(provider.keys.indexOf(key))}</small>}
+              </>
+            ),
+          },
+          { head: 'Commands', cell: (key) => (!key || key.commands.includes('*') ? 'All' : key.commands.join(', ')) },
+          {
+            head: 'Last used (UTC)',
+            cell: (key) => {
+              const at = lastUseOf(db, provider, key);
+              return at ? <Time at={at} /> : 'Not yet';
+            },
+          },
+        ]}
+      />
+    </div>
   );
 }
 

@@ -1,5 +1,8 @@
 import type { Child, PropsWithChildren } from 'hono/jsx';
-import { visibleProviders } from '../context.ts';
+import { MIN_ADMIN_PASSWORD } from '../../registry/admins/accounts.ts';
+import { Refusal } from '../../registry/refusal.ts';
+import { mayOpen } from '../access/permissions.ts';
+import { type Form, visibleProviders } from '../context.ts';
 import { type Markup, useView } from './render.tsx';
 
 /** Without an action, it posts to the page's own address. */
@@ -7,18 +10,24 @@ export function PostForm({
   action,
   upload,
   children,
-}: PropsWithChildren<{ action?: string; upload?: boolean }>): Markup {
+  ...attributes
+}: PropsWithChildren<{ action?: string; upload?: boolean; id?: string; class?: string }>): Markup {
   const { formToken } = useView().c.var;
   return (
-    <form method="post" action={action} enctype={upload ? 'multipart/form-data' : undefined}>
+    <form method="post" action={action} enctype={upload ? 'multipart/form-data' : undefined} {...attributes}>
       {formToken && <input type="hidden" name="csrf" value={formToken} />}
       {children}
     </form>
   );
 }
 
-/** A button that changes something at once. */
-export function PostButton({ action, look, children }: PropsWithChildren<{ action: string; look?: string }>): Markup {
+/** A button that changes something at once. It is left out for an admin who may not. */
+export function PostButton({
+  action,
+  look,
+  children,
+}: PropsWithChildren<{ action: string; look?: string }>): Markup | null {
+  if (!mayOpen(useView().c.var.admin, action, 'POST')) return null;
   return (
     <PostForm action={action}>
       <button type="submit" class={look}>
@@ -60,7 +69,15 @@ function Field({ name, label, hint, children }: PropsWithChildren<FieldProps>): 
 
 /** An optional password comes back after a refusal, or the form would next be sent without it, unnoticed. */
 export function Input(props: FieldProps & { type?: string; [attribute: string]: unknown }): Markup {
-  const { name: _name, label: _label, hint: _hint, value: _value, type = 'text', ...attributes } = props;
+  const {
+    name: _name,
+    label: _label,
+    hint: _hint,
+    value: _value,
+    isFresh: _isFresh,
+    type = 'text',
+    ...attributes
+  } = props;
   const value = useValue(props);
   return (
     <Field {...props}>
@@ -73,6 +90,22 @@ export function Input(props: FieldProps & { type?: string; [attribute: string]: 
       />
     </Field>
   );
+}
+
+/** For a console account. */
+export function NewPassword(): Markup {
+  const same = { type: 'password', autocomplete: 'new-password', required: true };
+  return (
+    <>
+      <Input name="password" label="Password" hint={`At least ${MIN_ADMIN_PASSWORD} characters.`} {...same} />
+      <Input name="repeat" label="Password again" {...same} />
+    </>
+  );
+}
+
+export function newPasswordIn(form: Form): string {
+  if (form('repeat') !== form('password')) throw new Refusal('invalidRequest', 'the two passwords differ');
+  return form('password');
 }
 
 export function TextArea(props: FieldProps & { rows: number }): Markup {
@@ -122,10 +155,18 @@ export function ProviderSelect({ label = 'Provider', all }: { label?: string; al
 }
 
 /** Narrows a list through the page's address. */
-export function Filters({ button = 'Search', children }: PropsWithChildren<{ button?: string }>): Markup {
+export function Filters({
+  button = 'Search',
+  keep = [],
+  children,
+}: PropsWithChildren<{ button?: string; keep?: string[] }>): Markup {
+  const { req } = useView().c;
   return (
-    <search>
+    <search aria-label="Filters">
       <form class="filters">
+        {['sort', ...keep].map(
+          (name) => req.query(name) && <input type="hidden" name={name} value={req.query(name)} />,
+        )}
         {children}
         <button type="submit">{button}</button>
       </form>

@@ -1,18 +1,21 @@
 import type { Child, PropsWithChildren } from 'hono/jsx';
 import { VERSION } from '../../runtime/version.ts';
+import { mayOpen } from '../access/permissions.ts';
+import { queryText } from '../context.ts';
 import { PostForm } from './forms.tsx';
 import { Icon, type IconName } from './icons.tsx';
 import { type Markup, useView } from './render.tsx';
 
 export type Link = [label: string, href: string];
 
-const SECTIONS: [IconName, ...Link][] = [
+/** A section leads to the first of its pages that the admin may open. */
+const SECTIONS: [IconName, label: string, ...pages: [string, ...string[]]][] = [
   ['overview', 'Overview', '/admin'],
   ['users', 'Users', '/admin/users'],
   ['licenses', 'Licences', '/admin/licenses'],
   ['mail', 'Mail', '/admin/mail'],
-  ['api', 'API', '/admin/api'],
-  ['data', 'Data', '/admin/data'],
+  ['api', 'API', '/admin/api', '/admin/api/requests'],
+  ['data', 'Data', '/admin/data', '/admin/data/import'],
   ['system', 'System', '/admin/system'],
 ];
 
@@ -79,7 +82,10 @@ interface PageProps {
 
 export function Page({ title, parent, badges, actions, tabs, children }: PropsWithChildren<PageProps>): Markup {
   const { c } = useView();
-  const section = SECTIONS.findLast(([, , href]) => c.req.path.startsWith(href));
+  const { admin } = c.var;
+  const shownTabs = tabs?.filter(([, href]) => mayOpen(admin, href)) ?? [];
+  const isElsewhere = /^\/admin\/(search|account|jobs|bulk)/.test(c.req.path);
+  const section = !isElsewhere && SECTIONS.findLast(([, , href]) => c.req.path.startsWith(href));
   const tab = tabs?.findLast(([, href]) => c.req.path.startsWith(href));
   return (
     <Document title={title}>
@@ -88,19 +94,38 @@ export function Page({ title, parent, badges, actions, tabs, children }: PropsWi
       </a>
       <header class="sidebar">
         <Brand />
+        <search class="finder">
+          <form action="/admin/search">
+            <input
+              id="finder"
+              type="search"
+              name="q"
+              value={c.req.path === '/admin/search' ? queryText(c, 'q') : ''}
+              aria-label="Find a user or licence"
+              aria-keyshortcuts="/"
+              placeholder="Find a user or licence"
+            />
+          </form>
+        </search>
         <nav aria-label="Sections">
-          {SECTIONS.map((entry) => (
-            <a class="section" href={entry[2]} aria-current={entry === section ? 'page' : undefined}>
-              <Icon name={entry[0]} />
-              {entry[1]}
-            </a>
-          ))}
+          {SECTIONS.map((entry) => {
+            const [icon, label, ...pages] = entry;
+            const href = pages.find((page) => mayOpen(admin, page));
+            return (
+              href && (
+                <a class="section" href={href} aria-current={entry === section ? 'page' : undefined}>
+                  <Icon name={icon} />
+                  {label}
+                </a>
+              )
+            );
+          })}
         </nav>
         <div class="account">
-          <span>
-            {c.var.admin.name}
-            <small class="account-scope">{c.var.admin.provider ?? 'All providers'}</small>
-          </span>
+          <a href="/admin/account">
+            {admin.name}
+            <small class="account-scope">{admin.provider ?? 'All providers'}</small>
+          </a>
           <PostForm action="/admin/logout">
             <button type="submit" class="small">
               Sign out
@@ -123,9 +148,9 @@ export function Page({ title, parent, badges, actions, tabs, children }: PropsWi
           </div>
           {actions && <div class="actions">{actions}</div>}
         </div>
-        {tabs && (
+        {shownTabs.length > 1 && (
           <nav class="tabs" aria-label={title}>
-            {tabs.map((entry) => (
+            {shownTabs.map((entry) => (
               <a class="tab" href={entry[1]} aria-current={entry === tab ? 'page' : undefined}>
                 {entry[0]}
               </a>

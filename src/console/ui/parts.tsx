@@ -1,5 +1,6 @@
 import type { Child, PropsWithChildren } from 'hono/jsx';
 import { isoTime } from '../../runtime/time.ts';
+import { mayOpen } from '../access/permissions.ts';
 import { maySee } from '../context.ts';
 import { type Markup, useView } from './render.tsx';
 
@@ -47,7 +48,18 @@ export function Empty({ title, children }: PropsWithChildren<{ title: string }>)
   );
 }
 
-export function LinkButton({ href, look = '', children }: PropsWithChildren<{ href: string; look?: string }>): Markup {
+/** Plain text for an admin who may not follow it. */
+export function Anchor({ href, children }: PropsWithChildren<{ href: string }>): Markup {
+  return mayOpen(useView().c.var.admin, href) ? <a href={href}>{children}</a> : <span>{children}</span>;
+}
+
+/** Left out for an admin who may not follow it. */
+export function LinkButton({
+  href,
+  look = '',
+  children,
+}: PropsWithChildren<{ href: string; look?: string }>): Markup | null {
+  if (!mayOpen(useView().c.var.admin, href)) return null;
   return (
     <a class={`button ${look}`} href={href}>
       {children}

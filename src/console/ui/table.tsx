@@ -1,6 +1,8 @@
-import type { Child } from 'hono/jsx';
+import type { Child, PropsWithChildren } from 'hono/jsx';
+import type { Page } from '../../registry/reports/listing.ts';
+import { counted } from '../../text/words.ts';
 import { withQuery } from '../context.ts';
-import { LinkButton } from './parts.tsx';
+import { Card, LinkButton } from './parts.tsx';
 import { type Markup, useView } from './render.tsx';
 
 export interface Column<Row> {
@@ -8,15 +10,36 @@ export interface Column<Row> {
   cell: (row: Row) => Child;
   /** `wide` is left out on a phone, `fit` does not wrap, and `end` holds a row's buttons. */
   look?: string;
+  /** Its name among the listing's sorts. */
+  sort?: string;
 }
 
 interface TableProps<Row> {
   rows: Row[];
   columns: (Column<Row> | false)[];
   empty?: Markup;
+  /** How the rows are sorted, if that is the reader's choice: as in `Window`, and empty for the usual order. */
+  sorted?: string;
 }
 
-export function Table<Row>({ rows, columns, empty }: TableProps<Row>): Markup {
+function Heading({ head, look, sort, sorted }: Omit<Column<never>, 'cell'> & { sorted?: string }): Markup {
+  const isLink = sort !== undefined && sorted !== undefined;
+  const direction = !isLink
+    ? undefined
+    : sorted === sort
+      ? 'ascending'
+      : sorted === `-${sort}`
+        ? 'descending'
+        : undefined;
+  const href = withQuery(useView().c, { sort: sorted === sort ? `-${sort}` : sort, before: undefined });
+  return (
+    <th scope="col" class={look} aria-sort={direction}>
+      {isLink ? <a href={href}>{head}</a> : /end|tick/.test(look ?? '') ? <span class="unseen">{head}</span> : head}
+    </th>
+  );
+}
+
+export function Table<Row>({ rows, columns, empty, sorted }: TableProps<Row>): Markup {
   if (rows.length === 0 && empty) return empty;
   const shown = columns.filter((column) => column !== false);
   return (
@@ -24,10 +47,8 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>): Markup {
       <table>
         <thead>
           <tr>
-            {shown.map(({ head, look }) => (
-              <th scope="col" class={look}>
-                {look?.includes('end') ? <span class="unseen">{head}</span> : head}
-              </th>
+            {shown.map(({ head, look, sort }) => (
+              <Heading head={head} look={look} sort={sort} sorted={sorted} />
             ))}
           </tr>
         </thead>
@@ -45,6 +66,26 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>): Markup {
   );
 }
 
+export function countOf({ count, hasMore }: Page<unknown>, noun: string): string {
+  return `${hasMore ? 'More than ' : ''}${counted(count, noun)}`;
+}
+
+/** A list's frame: its count, its CSV and its pages. The CSV is at the page's own address, with /download. */
+export function ListCard({ page, noun, children }: PropsWithChildren<{ page: Page<unknown>; noun: string }>): Markup {
+  const { c } = useView();
+  const download = page.count > 0 && (
+    <LinkButton look="small" href={withQuery(c, { before: undefined }, `${c.req.path}/download`)}>
+      Download CSV
+    </LinkButton>
+  );
+  return (
+    <Card title={countOf(page, noun)} aside={download}>
+      {children}
+      <Pager next={page.next} />
+    </Card>
+  );
+}
+
 /** A page with two lists gives the second a `cursor` of its own. */
 export function Pager({ next, cursor = 'before' }: { next?: number; cursor?: string }): Markup | null {
   const { c } = useView();
@@ -54,12 +95,12 @@ export function Pager({ next, cursor = 'before' }: { next?: number; cursor?: str
     <nav class="pager" aria-label="Pages">
       {!isFirst && (
         <LinkButton look="small" href={withQuery(c, { [cursor]: undefined })}>
-          ← Newest
+          ← First page
         </LinkButton>
       )}
       {next !== undefined && (
         <LinkButton look="small" href={withQuery(c, { [cursor]: next })}>
-          Older →
+          Next page →
         </LinkButton>
       )}
     </nav>
@@ -67,10 +108,10 @@ export function Pager({ next, cursor = 'before' }: { next?: number; cursor?: str
 }
 
 /** The provider's column, for an admin who sees more than one. */
-export function useProviderColumn(): Column<{ provider: string }> | false {
+export function useProviderColumn(sort?: string): Column<{ provider: string }> | false {
   const { admin, registry } = useView().c.var;
   return (
     admin.provider === null &&
-    registry.config.providers.size > 1 && { head: 'Provider', cell: (row) => row.provider, look: 'wide fit' }
+    registry.config.providers.size > 1 && { head: 'Provider', cell: (row) => row.provider, look: 'wide fit', sort }
   );
 }

@@ -15,7 +15,7 @@ import { registerUser } from '../../registry/users/registration.ts';
 import { removeUser } from '../../registry/users/removal.ts';
 import { CAPABILITIES, requireActive, type User } from '../../registry/users/user.ts';
 import { type Action, simple } from '../actions.tsx';
-import { requireUnconfined, visibleProviders } from '../context.ts';
+import { visibleProviders } from '../context.ts';
 import { Checkbox, Input, ProviderSelect, Select } from '../ui/forms.tsx';
 import { CAPABILITY_LABELS, ProfileFields, userPath } from './parts.tsx';
 
@@ -67,7 +67,7 @@ export const accountActions: Record<string, Action<User>> = {
   'send-password': {
     run: simple(
       (scope, user) => sendTemporaryPassword(scope, requireActive(user)),
-      'A mail with a temporary password is queued.',
+      'A mail with which to choose a password is queued.',
     ),
   },
   disable: {
@@ -142,7 +142,6 @@ export const accountActions: Record<string, Action<User>> = {
   },
   move: {
     ask: (user, c) => {
-      requireUnconfined(c);
       const others = visibleProviders(c).filter((code) => code !== user.provider);
       return {
         title: `Move ${user.username}`,
@@ -158,7 +157,6 @@ export const accountActions: Record<string, Action<User>> = {
       };
     },
     run: (scope, user, c) => {
-      requireUnconfined(c);
       const { form } = c.var;
       moveUser(scope, user, providerByCode(scope.config, form('target')), {
         switchLicense: form('switchlicense') !== '',

@@ -66,7 +66,10 @@ export const belongingActions: Record<string, Action<User>> = {
   'remove-device': {
     ask: (user, c) => ({
       title: `Remove ${deviceName(deviceIn(c, user))}?`,
-      text: 'The device is forgotten, but not wiped. It would have to register again.',
+      text:
+        deviceIn(c, user).status === 'towipe'
+          ? 'This device is still waiting to be wiped. If you remove it, the wipe is lost, and its data stays on it.'
+          : 'The device is forgotten, but not wiped. It would have to register again.',
       button: 'Remove device',
       isDestructive: true,
     }),

@@ -8,7 +8,7 @@ import type { Scope } from '../../registry/scope.ts';
 import type { User } from '../../registry/users/user.ts';
 import { LicenseBadge, LicenseLink, seatCount } from '../licenses/parts.tsx';
 import { PostButton } from '../ui/forms.tsx';
-import { Badge, Card, Empty, LinkButton, Time, type Tone } from '../ui/parts.tsx';
+import { Anchor, Badge, Card, Empty, LinkButton, Time, type Tone } from '../ui/parts.tsx';
 import type { Markup } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { userPath } from './parts.tsx';
@@ -65,6 +65,7 @@ export function Licenses({ scope, user }: Props): Markup {
               <>
                 <LicenseLink license={license} />
                 <small>{roles(license)}</small>
+                {license.validUntil && <small class="narrow-only">until {license.validUntil}</small>}
               </>
             ),
           },
@@ -147,7 +148,7 @@ export function Devices({ scope, user }: Props): Markup {
         ]}
         empty={
           <Empty title="No devices">
-            Your software adds them with <a href="/admin/api/registerdevice">registerdevice</a>.
+            Your software adds them with <Anchor href="/admin/api/registerdevice">registerdevice</Anchor>.
           </Empty>
         }
       />
@@ -182,7 +183,7 @@ export function Depots({ scope, user }: Props): Markup {
         ]}
         empty={
           <Empty title="No depots">
-            Storage is recorded with <a href="/admin/api/setdepotforuser">setdepotforuser</a>.
+            Storage is recorded with <Anchor href="/admin/api/setdepotforuser">setdepotforuser</Anchor>.
           </Empty>
         }
       />

@@ -2,9 +2,11 @@ import { Hono } from 'hono';
 import { type User, userById } from '../../registry/users/user.ts';
 import { addActions, type Subject } from '../actions.tsx';
 import { chosenScope, type Env, idIn, type Routes, requireVisible, scopeFor } from '../context.ts';
+import { sendExport, sendList } from '../downloads.ts';
 import { accountActions, createUser } from './account-actions.tsx';
 import { belongingActions } from './belonging-actions.tsx';
-import { showUsers } from './list.tsx';
+import { bulkRoutes } from './bulk.tsx';
+import { showUsers, usersIn } from './list.tsx';
 import { showUser } from './page.tsx';
 import { userPath } from './parts.tsx';
 
@@ -16,7 +18,18 @@ const user: Subject<User> = {
 
 export const userRoutes: Routes = new Hono<Env>()
   .get('/', showUsers)
-  .get('/:id{[0-9]+}', (c) => showUser(c, user.load(c)));
+  .get('/download', async (c) => sendList(c, 'users', await usersIn(c)))
+  .route('/bulk', bulkRoutes)
+  .get('/:id{[0-9]+}', (c) => showUser(c, user.load(c)))
+  .get('/:id/download', (c) => {
+    const found = user.load(c);
+    return sendExport(
+      c,
+      { format: 'user', userId: found.id, provider: c.var.admin.provider ?? undefined },
+      'user',
+      found,
+    );
+  });
 addActions(
   userRoutes,
   '',

@@ -1,29 +1,45 @@
 import { hash } from 'node:crypto';
-import { providerOf } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import { columns } from '../../db/names.ts';
-import { fold } from '../../text/fold.ts';
-import { type EventType, record } from '../history/record.ts';
+import { fold, tidy } from '../../text/fold.ts';
+import { alternatives } from '../../text/words.ts';
+import { type Details, type EventType, recordForServer } from '../history/record.ts';
 import { providerByCode } from '../providers/acting.ts';
 import { Refusal } from '../refusal.ts';
-import { type Registry, scopeOf } from '../scope.ts';
+import type { Registry } from '../scope.ts';
 import { matchesHash } from '../secrets/hashing.ts';
 import { attempt } from '../secrets/lockout.ts';
-import { hashNewPassword } from '../secrets/passwords.ts';
-import { checkLength, checkLine, LIMITS } from '../values.ts';
+import { hashNewPassword, withinLimit } from '../secrets/passwords.ts';
+import { checkLine, LIMITS } from '../values.ts';
+
+/** Each may do all that those before it may. */
+export const ROLES = ['viewer', 'support', 'owner'] as const;
+export type Role = (typeof ROLES)[number];
 
 export interface Admin {
   id: number;
   name: string;
+  role: Role;
   /** The only provider whose data they see; null for all. */
   provider: string | null;
   passwordHash: string;
+  totpSecret: string | null;
+  totpStep: number | null;
   createdAt: number;
+}
+
+/** As it was typed. Without a role it is an owner, and without a provider it sees all. */
+export interface AdminForm {
+  name: string;
+  role?: string;
+  provider?: string;
 }
 
 export const MIN_ADMIN_PASSWORD = 8;
 
-export const SELECT_ADMIN = `SELECT ${columns<Admin>('admins', ['id', 'name', 'provider', 'passwordHash', 'createdAt'])} FROM admins`;
+export const SELECT_ADMIN = `SELECT ${columns<Admin>('admins', ['id', 'name', 'role', 'provider', 'passwordHash', 'totpSecret', 'totpStep', 'createdAt'])} FROM admins`;
+
+export const actorOf = ({ name }: Admin): string => `console ${name}`;
 
 export function listAdmins(db: Database): Admin[] {
   return db.all<Admin>(`${SELECT_ADMIN} ORDER BY name_key`);
@@ -37,47 +53,73 @@ export function adminByName(db: Database, name: string): Admin | undefined {
   return db.get<Admin>(`${SELECT_ADMIN} WHERE name_key = ?`, fold(name.trim()));
 }
 
+export function adminById(db: Database, id: number): Admin | undefined {
+  return db.get<Admin>(`${SELECT_ADMIN} WHERE id = ?`, id);
+}
+
 export function hashAdminPassword(password: string): Promise<string> {
   return hashNewPassword({ ClientPasswordLength: MIN_ADMIN_PASSWORD }, password);
 }
 
-export function checkNewAdmin(
-  { db, config }: Registry,
-  text: string,
-  providerCode?: string,
-): Pick<Admin, 'name' | 'provider'> {
-  const name = checkLine('the name', text, LIMITS.name);
-  if (name === '') throw new Refusal('invalidRequest', 'the name is missing');
-  if (adminByName(db, name)) throw new Refusal('usernameTaken', 'a console account has that name already');
-  return { name, provider: providerCode === undefined ? null : providerByCode(config, providerCode).code };
+function checkRights({ config }: Registry, form: Omit<AdminForm, 'name'>): Pick<Admin, 'role' | 'provider'> {
+  const role = ROLES.find((known) => known === (form.role ?? 'owner').toLowerCase());
+  if (!role) throw new Refusal('invalidRequest', `the role must be ${alternatives(ROLES)}`);
+  return { role, provider: form.provider === undefined ? null : providerByCode(config, form.provider).code };
 }
 
-export function addAdmin(
-  registry: Registry,
-  actor: string,
-  text: string,
-  passwordHash: string,
-  providerCode?: string,
-): Admin {
-  const values = { ...checkNewAdmin(registry, text, providerCode), passwordHash, createdAt: registry.now() };
-  const admin = { ...values, id: registry.db.insert('admins', { ...values, nameKey: fold(values.name) }) };
-  note(registry, actor, 'admin.added', admin);
+export function checkNewAdmin(registry: Registry, form: AdminForm): Pick<Admin, 'name' | 'role' | 'provider'> {
+  const name = checkLine('the name', form.name, LIMITS.name);
+  if (name === '') throw new Refusal('invalidRequest', 'the name is missing');
+  if (adminByName(registry.db, name)) throw new Refusal('usernameTaken', 'a console account has that name already');
+  return { name, ...checkRights(registry, form) };
+}
+
+export function addAdmin(registry: Registry, actor: string, form: AdminForm, passwordHash: string): Admin {
+  const values = { ...checkNewAdmin(registry, form), passwordHash, createdAt: registry.now() };
+  const admin = adminById(
+    registry.db,
+    registry.db.insert('admins', { ...values, nameKey: fold(values.name) }),
+  ) as Admin;
+  noteAdmin(registry, actor, 'admin.added', admin, { role: admin.role });
   return admin;
 }
 
-/** Signs the account out everywhere, and lifts the console's locks, so that this is the way back in. */
+export function setRights(registry: Registry, actor: string, admin: Admin, form: Omit<AdminForm, 'name'>): void {
+  const previous = { role: admin.role, provider: admin.provider ?? 'all' };
+  registry.db.update('admins', admin, checkRights(registry, form));
+  noteAdmin(registry, actor, 'admin.changed', admin, { role: admin.role }, previous);
+}
+
+/** Signs the account out everywhere. */
 export function setAdminPassword(registry: Registry, actor: string, admin: Admin, passwordHash: string): void {
   registry.db.update('admins', admin, { passwordHash });
   registry.db.run('DELETE FROM admin_sessions WHERE admin_id = ?', admin.id);
-  registry.db.run("DELETE FROM failed_attempts WHERE subject GLOB 'console:*'");
-  note(registry, actor, 'admin.password_changed', admin);
+  registry.db.run('DELETE FROM failed_attempts WHERE subject = ?', nameSubject(admin.name));
+  noteAdmin(registry, actor, 'admin.password_changed', admin);
+}
+
+/** For the command line, which is the way back in. */
+export function liftSignInLocks({ db }: Registry): void {
+  db.run("DELETE FROM failed_attempts WHERE subject GLOB 'console:*'");
 }
 
 /** Its sessions go with it. */
 export function removeAdmin(registry: Registry, actor: string, admin: Admin): void {
   registry.db.run('DELETE FROM admins WHERE id = ?', admin.id);
-  note(registry, actor, 'admin.removed', admin);
+  noteAdmin(registry, actor, 'admin.removed', admin);
 }
+
+/** Makes a change, unless it would leave the console without an owner, or without one of the whole server. */
+export function keepingAnOwner({ db }: Registry, change: () => void): void {
+  const sql = "SELECT (count(*) > 0) + (count(*) > count(provider)) FROM admins WHERE role = 'owner'";
+  const before = db.value<number>(sql) ?? 0;
+  change();
+  if ((db.value<number>(sql) ?? 0) < before)
+    throw new Refusal('invalidRequest', 'this is the last owner; make another account an owner first');
+}
+
+/** Hashed, because people type their password into the name field. */
+const nameSubject = (name: string): string => `console:${hash('sha256', fold(tidy(name)))}`;
 
 /** Throttled by name and by address. An unknown name is treated exactly like a wrong password. */
 export async function authenticate(
@@ -87,11 +129,9 @@ export async function authenticate(
   address: string,
 ): Promise<Admin> {
   const admin = adminByName(registry.db, name);
-  // Hashed, because people type their password into the name field.
-  const byName = { subject: `console:${hash('sha256', fold(name.trim()))}`, attempts: 10, seconds: 300 };
+  const byName = { subject: nameSubject(name), attempts: 10, seconds: 300 };
   const byAddress = { subject: `console:${address}`, attempts: 30, seconds: 300 };
-  const isRight = (): Promise<boolean> =>
-    matchesHash(checkLength('the password', password, LIMITS.password), admin?.passwordHash ?? null);
+  const isRight = (): Promise<boolean> => matchesHash(withinLimit(password), admin?.passwordHash ?? null);
   const right = await attempt(registry, byAddress, 'passwordLocked', () =>
     attempt(registry, byName, 'passwordLocked', isRight),
   );
@@ -99,9 +139,14 @@ export async function authenticate(
   return admin;
 }
 
-/** Under no provider, so that no confined admin sees it. */
-function note(registry: Registry, actor: string, type: EventType, { name, provider }: Admin): void {
-  record(scopeOf(registry, providerOf(registry.config, ''), actor), type, {
-    details: { admin: name, provider: provider ?? 'all' },
-  });
+export function noteAdmin(
+  registry: Registry,
+  actor: string,
+  type: EventType,
+  admin: Admin,
+  more?: Details,
+  previous?: Details,
+): void {
+  const details = { admin: admin.name, provider: admin.provider ?? 'all', ...more };
+  recordForServer(registry, actor, type, { details, previous });
 }

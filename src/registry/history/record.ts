@@ -1,6 +1,7 @@
+import { providerOf } from '../../config/config.ts';
 import { flag } from '../../db/database.ts';
 import { queueWebhooks } from '../../delivery/webhooks/queue.ts';
-import type { Scope } from '../scope.ts';
+import { type Registry, type Scope, scopeOf } from '../scope.ts';
 
 /** Every kind of change, with its meaning. */
 export const EVENTS = {
@@ -46,7 +47,18 @@ export const EVENTS = {
   'mail.requested': 'A template was sent with `sendtemplatemail`.',
 } as const;
 
-export type EventType = keyof typeof EVENTS;
+/** These enter the history, but go to no webhook. */
+export const AUDIT_EVENTS = {
+  'admin.signed_in': 'Someone signed in to the console.',
+  'admin.signed_out': 'Someone signed out, or ended one of their sessions.',
+  'admin.changed': 'A console account has another role or provider.',
+  'admin.second_factor_added': 'A console account has a second factor.',
+  'admin.second_factor_removed': 'A console account no longer has one.',
+  'data.exported': 'The data, a list, or all about one user was exported.',
+  'data.downloaded': 'A backup was downloaded.',
+} as const;
+
+export type EventType = keyof typeof EVENTS | keyof typeof AUDIT_EVENTS;
 
 export type Details = Record<string, string | number | number[] | boolean | null | undefined>;
 
@@ -56,16 +68,19 @@ export interface Event {
   changeId?: string;
   /** Erased with `user`, so it must describe no other person. A licence's are kept, and must describe none. */
   details?: Details;
+  /** The values that `details` replace. Only the history keeps them. */
+  previous?: Details;
 }
 
 /** What a provider is told in place of an actor who acted for another. */
 export const FOREIGN_ACTOR = 'another provider';
 
-const INSERT = `INSERT INTO history (at, provider, type, actor, is_foreign, user_id, previous_id, license_id, change_id, details)
-  VALUES (?, ?, ?, ?, ?, ?, (SELECT last_entry_id FROM users WHERE id = ?), ?, ?, ?)`;
+const INSERT = `INSERT INTO history (at, provider, type, actor, is_foreign, user_id, previous_id, license_id, change_id, details, previous)
+  VALUES (?, ?, ?, ?, ?, ?, (SELECT last_entry_id FROM users WHERE id = ?), ?, ?, ?, ?)`;
 
 /** Enters a change into the history and queues its webhooks, in the change's own transaction. */
-export function record(scope: Scope, type: EventType, { user, license, changeId = '', details = {} }: Event): void {
+export function record(scope: Scope, type: EventType, event: Event): void {
+  const { user, license, changeId = '', details = {}, previous } = event;
   const { db, config, actor } = scope;
   const [at, provider] = [scope.now(), license?.provider ?? scope.provider.code];
   const userId = user?.id ?? null;
@@ -82,9 +97,10 @@ export function record(scope: Scope, type: EventType, { user, license, changeId 
     license?.id ?? null,
     changeId,
     JSON.stringify(details),
+    previous ? JSON.stringify(previous) : null,
   );
   if (user) db.run('UPDATE users SET last_entry_id = last_insert_rowid() WHERE id = ?', user.id);
-  if (config.webhooks.length === 0) return;
+  if (config.webhooks.length === 0 || type in AUDIT_EVENTS) return;
   const data = {
     sequence: db.value<number>('SELECT last_insert_rowid()'),
     actor: isForeign ? FOREIGN_ACTOR : actor,
@@ -98,4 +114,9 @@ export function record(scope: Scope, type: EventType, { user, license, changeId 
     details,
   };
   queueWebhooks(db, config.webhooks, { type, at, provider, data });
+}
+
+/** Under no provider, so that no confined admin sees it. */
+export function recordForServer(registry: Registry, actor: string, type: EventType, event: Event): void {
+  record(scopeOf(registry, providerOf(registry.config, ''), actor), type, event);
 }

@@ -5,6 +5,7 @@ export interface LoggedRequest {
   at: number;
   provider: string;
   address: string;
+  keyName: string;
   command: string;
   code: number;
   reason: string;

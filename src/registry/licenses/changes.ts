@@ -20,10 +20,11 @@ interface Downgrade extends Step {
   reference?: string;
 }
 
-export function upgradeLicense(scope: Scope, license: License, { features = 0, seats = 0 }: Step, note: Note): void {
+export function upgradeLicense(scope: Scope, license: License, step: Step & { validUntil?: string }, note: Note): void {
+  const { features = 0, seats = 0, ...renewal } = step;
   if (license.status !== 'enabled') throw new Refusal('upgradeFailed', 'the licence is disabled');
   const seatLimit = license.seatLimit === 0 ? 0 : readSeats(String(license.seatLimit + seats));
-  updateLicense(scope, license, { features: license.features | features, seatLimit }, note);
+  updateLicense(scope, license, { features: license.features | features, seatLimit, ...renewal }, note);
 }
 
 export function downgradeLicense(scope: Scope, license: License, downgrade: Downgrade, note: Note): void {

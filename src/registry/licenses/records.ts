@@ -69,15 +69,17 @@ export function insertLicense(
 export function updateLicense(scope: Scope, license: License, given: Partial<License>, note: Note = {}): void {
   const changes = checked(scope, given, license);
   const before = { ...license };
-  const details: Details = {};
+  const [details, previous]: [Details, Details] = [{}, {}];
   for (const [key, value] of Object.entries(changes)) {
     if (value === license[key as keyof License]) continue;
-    details[DETAIL_NAMES[key] ?? key.toLowerCase()] = PRIVATE.includes(key) ? 'changed' : value;
+    const name = DETAIL_NAMES[key] ?? key.toLowerCase();
+    details[name] = PRIVATE.includes(key) ? 'changed' : value;
+    if (!PRIVATE.includes(key)) previous[name] = license[key as keyof License];
   }
   const reminders = 'validuntil' in details ? { remindedUntil: remindersFrom(scope, changes.validUntil) } : {};
   scope.db.update<License>('licenses', license, { ...changes, ...reminders });
   const user = userById(scope.db, license.ownerId ?? before.ownerId);
-  record(scope, 'license.changed', { license, user, changeId: note.changeId, details });
+  record(scope, 'license.changed', { license, user, changeId: note.changeId, details, previous });
   if (!note.sendMail) return;
   const news = newsOf(before, license);
   mailHolder(scope, news === 'is taken away' ? before : license, 'web-licensechanged', {}, news);

@@ -1,4 +1,4 @@
-import type { Config, Provider } from '../../config/config.ts';
+import type { Config, Key, Provider } from '../../config/config.ts';
 import { Refusal } from '../refusal.ts';
 
 export function providerByCode(config: Config, code: string): Provider {
@@ -7,11 +7,23 @@ export function providerByCode(config: Config, code: string): Provider {
   return provider;
 }
 
+/** Who is calling. A peer has the default provider's settings, and may only look users up. */
+export interface Caller {
+  provider: Provider;
+  key?: Key;
+  isPeer?: boolean;
+}
+
+export function requireCommandAllowed({ key }: Caller, command: string): void {
+  if (key && !key.commands.includes('*') && !key.commands.includes(command))
+    throw new Refusal('accessDenied', `${command} is not in commands of the key ${key.name}`);
+}
+
 /** The caller itself, unless it names another provider and may do so. */
-export function actingProvider(config: Config, caller: Provider, distributor: string): Provider {
-  if (distributor === '') return caller;
+export function actingProvider(config: Config, caller: Caller, distributor: string): Provider {
+  if (distributor === '') return caller.provider;
   const named = providerByCode(config, distributor);
-  if (named.code === caller.code) return caller;
+  if (named.code === caller.provider.code) return caller.provider;
   requireDefaultProvider(config, caller, 'name another in <distributor>');
   if (!config.settings.APIAllowSettingDistributor) {
     throw new Refusal('accessDenied', 'naming another provider in <distributor> needs APIAllowSettingDistributor');
@@ -19,8 +31,10 @@ export function actingProvider(config: Config, caller: Provider, distributor: st
   return named;
 }
 
-export function requireDefaultProvider(config: Config, caller: Provider, deed: string): Provider {
-  if (caller.code !== config.defaultProvider.code)
+export function requireDefaultProvider(config: Config, { provider, key }: Caller, deed: string): Provider {
+  if (key && !key.act_for_others)
+    throw new Refusal('accessDenied', `the key ${key.name} may not ${deed}, because its act_for_others is false`);
+  if (provider.code !== config.defaultProvider.code)
     throw new Refusal('accessDenied', `only the default provider may ${deed}`);
-  return caller;
+  return provider;
 }

@@ -1,9 +1,11 @@
 import type { Database } from '../../db/database.ts';
 import { ENTRY_COLUMNS, type Entry } from '../../delivery/outbox.ts';
+import { DAY } from '../../runtime/time.ts';
 import { ENTRIES_OF_USER } from '../history/chain.ts';
 import { FOREIGN_ACTOR } from '../history/record.ts';
 import type { LoggedRequest } from '../history/requests.ts';
-import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page.ts';
+import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
+import { containing } from './search.ts';
 
 export interface HistoryEntry {
   id: number;
@@ -13,6 +15,7 @@ export interface HistoryEntry {
   actor: string;
   changeId: string;
   details: string;
+  previous: string | null;
   userId: number | null;
   /** Null once the user is removed. */
   username: string | null;
@@ -21,67 +24,112 @@ export interface HistoryEntry {
   key: string | null;
 }
 
-export function listHistory(
-  db: Database,
-  filter: Window & { userId?: number; licenseId?: number },
-): Promise<Page<HistoryEntry>> {
-  const { userId, licenseId } = filter;
-  const isHidden = filter.provider === null ? 'false' : 'is_foreign';
-  const select = `SELECT history.id, at, history.provider, history.type, details,
-      iif(${isHidden}, '${FOREIGN_ACTOR}', actor) AS actor, iif(${isHidden}, '', change_id) AS changeId,
-      user_id AS userId, username, users.provider AS userProvider, license_id AS licenseId, key
-    FROM history LEFT JOIN users ON users.id = user_id LEFT JOIN licenses ON licenses.id = license_id`;
-  const ofOwner = ofProvider(userId || licenseId ? '+history.provider' : 'history.provider', filter);
-  return fetchPage(
-    db,
-    filter,
-    pageQuery(
-      select,
-      'history.id',
-      [ofOwner, userId && [`history.id IN (${ENTRIES_OF_USER})`, userId], licenseId && ['license_id = ?', licenseId]],
-      filter,
-    ),
-  );
+export interface HistoryFilter extends Pick<Window, 'provider'> {
+  userId?: number;
+  licenseId?: number;
+  /** Days, as YYYY-MM-DD. */
+  from?: string;
+  to?: string;
+  /** Any part of it. */
+  actor?: string;
+  /** A type, or what comes before its dot. */
+  kind?: string;
 }
 
-export interface OutboxFilter extends Window {
+export function historyListing(filter: HistoryFilter): Listing<HistoryEntry> {
+  const { userId, licenseId, from, to, kind } = filter;
+  const isHidden = filter.provider === null ? 'false' : 'is_foreign';
+  const [actor, changeId] = [`iif(${isHidden}, '${FOREIGN_ACTOR}', actor)`, `iif(${isHidden}, '', change_id)`];
+  return {
+    from: 'history',
+    joins: 'LEFT JOIN users ON users.id = user_id LEFT JOIN licenses ON licenses.id = license_id',
+    id: 'history.id',
+    columns: `history.id, at, history.provider, history.type, details, previous, ${actor} AS actor,
+      ${changeId} AS changeId, user_id AS userId, username, users.provider AS userProvider, license_id AS licenseId, key`,
+    conditions: [
+      ofProvider(userId || licenseId ? '+history.provider' : 'history.provider', filter),
+      userId && [`history.id IN (${ENTRIES_OF_USER})`, userId],
+      licenseId && ['license_id = ?', licenseId],
+      from && ['at >= ?', Date.parse(from)],
+      to && ['at < ?', Date.parse(to) + DAY],
+      filter.actor && containing([actor], filter.actor),
+      kind && ["instr(history.type || '.', ?) = 1", `${kind}.`],
+    ],
+    sorts: { change: 'history.type', actor, time: 'history.id' },
+    csv: {
+      Time: timeIn('at'),
+      Distributor: 'history.provider',
+      Change: 'history.type',
+      By: actor,
+      UserName: 'username',
+      Key: 'key',
+      Old: 'previous',
+      New: 'details',
+      ChangeID: changeId,
+    },
+  };
+}
+
+export interface OutboxFilter extends Pick<Window, 'provider'> {
   kind: Entry['kind'];
   status?: string;
   userId?: number;
   /** Only what was queued after this entry. */
   after?: number;
+  /** A template may put a code into the subject, so its name stands there instead. */
+  hidesSubject?: boolean;
 }
 
-export function listOutbox(db: Database, filter: OutboxFilter): Promise<Page<Entry>> {
+export function outboxListing(filter: OutboxFilter): Listing<Entry> {
   const { kind, status, userId, after } = filter;
-  const query = pageQuery(
-    `SELECT ${ENTRY_COLUMNS.replace('outbox.body', "''")} FROM outbox`,
-    'id',
-    [
+  const subject = filter.hidesSubject ? 'outbox.topic' : 'outbox.subject';
+  return {
+    from: 'outbox',
+    id: 'id',
+    columns: ENTRY_COLUMNS.replace('outbox.body', "''").replace('outbox.subject', subject),
+    conditions: [
       [`${userId ? '+' : ''}kind = ?`, kind],
       status && ['status = ?', status],
       userId && ['user_id = ?', userId],
       after && ['id > ?', after],
       ofProvider('provider', filter),
     ],
-    filter,
-  );
-  return fetchPage(db, filter, query);
+    sorts: { topic: kind === 'mail' ? subject : 'topic', status: 'status', time: 'id' },
+    csv: {
+      Queued: timeIn('created_at'),
+      Distributor: 'provider',
+      ...(kind === 'mail' ? { To: 'recipient', Subject: subject } : { Event: 'topic' }),
+      Status: 'status',
+      Attempts: 'attempts',
+    },
+  };
 }
 
 export function newestOutboxId(db: Database): number {
   return db.value<number>('SELECT max(id) FROM outbox') ?? 0;
 }
 
-export function listRequests(db: Database, filter: Window & { onlyRefused: boolean }): Promise<Page<LoggedRequest>> {
-  const select = 'SELECT id, at, provider, address, command, code, reason FROM request_log';
-  return fetchPage(
-    db,
-    filter,
-    pageQuery(select, 'id', [ofProvider('provider', filter), filter.onlyRefused && ['code <> 0']], filter),
-  );
+const REQUEST_COLUMNS = 'id, at, provider, address, key_name AS keyName, command, code, reason';
+
+export function requestListing(filter: Pick<Window, 'provider'> & { onlyRefused: boolean }): Listing<LoggedRequest> {
+  return {
+    from: 'request_log',
+    id: 'id',
+    columns: REQUEST_COLUMNS,
+    conditions: [ofProvider('provider', filter), filter.onlyRefused && ['code <> 0']],
+    sorts: { command: 'command', result: 'code', address: 'address', time: 'id' },
+    csv: {
+      Time: timeIn('at'),
+      Distributor: 'provider',
+      From: 'address',
+      Key: 'key_name',
+      Command: 'command',
+      Code: 'code',
+      Reason: 'reason',
+    },
+  };
 }
 
 export function requestById(db: Database, id: number): LoggedRequest | undefined {
-  return db.get<LoggedRequest>('SELECT * FROM request_log WHERE id = ?', id);
+  return db.get<LoggedRequest>(`SELECT ${REQUEST_COLUMNS}, request, reply FROM request_log WHERE id = ?`, id);
 }

@@ -1,19 +1,21 @@
-import { type Condition, type Conditions, where } from '../../db/conditions.ts';
-import type { Database } from '../../db/database.ts';
+import { anyOf, type Condition, where } from '../../db/conditions.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
-import { fold } from '../../text/fold.ts';
 import { LICENSE_COLUMNS, type License } from '../licenses/license.ts';
 import type { SeatKind } from '../licenses/seats.ts';
 import type { Registry, Scope } from '../scope.ts';
-import { startingWith } from '../users/patterns.ts';
-import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page.ts';
+import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
+import { among, candidates, containing } from './search.ts';
+import { holdsAddress, userCandidates } from './users.ts';
 
 export type ListedLicense = License & { owner: string | null; ownerProvider: string | null };
 
 export interface LicenseFilter extends Window {
-  /** The start of a key or of the owner's name; or a whole reference, or owner's address. */
+  /** Any part of a key, reference or contract, or of the owner's name or address. */
   text: string;
   kind: string;
+  /** The last day is on or between these. Each is YYYY-MM-DD, or empty. */
+  from: string;
+  to: string;
 }
 
 export interface Seat {
@@ -27,8 +29,8 @@ export interface Seat {
 
 export const EXPIRY_HORIZON_DAYS = 30;
 
-const SELECT = `SELECT ${LICENSE_COLUMNS}, username AS owner, users.provider AS ownerProvider
-  FROM licenses LEFT JOIN users ON users.id = owner_id`;
+const COLUMNS = `${LICENSE_COLUMNS}, username AS owner, users.provider AS ownerProvider`;
+const WITH_OWNER = 'LEFT JOIN users ON users.id = owner_id';
 
 function ofKind(kind: string, now: number): Condition | undefined {
   const [today, horizon] = [isoDay(now), isoDay(now + EXPIRY_HORIZON_DAYS * DAY)];
@@ -40,41 +42,93 @@ function ofKind(kind: string, now: number): Condition | undefined {
     : undefined;
 }
 
-export function listLicenses({ db, now }: Registry, filter: LicenseFilter): Promise<Page<ListedLicense>> {
-  const { text, kind } = filter;
+export async function licenseListing(registry: Registry, filter: LicenseFilter): Promise<Listing<ListedLicense>> {
+  const { text, kind, from, to, sort } = filter;
+  const now = registry.now();
   // A + keeps SQLite from choosing that column's index over a better one.
-  const common: Conditions = [
-    ofProvider(text || kind ? '+licenses.provider' : 'licenses.provider', filter),
-    ofKind(kind, now()),
+  const hasBetter = text || kind || from || to || sort;
+  return {
+    from: 'licenses',
+    joins: WITH_OWNER,
+    id: kind.startsWith('expir') && !sort ? '+licenses.id' : 'licenses.id',
+    columns: COLUMNS,
+    conditions: [
+      ...(text ? await matchingText(registry, filter) : []),
+      ofProvider(hasBetter ? '+licenses.provider' : 'licenses.provider', filter),
+      ofKind(kind, now),
+      (from || to) && ['valid_until BETWEEN ? AND ?', from, to || '9999'],
+      // A deleted licence does not end any more.
+      (from || to) && kind !== 'deleted' && ["+licenses.status <> 'deleted'"],
+    ],
+    sorts: {
+      key: 'key COLLATE NOCASE',
+      owner: { by: 'username_key', filled: 'username_key IS NOT NULL' },
+      features: 'features',
+      seats: 'used',
+      end: { by: 'valid_until', filled: 'valid_until IS NOT NULL' },
+      status: 'licenses.status',
+    },
+    csv: {
+      Key: 'key',
+      Owner: 'username',
+      Distributor: 'licenses.provider',
+      Product: 'product',
+      Type: 'type_name(type)',
+      Features: 'feature_text(features)',
+      Limit: 'seat_limit',
+      Used: 'used',
+      ValidUntil: 'valid_until',
+      Status: `iif(licenses.status = 'enabled' AND valid_until < '${isoDay(now)}', 'expired', licenses.status)`,
+      Reference: 'licenses.reference',
+      Contract: 'contract',
+      Email: 'licenses.email',
+    },
+  };
+}
+
+async function matchingText(registry: Registry, filter: LicenseFilter): Promise<(Condition | undefined)[]> {
+  const { text } = filter;
+  const [own, owners] = await Promise.all([
+    candidates(registry.db, 'licenses', [text]),
+    userCandidates(registry, text),
+  ]);
+  // The address of an owner who has moved to another provider is not ours to search.
+  const [isOurs, ...provider] = ofProvider('+users.provider', filter) ?? ['1'];
+  const [byAddress, ...forms] = holdsAddress(text);
+  const [byOwner, ...parameters] = anyOf([
+    containing(['username_key'], text),
+    [`${isOurs} AND (${byAddress})`, ...provider, ...forms],
+  ]);
+  return [
+    own && owners ? anyOf([among('licenses.id', own), among('owner_id', owners)]) : undefined,
+    anyOf([
+      containing(['key', 'licenses.reference', 'contract'], text),
+      [`EXISTS (SELECT 1 FROM users WHERE users.id = owner_id AND (${byOwner}))`, ...parameters],
+    ]),
   ];
-  const id = text || kind.startsWith('expir') ? '+licenses.id' : 'licenses.id';
-  const ownUsers = ofProvider('+provider', filter) ?? ['1'];
-  const [byName, ...name] = startingWith('username_key', fold(text));
-  const searches: Conditions = text
-    ? [
-        startingWith('key', text.toUpperCase()),
-        ["licenses.reference = ? AND licenses.reference <> ''", text],
-        [`owner_id IN (SELECT id FROM users WHERE ${byName})`, ...name],
-        [`owner_id IN (SELECT id FROM users WHERE email_key = ? AND ${ownUsers[0]})`, fold(text), ...ownUsers.slice(1)],
-      ]
-    : [undefined];
-  return fetchPage(db, filter, ...searches.map((search) => pageQuery(SELECT, id, [search, ...common], filter)));
 }
 
 export function expiringLicenses({ db, now }: Registry, provider: string | null): ListedLicense[] {
   const conditions = [ofKind('expiring', now()), ofProvider('+licenses.provider', { provider })];
-  const { sql, parameters } = where(SELECT, conditions, 'ORDER BY valid_until LIMIT 6');
+  const { sql, parameters } = where(
+    `SELECT ${COLUMNS} FROM licenses ${WITH_OWNER}`,
+    conditions,
+    'ORDER BY valid_until LIMIT 6',
+  );
   return db.all<ListedLicense>(sql, ...parameters);
 }
 
-export function listSeats(db: Database, license: License, window: Window): Promise<Page<Seat>> {
-  const select = `SELECT seats.id, user_id AS userId, username, provider, kind, seats.created_at AS createdAt
-    FROM seats CROSS JOIN users ON users.id = user_id`;
-  return fetchPage(
-    db,
-    window,
-    pageQuery(select, 'seats.id', [["license_id = ? AND kind <> 'vacated'", license.id]], window),
-  );
+export function seatListing(license: License): Listing<Seat> {
+  return {
+    from: 'seats',
+    joins: 'CROSS JOIN users ON users.id = user_id',
+    id: 'seats.id',
+    columns: 'seats.id, user_id AS userId, username, provider, kind, seats.created_at AS createdAt',
+    conditions: [["license_id = ? AND kind <> 'vacated'", license.id]],
+    count: license.used,
+    sorts: { name: 'username_key', since: 'seats.id' },
+    csv: { UserName: 'username', Seat: 'kind', Since: timeIn('seats.created_at') },
+  };
 }
 
 /**

@@ -1,6 +1,7 @@
-import type { Condition } from '../../db/conditions.ts';
+import { type Condition, folded } from '../../db/conditions.ts';
 import type { Database } from '../../db/database.ts';
 import { candidatesQuery } from '../../db/search-index.ts';
+import { fold } from '../../text/fold.ts';
 
 /** With more, reading the whole table is as quick and needs no memory. */
 const MAX_CANDIDATES = 10_000;
@@ -20,4 +21,10 @@ export async function candidates(
 
 export function among(column: string, ids: string | undefined): Condition | undefined {
   return ids === undefined ? undefined : [`${column} IN (SELECT value FROM json_each(?))`, ids];
+}
+
+/** One of these columns holds the text, in any letter case. */
+export function containing(columns: string[], text: string): Condition {
+  const tests = columns.map((column) => `instr(${column.endsWith('_key') ? column : folded(column)}, ?)`);
+  return [tests.join(' OR '), ...columns.map(() => fold(text))];
 }

@@ -1,31 +1,75 @@
-import type { Conditions } from '../../db/conditions.ts';
-import type { Database } from '../../db/database.ts';
+import { anyOf, type Condition, folded } from '../../db/conditions.ts';
 import { fold } from '../../text/fold.ts';
-import { SELECT_USER, type User } from '../users/user.ts';
-import { fetchPage, ofProvider, type Page, pageQuery, type Window } from './page.ts';
-import { among, candidates } from './search.ts';
+import type { Registry } from '../scope.ts';
+import { emailKeyForms } from '../users/patterns.ts';
+import { STATUSES, USER_COLUMNS, type User } from '../users/user.ts';
+import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
+import { among, candidates, containing } from './search.ts';
+import { talliesOf } from './tallies.ts';
 
 export interface UserFilter extends Window {
-  /** Part of a name or address (the start of a name, if shorter than three characters), a reference or an authid. */
+  /** Any part of a name, address, department or reference; or a whole authid. */
   text: string;
   status: string;
+  /** A whole one, in any letter case. */
+  department: string;
 }
 
-export async function listUsers(db: Database, filter: UserFilter): Promise<Page<User>> {
-  const { text, status } = filter;
-  const key = fold(text.replaceAll('*', ''));
+export function holdsAddress(text: string): Condition {
+  return anyOf(emailKeyForms(text).map((form) => ['instr(email_key, ?)', form]));
+}
+
+/** Undefined if the search index cannot narrow them down. */
+export function userCandidates({ db }: Registry, text: string): Promise<string | undefined> {
+  // The index holds an address as `fold` leaves it, which a domain in its xn-- form is not.
+  return /xn--/i.test(text) ? Promise.resolve(undefined) : candidates(db, 'users', [text]);
+}
+
+export async function userListing(registry: Registry, filter: UserFilter): Promise<Listing<User>> {
+  const { status, department, sort } = filter;
+  const text = filter.text.replace(/^\*+|\*$/g, '');
+  const ids = text || department ? await userCandidates(registry, text || department) : undefined;
+  const withAuthId = registry.db.all<User>("SELECT id FROM users WHERE auth_id = ? AND auth_id <> ''", text);
+  const narrowed = ids && JSON.stringify([...JSON.parse(ids), ...withAuthId.map(({ id }) => id)]);
   // A + keeps SQLite from choosing that column's index over a better one.
-  const common: Conditions = [
-    ofProvider(key || (status && status !== 'activated') ? '+provider' : 'provider', filter),
-    status && [`${key ? '+' : ''}status = ?`, status],
-  ];
-  if (key === '') return fetchPage(db, filter, pageQuery(SELECT_USER, 'id', common, filter));
-  const search: Conditions = [
-    among('id', await candidates(db, 'users', [key])),
-    ['instr(username_key, ?) OR instr(email_key, ?)', key, key],
-  ];
-  const exactly = (column: string): ReturnType<typeof pageQuery> =>
-    pageQuery(SELECT_USER, '+id', [[`${column} = ? AND ${column} <> ''`, text], ...common], filter);
-  const containing = pageQuery(SELECT_USER, 'id', [...search, ...common], filter);
-  return fetchPage(db, filter, containing, exactly('reference'), exactly('auth_id'));
+  const hasBetter = Boolean(ids || sort);
+  const isRare = status !== '' && status !== 'activated';
+  const { users } = talliesOf(registry, filter.provider);
+  const counts = STATUSES.filter((name) => name === (status || name)).map((name) => users[name]);
+  return {
+    from: 'users',
+    id: 'users.id',
+    columns: USER_COLUMNS,
+    conditions: [
+      among('users.id', narrowed),
+      ofProvider(hasBetter || isRare ? '+provider' : 'provider', filter),
+      status && [`${ids || (sort && !isRare) ? '+' : ''}status = ?`, status],
+      department && [`${folded('department')} = ?`, fold(department)],
+      text &&
+        anyOf([
+          containing(['username_key', 'department', 'reference'], text),
+          holdsAddress(text),
+          ['+auth_id = ?', text],
+        ]),
+    ],
+    count: text || department ? undefined : counts.reduce((sum, count) => sum + count, 0),
+    sorts: {
+      name: 'username_key',
+      department: { by: 'department COLLATE NOCASE', filled: "department <> ''" },
+      reference: { by: 'reference', filled: "reference <> ''" },
+      provider: 'provider',
+      status: 'status',
+      created: 'created_at',
+    },
+    csv: {
+      UserName: 'username',
+      Email: 'email',
+      Distributor: 'provider',
+      ExtReference: 'reference',
+      Department: 'department',
+      Language: 'language',
+      Status: 'status',
+      Created: timeIn('created_at'),
+    },
+  };
 }

@@ -81,7 +81,7 @@ export async function matchesForeignHash(password: string, stored: string): Prom
 /** Whether a cell that should hold a password plainly holds a hash, or a mark that stands for one. */
 export function standsForPassword(text: string): boolean {
   const hashes =
-    /^(\$(2[abxy]?|argon2(id|i|d)|[1567]|y|gy|apr1|[PHS]|scrypt|pbkdf2[\w-]*)\$\S{16,}|\{[\w-]{3,20}\}\S{12,}|(pbkdf2\w*|argon2|bcrypt\w*|scrypt|sha\d+|md5)[$:]\S{16,}|\*?([\da-f]{8}){4,16})$/i;
+    /^(\$(2[abxy]?|argon2(id|i|d)|[1567]|y|gy|apr1|[PHS]|scrypt|pbkdf2[\w-]*)\$\S{16,}|\{(s?sha|s?md5|b?crypt|scrypt|pbkdf2|argon2)[\w-]*\}\S{12,}|(pbkdf2\w*|argon2|bcrypt\w*|scrypt|sha\d+|md5)[$:]\S{16,}|\*?([\da-f]{8}){4,16})$/i;
   const marks =
     /^([*•●#._?-]+|x{4,}|[<[(](hidden|redacted|unchanged|encrypted|not set|none)[>\])]|redacted|unchanged|System\.Security\.SecureString|#(NAME\?|VALUE!|REF!)|\d[.,]\d+E\+\d+)$/i;
   return hashes.test(text) || marks.test(text);

@@ -1,4 +1,4 @@
-import type { Database } from '../../db/database.ts';
+import type { Database, Flag } from '../../db/database.ts';
 import { SECOND } from '../../runtime/time.ts';
 import { counted } from '../../text/words.ts';
 import { type Reason, Refusal } from '../refusal.ts';
@@ -36,6 +36,13 @@ export function lockedUntil({ db, now }: Registry, { subject, attempts, seconds 
   return (db.value<number>(sql, subject, last - seconds * SECOND) ?? 0) >= attempts
     ? last + seconds * SECOND
     : undefined;
+}
+
+/** Newest first. They are kept for about a day. */
+export function recentWrongTries({ db }: Registry, lock: Lock): { at: number; isTemporary: Flag }[] {
+  const sql =
+    'SELECT at, subject <> ? AS isTemporary FROM failed_attempts WHERE subject IN (?, ?) ORDER BY at DESC LIMIT 20';
+  return db.all(sql, lock.subject, lock.subject, temporaryLock(lock).subject);
 }
 
 export function unlock({ db }: Registry, lock: Lock): void {

@@ -31,7 +31,10 @@ export function eraseTraces({ db, provider, now }: Scope, user: User): void {
     .map(({ address }) => address);
   const names = [user.email, ...formerAddresses, user.username];
   const references = [user.reference, user.authId].filter(Boolean);
-  db.run(`UPDATE history SET details = '{}' WHERE id IN (${ENTRIES_OF_USER}) AND license_id IS NULL`, user.id);
+  db.run(
+    `UPDATE history SET details = '{}', previous = NULL WHERE id IN (${ENTRIES_OF_USER}) AND license_id IS NULL`,
+    user.id,
+  );
   // Mail to their address that is filed under nobody or somebody else, unless that user shares the address.
   const strayMail = `DELETE FROM outbox WHERE recipient_key = ? AND +provider = ?
     AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;

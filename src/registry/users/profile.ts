@@ -30,6 +30,8 @@ export function setCapability(scope: Scope, user: User, capability: Capability, 
 
 function change<Key extends keyof User>(scope: Scope, user: User, key: Key, value: User[Key]): void {
   if (user[key] === value) return;
+  const name = key.toLowerCase();
+  const previous = { [name]: user[key] };
   scope.db.update<User>('users', user, { [key]: value });
-  record(scope, 'user.changed', { user, details: { [key.toLowerCase()]: value } });
+  record(scope, 'user.changed', { user, details: { [name]: value }, previous });
 }

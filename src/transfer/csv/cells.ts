@@ -6,7 +6,7 @@ import { stringify } from 'csv-stringify/sync';
 const NEEDS_GUARD = /^'*([=+\-@\t\r]|X'[\da-fA-F]+'$)/;
 
 export function csvLine(cells: (string | number | null)[], delimiter = ','): string {
-  const guarded = cells.map((cell) => (NEEDS_GUARD.test(`${cell}`) ? `'${cell}` : cell));
+  const guarded = cells.map((cell) => (typeof cell === 'string' && NEEDS_GUARD.test(cell) ? `'${cell}` : cell));
   // Quoted at either separator: a spreadsheet that splits at the other must not find a formula behind it.
   return stringify([guarded], { eof: false, delimiter, quoted_match: /[,;]/ });
 }

@@ -1,4 +1,5 @@
 // The two files that csv/import.ts reads. They hold no secrets. The byte-order mark tells Excel that they are UTF-8.
+import type { Query } from '../../db/conditions.ts';
 import type { Connection } from '../../db/connection.ts';
 import { featureText, TYPES } from '../../registry/licenses/terms.ts';
 import { csvLine } from './cells.ts';
@@ -9,7 +10,7 @@ const LICENSES = `SELECT key, (SELECT username FROM users WHERE id = owner_id), 
     valid_until, status, reference, contract, email, language, iif(is_default, 'true', 'false'), (
       SELECT group_concat(username, ',' ORDER BY seats.id) FROM seats CROSS JOIN users ON users.id = user_id
       WHERE license_id = licenses.id AND kind <> 'vacated'
-    ) FROM licenses WHERE +provider = coalesce(?, provider) ORDER BY id`;
+    ), datetime(created_at / 1000, 'unixepoch') FROM licenses WHERE +provider = coalesce(?, provider) ORDER BY id`;
 
 function rowsOf(connection: Connection, sql: string, provider: string | undefined): Iterable<(string | number)[]> {
   return connection
@@ -24,9 +25,19 @@ export function* userLines(connection: Connection, provider: string | undefined)
 }
 
 export function* licenseLines(connection: Connection, provider: string | undefined): Generator<string> {
-  yield '\ufeffKey;Owner;Product;Type;Features;Limit;ValidUntil;Status;Reference;Contract;Email;Language;Default;Seats';
+  yield '\ufeffKey;Owner;Product;Type;Features;Limit;ValidUntil;Status;Reference;Contract;Email;Language;Default;Seats;Created';
   for (const cells of rowsOf(connection, LICENSES, provider)) {
     const [type, features] = [TYPES[Number(cells[3])] ?? '', featureText(Number(cells[4]))];
     yield csvLine(cells.with(3, type).with(4, features), ';');
+  }
+}
+
+/** One of the console's lists. */
+export function* listLines(connection: Connection, headings: string[], queries: Query[]): Generator<string> {
+  connection.function('type_name', (type) => TYPES[Number(type)] ?? '');
+  connection.function('feature_text', (features) => featureText(Number(features)));
+  yield `\ufeff${csvLine(headings)}`;
+  for (const { sql, parameters } of queries) {
+    for (const cells of connection.prepare<unknown[], string[]>(sql).raw().iterate(parameters)) yield csvLine(cells);
   }
 }

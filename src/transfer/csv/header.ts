@@ -45,12 +45,11 @@ export function findHeader(lines: string[], mapping: Mapping = []): Header {
   for (const reading of readings(lines)) {
     const { names, line, delimiter } = reading;
     const meanings = (kind: FileKind): Meaning[] => names.map((name) => meaningIn(kind, name, chosen));
-    const has = (kind: FileKind, ...columns: Column[]): boolean =>
-      meanings(kind).some((meaning) => meaning && columns.includes(meaning.column));
-    const isLicenses = has('licenses', 'Key') && has('licenses', ...LICENSE_MARKS) && !has('users', 'UserName');
-    const kind = isLicenses ? 'licenses' : 'users';
+    const headingOf: HeadingOf = (kind, ...columns) =>
+      names[meanings(kind).findIndex((meaning) => meaning && columns.includes(meaning.column))];
+    const kind = kindOf(headingOf);
     const found = meanings(kind);
-    if (!isLicenses && !has(kind, 'Email')) {
+    if (kind === 'users' && !headingOf(kind, 'Email')) {
       // Microsoft 365 calls the address the user name.
       const position = found.findIndex((meaning) => meaning?.column === 'UserName');
       const firstRow = cellsOf(lines.slice(line).find((text) => text.trim() !== '') ?? '', delimiter);
@@ -69,6 +68,19 @@ export function findHeader(lines: string[], mapping: Mapping = []): Header {
 }
 
 type Meaning = ReturnType<typeof meaningOf>;
+/** The first heading that stands for one of these columns. */
+type HeadingOf = (kind: FileKind, ...columns: Column[]) => string | undefined;
+
+/** A licence file that is taken for users would overwrite their addresses, so doubt is an error. */
+function kindOf(headingOf: HeadingOf): FileKind {
+  const [key, mark] = [headingOf('licenses', 'Key'), headingOf('licenses', ...LICENSE_MARKS)];
+  const [name, email] = [headingOf('users', 'UserName'), headingOf('users', 'Email')];
+  if (!key || (name && !mark)) return 'users';
+  if (!name && (mark || !email)) return 'licenses';
+  throw new Failure(
+    `With the columns ${key} and ${name ?? email}, this could be a file of users or of licences. For users, add --map "${key}=". For licences, add --map "${name ?? email}=Owner".`,
+  );
+}
 
 function meaningIn(kind: FileKind, name: string, chosen: Map<string, string>): Meaning {
   const choice = chosen.get(plainHeading(name) || name);

@@ -50,7 +50,9 @@ export async function importCsv(job: CsvJob, progress: Progress = SILENT): Promi
     const importer: Importer<Cells, unknown> = (csv.header.kind === 'users' ? userImporter : licenseImporter)(context);
     const report = await check(csv, importer, staging, progress);
     if (!job.encoding && csv.encoding === 'windows-1252')
-      report.notes.unshift('The file is not UTF-8, and was read as Windows-1252. --encoding names another.');
+      report.notes.unshift(
+        `The file is not UTF-8, and was read as Windows-1252${accentedSample(csv)}. --encoding names another.`,
+      );
     if (job.dryRun || report.problems.length > 0) return report;
     await staging.hashPasswords(progress);
     db.writeAlone(() => write(importer, staging, progress));
@@ -58,6 +60,15 @@ export async function importCsv(job: CsvJob, progress: Progress = SILENT): Promi
   } finally {
     await db.close();
   }
+}
+
+/** So that the operator can see whether the encoding was guessed rightly. */
+function accentedSample(csv: CsvFile): string {
+  for (const { cells } of csv.rows()) {
+    const text = Object.values({ ...cells, Password: '' }).find((cell) => /[^\0-\x7f]/.test(cell));
+    if (text) return `, which gives ${JSON.stringify(text.slice(0, 60))}`;
+  }
+  return '';
 }
 
 function headingIn({ header }: CsvFile, column: Column): string {

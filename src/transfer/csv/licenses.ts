@@ -80,6 +80,8 @@ function existingLicense({ db, provider }: Scope, key: string): License | undefi
   if (!/^[ -~]+$/.test(checkLine('the key', key, LIMITS.name)))
     refuse(`a key may hold only ASCII characters${invisibleCharacterIn(key)}`);
   if (/^\d[.,]\d+E\+\d+$/.test(key)) refuse('a spreadsheet has shortened this key; format the column as text');
+  if (/^((grand |sub)?totals?|sum|summe|gesamt\w*)\b\W*$|^\W+$/i.test(key))
+    refuse('this is not a key; remove the row with the totals, and anything else below the table');
   const license = licenseByKey(db, key);
   return license && license.provider !== provider.code ? refuse("that key is another provider's") : license;
 }

@@ -114,13 +114,27 @@ function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> |
     verdict.remarks.push('with a number that a spreadsheet seems to have shortened. Format that column as text.');
   judgeStatus(context, cells, user, verdict, plan);
   const judged = judgePassword(context, cells, user, verdict);
-  if (context.invite && !user && !verdict.makeHash) {
-    const isActive = (plan.status ?? 'activated') === 'activated';
-    verdict.remarks.push(
-      isActive ? 'with a user who is invited by mail.' : 'with a user who is not active, and so not invited.',
-    );
-  }
+  judgeFirstLogin(context, user, isNamed, verdict, plan);
   return judged ? judged.then(() => verdict) : verdict;
+}
+
+function judgeFirstLogin(
+  { scope, invite }: RowContext,
+  user: User | undefined,
+  isNamed: boolean,
+  { remarks, faults, makeHash }: Verdict<Plan>,
+  { status = 'activated' }: Plan,
+): void {
+  const isInvited = invite && !makeHash && !user?.passwordHash;
+  if (!user && !isNamed && !scope.provider.USE_EMAIL_AS_REFERENCE) {
+    const advice = 'can log in by address only with USE_EMAIL_AS_REFERENCE = true';
+    if (isInvited) faults.push(['Email', `a user without a name ${advice}; set that before you invite`]);
+    else remarks.push(`with a user who has no name, and ${advice}.`);
+  }
+  if (!isInvited) return;
+  if (user) remarks.push('with a user who exists, and so is not invited. The console can send them password links.');
+  else if (status === 'activated') remarks.push('with a user who is invited by mail.');
+  else remarks.push('with a user who is not active, and so not invited.');
 }
 
 function judgeStatus(

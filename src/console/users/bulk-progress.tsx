@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { actorOf } from '../../registry/admins/accounts.ts';
+import { type BulkJob, bulkJobById, isFinished, skipsOf, unfinishedBulkJobs } from '../../registry/bulk/jobs.ts';
+import { userById } from '../../registry/users/user.ts';
+import { SECOND } from '../../runtime/time.ts';
+import { grouped, sentence } from '../../text/words.ts';
+import { redirectWith } from '../access/cookies.ts';
+import { type Env, idIn, maySee, type Routes, type Visit } from '../context.ts';
+import { PostButton } from '../ui/forms.tsx';
+import { Page } from '../ui/layout.tsx';
+import { Banner, Card, UserLink } from '../ui/parts.tsx';
+import { type Markup, show, useView } from '../ui/render.tsx';
+import { Table } from '../ui/table.tsx';
+import { bulkTitle } from './bulk.tsx';
+
+const pathOf = ({ id }: BulkJob): string => `/admin/bulk/${id}`;
+const progressOf = ({ done, skipped, total }: BulkJob): string => `${grouped(done + skipped)} of ${grouped(total)}`;
+
+export const bulkJobRoutes: Routes = new Hono<Env>()
+  .get('/:id', async (c) => {
+    // Most are done in a moment, and then need no second look.
+    await Promise.race([c.var.services.bulk.ending(jobIn(c).id), sleep(SECOND, undefined, { ref: false })]);
+    const job = jobIn(c);
+    const isRunning = !isFinished(job) && c.var.services.bulk.ending(job.id) !== undefined;
+    if (isRunning) c.header('Refresh', '1');
+    return show(c, jobPage(c, job, isRunning));
+  })
+  .post('/:id/resume', (c) => {
+    const job = jobIn(c);
+    c.var.services.bulk.resume(job.id, actorOf(c.var.admin));
+    return c.redirect(pathOf(job), 303);
+  })
+  .post('/:id/stop', async (c) => {
+    await c.var.services.bulk.stop(jobIn(c).id);
+    return c.redirect(pathOf(jobIn(c)), 303);
+  })
+  .post('/:id/forget', async (c) => {
+    const { db } = c.var.registry;
+    await db.write(() => db.run('DELETE FROM bulk_jobs WHERE id = ?', jobIn(c).id));
+    return redirectWith(c, '/admin/users', 'The rest of the users stay as they are.');
+  });
+
+function jobIn(c: Visit): BulkJob {
+  const job = bulkJobById(c.var.registry.db, idIn(c.req.param('id')));
+  if (!job || !maySee(c, job.provider)) throw new HTTPException(404);
+  return job;
+}
+
+export function UnfinishedBulkJobs(): Markup {
+  const { c } = useView();
+  return (
+    <>
+      {unfinishedBulkJobs(c.var.registry.db)
+        .filter(({ provider }) => maySee(c, provider))
+        .map((job) => (
+          <Banner tone="warn" action={<a href={pathOf(job)}>See how far it came</a>}>
+            “{bulkTitle(job.action, job.total)}” {c.var.services.bulk.ending(job.id) ? 'is at' : 'stopped after'}{' '}
+            {progressOf(job)}.
+          </Banner>
+        ))}
+    </>
+  );
+}
+
+function jobPage(c: Visit, job: BulkJob, isRunning: boolean): Markup {
+  const { db } = c.var.registry;
+  const outcome = `${grouped(job.done)} done, and ${grouped(job.skipped)} skipped.`;
+  const button = (action: string, label: string): Markup => (
+    <PostButton action={`${pathOf(job)}/${action}`}>{label}</PostButton>
+  );
+  const names = (ids: number[]): Markup[] =>
+    ids.map((id, index) => {
+      const user = userById(db, id);
+      return (
+        <>
+          {index > 0 && ', '}
+          <UserLink id={id} name={user?.username ?? null} provider={user?.provider ?? null} />
+        </>
+      );
+    });
+  return (
+    <Page title={bulkTitle(job.action, job.total)} parent={['Users', '/admin/users']}>
+      {isFinished(job) ? (
+        <Banner tone={job.skipped > 0 ? 'warn' : 'good'}>Finished: {outcome}</Banner>
+      ) : isRunning ? (
+        <Banner tone="plain" action={button('stop', 'Stop')}>
+          At {progressOf(job)}. It goes on if you leave this page.
+          <progress value={job.done + job.skipped} max={job.total} aria-label="Progress" />
+        </Banner>
+      ) : (
+        <Banner tone="bad" action={[button('resume', 'Go on'), button('forget', 'Leave the rest')]}>
+          It stopped after {progressOf(job)}: {outcome} The rest are unchanged.
+        </Banner>
+      )}
+      {job.skipped > 0 && !isRunning && (
+        <Card title="Skipped">
+          <Table
+            rows={skipsOf(db, job)}
+            columns={[
+              { head: 'Why', cell: ({ reason }) => sentence(reason) },
+              { head: 'Users', cell: ({ count }) => grouped(count), look: 'fit' },
+              { head: 'Who', cell: ({ userIds, count }) => [names(userIds), count > userIds.length && ' and others'] },
+            ]}
+          />
+        </Card>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,140 @@
+// A bulk action runs in the background, a few users at a time. How far it is, is saved with each of them.
+import { providerOf } from '../../config/config.ts';
+import type { Database } from '../../db/database.ts';
+import { columns } from '../../db/names.ts';
+import { causeOf } from '../../runtime/failure.ts';
+import type { Log } from '../../runtime/log.ts';
+import { Refusal } from '../refusal.ts';
+import { type Registry, scopeOf } from '../scope.ts';
+import { userById } from '../users/user.ts';
+import { BULK_ACTIONS, type BulkAction, type BulkOptions } from './actions.ts';
+
+export interface BulkJob {
+  id: number;
+  /** To which its admin was confined. */
+  provider: string | null;
+  actor: string;
+  action: BulkAction;
+  options: string;
+  total: number;
+  done: number;
+  skipped: number;
+  createdAt: number;
+}
+
+/** In milliseconds: for how long one transaction may hold up the calls. */
+const SLICE = 5;
+const SELECT = `SELECT ${columns<BulkJob>('bulk_jobs', ['id', 'provider', 'actor', 'action', 'options', 'total', 'done', 'skipped', 'createdAt'])} FROM bulk_jobs`;
+
+export const isFinished = ({ total, done, skipped }: BulkJob): boolean => done + skipped >= total;
+
+export function bulkJobById(db: Database, id: number): BulkJob | undefined {
+  return db.get<BulkJob>(`${SELECT} WHERE id = ?`, id);
+}
+
+export function unfinishedBulkJobs(db: Database): BulkJob[] {
+  return db.all<BulkJob>(`${SELECT} WHERE done + skipped < total ORDER BY id`);
+}
+
+/** For each reason, how many were skipped, and the first few of them. */
+export function skipsOf(db: Database, job: BulkJob): { reason: string; count: number; userIds: number[] }[] {
+  const reasons = 'SELECT reason, count(*) AS count FROM bulk_skips WHERE job_id = ? GROUP BY reason ORDER BY 2 DESC';
+  const first = 'SELECT user_id AS id FROM bulk_skips WHERE job_id = ? AND reason = ? LIMIT 50';
+  return db.all<{ reason: string; count: number }>(reasons, job.id).map((row) => ({
+    ...row,
+    userIds: db.all<{ id: number }>(first, job.id, row.reason).map(({ id }) => id),
+  }));
+}
+
+export class BulkRunner implements AsyncDisposable {
+  readonly #registry: Registry;
+  readonly #log: Log;
+  readonly #running = new Map<number, Promise<void>>();
+  readonly #stopped = new Set<number>();
+
+  constructor(registry: Registry, log: Log) {
+    this.#registry = registry;
+    this.#log = log;
+  }
+
+  /** Returns the job's id. */
+  async start(
+    order: Pick<BulkJob, 'provider' | 'actor' | 'action'>,
+    options: BulkOptions,
+    userIds: number[],
+  ): Promise<number> {
+    const { db, now } = this.#registry;
+    const jobId = await db.write(() => {
+      const id = db.insert('bulk_jobs', {
+        ...order,
+        options: JSON.stringify(options),
+        total: userIds.length,
+        createdAt: now(),
+      });
+      db.insert('bulk_targets', { jobId: id, userIds: JSON.stringify(userIds) });
+      return id;
+    });
+    this.resume(jobId, order.actor);
+    return jobId;
+  }
+
+  resume(id: number, actor: string): void {
+    if (this.#running.has(id)) return;
+    this.#stopped.delete(id);
+    const work = this.#run(id, actor)
+      .catch((error) => this.#log.error({ cause: causeOf(error), id }, 'A bulk action stopped'))
+      .finally(() => this.#running.delete(id));
+    this.#running.set(id, work);
+  }
+
+  /** Undefined if it is not running. */
+  ending(id: number): Promise<void> | undefined {
+    return this.#running.get(id);
+  }
+
+  async stop(id: number): Promise<void> {
+    this.#stopped.add(id);
+    await this.#running.get(id);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.all([...this.#running.keys()].map((id) => this.stop(id)));
+  }
+
+  async #run(id: number, actor: string): Promise<void> {
+    const { db } = this.#registry;
+    const userIds: number[] = JSON.parse(
+      db.value<string>('SELECT user_ids FROM bulk_targets WHERE job_id = ?', id) ?? '[]',
+    );
+    let isDone = false;
+    while (!isDone && !this.#stopped.has(id)) isDone = await db.write(() => this.#runSlice(id, actor, userIds));
+  }
+
+  /** Returns whether the job is finished. */
+  #runSlice(id: number, actor: string, userIds: number[]): boolean {
+    const { db, config } = this.#registry;
+    const job = bulkJobById(db, id);
+    if (!job) return true;
+    const options: BulkOptions = JSON.parse(job.options);
+    // In a savepoint, so that a refusal leaves nobody half changed.
+    const act = db.connection.transaction((userId: number) => {
+      const user = userById(db, userId);
+      if (!user || user.provider !== (job.provider ?? user.provider))
+        throw new Refusal('userUnknown', 'they have been removed or moved meanwhile');
+      BULK_ACTIONS[job.action](scopeOf(this.#registry, providerOf(config, user.provider), actor), user, options);
+    });
+    for (const end = performance.now() + SLICE; !isFinished(job) && performance.now() < end; ) {
+      const userId = userIds[job.done + job.skipped] ?? 0;
+      try {
+        act(userId);
+        job.done++;
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        db.insert('bulk_skips', { jobId: id, userId, reason: error.message });
+        job.skipped++;
+      }
+    }
+    db.update('bulk_jobs', job, { done: job.done, skipped: job.skipped });
+    return isFinished(job);
+  }
+}
