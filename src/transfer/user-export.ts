@@ -15,6 +15,7 @@ const ACCOUNT = `SELECT id, provider, username, email, reference, auth_id AS aut
 const LISTS = {
   licenses: `SELECT key, provider, product, type, features, seat_limit AS 'limit', used, valid_until AS validuntil, status,
     is_default AS isdefault, ${ours('reference')} AS reference, ${ours('contract')} AS contract,
+    (SELECT email FROM users WHERE id = :id AND email = licenses.email) AS email,
     ${iso('created_at')} AS created FROM licenses WHERE owner_id = :id ORDER BY id`,
   seats: `SELECT key AS license, kind, ${iso('seats.created_at')} AS since
     FROM seats JOIN licenses ON licenses.id = license_id WHERE user_id = :id ORDER BY seats.id`,

@@ -41,9 +41,9 @@ test('each command runs through the key that lists it, and through no other', as
   const server = await testServer({ providers: { TDRS: { keys } } });
   for (const [index, name] of names.entries()) {
     await withKey(server, names.at(index - 1)).refuses(name, exampleOf(name), -30000);
-    expect(server.logs.at(-1).reason).toBe(`${name} is not in commands of the key ${names.at(index - 1)}`);
+    expect(server.logs.at(-1).reason).toBe(`the key ${names.at(index - 1)} does not have ${name} in its commands`);
     await withKey(server, name).call(name, {});
-    expect(server.logs.at(-1).reason, name).not.toContain('is not in commands');
+    expect(server.logs.at(-1).reason, name).not.toContain('in its commands');
   }
 });
 

@@ -154,7 +154,7 @@ test.each([
 
   await server.register('dora', { sendmail: false, activate: true });
   const logIn = (password) => server.code('loginuser', { username: 'dora', password });
-  for (let n = 0; n < 5; n++) await logIn('wrong');
+  for (let n = 0; n < 10; n++) await logIn('wrong');
   await task(4, async () => {
     await find('dora');
     await follow('dora');

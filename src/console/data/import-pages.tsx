@@ -2,10 +2,11 @@ import { counted, grouped, sentence } from '../../text/words.ts';
 import { columnsOf } from '../../transfer/csv/columns.ts';
 import type { CsvOptions, CsvReport } from '../../transfer/csv/import.ts';
 import { isServerOwner } from '../access/permissions.ts';
+import type { Visit } from '../context.ts';
 import { Checkbox, type Choice, Input, PostForm, ProviderSelect, Select } from '../ui/forms.tsx';
 import { type Link, Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, CodeBlock, Empty, LinkButton } from '../ui/parts.tsx';
-import { type Markup, useView } from '../ui/render.tsx';
+import type { Markup } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { DATA_TABS, ForeignHashes } from './parts.tsx';
 import type { Upload } from './uploads.ts';
@@ -24,9 +25,9 @@ const DATE_ORDERS: Choice[] = [
 
 export const nounOf = ({ kind }: CsvReport): string => (kind === 'users' ? 'user' : 'licence');
 
-export function uploadPage(): Markup {
+export function uploadPage(c: Visit): Markup {
   return (
-    <Page title="Data" tabs={isServerOwner(useView().c.var.admin) ? DATA_TABS : undefined}>
+    <Page title="Data" tabs={isServerOwner(c.var.admin) ? DATA_TABS : undefined}>
       <ForeignHashes />
       <Card title="Import users or licences from a CSV file" padded>
         <PostForm action="/admin/data/import" upload>

@@ -14,13 +14,13 @@ import { keepUpload, takeUpload, type Upload } from './uploads.ts';
 export const MAX_UPLOAD_BYTES: number = 64 * 1024 * 1024;
 
 export const importRoutes: Routes = new Hono<Env>()
-  .get('/', (c) => show(c, uploadPage()))
+  .get('/', (c) => show(c, uploadPage(c)))
   .post('/', (c) => runAsJob(c, { title: 'Checking the file' }, (progress) => preview(c, progress).catch(showFailure)))
   .post('/confirm', (c) => runAsJob(c, { title: 'Importing' }, (progress) => confirm(c, progress).catch(showFailure)));
 
 function showFailure(error: unknown): Respond {
   if (!(error instanceof Failure)) throw error;
-  return (c) => show(c, uploadPage(), 422, { tone: 'bad', text: error.message });
+  return (c) => show(c, uploadPage(c), 422, { tone: 'bad', text: error.message });
 }
 
 function waitingUpload(c: Visit): Upload {

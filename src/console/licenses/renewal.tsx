@@ -22,10 +22,10 @@ export const renewLicense: Action<License> = {
     return {
       title: validUntil ? `Renew ${key}` : `Add seats to ${key}`,
       text: `${validUntil ? `Its last day is ${validUntil}` : 'It has no end'}, and ${seatCount(license)} seats are in use.`,
-      button: validUntil ? `Renew for a year, until ${until(12)}` : 'Add the seats',
+      button: validUntil ? `Renew for a year (${until(12)})` : 'Add the seats',
       alternatives: validUntil
         ? [
-            ['1', `Renew for a month, until ${until(1)}`],
+            ['1', `Renew for a month (${until(1)})`],
             ['0', 'Only add the seats'],
           ]
         : [],

@@ -16,7 +16,7 @@ export interface Caller {
 
 export function requireCommandAllowed({ key }: Caller, command: string): void {
   if (key && !key.commands.includes('*') && !key.commands.includes(command))
-    throw new Refusal('accessDenied', `${command} is not in commands of the key ${key.name}`);
+    throw new Refusal('accessDenied', `the key ${key.name} does not have ${command} in its commands`);
 }
 
 /** The caller itself, unless it names another provider and may do so. */
