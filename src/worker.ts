@@ -29,6 +29,7 @@ const TASKS = {
   export: lazy(async () => (await import('./transfer/write-out.ts')).exportToFile),
   import: lazy(async () => (await import('./transfer/import.ts')).importExport),
   importCsv: lazy(async () => (await import('./transfer/csv/import.ts')).importCsv),
+  longCall: lazy(async () => (await import('./api/long-call.ts')).executeLongCall),
   csvHeadings: lazy(async () => (await import('./transfer/csv/read.ts')).firstHeadings),
   bcrypt: async ({ password, hash }: { password: string; hash: string }): Promise<boolean> =>
     (await import('bcryptjs')).compareSync(password, hash),
@@ -45,8 +46,8 @@ const TASKS = {
 
 export type Tasks = typeof TASKS;
 
-/** A user waits for a login. The others begin with `takeSnapshot`, which must be quick, and lower their priority after it. */
-const STARTS_URGENT: (keyof Tasks)[] = ['bcrypt', 'stageBackup', 'export'];
+/** A caller waits for the first two. The others begin with `takeSnapshot`, which must be quick, and lower their priority after it. */
+const STARTS_URGENT: (keyof Tasks)[] = ['bcrypt', 'longCall', 'stageBackup', 'export'];
 
 adoptAddon(workerData.addon);
 

@@ -5,14 +5,15 @@ import {
   requireCommandAllowed,
   requireDefaultProvider,
 } from '../registry/providers/acting.ts';
-import { type Registry, scopeOf } from '../registry/scope.ts';
+import { LongWork, type Registry, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Content, writeDocument } from '../xml/write.ts';
 import { requireFresh } from './access.ts';
 import { type Answer, asRefusal, refusalAnswer } from './answer.ts';
 import { commandNamed } from './catalog.ts';
+import { runLongCall } from './long-call.ts';
 import { asPeerRequest } from './peers.ts';
-import { logRequest } from './request-log.ts';
+import type { RequestLog } from './request-log.ts';
 import { readRequest } from './tags.ts';
 
 /** What is known about a call so far. One that is refused early has little. */
@@ -34,6 +35,7 @@ export type Outcome = { reply: Content } | { error: unknown };
 export interface CallServices {
   registry: Registry;
   log: Log;
+  requestLog: RequestLog;
   countCall?(command: string, code: number, seconds: number): void;
 }
 
@@ -51,15 +53,19 @@ export function runCall(registry: Registry, call: Call, caller: Caller, body: Bu
   const actor = call.actor ?? `api ${call.address}${caller.key ? ` key ${caller.key.name}` : ''}`;
   const scope = scopeOf(registry, call.provider, actor);
   scope.about = call;
-  return command.execute(tags, scope);
+  if (command.reads) return command.execute(tags, scope);
+  scope.canMoveToThread = true;
+  return command
+    .execute(tags, scope)
+    .catch((error) => (error instanceof LongWork ? runLongCall(scope, command.name, tags) : Promise.reject(error)));
 }
 
 /** Writes the reply, and notes the call wherever calls are noted. */
 export function concludeCall(
-  { registry, log, countCall }: CallServices,
+  { registry, log, requestLog, countCall }: CallServices,
   call: Call,
   outcome: Outcome,
-): Answer | Promise<Answer> {
+): Answer {
   const answer =
     'reply' in outcome
       ? { status: 200, xml: writeDocument(outcome.reply), code: 0, reason: '' }
@@ -69,10 +75,6 @@ export function concludeCall(
   countCall?.(command ?? '', code, (performance.now() - call.startedAt) / 1000);
   if (code === -30000) log.warn({ address, key: call.keyName, reason }, 'Access denied');
   else log.debug({ address, provider: provider?.code, command, code, reason }, 'API call');
-  if (!(provider ?? registry.config.defaultProvider).API_REQUEST_LOGGING) return answer;
-  // On a full disk the reply matters more than its log entry.
-  return logRequest(registry, call, answer).then(
-    () => answer,
-    () => answer,
-  );
+  if ((provider ?? registry.config.defaultProvider).API_REQUEST_LOGGING) requestLog.add(call, answer);
+  return answer;
 }

@@ -70,5 +70,5 @@ async function serveCall(services: EndpointServices, incoming: IncomingMessage, 
     outcome = { error };
   }
   const answer = concludeCall(services, call, outcome);
-  return hooks ? hooks.afterRun(call, await answer, incoming) : answer;
+  return hooks ? hooks.afterRun(call, answer, incoming) : answer;
 }

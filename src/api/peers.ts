@@ -11,7 +11,9 @@ export type Home = { distributor: string; servername: string; domain: string };
 
 type Question = { username?: string; useroremail?: string };
 
-const PATIENCE = 5 * SECOND;
+const TIMEOUT = 5 * SECOND;
+/** Room for some hundred servers. */
+const MAX_REPLY_BYTES = 64 * 1024;
 
 /** Asks all peers at once. A username has one home, so the first to know it ends the wait. */
 export async function askPeers({ tdns }: Config, question: Question): Promise<{ homes: Home[]; problems: string[] }> {
@@ -29,7 +31,7 @@ export async function askPeers({ tdns }: Config, question: Question): Promise<{ 
 }
 
 async function ask(url: string, salt: string, question: Question): Promise<Home[]> {
-  const client = createPlainClient({ url, salt, timeout: PATIENCE });
+  const client = createPlainClient({ url, salt, timeout: TIMEOUT, request: { maxReplyBytes: MAX_REPLY_BYTES } });
   const { error, data } = await client.call('tdnslookup', { ...question, localonly: true });
   if (error?.code === ERRORS.userUnknown[0]) return [];
   if (error) throw new Error(error.message);

@@ -1,18 +1,37 @@
-import { addRequest } from '../registry/history/requests.ts';
+import { addRequests, MAX_KEPT, type NewRequest } from '../registry/history/requests.ts';
 import type { Registry } from '../registry/scope.ts';
 import { decodeXml } from '../xml/decode.ts';
 import { type Element, parseXml } from '../xml/parse.ts';
+import { readPlainRequest } from '../xml/plain.ts';
 import { type Content, writeDocument } from '../xml/write.ts';
 import type { Answer } from './answer.ts';
 import { COMMANDS } from './catalog.ts';
 import { LOOKS_LIKE_PASSWORD } from './tags.ts';
 
 const MAX_LOGGED_CHARACTERS = 16_000;
+const MASK = '********';
+/** In milliseconds: for how long entries are collected for one commit. */
+const BATCH_TIME = 40;
 
 const SECRET_TAGS = new Set(
   [...COMMANDS.values()].flatMap(({ tags }) =>
     tags.filter(({ form }) => form === 'secret' || form === 'document').map(({ name }) => name),
   ),
+);
+
+const isSecret = (tag: string): boolean =>
+  SECRET_TAGS.has(tag.toLowerCase()) || LOOKS_LIKE_PASSWORD.test(tag) || /code$/i.test(tag);
+
+const tagsIn = (shape: unknown): string[] =>
+  typeof shape === 'object' ? Object.entries(shape ?? {}).flatMap(([tag, inner]) => [tag, ...tagsIn(inner)]) : [];
+
+/** A reply is our own XML with declared tags, so it needs no parser. */
+const SECRET_IN_REPLY = new RegExp(
+  `(<(?:${[...new Set([...COMMANDS.values()].flatMap(({ reply }) => tagsIn(reply)))]
+    .map((tag) => tag.replace('?', ''))
+    .filter(isSecret)
+    .join('|')})>)(?!\\n +<)[^<]+`,
+  'g',
 );
 
 interface LoggedCall {
@@ -24,33 +43,83 @@ interface LoggedCall {
   userId?: number;
 }
 
-export function logRequest(registry: Registry, call: LoggedCall, { code, reason, xml }: Answer): Promise<void> {
-  const { address, provider, keyName = '', command = '', body } = call;
-  const request = body ? masked(body) : '';
-  const reply = code === 0 ? masked(Buffer.from(xml)) : xml;
-  const entry = { provider: provider?.code ?? '', address, keyName, command, code, reason, request, reply };
-  return registry.db.write(() => addRequest(registry, entry, call.userId));
+/** Writes calls to the database after their replies have left. A crash loses the last few. */
+export class RequestLog implements AsyncDisposable {
+  readonly #registry: Registry;
+  #waiting: NewRequest[] = [];
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(registry: Registry) {
+    this.#registry = registry;
+  }
+
+  add(
+    { address, provider, keyName = '', command = '', body, userId }: LoggedCall,
+    { code, reason, xml }: Answer,
+  ): void {
+    // While the database is locked, the oldest give way.
+    if (this.#waiting.length >= MAX_KEPT) this.#waiting.shift();
+    const [request, reply] = [body ? maskedRequest(body) : '', code === 0 ? maskedReply(xml) : xml];
+    const at = this.#registry.now();
+    this.#waiting.push({
+      at,
+      provider: provider?.code ?? '',
+      address,
+      keyName,
+      command,
+      code,
+      reason,
+      request,
+      reply,
+      userId,
+    });
+    this.#timer ??= setTimeout(() => this.flush(), BATCH_TIME);
+  }
+
+  async flush(): Promise<void> {
+    clearTimeout(this.#timer);
+    const { db } = this.#registry;
+    // On a full disk the entries are lost, and the calls report the trouble.
+    if (this.#waiting.length > 0) await db.write(() => addRequests(db, this.#waiting.splice(0))).catch(() => {});
+    this.#timer = undefined;
+    if (this.#waiting.length > 0 && db.connection.open)
+      this.#timer = setTimeout(() => this.flush(), BATCH_TIME).unref();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.flush();
+    clearTimeout(this.#timer);
+  }
+}
+
+const tooLong = (bytes: number): string | undefined =>
+  bytes > 8 * MAX_LOGGED_CHARACTERS ? `(${bytes} bytes: too long to keep)` : undefined;
+
+function maskedReply(xml: string): string {
+  return tooLong(xml.length) ?? xml.replace(SECRET_IN_REPLY, `$1${MASK}`).slice(0, MAX_LOGGED_CHARACTERS);
 }
 
 /** What cannot be parsed cannot be masked, and is not kept. */
-function masked(document: Buffer): string {
-  if (document.length > 8 * MAX_LOGGED_CHARACTERS) return `(${document.length} bytes: too long to keep)`;
+function maskedRequest(document: Buffer): string {
   try {
-    const { apiversion: _, ...content } = maskedChildren(parseXml(decodeXml(document)));
-    return writeDocument(content).slice(0, MAX_LOGGED_CHARACTERS);
+    return tooLong(document.length) ?? maskedDocument(decodeXml(document));
   } catch {
     return `(${document.length} bytes that are not XML)`;
   }
 }
 
-function maskedChildren({ children }: Element): Content {
+function maskedDocument(text: string): string {
+  const content = masked(readPlainRequest(text) ?? parseXml(text).children);
+  content.apiversion = undefined;
+  return writeDocument(content).slice(0, MAX_LOGGED_CHARACTERS);
+}
+
+function masked(elements: Element[]): Content {
   const content: Record<string, (string | Content)[]> = Object.create(null);
-  for (const child of children) {
-    const isSecret =
-      SECRET_TAGS.has(child.name.toLowerCase()) || LOOKS_LIKE_PASSWORD.test(child.name) || /code$/i.test(child.name);
-    const value = child.children.length > 0 ? maskedChildren(child) : child.text;
-    content[child.name] ??= [];
-    content[child.name]?.push(isSecret && value !== '' ? '********' : value);
+  for (const { name, text, children } of elements) {
+    const value = children.length > 0 ? masked(children) : text;
+    content[name] ??= [];
+    content[name].push(value !== '' && isSecret(name) ? MASK : value);
   }
   return content;
 }

@@ -2,7 +2,7 @@
 import { hash } from 'node:crypto';
 import type { Child } from 'hono/jsx';
 import { Refusal } from '../registry/refusal.ts';
-import type { Scope } from '../registry/scope.ts';
+import { LongWork, type Scope } from '../registry/scope.ts';
 import { sentence } from '../text/words.ts';
 import { redirectWith } from './access/cookies.ts';
 import type { Routes, Visit } from './context.ts';
@@ -28,6 +28,8 @@ export interface Action<Target> {
   shown?: (target: Target) => unknown;
   /** Slow work, before the transaction. */
   prepare?: (scope: Scope, c: Visit) => Promise<string | null>;
+  /** Does the same as `run` on a thread, if its rule finds the work too long. Returns what to tell the admin. */
+  runLong?: (scope: Scope, target: Target) => Promise<string>;
   /** Returns what to tell the admin, and where to go if not back. */
   run: (scope: Scope, target: Target, c: Visit, prepared: string | null) => string | [notice: string, location: string];
 }
@@ -76,9 +78,9 @@ function versionOf<Target>({ shown }: Action<Target>, target: Target): string | 
 }
 
 async function perform<Target>(c: Visit, subject: Subject<Target>, action: Action<Target>): Promise<Response> {
-  const { prepare, run } = action;
+  const { prepare, run, runLong } = action;
   const prepared = (await prepare?.(subject.scope(c, subject.load(c)), c)) ?? null;
-  const [notice, location] = await c.var.registry.db.write((): [string, string] => {
+  const writing = c.var.registry.db.write((): [string, string] => {
     const target = subject.load(c);
     const version = c.var.form('version');
     if (version && version !== versionOf(action, target)) {
@@ -87,8 +89,13 @@ async function perform<Target>(c: Visit, subject: Subject<Target>, action: Actio
         'this has been changed since you opened the form, so nothing was saved; cancel, and open it again',
       );
     }
-    const outcome = run(subject.scope(c, target), target, c, prepared);
+    const outcome = run({ ...subject.scope(c, target), canMoveToThread: Boolean(runLong) }, target, c, prepared);
     return typeof outcome === 'string' ? [outcome, subject.home(target)[1]] : outcome;
+  });
+  const [notice, location] = await writing.catch(async (error) => {
+    if (!(error instanceof LongWork && runLong)) throw error;
+    const target = subject.load(c);
+    return [await runLong(subject.scope(c, target), target), subject.home(target)[1]] as const;
   });
   return redirectWith(c, location, notice);
 }

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import type { Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
+import type { RequestLog } from '../api/request-log.ts';
 import type { Backups } from '../backup/schedule.ts';
 import { providerOf } from '../config/config.ts';
 import { type Admin, actorOf } from '../registry/admins/accounts.ts';
@@ -17,6 +18,7 @@ import { tidyPasted } from '../text/fold.ts';
 export interface ConsoleServices {
   registry: Registry;
   log: Log;
+  requestLog: RequestLog;
   backups: Backups;
   bulk: BulkRunner;
   setupTicket: SetupTicket;

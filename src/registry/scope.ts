@@ -17,7 +17,12 @@ export interface Scope extends Registry {
   actorProvider: string;
   /** Learns which user a call is about: the first that it finds or creates. */
   about?: { userId?: number };
+  /** The caller catches `LongWork`. */
+  canMoveToThread?: boolean;
 }
+
+/** Thrown by a rule that is about to take long. Nothing has changed, and the caller runs it again on a thread. */
+export class LongWork extends Error {}
 
 export function scopeOf({ db, config, now }: Registry, provider: Provider, actor: string): Scope {
   return { db, config, now, provider, actor, actorProvider: provider.code };

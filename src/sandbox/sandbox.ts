@@ -115,6 +115,7 @@ export class Sandbox implements AsyncDisposable {
     const { file, time, events, calls, faults } = this.#snapshots.get(name) as Snapshot;
     const { registry, courier } = this.server;
     this.recorder.cancelDelayed();
+    await this.server.console.requestLog.flush();
     await courier.interrupt(async () => {
       const source = connect(file, { readonly: true });
       await source.backup(registry.db.connection.name, { progress: () => 2 ** 30 }).finally(() => source.close());

@@ -17,7 +17,7 @@ export function createApp(services: ConsoleServices, sandbox?: { hooks: CallHook
   const metrics = createMetrics(registry, backups);
   const app: App = new Hono();
 
-  app.route('/', apiRoutes({ registry, log, addressOf, countCall: metrics.countCall, hooks: sandbox?.hooks }));
+  app.route('/', apiRoutes({ ...services, countCall: metrics.countCall, hooks: sandbox?.hooks }));
   if (sandbox) app.route('/', sandbox.routes);
   app.route('/', linkRoutes(registry, log));
   // Loaded on the first visit, so that a server that only answers calls starts sooner and stays smaller.

@@ -1,5 +1,6 @@
 import type { Hono } from 'hono';
 import type { CallHooks } from '../api/endpoint.ts';
+import { RequestLog } from '../api/request-log.ts';
 import { Backups } from '../backup/schedule.ts';
 import { type Config, localUrl } from '../config/config.ts';
 import { readCertificate } from '../config/tls.ts';
@@ -98,6 +99,7 @@ export async function startServer(
   const services: ConsoleServices = {
     registry,
     log,
+    requestLog: started.use(new RequestLog(registry)),
     backups,
     bulk: started.use(new BulkRunner(registry, log)),
     setupTicket: new SetupTicket(registry),

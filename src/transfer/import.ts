@@ -102,6 +102,7 @@ function load(connection: Connection, { source, migrations = MIGRATIONS }: Impor
     else if (line.end) end = line;
     else {
       const { table = '', row = {} } = line;
+      if (!isRow(row)) throw refusal(`line ${number} holds something other than texts and numbers`);
       insert(
         table,
         upgrades.reduce((upgraded, { upgradeRow }) => upgradeRow?.(table, upgraded) ?? upgraded, row),
@@ -111,14 +112,20 @@ function load(connection: Connection, { source, migrations = MIGRATIONS }: Impor
     }
   }
   if (!end) throw refusal('it is cut short: the end mark is missing');
-  if (end.rows !== rows) throw refusal(`its end mark counts ${end.rows} rows, but it has ${rows}`);
+  if (end.rows !== rows) throw refusal(`its end mark counts ${JSON.stringify(end.rows)} rows, but it has ${rows}`);
   for (const [table, value] of Object.entries(end.counters ?? {})) {
+    if (!Number.isSafeInteger(value)) throw refusal('a counter in its end mark is not a whole number');
     const reached = connection.prepare('DELETE FROM sqlite_sequence WHERE name = ? RETURNING seq').pluck().get(table);
     connection
       .prepare('INSERT INTO sqlite_sequence VALUES (?, ?)')
       .run(table, BigInt(Math.max(value, Number(reached ?? 0))));
   }
   return upgrades ?? [];
+}
+
+function isRow(row: unknown): boolean {
+  if (typeof row !== 'object' || row === null) return false;
+  return Object.values(row).every((value) => value === null || typeof value !== 'object');
 }
 
 function parseLine(text: string, number: number): Line {
@@ -130,7 +137,8 @@ function parseLine(text: string, number: number): Line {
 }
 
 function versionOf({ format, version = 0 }: Line, latest: number): number {
-  if (format !== EXPORT_FORMAT || !(version >= 1)) throw refusal('its first line is not that of a tdrs export');
+  if (format !== EXPORT_FORMAT || !Number.isInteger(version) || version < 1)
+    throw refusal('its first line is not that of a tdrs export');
   if (version > latest) throw refusal(`a newer tdrs wrote it (version ${version}; this one knows ${latest})`);
   return version;
 }

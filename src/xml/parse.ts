@@ -11,6 +11,9 @@ export interface Element {
 type ParsedNode = Record<string, unknown>;
 
 const MAX_DEPTH = 16;
+const MAX_ATTRIBUTES = 10_000;
+/** A CDATA section, comment, processing instruction or tag. One that is not closed runs to the end, so one pass will do. */
+const MARKUP = /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|(<\?.*?(?:\?>|$))|(<(?:[^<>"']+|"[^<"]*"|'[^<']*')*)/gs;
 const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }));
 const BARE_AMPERSAND = 'a bare & is not allowed; write &amp;';
 const TOO_DEEP = `elements are nested more than ${MAX_DEPTH} levels deep`;
@@ -55,11 +58,22 @@ export function parseXml(source: string): Element {
 
 function parseNodes(document: string): ParsedNode[] {
   try {
+    const simplified = withoutInstructions(document);
     validator.validate(document);
-    return parser.parse(document);
+    return parser.parse(simplified);
   } catch (error) {
     throw error instanceof XmlError ? error : new XmlError(describe(error as LibraryError, document));
   }
+}
+
+/** The parser takes a quotation mark in an instruction for the start of a value. Attributes are counted on the way. */
+function withoutInstructions(document: string): string {
+  let attributes = 0;
+  return document.replace(MARKUP, (markup, instruction?: string, tag?: string) => {
+    if (tag?.includes('=')) attributes += tag.split(/=\s*["']/, MAX_ATTRIBUTES + 2).length - 1;
+    if (attributes > MAX_ATTRIBUTES) throw new XmlError('the document has more than 10,000 attributes');
+    return instruction ? '<!---->' : markup;
+  });
 }
 
 interface LibraryError extends Error {

@@ -127,19 +127,29 @@ test('the request log keeps calls and reasons, with secrets masked', async () =>
   await server.register('alice', { Passwort: 'misspelt-secret' });
   await server.call('registeruser', { username: 'a b' });
   await server.send('<teamdrive><password>a<broken-secret</password></teamdrive>');
-  const entries = server.db.all('SELECT * FROM request_log');
+  const entries = await server.loggedCalls();
   expect(entries.map(({ code }) => code)).toEqual([0, -30108, -30003]);
   expect(entries[0].request).toContain('<password>********</password>');
   expect(entries[1].reason).toContain('may hold only');
   expect(JSON.stringify([entries, server.logs])).not.toMatch(/correct-horse|-secret/);
 });
 
+test('the request log masks the documents in a reply too', async () => {
+  const server = await testServer({ settings: { API_REQUEST_LOGGING: true, API_SEND_EMAIL: false } });
+  await server.member('alice');
+  const { deviceid } = await server.ok('registerdevice', { username: 'alice' });
+  await server.ok('setdepotforuser', { username: 'alice', depot: 'a-secret\n  document', sendtoclient: true });
+  expect((await server.call('polldevice', { username: 'alice', deviceid })).xml).toContain('a-secret');
+  expect((await server.loggedCalls()).at(-1).reply).toMatch(/^(?!.*a-secret).*>\*{8}</s);
+});
+
 test("removing a user drops their calls from the provider's request log, and no others", async () => {
   const server = await testServer({ settings: { API_REQUEST_LOGGING: true } });
   await server.register('alice');
   await server.acme.register('0');
+  await server.loggedCalls();
   await server.acme.ok('removeuser', { username: '0' });
-  expect(server.db.all('SELECT provider, command FROM request_log').map(Object.values)).toEqual([
+  expect((await server.loggedCalls()).map(({ provider, command }) => [provider, command])).toEqual([
     ['TDRS', 'registeruser'],
     ['ACME', 'removeuser'],
   ]);

@@ -35,6 +35,7 @@ export async function filledServer(tables = {}) {
   await server.register('gone');
   await server.ok('removeuser', { username: 'gone' });
   const { db } = server;
+  await server.loggedCalls();
   await db.write(() => {
     const passwordHash = db.value('SELECT password_hash FROM users');
     const adminId = db.insert('admins', { name: 'Root', nameKey: 'root', passwordHash, createdAt: 1 });

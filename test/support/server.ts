@@ -68,6 +68,7 @@ export async function testServer(tables = {}, folder = temporaryFolder()) {
     },
     mail: () => server.db.all("SELECT * FROM outbox WHERE kind = 'mail' ORDER BY id"),
     lastMail: () => server.mail().at(-1),
+    loggedCalls: () => running.console.requestLog.flush().then(() => server.db.all('SELECT * FROM request_log')),
     history: () => server.db.all('SELECT * FROM history ORDER BY id'),
     stop: () => running.stop(),
     async restart(changed = tables) {

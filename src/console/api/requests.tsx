@@ -25,6 +25,7 @@ import { API_TABS, ResultBadge } from './parts.tsx';
 const titleOf = ({ command }: LoggedRequest): string => command || 'Not read';
 
 export const requestLogRoutes: Routes = new Hono<Env>()
+  .use((c, next) => c.var.services.requestLog.flush().then(next))
   .get('/', showLog)
   .get('/download', (c) => sendList(c, 'calls', callsIn(c)))
   .get('/:id', showRequest);

@@ -42,7 +42,7 @@ export async function tryCommand(c: Visit, command: Command): Promise<Trial> {
     (reply) => ({ reply }),
     (error) => ({ error }),
   );
-  const answer = await concludeCall(services, call, outcome);
+  const answer = concludeCall(services, call, outcome);
   const url = `${publicUrl(registry.config)}${API_PATH}?checksum=${checksum(request, provider.APIChecksumSalt)}`;
   const mail = await fetchPage(registry.db, outboxListing({ kind: 'mail', provider: provider.code, after }), {
     provider: provider.code,

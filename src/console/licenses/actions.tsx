@@ -1,4 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
+import { runLongCall } from '../../api/long-call.ts';
+import { Tags } from '../../api/tags.ts';
 import { hasNoDevice } from '../../registry/devices/device.ts';
 import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
 import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/changes.ts';
@@ -44,6 +46,10 @@ export const licenseActions: Record<string, Action<License>> = {
       isDestructive: true,
     }),
     run: simple((scope, license) => deleteLicense(scope, license, {}), 'The licence is deleted.'),
+    runLong: async (scope, { key }) => {
+      await runLongCall(scope, 'deletelicense', new Tags([{ name: 'licensenumber', text: key, children: [] }]));
+      return 'The licence is deleted.';
+    },
   },
   owner: {
     ask: ({ key }) => ({

@@ -21,10 +21,20 @@ export function render({ subject, body }: Template, fields: Fields): Template {
 /** One pass over the template, so a value that looks like a marker stays text. */
 function fill(text: string, fields: Fields): string {
   const conditions: boolean[] = [];
+  let unmet = 0;
+  const open = (isMet: boolean): void => {
+    conditions.push(isMet);
+    if (!isMet) unmet++;
+  };
+  const close = (): boolean | undefined => {
+    const wasMet = conditions.pop();
+    if (wasMet === false) unmet--;
+    return wasMet;
+  };
   let output = '';
   let position = 0;
   const emit = (part: string): void => {
-    if (conditions.every(Boolean)) output += part;
+    if (unmet === 0) output += part;
   };
   for (const { 0: marker, 1: keyword, 2: name = '', 3: lineBreak = '', index } of text.matchAll(MARKER)) {
     emit(text.slice(position, index));
@@ -32,9 +42,9 @@ function fill(text: string, fields: Fields): string {
     const value = fields[name.toUpperCase()] ?? '';
     const action = keyword?.toUpperCase();
     if (!action) emit(value);
-    else if (action === 'ELSE') conditions.push(!conditions.pop());
-    else if (action === 'ENDIF') conditions.pop();
-    else conditions.push((value !== '') === (action === 'IF'));
+    else if (action === 'ELSE') open(!close());
+    else if (action === 'ENDIF') close();
+    else open((value !== '') === (action === 'IF'));
     const startsLine = index === 0 || text[index - 1] === '\n';
     if (!(action && startsLine)) emit(lineBreak);
   }
