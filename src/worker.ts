@@ -6,7 +6,7 @@ import type { Query } from './db/conditions.ts';
 import { type Connection, connect } from './db/connection.ts';
 import { Database } from './db/database.ts';
 import type { Job, JobResult } from './db/thread.ts';
-import { codeOf, Failure } from './runtime/failure.ts';
+import { codeOf, OperatorError } from './runtime/errors.ts';
 import { lowerThreadPriority } from './runtime/priority.ts';
 import { type Progress, throttled } from './runtime/progress.ts';
 
@@ -57,7 +57,9 @@ parentPort?.on('message', async ({ task, input }: Job) => {
   try {
     result = { value: await TASKS[task](input as never) };
   } catch (error) {
-    result = { error: { message: (error as Error).message, code: codeOf(error), isFailure: error instanceof Failure } };
+    result = {
+      error: { message: (error as Error).message, code: codeOf(error), isFailure: error instanceof OperatorError },
+    };
   }
   parentPort?.postMessage(result);
 });

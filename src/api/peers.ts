@@ -2,7 +2,7 @@
 import { createPlainClient } from '../client/client.ts';
 import type { Config } from '../config/config.ts';
 import { Refusal } from '../registry/refusal.ts';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import { SECOND } from '../runtime/time.ts';
 import { ERRORS } from './errors.ts';
 import { Tags } from './tags.ts';

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { causeOf, codeOf } from '../runtime/failure.ts';
+import { causeOf, codeOf } from '../runtime/errors.ts';
 import { foreignOwnerOf } from '../runtime/files.ts';
 import { SECOND } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';

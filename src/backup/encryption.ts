@@ -1,7 +1,7 @@
 // The age format: age-encryption.org/v1.
 import { Decrypter, Encrypter } from 'age-encryption';
 import { readNamedFile } from '../config/files.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { readPieces, readStart } from '../runtime/files.ts';
 
 const streamOf = (file: string): ReadableStream<Uint8Array> =>
@@ -18,21 +18,24 @@ export async function* encrypted(file: string, recipients: string[]): AsyncGener
 }
 
 export async function* decrypted(file: string, identityFile: string | undefined): AsyncGenerator<Uint8Array> {
-  if (!identityFile) throw new Failure(`${file} is encrypted. Name the file with its private key: --identity KEYFILE.`);
+  if (!identityFile)
+    throw new OperatorError(`${file} is encrypted. Name the file with its private key: --identity KEYFILE.`);
   const decrypter = decrypterWith(identityFile);
   try {
     yield* await decrypter.decrypt(streamOf(file));
   } catch (error) {
     if (causeOf(error).startsWith('no identity matched'))
-      throw new Failure(`${identityFile} is the wrong key: ${file} was encrypted for another.`);
-    throw new Failure(`${file} is damaged or cut short (${causeOf(error)}). Copy it again, or use another backup.`);
+      throw new OperatorError(`${identityFile} is the wrong key: ${file} was encrypted for another.`);
+    throw new OperatorError(
+      `${file} is damaged or cut short (${causeOf(error)}). Copy it again, or use another backup.`,
+    );
   }
 }
 
 function decrypterWith(identityFile: string): Decrypter {
   const identities = readNamedFile('--identity', identityFile).match(/AGE-SECRET-KEY-\S+/g);
   if (!identities) {
-    throw new Failure(
+    throw new OperatorError(
       `${identityFile} holds no private key. It needs a line that begins with AGE-SECRET-KEY-, as age-keygen writes it.`,
     );
   }
@@ -41,7 +44,7 @@ function decrypterWith(identityFile: string): Decrypter {
     for (const identity of identities) decrypter.addIdentity(identity);
   } catch {
     // The library's message would quote the key.
-    throw new Failure(`The private key in ${identityFile} is mistyped or cut short.`);
+    throw new OperatorError(`The private key in ${identityFile} is mistyped or cut short.`);
   }
   return decrypter;
 }

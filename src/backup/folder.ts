@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { makeFolder, removeAbandonedFiles } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { isoDay } from '../runtime/time.ts';
@@ -39,7 +39,7 @@ function refuseIfGone(config: Config, records: BackupRecord[]): void {
   const { dir } = config.backup;
   if (!records[0] || existsSync(join(dir, records[0].name))) return;
   if (existsSync(dir) && folderIdOf(config) === records[0].folderId) return;
-  throw new Failure(
+  throw new OperatorError(
     `The backup folder ${dir} is gone, or an empty one has taken its place. Check that its disk is mounted. To start a new folder there, run "tdrs backup --new-folder".`,
   );
 }
@@ -52,7 +52,7 @@ export function prepareFolder({ config, isNew }: { config: Config; isNew?: boole
     makeFolder(dir, config.server.data_dir);
     removeAbandonedFiles(dir, { isShared: true });
   } catch (error) {
-    throw new Failure(`The backup folder ${dir} cannot be written: ${causeOf(error)}.`);
+    throw new OperatorError(`The backup folder ${dir} cannot be written: ${causeOf(error)}.`);
   }
 }
 
@@ -69,7 +69,8 @@ export function inspectFolder(job: { config: Config; now: number; verified?: str
   } catch (error) {
     return {
       files,
-      problem: error instanceof Failure ? error.message : `The backups in ${dir} cannot be read: ${causeOf(error)}.`,
+      problem:
+        error instanceof OperatorError ? error.message : `The backups in ${dir} cannot be read: ${causeOf(error)}.`,
     };
   }
 }
@@ -92,7 +93,7 @@ function verify(
 ): string | undefined {
   const path = join(record.folder, record.name);
   const fail = (problem: string): never => {
-    throw new Failure(`The newest backup, ${path}, ${problem}. Make a new one with "tdrs backup".`);
+    throw new OperatorError(`The newest backup, ${path}, ${problem}. Make a new one with "tdrs backup".`);
   };
   // The command may move it away.
   if (!existsSync(path)) return record.copy && !record.copy.error ? undefined : fail('is gone');

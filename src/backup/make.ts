@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { runInThread } from '../db/thread.ts';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import type { Progress } from '../runtime/progress.ts';
 import type { Clock } from '../runtime/time.ts';
 import { runCommand } from './command.ts';
@@ -36,7 +36,7 @@ export async function copyAndPrune(
     const error = signal?.aborted ? undefined : await runCommand(config, config.backup.command, record, signal);
     if (signal?.aborted) return;
     writeRecord(config, { ...record, copy: { at: now(), error } });
-    if (error) throw new Failure(error);
+    if (error) throw new OperatorError(error);
   }
   await inFolder(record.folder, 'pruneBackups', { config, newest: record });
 }

@@ -3,7 +3,7 @@ import { createReadStream, type ReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type InputOf, type OutputOf, type Task, Thread } from '../db/thread.ts';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
 import { abandon } from '../runtime/stuck.ts';
 import { SECOND } from '../runtime/time.ts';
@@ -16,7 +16,7 @@ const TIMEOUT = 20 * SECOND;
 const hung = new Set<string>();
 let isReading = false;
 
-export class FolderTimeout extends Failure {
+export class FolderTimeout extends OperatorError {
   constructor(folder: string) {
     super(`The backup folder ${folder} does not answer. Check its disk or share.`);
   }
@@ -56,7 +56,7 @@ function withinTimeout<T>(folder: string, request: Promise<T>): Promise<T> {
 
 /** One at a time: a read that hangs blocks one of the few threads that also hash passwords. */
 export async function readBackup(folder: string, name: string): Promise<{ stream: ReadStream; size: number }> {
-  if (isReading) throw new Failure('Another backup is being downloaded, or the backup folder does not answer.');
+  if (isReading) throw new OperatorError('Another backup is being downloaded, or the backup folder does not answer.');
   isReading = true;
   const done = (): void => {
     isReading = false;

@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { codeOf } from '../runtime/failure.ts';
+import { codeOf } from '../runtime/errors.ts';
 import { makeFolder, writeAtomically } from '../runtime/files.ts';
 import { MINUTE } from '../runtime/time.ts';
 

@@ -6,7 +6,7 @@ import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
 import { migrate } from '../db/migrate.ts';
 import { hasData, replaceDatabase } from '../db/replace.ts';
 import { verifyDatabase } from '../db/verify.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readPieces, readStart, type Source, writePieces } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { sha256Of, statedSha256 } from './checksum.ts';
@@ -77,7 +77,7 @@ export async function restoreBackup(job: RestoreJob, progress: Progress): Promis
   });
   if (dryRun) return restored;
   if (!job.force && hasData(file))
-    throw new Failure(`${file} holds data. Add --force to set it aside and restore ${backup}.`);
+    throw new OperatorError(`${file} holds data. Add --force to set it aside and restore ${backup}.`);
   return { ...restored, aside: replaceDatabase(partial.path, file) };
 }
 
@@ -90,7 +90,7 @@ async function copyBackup(
     const stated = statedSha256(backup);
     const requireMatch = (file: string): void => {
       if (stated === undefined || sha256Of(file, progress) === stated) return;
-      throw new Failure(
+      throw new OperatorError(
         `${backup} does not match ${checksumFileOf(backup)}: it is damaged or cut short. Copy both again, or use another backup.`,
       );
     };
@@ -108,19 +108,19 @@ async function copyBackup(
       await writePieces(`${target}-wal`, readPieces(`${backup}-wal`));
     return stated ? 'checksum' : undefined;
   } catch (error) {
-    throw error instanceof Failure
+    throw error instanceof OperatorError
       ? error
-      : new Failure(`${backup} cannot be copied into the data folder: ${causeOf(error)}.`);
+      : new OperatorError(`${backup} cannot be copied into the data folder: ${causeOf(error)}.`);
   }
 }
 
 /** Returns its header. */
 function requireWholeDatabase(file: string, name: string): Buffer {
   if (!isSqliteFile(file))
-    throw new Failure(`${name} is not an SQLite database. An export or a CSV file is read with "tdrs import".`);
+    throw new OperatorError(`${name} is not an SQLite database. An export or a CSV file is read with "tdrs import".`);
   const header = readStart(file, 100);
   // SQLite would take the missing end of a last page for zeros.
   if (header.length < 100 || statSync(file).size % header.readUInt16BE(16) !== 0)
-    throw new Failure(`${name} is cut short. Copy it again, or use another backup.`);
+    throw new OperatorError(`${name} is cut short. Copy it again, or use another backup.`);
   return header;
 }

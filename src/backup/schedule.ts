@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readNote, writeNote } from '../db/notes.ts';
 import type { Registry } from '../registry/scope.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import { MINUTE, SECOND } from '../runtime/time.ts';
 import { copyAndPrune, makeBackup } from './make.ts';
@@ -121,12 +121,12 @@ export class Backups implements AsyncDisposable {
       return basename(path);
     } catch (error) {
       const cause =
-        error instanceof Failure ? error.message : `${config.backup.dir} cannot be written: ${causeOf(error)}.`;
+        error instanceof OperatorError ? error.message : `${config.backup.dir} cannot be written: ${causeOf(error)}.`;
       // A disk that was asleep is awake a minute later, and asleep again after fifteen.
       this.#rest = { since: now(), length: error instanceof FolderTimeout ? MINUTE : PAUSE_AFTER_FAILURE };
       this.#unsaved = { failure: failureNote(cause, now()) };
       this.#log.error({ cause }, 'The backup failed');
-      throw new Failure(cause);
+      throw new OperatorError(cause);
     }
   }
 

@@ -1,6 +1,6 @@
 // What `tdrs check`, the console and the metrics say about the backups.
 import type { Config } from '../config/config.ts';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
 import type { Finding } from '../upkeep/findings.ts';
 import type { Inspection } from './folder.ts';

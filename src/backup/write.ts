@@ -10,7 +10,7 @@ import { schemaVersionOf } from '../db/format.ts';
 import { indexUsers } from '../db/search-index.ts';
 import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
 import { verifyDatabase } from '../db/verify.ts';
-import { codeOf, Failure } from '../runtime/failure.ts';
+import { codeOf, OperatorError } from '../runtime/errors.ts';
 import {
   giveToFolderOwner,
   partialFile,
@@ -52,7 +52,7 @@ export function stageBackup(job: Job, progress: Progress): string {
   try {
     const hasRoom = hasRoomForSnapshot(config);
     if (!hasRoom && config.backup.recipients.length > 0) {
-      throw new Failure(
+      throw new OperatorError(
         `The backup failed: the disk is full. ${config.server.data_dir} needs room for a copy of the database, which is verified there before it is encrypted.`,
       );
     }

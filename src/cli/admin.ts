@@ -13,7 +13,7 @@ import {
 } from '../registry/admins/accounts.ts';
 import { removeSecondFactor } from '../registry/admins/second-factor.ts';
 import type { Registry } from '../registry/scope.ts';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { isoTime } from '../runtime/time.ts';
 import { print, printTable, readSecrets, tell } from './terminal.ts';
 import { ACTOR, configOf, ensureDatabase, verb, withRegistry } from './verb.ts';
@@ -99,12 +99,13 @@ function listAccounts({ db }: Registry): void {
 
 function adminNamed({ db }: Registry, name: string): Admin {
   const admin = adminByName(db, name);
-  if (!admin) throw new Failure(`There is no account named ${name}. "tdrs admin list" shows them.`);
+  if (!admin) throw new OperatorError(`There is no account named ${name}. "tdrs admin list" shows them.`);
   return admin;
 }
 
 async function askForPassword(): Promise<string> {
   const [password = '', again = password] = await readSecrets(['Password', 'Again']);
-  if (process.stdin.isTTY && again !== password) throw new Failure('The two passwords differ. Nothing was changed.');
+  if (process.stdin.isTTY && again !== password)
+    throw new OperatorError('The two passwords differ. Nothing was changed.');
   return hashAdminPassword(password);
 }

@@ -9,7 +9,7 @@ import { connect } from '../db/connection.ts';
 import { databaseFile, existingDatabaseFile } from '../db/data-folder.ts';
 import { Database } from '../db/database.ts';
 import { readNote, writeNote } from '../db/notes.ts';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import { byteSize } from '../text/words.ts';
 import { cleanUpIfInterrupted } from './long-work.ts';
 import { checkOutputFile } from './output-file.ts';

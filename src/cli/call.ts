@@ -6,7 +6,7 @@ import { type ClientOptions, createPlainClient } from '../client/client.ts';
 import { type Config, describeSource, localUrl, type Provider, providerAt } from '../config/config.ts';
 import { readNamedFile } from '../config/files.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import type { Content } from '../xml/write.ts';
 import { print, readSecrets } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
@@ -48,7 +48,7 @@ async function call(name: string, assignments: string[], options: CallOptions, c
     : (providerAt(config, ownAddress) ?? config.defaultProvider);
   const key = provider.keys.find(({ name }) => name === options.key);
   if (options.key && !key)
-    throw new Failure(`${provider.code} has no key ${options.key}. Name its provider with --provider.`);
+    throw new OperatorError(`${provider.code} has no key ${options.key}. Name its provider with --provider.`);
   const client = createPlainClient({
     url,
     salt: key?.salt ?? provider.APIChecksumSalt,
@@ -58,7 +58,7 @@ async function call(name: string, assignments: string[], options: CallOptions, c
     },
   });
   const reply = await client.call(name, tags).catch((error) => {
-    throw new Failure(
+    throw new OperatorError(
       `The call to ${url} failed: ${causeOf(error)}. Is "tdrs serve" running with ${describeSource(config)}?`,
     );
   });

@@ -11,7 +11,7 @@ import { Database } from '../db/database.ts';
 import { readNote } from '../db/notes.ts';
 import { verifyDatabase } from '../db/verify.ts';
 import { SMTP_TIMEOUTS, SmtpSession } from '../delivery/mail/smtp.ts';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import { foreignOwnerOf } from '../runtime/files.ts';
 import { MINUTE } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';

@@ -9,7 +9,7 @@ import { providerByCode } from '../registry/providers/acting.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import { userByLogin } from '../registry/users/find.ts';
 import type { User } from '../registry/users/user.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { byteSize } from '../text/words.ts';
 import { type ExportOrder, exportToStream } from '../transfer/write-out.ts';
 import { versionOnDisk } from '../upkeep/prepare-database.ts';
@@ -97,6 +97,6 @@ function scopeFor(registry: Registry, code: string): Scope {
 function userNamed(registry: Registry, name: string): User {
   const scope = scopeFor(registry, registry.config.defaultProvider.code);
   const user = userByLogin(scope, name.trim(), { acceptsEmail: true, anywhere: true });
-  if (!user) throw new Failure(printable(`There is no user ${name}.`));
+  if (!user) throw new OperatorError(printable(`There is no user ${name}.`));
   return user;
 }

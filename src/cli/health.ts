@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { request } from '../client/post.ts';
 import { localUrl } from '../config/config.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { SECOND } from '../runtime/time.ts';
 import { print, printable } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
@@ -14,10 +14,10 @@ export function healthVerb(): Command {
       // No secret is sent, and a certificate that has just been renewed on disk must not make the server look dead.
       const options = { deadline: 8 * SECOND, maxReplyBytes: 4096, rejectUnauthorized: false, agent: false };
       const { status, body } = await request('GET', url, '', options).catch((error) => {
-        throw new Failure(`${url} does not answer: ${causeOf(error)}.`);
+        throw new OperatorError(`${url} does not answer: ${causeOf(error)}.`);
       });
       const text = printable(body.toString().trim());
-      if (status !== 200 || text !== 'ok') throw new Failure(`${url} answers with HTTP ${status}: ${text}`);
+      if (status !== 200 || text !== 'ok') throw new OperatorError(`${url} answers with HTTP ${status}: ${text}`);
       print(text);
     },
   );

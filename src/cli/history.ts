@@ -2,7 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Database } from '../db/database.ts';
 import { type HistoryEntry, historyListing } from '../registry/reports/activity.ts';
-import { codeOf } from '../runtime/failure.ts';
+import { codeOf } from '../runtime/errors.ts';
 import { isoDay } from '../runtime/time.ts';
 import { verb, withRegistry } from './verb.ts';
 

@@ -6,7 +6,7 @@ import { isSqliteFile } from '../backup/restore.ts';
 import { type Config, describeSource } from '../config/config.ts';
 import { prepareDataFolder } from '../db/data-folder.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readStart, type Source, writePieces } from '../runtime/files.ts';
 import { byteSize, counted, grouped, sentence } from '../text/words.ts';
 import type { Mapping } from '../transfer/csv/header.ts';
@@ -74,7 +74,7 @@ async function readPipe(pipe: Readable, spool: string): Promise<Source> {
     pieces.push(piece);
     size += piece.length;
     if (size > MAX_PIPED_BYTES)
-      throw new Failure(`A CSV file from a pipe may have ${byteSize(MAX_PIPED_BYTES)}. Name the file instead.`);
+      throw new OperatorError(`A CSV file from a pipe may have ${byteSize(MAX_PIPED_BYTES)}. Name the file instead.`);
     if (size >= 64 && size - piece.length < 64 && looksLikeExport(Buffer.concat(pieces))) break;
   }
   const start = Buffer.concat(pieces);
@@ -93,14 +93,14 @@ function isPlainFile(path: string): boolean {
   try {
     return path !== '-' && statSync(path).isFile();
   } catch (error) {
-    throw new Failure(`${path} cannot be read: ${causeOf(error)}.`);
+    throw new OperatorError(`${path} cannot be read: ${causeOf(error)}.`);
   }
 }
 
 async function importFile(config: Config, file: Source, options: ImportOptions, command: Command): Promise<void> {
-  if (isSqliteFile(file)) throw new Failure('That is a backup. Put it in place with "tdrs restore".');
+  if (isSqliteFile(file)) throw new OperatorError('That is a backup. Put it in place with "tdrs restore".');
   if (readStart(file, 2).toString('hex') === '1f8b')
-    throw new Failure('That file is compressed. Unpack it, or pipe it: zcat FILE | tdrs import -');
+    throw new OperatorError('That file is compressed. Unpack it, or pipe it: zcat FILE | tdrs import -');
   if (typeof file !== 'string' || !looksLikeExport(file)) return importList(config, file, options);
   if (Object.keys(options).some((option) => option !== 'dryRun'))
     command.error('--provider and the other options, except --dry-run, go with a CSV file. This is an export.');
@@ -123,7 +123,7 @@ async function importList(config: Config, file: Source, { provider: code, ...opt
   for (const { line, column, message } of report.problems)
     tell(printable(`Line ${line}, column ${column}: ${sentence(message)}`));
   if (report.problems.length > 0) {
-    throw new Failure(
+    throw new OperatorError(
       `Nothing was imported. Fix ${counted(new Set(report.problems.map(({ line }) => line)).size, 'row')}, and try again.`,
     );
   }

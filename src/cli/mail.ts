@@ -5,7 +5,7 @@ import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
 import { discard, ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
 import type { Registry } from '../registry/scope.ts';
 import { checkEmail } from '../registry/values.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
 import { print, printable, printTable, tell } from './terminal.ts';
@@ -83,7 +83,7 @@ function list(entries: Entry[]): void {
 
 function mailById({ db }: Registry, id: number): Entry {
   const mail = entryById(db, id);
-  if (mail?.kind !== 'mail') throw new Failure(`There is no message ${id}. "tdrs mail list" shows the ids.`);
+  if (mail?.kind !== 'mail') throw new OperatorError(`There is no message ${id}. "tdrs mail list" shows the ids.`);
   return mail;
 }
 
@@ -110,7 +110,7 @@ async function retryMail(registry: Registry, id: number | undefined): Promise<vo
 async function discardMail(registry: Registry, id: number): Promise<void> {
   const { recipient } = mailById(registry, id);
   if (!(await registry.db.write(() => discard(registry.db, id))))
-    throw new Failure(`Message ${id} has been delivered already.`);
+    throw new OperatorError(`Message ${id} has been delivered already.`);
   print(printable(`Message ${id} to ${recipient} was discarded.`));
 }
 
@@ -118,12 +118,12 @@ async function sendTest(command: Command, address: string): Promise<void> {
   const config = configOf(command);
   const recipient = checkEmail(address);
   if (!config.smtp)
-    throw new Failure(`There is no mail server to try. Add an [smtp] table to ${describeSource(config)}.`);
+    throw new OperatorError(`There is no mail server to try. Add an [smtp] table to ${describeSource(config)}.`);
   const carrier = mailCarrier(config, config.smtp);
   try {
     await carrier.deliver(testLetter(config, config.defaultProvider, recipient, Date.now()));
   } catch (error) {
-    throw new Failure(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
+    throw new OperatorError(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
   } finally {
     await carrier.close?.();
   }

@@ -2,7 +2,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { databaseFile } from '../db/data-folder.ts';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { readStart } from '../runtime/files.ts';
 
 /** A file is replaced only by a newer one of its own kind, so that a slip of the hand costs nothing. */
@@ -10,9 +10,9 @@ export function checkOutputFile(config: Config, path: string, kind: string, begi
   const file = resolve(path);
   if (!existsSync(file)) return file;
   if (realpathSync(file).replace(/-(wal|shm)$/, '') === realpathSync(databaseFile(config))) {
-    throw new Failure(`${file} is the live database. Choose another name.`);
+    throw new OperatorError(`${file} is the live database. Choose another name.`);
   }
   const stats = statSync(file);
   if (stats.isFile() && (stats.size === 0 || begins.test(readStart(file, 100).toString('latin1')))) return file;
-  throw new Failure(`${file} exists and is not ${kind}, so it was left alone. Choose another name.`);
+  throw new OperatorError(`${file} exists and is not ${kind}, so it was left alone. Choose another name.`);
 }

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { Refusal } from '../registry/refusal.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { VERSION } from '../runtime/version.ts';
 import { sentence } from '../text/words.ts';
 import { adminVerb } from './admin.ts';
@@ -62,7 +62,7 @@ function configureAll(command: Command, path: string): void {
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (error instanceof Failure) tell(error.message);
+  if (error instanceof OperatorError) tell(error.message);
   else if (error instanceof Refusal) tell(sentence(error.message));
   else if (process.env.TDRS_DEBUG) tell(String((error as Error).stack));
   else

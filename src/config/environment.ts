@@ -1,6 +1,6 @@
 // Settings from variables such as TDRS_SERVER__LISTEN. They are laid over the file before it is checked.
 import { parse } from 'smol-toml';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { nearest } from '../text/words.ts';
 import { readValueFile } from './files.ts';
 import * as schema from './schema.ts';
@@ -38,7 +38,7 @@ export function applyEnvironment(written: Written, environment: Environment, fol
     const rival = origins.get(id) ?? origins.get(twinId);
     // Compose passes a variable that is not set as an empty one.
     if (text === '') continue;
-    if (rival) throw new Failure(`The variables ${rival} and ${variable} give the same setting. Remove one.`);
+    if (rival) throw new OperatorError(`The variables ${rival} and ${variable} give the same setting. Remove one.`);
     const value = readValue(variable, table[key], isFile ? readValueFile(variable, folder, text) : text);
     const target = tableAt(written, path.slice(0, -1), variable);
     target[key] = value;
@@ -55,7 +55,7 @@ function settingOf(variable: string): Setting & { isFile: boolean } {
   const setting = exact ?? known.find((setting) => `${setting.name}_FILE` === name);
   if (setting) return { ...setting, isFile: !exact };
   const names = known.flatMap(({ name }) => [name, `${name}_FILE`]);
-  throw new Failure(`The variable ${variable} is not a known setting. Did you mean ${nearest(name, names)}?`);
+  throw new OperatorError(`The variable ${variable} is not a known setting. Did you mean ${nearest(name, names)}?`);
 }
 
 /** Every setting, with the provider's code and the position in a list that the name has. */
@@ -74,7 +74,8 @@ function readValue(variable: string, kind: schema.Table[string] | undefined, tex
   const isList = kind && Array.isArray(schema.explanations.get(kind)?.written);
   const value = isList && text.trimStart().startsWith('[') ? readList(text) : text;
   const problem = kind?.safeParse(value).error?.issues[0]?.message;
-  if (problem) throw new Failure(`The variable ${variable} ${problem.replace(/,? in quotes|\. If you wrote.*/g, '')}.`);
+  if (problem)
+    throw new OperatorError(`The variable ${variable} ${problem.replace(/,? in quotes|\. If you wrote.*/g, '')}.`);
   return value;
 }
 
@@ -92,7 +93,7 @@ function tableAt(written: Written, path: string[], variable: string): Written {
   let table = written;
   for (const [index, step] of path.entries()) {
     if (isPosition(step) && Array.isArray(table) && Number(step) > table.length)
-      throw new Failure(
+      throw new OperatorError(
         `The variable ${variable} leaves a gap: the count begins at 0, so the next is ${table.length}.`,
       );
     // A provider's code may be in lower case in the file.

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { decodeTextFile } from '../text/decode.ts';
 
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -15,7 +15,7 @@ export function resolvePath(folder: string, written: string): string {
   try {
     return join(homedir(), written.slice(1));
   } catch {
-    throw new Failure(`${written} begins with ~, but this user has no home folder. Write the whole path.`);
+    throw new OperatorError(`${written} begins with ~, but this user has no home folder. Write the whole path.`);
   }
 }
 
@@ -37,7 +37,7 @@ export function readNamedFile(key: string, path: string): string {
   try {
     return readTextFile(path);
   } catch (error) {
-    throw new Failure(`${key} names ${path}, which cannot be read: ${causeOf(error)}.`);
+    throw new OperatorError(`${key} names ${path}, which cannot be read: ${causeOf(error)}.`);
   }
 }
 
@@ -54,6 +54,6 @@ export function readSecret<Key extends string>(
   key: Key,
 ): string | undefined {
   const [value, file] = [table[key], table[`${key}_file`]];
-  if (value && file) throw new Failure(`${heading} has ${key} and ${key}_file. Remove one.`);
+  if (value && file) throw new OperatorError(`${heading} has ${key} and ${key}_file. Remove one.`);
   return value ?? (file && readValueFile(`${key}_file`, folder, file));
 }

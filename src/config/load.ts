@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import { type Config, describeSource, type Provider, type Webhook } from './config.ts';
 import { applyEnvironment, type Environment } from './environment.ts';
 import { readTextFile, resolvePath } from './files.ts';
@@ -71,7 +71,7 @@ function naming<T>(source: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    throw error instanceof Failure ? new Failure(`${source}: ${error.message}`) : error;
+    throw error instanceof OperatorError ? new OperatorError(`${source}: ${error.message}`) : error;
   }
 }
 
@@ -88,7 +88,7 @@ function readConfigFile(file: string): string {
     return readTextFile(file);
   } catch (error) {
     const advice = codeOf(error) === 'ENOENT' ? ' Name yours with --config, or write one with "tdrs init".' : '';
-    throw new Failure(`The configuration file ${file} cannot be read: ${causeOf(error)}.${advice}`);
+    throw new OperatorError(`The configuration file ${file} cannot be read: ${causeOf(error)}.${advice}`);
   }
 }
 
@@ -106,7 +106,7 @@ function parseToml(text: string): Written {
       ? ` ${table} stands twice; move its keys into the first.`
       : ` ${key ?? 'A key'} is set twice; remove one.`;
     const advice = /redefine/.test(error.message) ? repetition : key ? ` Write ${key} as ${forms}.` : '';
-    throw new Failure(`Line ${error.line} is not valid TOML (${problem}).${advice}`);
+    throw new OperatorError(`Line ${error.line} is not valid TOML (${problem}).${advice}`);
   }
 }
 
@@ -124,7 +124,8 @@ function readConfig(
     asTable('[settings]', written.settings),
   );
   const firstCode = firstProviderIn(text) ?? [...providers.keys()][0];
-  if (!firstCode) throw new Failure('There is no provider. Add [providers.TDRS] with API_IP_ACCESS = ["127.0.0.1"].');
+  if (!firstCode)
+    throw new OperatorError('There is no provider. Add [providers.TDRS] with API_IP_ACCESS = ["127.0.0.1"].');
   const backup = readTable('[backup]', schema.backup, written.backup);
   const tdns = written.tdns === undefined ? undefined : readTable('[tdns]', schema.tdns, written.tdns);
   refuseSharedSalts([...providers.values()], tdns?.salt);
@@ -144,7 +145,7 @@ function readConfig(
 function readServer(folder: string, written: unknown): Config['server'] {
   const server = readTable('[server]', schema.server, written);
   if (!server.tls_cert !== !server.tls_key)
-    throw new Failure('tls_cert and tls_key in [server] go together. Set both.');
+    throw new OperatorError('tls_cert and tls_key in [server] go together. Set both.');
   for (const key of ['data_dir', 'tls_cert', 'tls_key', 'native_dir'] as const) {
     if (server[key]) server[key] = resolvePath(folder, server[key]);
   }
@@ -152,14 +153,14 @@ function readServer(folder: string, written: unknown): Config['server'] {
 }
 
 function readWebhooks(written: unknown, providers: Map<string, Provider>): Webhook[] {
-  if (!Array.isArray(written)) throw new Failure('Each webhook needs double brackets: write [[webhooks]].');
+  if (!Array.isArray(written)) throw new OperatorError('Each webhook needs double brackets: write [[webhooks]].');
   const webhooks = written.map((table) => readTable('[[webhooks]]', schema.webhook, table));
   for (const [index, { url, provider }] of webhooks.entries()) {
     if (provider) namedProvider('provider in [[webhooks]]', provider, providers);
     const overlaps = (other: Webhook): boolean =>
       other.url === url && (!provider || (other.provider ?? provider) === provider);
     if (webhooks.slice(0, index).some(overlaps))
-      throw new Failure('Two [[webhooks]] send the same events to one url. Remove one.');
+      throw new OperatorError('Two [[webhooks]] send the same events to one url. Remove one.');
   }
   return webhooks;
 }
@@ -167,7 +168,7 @@ function readWebhooks(written: unknown, providers: Map<string, Provider>): Webho
 function namedProvider(key: string, code: string, providers: Map<string, Provider>): Provider {
   const provider = providers.get(code);
   if (provider) return provider;
-  throw new Failure(
+  throw new OperatorError(
     `${key} is "${code}", but there is no [providers.${code}]. Known: ${[...providers.keys()].join(', ')}.`,
   );
 }

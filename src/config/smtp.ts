@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import type { OAuth2, Smtp } from './config.ts';
 import { readNamedFile, readSecret, resolvePath } from './files.ts';
 import * as schema from './schema.ts';
@@ -12,12 +12,14 @@ export function readSmtp(folder: string, written: unknown, publicUrl: string | u
   const password = readSecret(folder, '[smtp]', smtp, 'password');
   const oauth2 = writtenOAuth2 === undefined ? undefined : readOAuth2(folder, writtenOAuth2);
   if (oauth2 && (password || !smtp.username))
-    throw new Failure('With [smtp.oauth2], set username in [smtp] to the mailbox that sends, and remove its password.');
+    throw new OperatorError(
+      'With [smtp.oauth2], set username in [smtp] to the mailbox that sends, and remove its password.',
+    );
   if (!oauth2 && !smtp.username !== !password)
-    throw new Failure('username and password (or password_file) in [smtp] go together. Set both, or neither.');
+    throw new OperatorError('username and password (or password_file) in [smtp] go together. Set both, or neither.');
   const ca = smtp.ca_file && readNamedFile('ca_file', resolvePath(folder, smtp.ca_file));
   if (ca !== undefined && !ca.includes('-----BEGIN CERTIFICATE-----')) {
-    throw new Failure(
+    throw new OperatorError(
       'ca_file in [smtp] must hold a certificate in PEM form, which begins -----BEGIN CERTIFICATE-----.',
     );
   }
@@ -28,7 +30,7 @@ export function readSmtp(folder: string, written: unknown, publicUrl: string | u
 function readOAuth2(folder: string, written: unknown): OAuth2 {
   const oauth2 = readTable('[smtp.oauth2]', schema.oauth2, written);
   const client_secret = readSecret(folder, '[smtp.oauth2]', oauth2, 'client_secret');
-  if (!client_secret) throw new Failure('[smtp.oauth2] needs client_secret or client_secret_file.');
+  if (!client_secret) throw new OperatorError('[smtp.oauth2] needs client_secret or client_secret_file.');
   return { ...oauth2, client_secret };
 }
 

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import * as schema from './schema.ts';
 
 export const EXAMPLE_SALT = schema.explanations.get(schema.providerSettings.APIChecksumSalt)?.written as string;
@@ -16,9 +16,9 @@ export function writeStarterConfig(file: string): void {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, starterConfig(randomSalt()), { flag: 'wx', mode: 0o600, flush: true });
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') throw new Failure(`${file} already exists, and was left as it is.`);
+    if (codeOf(error) === 'EEXIST') throw new OperatorError(`${file} already exists, and was left as it is.`);
     if (codeOf(error) === 'ENOSPC') rmSync(file, { force: true });
-    throw new Failure(`${file} cannot be written: ${causeOf(error)}. Choose another place with --config.`);
+    throw new OperatorError(`${file} cannot be written: ${causeOf(error)}. Choose another place with --config.`);
   }
 }
 

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { nearest } from '../text/words.ts';
 import * as schema from './schema.ts';
 
@@ -7,7 +7,7 @@ export type Written = Record<string, unknown>;
 
 export function asTable(heading: string, written: unknown = {}): Written {
   if (typeof written === 'object' && written !== null && !Array.isArray(written)) return written as Written;
-  throw new Failure(`${heading} must be a table: write ${heading} on a line of its own, with its keys below it.`);
+  throw new OperatorError(`${heading} must be a table: write ${heading} on a line of its own, with its keys below it.`);
 }
 
 export function refuseUnknownKeys(place: string, written: Written, known: string[]): void {
@@ -16,7 +16,7 @@ export function refuseUnknownKeys(place: string, written: Written, known: string
   const home = Object.entries(schema.TABLES).find(([, table]) => Object.hasOwn(table, unknown))?.[0];
   const heading = home === 'providers.CODE' ? "a provider's table" : `[${home?.replace(/(.*)\.N$/, '[$1]')}]`;
   const advice = home ? `It belongs in ${heading}.` : `Did you mean ${nearest(unknown, known)}?`;
-  throw new Failure(`${unknown} is not a known key ${place}. ${advice}`);
+  throw new OperatorError(`${unknown} is not a known key ${place}. ${advice}`);
 }
 
 /** Checks one table of the file, and fills in its defaults. */
@@ -25,7 +25,7 @@ export function readTable<T extends schema.Table>(heading: string, table: T, wri
   refuseUnknownKeys(`in ${heading}`, values, Object.keys(table));
   const result = z.object(table).safeParse(values);
   if (result.success) return result.data as schema.Values<T>;
-  throw new Failure(
+  throw new OperatorError(
     result.error.issues.map(({ path, message }) => `${path.join('.')} in ${heading} ${message}.`).join(' '),
   );
 }

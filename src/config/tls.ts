@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import type { Config } from './config.ts';
 import { readNamedFile } from './files.ts';
 
@@ -22,7 +22,7 @@ export function readCertificate({ server }: Config): Certificate | undefined {
     const cause = codeOf(error).endsWith('KEY_VALUES_MISMATCH')
       ? 'the key is not that of the certificate'
       : causeOf(error);
-    throw new Failure(
+    throw new OperatorError(
       `tls_cert and tls_key cannot be used: ${cause}. Both must be PEM files, and the key without a passphrase.`,
     );
   }

@@ -5,7 +5,7 @@ import { Refusal } from '../registry/refusal.ts';
 import { LongWork, type Scope } from '../registry/scope.ts';
 import { sentence } from '../text/words.ts';
 import { redirectWith } from './access/cookies.ts';
-import type { Routes, Visit } from './context.ts';
+import type { ConsoleContext, Routes } from './context.ts';
 import { PostForm } from './ui/forms.tsx';
 import { type Link, Page } from './ui/layout.tsx';
 import { LinkButton } from './ui/parts.tsx';
@@ -23,21 +23,26 @@ export interface Question {
 
 export interface Action<Target> {
   /** The page that comes first. Without one, a button acts at once. */
-  ask?: (target: Target, c: Visit) => Question;
+  ask?: (target: Target, c: ConsoleContext) => Question;
   /** For a form that is filled in with stored values: those values. If they change meanwhile, saving it would undo that. */
   shown?: (target: Target) => unknown;
   /** Slow work, before the transaction. */
-  prepare?: (scope: Scope, c: Visit) => Promise<string | null>;
+  prepare?: (scope: Scope, c: ConsoleContext) => Promise<string | null>;
   /** Does the same as `run` on a thread, if its rule finds the work too long. Returns what to tell the admin. */
   runLong?: (scope: Scope, target: Target) => Promise<string>;
   /** Returns what to tell the admin, and where to go if not back. */
-  run: (scope: Scope, target: Target, c: Visit, prepared: string | null) => string | [notice: string, location: string];
+  run: (
+    scope: Scope,
+    target: Target,
+    c: ConsoleContext,
+    prepared: string | null,
+  ) => string | [notice: string, location: string];
 }
 
 export interface Subject<Target> {
   /** Finds what the address names, among what the admin may see. */
-  load(c: Visit): Target;
-  scope(c: Visit, target: Target): Scope;
+  load(c: ConsoleContext): Target;
+  scope(c: ConsoleContext, target: Target): Scope;
   home(target: Target): Link;
 }
 
@@ -49,7 +54,7 @@ export function addActions<Target>(
 ): void {
   for (const [name, action] of Object.entries(actions)) {
     const { ask } = action;
-    const page = (c: Visit, target: Target): Markup | undefined =>
+    const page = (c: ConsoleContext, target: Target): Markup | undefined =>
       ask && (
         <QuestionPage
           {...ask(target, c)}
@@ -77,7 +82,7 @@ function versionOf<Target>({ shown }: Action<Target>, target: Target): string | 
   return shown && hash('sha256', JSON.stringify(shown(target)), 'base64url');
 }
 
-async function perform<Target>(c: Visit, subject: Subject<Target>, action: Action<Target>): Promise<Response> {
+async function perform<Target>(c: ConsoleContext, subject: Subject<Target>, action: Action<Target>): Promise<Response> {
   const { prepare, run, runLong } = action;
   const prepared = (await prepare?.(subject.scope(c, subject.load(c)), c)) ?? null;
   const writing = c.var.registry.db.write((): [string, string] => {
@@ -136,7 +141,7 @@ function QuestionPage({
 
 /** For a rule that needs nothing from the form. */
 export function simple<Target>(
-  rule: (scope: Scope, target: Target, c: Visit) => void,
+  rule: (scope: Scope, target: Target, c: ConsoleContext) => void,
   notice: string,
 ): Action<Target>['run'] {
   return (scope, target, c) => {

@@ -11,7 +11,7 @@ import { ownAccountRoutes } from './access/own-account.tsx';
 import { signInRoutes } from './access/sign-in.tsx';
 import { explorerRoutes } from './api/explorer.tsx';
 import { requestLogRoutes } from './api/requests.tsx';
-import type { ConsoleServices, Env, Routes, Visit } from './context.ts';
+import type { ConsoleContext, ConsoleServices, Env, Routes } from './context.ts';
 import { backupRoutes } from './data/backups.tsx';
 import { importRoutes, MAX_UPLOAD_BYTES } from './data/import.tsx';
 import { jobRoutes } from './jobs.tsx';
@@ -23,7 +23,7 @@ import { searchRoutes } from './search.tsx';
 import { accountRoutes } from './system/accounts.tsx';
 import { activityRoutes } from './system/activity.tsx';
 import { settingsRoutes } from './system/settings.tsx';
-import { Doorway, Page } from './ui/layout.tsx';
+import { Page, SignedOutPage } from './ui/layout.tsx';
 import { show } from './ui/render.tsx';
 import { bulkJobRoutes } from './users/bulk-progress.tsx';
 import { userRoutes } from './users/routes.ts';
@@ -69,9 +69,9 @@ export function createConsole(services: ConsoleServices): Routes {
   return app;
 }
 
-function showError(error: Error, c: Visit): Response | Promise<Response> {
+function showError(error: Error, c: ConsoleContext): Response | Promise<Response> {
   const [status, text] = describe(error, c);
-  const Frame = c.var.admin ? Page : Doorway;
+  const Frame = c.var.admin ? Page : SignedOutPage;
   const page = (
     <Frame title={status === 404 ? 'Not found' : status >= 500 ? 'Something went wrong' : 'That did not work'}>
       <p>{text}</p>
@@ -83,7 +83,7 @@ function showError(error: Error, c: Visit): Response | Promise<Response> {
   return show(c, page, status as ContentfulStatusCode);
 }
 
-function describe(error: Error, c: Visit): [status: number, text: string] {
+function describe(error: Error, c: ConsoleContext): [status: number, text: string] {
   if (error instanceof HTTPException)
     return [error.status, error.message || 'There is nothing at this address. It may have been removed.'];
   const refusal = asRefusal(error, c.var.services.log);

@@ -44,47 +44,47 @@ export interface Env {
   };
 }
 
-export type Visit = Context<Env>;
+export type ConsoleContext = Context<Env>;
 export type Routes = Hono<Env>;
 
-export function addressOf(c: Visit): string {
+export function addressOf(c: ConsoleContext): string {
   return c.var.services.addressOf(c.env.incoming);
 }
 
-export function maySee(c: Visit, provider: string | null): boolean {
+export function maySee(c: ConsoleContext, provider: string | null): boolean {
   return c.var.admin.provider === null || c.var.admin.provider === provider;
 }
 
 /** Another provider's row is as absent as one that does not exist. */
-export function requireVisible<Row extends { provider: string }>(c: Visit, row: Row | undefined): Row {
+export function requireVisible<Row extends { provider: string }>(c: ConsoleContext, row: Row | undefined): Row {
   if (row && maySee(c, row.provider)) return row;
   throw new HTTPException(404);
 }
 
-export function visibleProviders(c: Visit): string[] {
+export function visibleProviders(c: ConsoleContext): string[] {
   return [...c.var.registry.config.providers.keys()].filter((code) => maySee(c, code));
 }
 
-export function scopeFor(c: Visit, code: string): Scope {
+export function scopeFor(c: ConsoleContext, code: string): Scope {
   const { registry, admin } = c.var;
   return scopeOf(registry, providerOf(registry.config, requireVisible(c, { provider: code }).provider), actorOf(admin));
 }
 
 /** The provider that a form or the address names; else the admin's own, or the default. */
-export function chosenScope(c: Visit): Scope {
+export function chosenScope(c: ConsoleContext): Scope {
   const { registry, admin, form } = c.var;
   const named = form?.('provider') || c.req.query('provider') || admin.provider;
   return scopeFor(c, named ? providerByCode(registry.config, named).code : registry.config.defaultProvider.code);
 }
 
-export function queryText(c: Visit, name: string): string {
+export function queryText(c: ConsoleContext, name: string): string {
   return tidyPasted(c.req.query(name) ?? '')
     .replace(/\p{Cc}/gu, '')
     .slice(0, 255);
 }
 
 /** YYYY-MM-DD, or empty. */
-export function queryDay(c: Visit, name: string): string {
+export function queryDay(c: ConsoleContext, name: string): string {
   const text = queryText(c, name);
   return text && readDay(text);
 }
@@ -94,7 +94,7 @@ export function idIn(text: string | undefined): number {
 }
 
 /** The part of a list that the address asks for, within what the admin may see. */
-export function windowOf(c: Visit, cursor = 'before'): Window {
+export function windowOf(c: ConsoleContext, cursor = 'before'): Window {
   return {
     provider: c.var.admin.provider ?? (queryText(c, 'provider') || null),
     sort: (cursor === 'before' && queryText(c, 'sort')) || undefined,
@@ -104,7 +104,7 @@ export function windowOf(c: Visit, cursor = 'before'): Window {
 
 /** This page's address, with some of its query changed. */
 export function withQuery(
-  c: Visit,
+  c: ConsoleContext,
   changes: Record<string, string | number | undefined>,
   path: string = c.req.path,
 ): string {

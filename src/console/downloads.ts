@@ -6,16 +6,20 @@ import { runInThread } from '../db/thread.ts';
 import { actorOf } from '../registry/admins/accounts.ts';
 import { type Event, record, recordForServer } from '../registry/history/record.ts';
 import { csvQueries, type Listing } from '../registry/reports/listing.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile } from '../runtime/files.ts';
 import { fileStamp } from '../runtime/time.ts';
 import type { ExportOrder } from '../transfer/write-out.ts';
 import { redirectWith } from './access/cookies.ts';
-import { scopeFor, type Visit, windowOf } from './context.ts';
+import { type ConsoleContext, scopeFor, windowOf } from './context.ts';
 import { runAsJob } from './jobs.tsx';
 
 /** On a full disk, getting the data out matters more, and the log has the record. */
-export async function noteDownload(c: Visit, type: 'data.exported' | 'data.downloaded', event: Event): Promise<void> {
+export async function noteDownload(
+  c: ConsoleContext,
+  type: 'data.exported' | 'data.downloaded',
+  event: Event,
+): Promise<void> {
   const { registry, admin, services } = c.var;
   const provider = event.user?.provider ?? admin.provider;
   await registry.db
@@ -30,7 +34,7 @@ export async function noteDownload(c: Visit, type: 'data.exported' | 'data.downl
     );
 }
 
-export function sendFile(c: Visit, stream: Readable, size: number, name: string): Response {
+export function sendFile(c: ConsoleContext, stream: Readable, size: number, name: string): Response {
   const headers = {
     'Content-Type': name.endsWith('.csv') ? 'text/csv; charset=utf-8' : 'application/octet-stream',
     'Content-Length': `${size}`,
@@ -43,7 +47,12 @@ export function sendFile(c: Visit, stream: Readable, size: number, name: string)
 }
 
 /** Written to a file first, so that a failure is a message and not a download that stops short. */
-export function sendExport(c: Visit, order: ExportOrder, what: string, user?: Event['user']): Promise<Response> {
+export function sendExport(
+  c: ConsoleContext,
+  order: ExportOrder,
+  what: string,
+  user?: Event['user'],
+): Promise<Response> {
   const { config, now } = c.var.registry;
   const extension = { jsonl: 'jsonl', user: 'json' }[order.format as string] ?? 'csv';
   const name = `tdrs-${order.format === 'jsonl' ? '' : `${what}-`}${fileStamp(now())}.${extension}`;
@@ -58,13 +67,13 @@ export function sendExport(c: Visit, order: ExportOrder, what: string, user?: Ev
         return sendFile(c, opened.createReadStream(), (await opened.stat()).size, name);
       };
     } catch (error) {
-      if (!(error instanceof Failure)) throw error;
+      if (!(error instanceof OperatorError)) throw error;
       return (c) => redirectWith(c, '/admin', error.message, 'bad');
     }
   });
 }
 
 /** All pages of a list, filtered and sorted as the address says. */
-export function sendList(c: Visit, what: string, listing: Listing, window = windowOf(c)): Promise<Response> {
+export function sendList(c: ConsoleContext, what: string, listing: Listing, window = windowOf(c)): Promise<Response> {
   return sendExport(c, { format: 'list', ...csvQueries(listing, window) }, what);
 }

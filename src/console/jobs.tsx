@@ -6,13 +6,13 @@ import { randomToken } from '../registry/secrets/random.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { MINUTE, SECOND } from '../runtime/time.ts';
 import { grouped } from '../text/words.ts';
-import type { Env, Routes, Visit } from './context.ts';
+import type { ConsoleContext, Env, Routes } from './context.ts';
 import { Page } from './ui/layout.tsx';
 import { Card, LinkButton } from './ui/parts.tsx';
 import { type Markup, show } from './ui/render.tsx';
 
 /** Answers the request that finds the work done, which need not be the one that began it. */
-export type Respond = (c: Visit) => Response | Promise<Response>;
+export type Respond = (c: ConsoleContext) => Response | Promise<Response>;
 
 interface Job {
   title: string;
@@ -31,7 +31,7 @@ const jobs = new Map<string, Job>();
 
 /** `cleanUp` is disposed of when the result is forgotten. */
 export async function runAsJob(
-  c: Visit,
+  c: ConsoleContext,
   { title, isDownload }: Pick<Job, 'title' | 'isDownload'>,
   work: (progress: Progress, cleanUp: DisposableStack) => Promise<Respond>,
 ): Promise<Response> {

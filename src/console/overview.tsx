@@ -9,7 +9,7 @@ import { STATUSES } from '../registry/users/user.ts';
 import { counted, grouped } from '../text/words.ts';
 import { diskFinding, type Finding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
 import { isServerOwner } from './access/permissions.ts';
-import type { Env, Routes, Visit } from './context.ts';
+import type { ConsoleContext, Env, Routes } from './context.ts';
 import { ForeignHashes } from './data/parts.tsx';
 import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
 import { HistoryTable } from './system/history-table.tsx';
@@ -26,7 +26,7 @@ const REMEDIES: Partial<Record<Finding['topic'], Link>> = {
   backup: ['See the backups', '/admin/data'],
 };
 
-function findingsFor(c: Visit, backups: BackupStatus | undefined): Finding[] {
+function findingsFor(c: ConsoleContext, backups: BackupStatus | undefined): Finding[] {
   const { registry, admin } = c.var;
   const outbox = outboxFindings(registry, admin.provider);
   if (!backups || !isServerOwner(admin)) return outbox;
@@ -103,7 +103,7 @@ export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
 });
 
 /** Names no file or folder, so that every role may see it. */
-function LastBackup({ c, status }: { c: Visit; status: BackupStatus }): Markup {
+function LastBackup({ c, status }: { c: ConsoleContext; status: BackupStatus }): Markup {
   const { config, now } = c.var.registry;
   const { newest, verified, isChecking } = status;
   const { command } = config.backup;

@@ -4,7 +4,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { assetPath } from '../runtime/assets.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 
 let loaded: { path: string; exports: object } | undefined;
 
@@ -32,7 +32,7 @@ export function loadAddon(folder: string): void {
     if (isRootInForeignFolder(folder)) loadNameless(bytes, [folder, dirname(folder), tmpdir()]);
     else adoptAddon(unpack(bytes, folder));
   } catch (error) {
-    throw new Failure(
+    throw new OperatorError(
       `SQLite's library cannot be loaded from ${folder}: ${causeOf(error)}. If that folder is mounted noexec or is not writable, set native_dir in [server] to one that allows both.`,
     );
   }

@@ -11,10 +11,13 @@ export type Condition = [sql: string, ...parameters: Parameter[]];
 /** Those that are falsy are left out. */
 export type Conditions = (Condition | undefined | false | '' | 0)[];
 
-/** A query whose rows meet all the conditions. */
+/** A query whose rows meet all the conditions. docs/architecture.md explains `+?`. */
 export function where(select: string, conditions: Conditions, rest = ''): Query {
   const present = conditions.filter((condition) => Array.isArray(condition));
-  const clause = present.length > 0 ? `WHERE ${present.map(([sql]) => `(${sql})`).join(' AND ')}` : '';
+  const clause =
+    present.length > 0
+      ? `WHERE ${present.map(([sql]) => `(${sql.replace(/(?<=[=<>] )\?/g, '+?')})`).join(' AND ')}`
+      : '';
   return { sql: `${select} ${clause} ${rest}`, parameters: present.flatMap(([, ...parameters]) => parameters) };
 }
 

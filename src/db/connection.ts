@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import { fold } from '../text/fold.ts';
 import { addon } from './addon.ts';
 
@@ -21,14 +21,14 @@ export function withConnection<T>(file: string, options: Sqlite.Options, work: (
 }
 
 /** Tells a fault of the database from one of the place that it is being copied to. */
-export function copyFailure(what: string, target: string, error: unknown): Failure {
-  if (error instanceof Failure) return error;
+export function copyFailure(what: string, target: string, error: unknown): OperatorError {
+  if (error instanceof OperatorError) return error;
   const advice = codeOf(error).startsWith('SQLITE_CORRUPT')
     ? 'The database is damaged: restore a backup.'
     : codeOf(error).startsWith('SQLITE_IOERR_SHM')
       ? 'Free a little space in the data folder first.'
       : 'Check that its folder exists, is writable and has room.';
-  return new Failure(`The ${what} to ${target} failed: ${causeOf(error)}. ${advice}`);
+  return new OperatorError(`The ${what} to ${target} failed: ${causeOf(error)}. ${advice}`);
 }
 
 /** Another process holds the lock. */

@@ -1,7 +1,7 @@
 import { accessSync, closeSync, constants, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { giveToFolderOwner, makeFolder } from '../runtime/files.ts';
 import { loadAddon } from './addon.ts';
 import { type Connection, connect, isBusy } from './connection.ts';
@@ -15,7 +15,7 @@ export function existingDatabaseFile(config: Config): string {
   const file = databaseFile(config);
   if (existsSync(config.server.data_dir)) prepareDataFolder(config);
   if (!existsSync(file))
-    throw new Failure(`There is no database at ${file}. Check --config, or run "tdrs serve" first.`);
+    throw new OperatorError(`There is no database at ${file}. Check --config, or run "tdrs serve" first.`);
   return file;
 }
 
@@ -25,7 +25,7 @@ export function prepareDataFolder({ server }: Config): void {
     makeFolder(server.data_dir, server.data_dir);
     accessSync(server.data_dir, constants.R_OK | constants.W_OK | constants.X_OK);
   } catch (error) {
-    throw new Failure(
+    throw new OperatorError(
       `The data folder ${server.data_dir} cannot be used: ${causeOf(error)}. Run tdrs as its owner, or check data_dir in [server].`,
     );
   }
@@ -42,7 +42,7 @@ export function createPrivateFile(file: string): void {
     giveToFolderOwner(file);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') {
-      throw new Failure(`${file} cannot be written: ${causeOf(error)}.`);
+      throw new OperatorError(`${file} cannot be written: ${causeOf(error)}.`);
     }
   }
 }
@@ -61,8 +61,9 @@ export function claimDataFolder(config: Config, advice: string): Disposable {
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
   } catch (error) {
     lock?.close();
-    if (isBusy(error)) throw new Failure(`A tdrs server is already running on ${config.server.data_dir}. ${advice}`);
-    throw new Failure(`${file} cannot be locked: ${causeOf(error)}. Check its owner.`);
+    if (isBusy(error))
+      throw new OperatorError(`A tdrs server is already running on ${config.server.data_dir}. ${advice}`);
+    throw new OperatorError(`${file} cannot be locked: ${causeOf(error)}. Check its owner.`);
   }
   return { [Symbol.dispose]: () => void lock.close() };
 }

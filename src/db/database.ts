@@ -146,9 +146,7 @@ export class Database {
   #prepare(sql: string): Statement<Parameter[]> {
     let statement = this.#statements.get(sql);
     if (!statement) {
-      // SQLite plans a statement anew for each value if it can see the value, which takes ten times as long as
-      // running it. A + hides it.
-      statement = this.connection.prepare(sql.replaceAll('?', '+?'));
+      statement = this.connection.prepare(sql);
       this.#statements.set(sql, statement);
     }
     return statement;

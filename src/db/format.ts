@@ -1,5 +1,5 @@
 import { readAsset } from '../runtime/assets.ts';
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import type { Connection } from './connection.ts';
 import { SCHEMA_VERSION } from './migrations.ts';
 
@@ -20,9 +20,9 @@ export function schemaVersionOf(
 ): number {
   const { id, version, objects } = readHeader(connection, file);
   if (id === 0 && objects === 0) return 0;
-  if (id !== APPLICATION_ID) throw new Failure(`${file} is another program's database, not one of tdrs.`);
+  if (id !== APPLICATION_ID) throw new OperatorError(`${file} is another program's database, not one of tdrs.`);
   if (version > latest) {
-    throw new Failure(
+    throw new OperatorError(
       `${file} was written by a newer tdrs (schema version ${version}; this one knows ${latest}). Use that release or a later one.`,
     );
   }
@@ -36,8 +36,8 @@ function readHeader(connection: Connection, file: string): { id: number; version
       FROM pragma_application_id, pragma_user_version`;
     return connection.prepare(sql).get() as ReturnType<typeof readHeader>;
   } catch (error) {
-    if (codeOf(error) === 'SQLITE_NOTADB') throw new Failure(`${file} is not an SQLite database.`);
+    if (codeOf(error) === 'SQLITE_NOTADB') throw new OperatorError(`${file} is not an SQLite database.`);
     if (codeOf(error) !== 'SQLITE_CORRUPT') throw error;
-    throw new Failure(`${file} is damaged or cut short (${causeOf(error)}). Use a backup.`);
+    throw new OperatorError(`${file} is damaged or cut short (${causeOf(error)}). Use a backup.`);
   }
 }

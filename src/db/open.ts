@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { syncFolder } from '../runtime/files.ts';
 import { type Connection, connect, withConnection } from './connection.ts';
 import { createPrivateFile, databaseFile, existingDatabaseFile, prepareDataFolder } from './data-folder.ts';
@@ -30,7 +30,7 @@ export function openDatabase(config: Config): Database {
     connection = connect(file);
     // Asked first, so that a file that is not ours is left untouched.
     if (schemaVersionOf(connection) < SCHEMA_VERSION)
-      throw new Failure(
+      throw new OperatorError(
         `${file} is from an older release. Run "tdrs serve" once: it backs the database up and upgrades it.`,
       );
     setUp(connection);
@@ -43,9 +43,9 @@ export function openDatabase(config: Config): Database {
   }
 }
 
-export function openingFailure(file: string, error: unknown): Failure {
-  if (error instanceof Failure) return error;
-  return new Failure(`${file} cannot be opened: ${causeOf(error)}. Check its owner and the free space.`);
+export function openingFailure(file: string, error: unknown): OperatorError {
+  if (error instanceof OperatorError) return error;
+  return new OperatorError(`${file} cannot be opened: ${causeOf(error)}. Check its owner and the free space.`);
 }
 
 /** There is no journal_size_limit: it would cut off the end of a WAL that Litestream has yet to copy. */

@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync, linkSync, mkdtempSync, renameSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { giveToFolderOwner, partialFile, putInPlace, syncFolder } from '../runtime/files.ts';
 import { fileStamp } from '../runtime/time.ts';
 import { isBusy, withConnection } from './connection.ts';
@@ -44,7 +44,7 @@ function foldWalIn(file: string): void {
       old.exec('PRAGMA synchronous = FULL; PRAGMA locking_mode = EXCLUSIVE; BEGIN IMMEDIATE; COMMIT'),
     );
   } catch (error) {
-    if (isBusy(error)) throw new Failure(`Another program, such as Litestream, has ${file} open. Stop it first.`);
+    if (isBusy(error)) throw new OperatorError(`Another program, such as Litestream, has ${file} open. Stop it first.`);
   }
 }
 

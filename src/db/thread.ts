@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import type { Config } from '../config/config.ts';
 import { assetPath, isBundled } from '../runtime/assets.ts';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { syncGradually } from '../runtime/files.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
 import type { Tasks } from '../worker.ts';
@@ -38,7 +38,7 @@ export class Thread {
       this.#worker.unref();
       if ('value' in result) return this.#pending?.resolve(result.value);
       const { message, code, isFailure } = result.error;
-      this.#pending?.reject(isFailure ? new Failure(message) : Object.assign(new Error(message), { code }));
+      this.#pending?.reject(isFailure ? new OperatorError(message) : Object.assign(new Error(message), { code }));
     });
     this.#worker.on('error', (error) => {
       this.hasEnded = true;

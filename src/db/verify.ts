@@ -1,12 +1,12 @@
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import type { Connection } from './connection.ts';
 import { schemaVersionOf } from './format.ts';
 
 /** Checks that a database is ours, usable by this release, and sound in every page, index and reference. */
 export function verifyDatabase(connection: Connection, name: string = connection.name): void {
-  if (schemaVersionOf(connection, name) === 0) throw new Failure(`${name} is empty.`);
+  if (schemaVersionOf(connection, name) === 0) throw new OperatorError(`${name} is empty.`);
   const damage = findDamage(connection);
-  if (damage) throw new Failure(`${name} is damaged (${damage}). Use a backup from before the damage.`);
+  if (damage) throw new OperatorError(`${name} is damaged (${damage}). Use a backup from before the damage.`);
 }
 
 export function findBrokenReference(connection: Connection): string | undefined {

@@ -1,4 +1,4 @@
-import { causeOf, codeOf } from '../runtime/failure.ts';
+import { causeOf, codeOf } from '../runtime/errors.ts';
 import { SECOND } from '../runtime/time.ts';
 import { type Connection, isBusy, isStorageError } from './connection.ts';
 

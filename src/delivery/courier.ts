@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../db/database.ts';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Clock, DAY, SECOND } from '../runtime/time.ts';
 import { type Carrier, EntryRefused, type Lanes, PauseRequested } from './carrier.ts';

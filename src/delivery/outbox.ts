@@ -68,7 +68,7 @@ export function entryById(db: Database, id: number): Entry | undefined {
 
 export function dueEntries(db: Database, lane: string, now: number, limit: number): Entry[] {
   if (pauseOf(db, lane, now)) return [];
-  const sql = `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE status = 'queued' AND lane = ? AND next_attempt_at <= ?
+  const sql = `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE status = 'queued' AND lane = +? AND next_attempt_at <= +?
     ORDER BY next_attempt_at, id LIMIT ?`;
   return db.all<Entry>(sql, lane, now, limit);
 }
@@ -111,7 +111,7 @@ export interface LanePause {
 }
 
 export function pauseOf(db: Database, lane: string, now: number): LanePause | undefined {
-  return db.get('SELECT since, until FROM lane_pauses WHERE lane = ? AND (until IS NULL OR until > ?)', lane, now);
+  return db.get('SELECT since, until FROM lane_pauses WHERE lane = +? AND (until IS NULL OR until > ?)', lane, now);
 }
 
 /** The entries keep their order, and all wait. */

@@ -17,7 +17,7 @@ import {
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf } from './failure.ts';
+import { codeOf } from './errors.ts';
 import { HOUR } from './time.ts';
 
 /** A file's path, or its bytes if they must not touch a disk. */

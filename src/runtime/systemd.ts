@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { causeOf } from './failure.ts';
+import { causeOf } from './errors.ts';
 import type { Log } from './log.ts';
 
 /** Returns a function that tells systemd that we are ready. It does nothing where nobody waits for that. */

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isBusy } from '../db/connection.ts';
 import type { Database } from '../db/database.ts';
 import { writeNote } from '../db/notes.ts';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import { SECOND } from '../runtime/time.ts';
 
 /** After a failure, the disk must take this much to count as well again; a small write may fit into leftover room. */

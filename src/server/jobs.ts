@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 
 /** Runs a job after each pause. Disposing waits for a run in progress, which the signal asks to hurry. */

@@ -7,7 +7,7 @@ import { HttpRefusal, refusalAnswer } from '../api/answer.ts';
 import { toResponse } from '../api/endpoint.ts';
 import { type Config, describeSource } from '../config/config.ts';
 import type { Certificate } from '../config/tls.ts';
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import { MINUTE, SECOND } from '../runtime/time.ts';
 import type { App } from './app.ts';
 
@@ -47,7 +47,7 @@ export async function listen(app: App, config: Config, certificate: Certificate 
   await new Promise<void>((resolve, reject) => {
     server.once('error', (error) => {
       reject(
-        new Failure(
+        new OperatorError(
           `Cannot listen on ${host}:${port}: ${causeOf(error)}. Change listen in [server] of ${describeSource(config)}.`,
         ),
       );

@@ -16,7 +16,7 @@ import { BulkRunner } from '../registry/bulk/jobs.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import type { Registry } from '../registry/scope.ts';
 import { noteMailResult } from '../registry/users/addresses.ts';
-import { causeOf } from '../runtime/failure.ts';
+import { causeOf } from '../runtime/errors.ts';
 import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';

@@ -11,7 +11,7 @@ import { dataTables } from '../db/tables.ts';
 import { findBrokenReference } from '../db/verify.ts';
 import { FORGET_PAST_EXPIRIES } from '../registry/licenses/expiry.ts';
 import { hashWarning } from '../registry/secrets/foreign-hashes.ts';
-import { causeOf, codeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readStart, type Source } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { isoDay } from '../runtime/time.ts';
@@ -51,7 +51,7 @@ export function importExport(job: ImportJob, progress: Progress): Replacement & 
     : claimDataFolder(config, 'An export needs an empty database and no server. Stop it first.');
   const file = databaseFile(config);
   if (!dryRun && hasData(file)) {
-    throw new Failure(
+    throw new OperatorError(
       `${file} holds data, and an export is imported only into an empty database. Use another data_dir, or move it away.`,
     );
   }
@@ -166,6 +166,6 @@ function inserter(connection: Connection): (table: string, row: Row, number: num
   };
 }
 
-function refusal(problem: string): Failure {
-  return new Failure(`The export was not imported, because ${problem}. Nothing was changed.`);
+function refusal(problem: string): OperatorError {
+  return new OperatorError(`The export was not imported, because ${problem}. Nothing was changed.`);
 }

@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite';
-import { Failure } from '../runtime/failure.ts';
+import { OperatorError } from '../runtime/errors.ts';
 import { readPieces, readStart, type Source } from '../runtime/files.ts';
 import { markedEncoding } from '../text/decode.ts';
 import { grouped } from '../text/words.ts';
@@ -37,12 +37,14 @@ export function encodingOf(file: Source, named: string | undefined, maxLineLengt
   for (const piece of readPieces(file)) look(piece);
   look();
   if (isUtf8) return 'utf-8';
-  if (hasUtf8) throw new Failure(`The file mixes UTF-8 with another encoding. ${ADVICE}`);
+  if (hasUtf8) throw new OperatorError(`The file mixes UTF-8 with another encoding. ${ADVICE}`);
   let number = 0;
   for (const line of readLines(file, 'windows-1252', maxLineLength)) {
     number++;
     if (NOT_WESTERN.some((pattern) => pattern.test(line)))
-      throw new Failure(`The file is not UTF-8, and line ${number} does not look like Windows-1252 either. ${ADVICE}`);
+      throw new OperatorError(
+        `The file is not UTF-8, and line ${number} does not look like Windows-1252 either. ${ADVICE}`,
+      );
   }
   return 'windows-1252';
 }
@@ -52,7 +54,9 @@ function encodingNamed(name: string): string {
     return new TextDecoder(name).encoding;
   } catch {
     if (iconv.encodingExists(name) && !/^(hex|base64)$/i.test(name)) return name;
-    throw new Failure(`${name} is not a known encoding. Examples are utf-8, windows-1250, windows-1251 and cp850.`);
+    throw new OperatorError(
+      `${name} is not a known encoding. Examples are utf-8, windows-1250, windows-1251 and cp850.`,
+    );
   }
 }
 
@@ -79,7 +83,7 @@ export function* readLines(file: Source, encoding: string, maxLength: number): G
     try {
       return decoder(piece);
     } catch {
-      throw new Failure(`The file is cut short, or is not valid ${encoding.toUpperCase()}.`);
+      throw new OperatorError(`The file is cut short, or is not valid ${encoding.toUpperCase()}.`);
     }
   };
   let [rest, endedInCr, number] = ['', false, 1];
@@ -90,7 +94,7 @@ export function* readLines(file: Source, encoding: string, maxLength: number): G
     endedInCr = text.endsWith('\r');
     lines[0] = rest + lines[0];
     if (lines[0].length > maxLength)
-      throw new Failure(`Line ${number} is longer than the limit of ${grouped(maxLength)} characters.`);
+      throw new OperatorError(`Line ${number} is longer than the limit of ${grouped(maxLength)} characters.`);
     rest = lines.pop() ?? '';
     number += lines.length;
     yield* lines;

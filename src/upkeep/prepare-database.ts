@@ -9,7 +9,7 @@ import { schemaVersionOf } from '../db/format.ts';
 import { migrate } from '../db/migrate.ts';
 import { SCHEMA_VERSION } from '../db/migrations.ts';
 import { createDatabase, openingFailure } from '../db/open.ts';
-import { causeOf, Failure } from '../runtime/failure.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
 
 export interface Preparation {
   isNew?: boolean;
@@ -35,7 +35,7 @@ export async function prepareDatabase(config: Config, now: number, { hasClaim = 
     return { backup: path };
   } catch (error) {
     const cause = causeOf(error).replace(/\.$/, '');
-    throw new Failure(
+    throw new OperatorError(
       `The upgrade of ${file} failed: ${cause}. It is unchanged, and the previous release still opens it.`,
     );
   }
@@ -57,13 +57,13 @@ export function versionOnDisk(config: Config): number {
 export async function refuseFreshStart(config: Config): Promise<void> {
   const missing = `${databaseFile(config)} is missing or empty`;
   if (!config.server.create_database) {
-    throw new Failure(
+    throw new OperatorError(
       `${missing}, and create_database in [server] is false. Check that its disk is mounted, or bring it back with "tdrs restore FILE".`,
     );
   }
   const newest = await newestBackupOfAnyServer(config.backup.dir);
   if (!newest) return;
-  throw new Failure(
+  throw new OperatorError(
     `${missing}, but there are backups of it. Run "tdrs restore ${newest}". To start with no data, move ${config.backup.dir} away or choose another dir in [backup].`,
   );
 }

@@ -8,7 +8,7 @@ import { loadConfig } from '../../src/config/load.ts';
 import { SmtpConnection } from '../../src/delivery/mail/connection.ts';
 import { render, unbalancedCondition } from '../../src/delivery/mail/render.ts';
 import { judgeRefusal } from '../../src/delivery/mail/replies.ts';
-import { Failure } from '../../src/runtime/failure.ts';
+import { OperatorError } from '../../src/runtime/errors.ts';
 import { fold } from '../../src/text/fold.ts';
 import { openCsv } from '../../src/transfer/csv/read.ts';
 import { importExport } from '../../src/transfer/import.ts';
@@ -77,8 +77,8 @@ fuzz(
 
 const CSV = 'Email|Email|UserName|Key|Limit|a@example.com|,|,|;|\t|"|""|\n|\n|\r\n| |sep=|[|]|\ufeff|\0'.split('|');
 fuzz('CSV headers and rows', 500, textOf(CSV), () => (text) => {
-  const file = resultOf(() => openCsv({ file: Buffer.from(text) }), Failure);
-  const rows = file && resultOf(() => file.rows().toArray(), Failure);
+  const file = resultOf(() => openCsv({ file: Buffer.from(text) }), OperatorError);
+  const rows = file && resultOf(() => file.rows().toArray(), OperatorError);
   for (const position of Object.values(file?.header.positions ?? {})) expect(file.header.names[position]).toBeTruthy();
   if (rows?.length) expect(rows.at(-1).line).toBeLessThanOrEqual(text.split(/\r\n|\r|\n/).length);
 });
@@ -127,7 +127,7 @@ fuzz(
       const [holder, key] = fields[field % fields.length];
       holder[key] = value;
       writeFileSync(source, lines.with(index, JSON.stringify(line)).join('\n'));
-      resultOf(() => importExport({ config, source, dryRun: true }, () => {}), Failure);
+      resultOf(() => importExport({ config, source, dryRun: true }, () => {}), OperatorError);
     };
   },
 );

@@ -1,13 +1,14 @@
 import { ensureDefault } from '../../registry/licenses/defaults.ts';
 import { type LicenseNames, lookUpLicense, requireKnown } from '../../registry/licenses/find.ts';
 import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
+import { requireOwner } from '../../registry/providers/moved-licenses.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { seatHolderNames } from '../../registry/reports/licenses.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { findUser, type UserNames } from '../../registry/users/find.ts';
 import { requireActivated } from '../../registry/users/user.ts';
 import { type Command, command } from '../command.ts';
-import { optionalLicenseNames, requireOwner } from '../fields/license.ts';
+import { optionalLicenseNames } from '../fields/license.ts';
 import { activatedUser, anyUser, optionalUserNames } from '../fields/user.ts';
 import { ensureHoldings, licenseData } from '../replies/license.ts';
 import { LICENSE_USE, LICENSES } from '../replies/shapes.ts';
@@ -18,7 +19,8 @@ function requireSome(licenses: License[]): License[] {
 }
 
 function licensesAskedFor(scope: Scope, userNames: UserNames | undefined, names: LicenseNames): License[] {
-  if (names.key || names.reference) return [requireOwner(scope, lookUpLicense(scope, names), userNames, 'activated')];
+  if (names.key || names.reference)
+    return [requireOwner(scope, lookUpLicense(scope, names), userNames, requireActivated)];
   if (!userNames) throw new Refusal('invalidRequest', 'name a user, a licence, or both');
   const user = requireActivated(findUser(scope, userNames));
   ensureDefault(scope, user);

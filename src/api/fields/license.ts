@@ -2,10 +2,9 @@ import { type LicenseNames, lookUpLicense, requireOwn } from '../../registry/lic
 import { type License, requireNotDeleted } from '../../registry/licenses/license.ts';
 import type { Note } from '../../registry/licenses/records.ts';
 import { isConsoleOnlyType, readFeatures, readSeats, readType } from '../../registry/licenses/terms.ts';
-import { movedOwner } from '../../registry/providers/moved-licenses.ts';
+import { requireOwner } from '../../registry/providers/moved-licenses.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
-import { findUser, type UserNames } from '../../registry/users/find.ts';
 import { requireActivated, requireActive, type User } from '../../registry/users/user.ts';
 import { checkLine, LIMITS } from '../../registry/values.ts';
 import { text, yesOrNo } from './basic.ts';
@@ -80,21 +79,9 @@ export function ownedLicense(status: OwnerStatus, names = licenseNames()): Field
     errors: [...OWNER_STATUSES[status].errors, ...LICENSE_ERRORS],
     read: (tags, scope) => {
       const found = lookUpUndeleted(scope, names.read(tags, scope, 'license'));
-      return requireOwner(scope, found, optionalUserNames.read(tags, scope, 'user'), status);
+      return requireOwner(scope, found, optionalUserNames.read(tags, scope, 'user'), OWNER_STATUSES[status].require);
     },
   };
-}
-
-export function requireOwner(
-  scope: Scope,
-  found: License | undefined,
-  names: UserNames | undefined,
-  status: OwnerStatus,
-): License {
-  const user = names && OWNER_STATUSES[status].require(movedOwner(scope, found, names) ?? findUser(scope, names));
-  const license = requireOwn(scope, found);
-  if (user && license.ownerId !== user.id) throw new Refusal('licenseUnknown', 'the user does not own that licence');
-  return license;
 }
 
 export const changeId: Field<string> = refine(

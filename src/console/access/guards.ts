@@ -6,7 +6,7 @@ import { publicUrl } from '../../config/config.ts';
 import { adminOfSession } from '../../registry/admins/sessions.ts';
 import { isSameSecret } from '../../registry/secrets/random.ts';
 import { byteSize } from '../../text/words.ts';
-import { addressOf, type Env, type Visit } from '../context.ts';
+import { addressOf, type ConsoleContext, type Env } from '../context.ts';
 import { redirectWith, sessionToken } from './cookies.ts';
 import { objectionTo } from './permissions.ts';
 
@@ -49,7 +49,7 @@ export const refuseCrossSite: Guard = (c, next) => {
   throw forbid(`This form was sent from another site, so nothing was changed.${advice}`);
 };
 
-function comesFromHere(c: Visit): boolean {
+function comesFromHere(c: ConsoleContext): boolean {
   const [site, origin] = [c.req.header('sec-fetch-site'), c.req.header('origin')];
   if (site) return site === 'same-origin' || site === 'none';
   if (origin === undefined) return true;
@@ -80,7 +80,7 @@ export const requireSession: Guard = async (c, next) => {
 };
 
 /** Reads the form of a POST. Behind the sign-in, it must carry the session's token. */
-export function readForm(limitFor: (c: Visit) => number): Guard {
+export function readForm(limitFor: (c: ConsoleContext) => number): Guard {
   return async (c, next) => {
     if (c.req.method !== 'POST') return next();
     const maxSize = limitFor(c);

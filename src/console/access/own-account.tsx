@@ -12,7 +12,7 @@ import {
 import { closeSession, SESSION_LIFETIME, sessionIdOf, sessionsOf } from '../../registry/admins/sessions.ts';
 import { counted } from '../../text/words.ts';
 import { addActions } from '../actions.tsx';
-import { addressOf, chosenScope, type Env, type Routes, type Visit } from '../context.ts';
+import { addressOf, type ConsoleContext, chosenScope, type Env, type Routes } from '../context.ts';
 import { Input, NewPassword, newPasswordIn, PostButton, PostForm } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, CodeBlock, Facts, LinkButton, Time } from '../ui/parts.tsx';
@@ -40,7 +40,7 @@ const currentPassword = (
 );
 
 /** A browser that was left open must not be enough to take the account over. */
-async function confirmPassword(c: Visit): Promise<void> {
+async function confirmPassword(c: ConsoleContext): Promise<void> {
   await authenticate(c.var.registry, c.var.admin.name, c.var.form('current'), addressOf(c));
 }
 
@@ -79,11 +79,11 @@ addActions(
   },
 );
 
-function secretIn(c: Visit): string {
+function secretIn(c: ConsoleContext): string {
   return /^[A-Z2-7]{32}$/.test(c.var.form('secret')) ? c.var.form('secret') : newTotpSecret();
 }
 
-async function enrol(c: Visit): Promise<Response> {
+async function enrol(c: ConsoleContext): Promise<Response> {
   const { registry, admin, form } = c.var;
   const codes = await registry.db.write(() => {
     // The others were opened with the password alone.
@@ -120,7 +120,7 @@ function QrCode({ text }: { text: string }): Markup {
   );
 }
 
-function enrolmentPage(c: Visit, secret: string): Markup {
+function enrolmentPage(c: ConsoleContext, secret: string): Markup {
   const { registry, admin } = c.var;
   return (
     <Page title="Set up a second factor">
@@ -147,7 +147,7 @@ function enrolmentPage(c: Visit, secret: string): Markup {
   );
 }
 
-function accountPage(c: Visit): Markup {
+function accountPage(c: ConsoleContext): Markup {
   const { registry, admin } = c.var;
   const actions = [
     <LinkButton href={`${HOME}/password`}>Change your password</LinkButton>,

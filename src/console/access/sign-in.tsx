@@ -12,9 +12,9 @@ import { proveCode } from '../../registry/admins/second-factor.ts';
 import { adminOfSession, closeSession, openSession, sessionIdOf } from '../../registry/admins/sessions.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { isSameSecret } from '../../registry/secrets/random.ts';
-import { addressOf, type Env, type Routes, type Visit, withQuery } from '../context.ts';
+import { addressOf, type ConsoleContext, type Env, type Routes, withQuery } from '../context.ts';
 import { Input, NewPassword, newPasswordIn, PostForm } from '../ui/forms.tsx';
-import { Doorway } from '../ui/layout.tsx';
+import { SignedOutPage } from '../ui/layout.tsx';
 import { type Markup, show, showRefusal } from '../ui/render.tsx';
 import { redirectWith, sessionToken, setSession } from './cookies.ts';
 import { readForm } from './guards.ts';
@@ -41,7 +41,7 @@ export const signInRoutes: Routes = new Hono<Env>()
     return c.redirect('/admin', 303);
   });
 
-async function signIn(c: Visit): Promise<Response> {
+async function signIn(c: ConsoleContext): Promise<Response> {
   const { registry, form } = c.var;
   const admin = await authenticate(registry, form('name'), form('password'), addressOf(c));
   const awaitsCode = admin.totpSecret !== null;
@@ -49,9 +49,9 @@ async function signIn(c: Visit): Promise<Response> {
   return awaitsCode ? c.redirect(withQuery(c, {}, '/admin/login/code'), 303) : goOn(c);
 }
 
-const awaitedAdmin = (c: Visit): Admin | undefined => adminOfSession(c.var.registry, sessionToken(c), true);
+const awaitedAdmin = (c: ConsoleContext): Admin | undefined => adminOfSession(c.var.registry, sessionToken(c), true);
 
-async function enterCode(c: Visit): Promise<Response> {
+async function enterCode(c: ConsoleContext): Promise<Response> {
   const { registry, form } = c.var;
   const admin = awaitedAdmin(c);
   if (!admin) return redirectWith(c, '/admin/login', 'That took too long. Sign in again.', 'bad');
@@ -65,12 +65,12 @@ async function enterCode(c: Visit): Promise<Response> {
   return goOn(c);
 }
 
-export function originOf(c: Visit): { address: string; browser: string } {
+export function originOf(c: ConsoleContext): { address: string; browser: string } {
   return { address: addressOf(c), browser: (c.req.header('user-agent') ?? '').slice(0, 200) };
 }
 
 /** docs/security.md has a filter for this line. A name that is no account's is left out: it may be a password. */
-function showFailedSignIn(c: Visit, error: unknown, page: Markup): Response | Promise<Response> {
+function showFailedSignIn(c: ConsoleContext, error: unknown, page: Markup): Response | Promise<Response> {
   const { registry, services, form } = c.var;
   if (error instanceof Refusal) {
     const account = (adminByName(registry.db, form('name')) ?? awaitedAdmin(c))?.name;
@@ -79,12 +79,12 @@ function showFailedSignIn(c: Visit, error: unknown, page: Markup): Response | Pr
   return showRefusal(c, error, page);
 }
 
-function goOn(c: Visit): Response {
+function goOn(c: ConsoleContext): Response {
   const next = c.req.query('next') ?? '';
   return c.redirect(/^\/admin\/[\w/.?&=%+*~-]*$/.test(next) && !next.includes('..') ? next : '/admin', 303);
 }
 
-function requireTicket(c: Visit): Visit {
+function requireTicket(c: ConsoleContext): ConsoleContext {
   if (c.var.services.setupTicket.admits(c.req.query('token') ?? '')) return c;
   throw new HTTPException(403, {
     message:
@@ -92,7 +92,7 @@ function requireTicket(c: Visit): Visit {
   });
 }
 
-async function setUp(c: Visit): Promise<Response> {
+async function setUp(c: ConsoleContext): Promise<Response> {
   const { registry, form, services } = c.var;
   const passwordHash = await hashAdminPassword(newPasswordIn(form));
   const session = await registry.db.write(() => {
@@ -104,9 +104,9 @@ async function setUp(c: Visit): Promise<Response> {
   return redirectWith(c, '/admin', 'Your account is ready.');
 }
 
-function loginPage(c: Visit): Markup {
+function loginPage(c: ConsoleContext): Markup {
   return (
-    <Doorway title="Sign in">
+    <SignedOutPage title="Sign in">
       <PostForm>
         <Input name="name" label="Name" autocomplete="username" required autofocus />
         <Input name="password" label="Password" type="password" autocomplete="current-password" required />
@@ -124,13 +124,13 @@ function loginPage(c: Visit): Markup {
           <code>tdrs admin add NAME</code>.
         </p>
       )}
-    </Doorway>
+    </SignedOutPage>
   );
 }
 
 function codePage(): Markup {
   return (
-    <Doorway title="Enter your code">
+    <SignedOutPage title="Enter your code">
       <PostForm>
         <Input
           name="code"
@@ -148,13 +148,13 @@ function codePage(): Markup {
       <p class="hint">
         Lost both? Run <code>tdrs admin reset-second-factor NAME</code> on the server.
       </p>
-    </Doorway>
+    </SignedOutPage>
   );
 }
 
 function setupPage(): Markup {
   return (
-    <Doorway title="Create the first admin">
+    <SignedOutPage title="Create the first admin">
       <PostForm>
         <Input name="name" label="Name" autocomplete="username" required autofocus />
         <NewPassword />
@@ -162,6 +162,6 @@ function setupPage(): Markup {
           Create account
         </button>
       </PostForm>
-    </Doorway>
+    </SignedOutPage>
   );
 }

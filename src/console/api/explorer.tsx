@@ -8,7 +8,7 @@ import { OTHER_USER_TAGS } from '../../api/fields/user.ts';
 import { API_PATH } from '../../client/client.ts';
 import { publicUrl } from '../../config/config.ts';
 import { sentence } from '../../text/words.ts';
-import type { Env, Routes, Visit } from '../context.ts';
+import type { ConsoleContext, Env, Routes } from '../context.ts';
 import { MailTable } from '../mail/table.tsx';
 import { Checkbox, Input, PostForm, ProviderSelect, TextArea } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
@@ -34,13 +34,13 @@ export const explorerRoutes: Routes = new Hono<Env>()
     );
   });
 
-function commandIn(c: Visit): Command {
+function commandIn(c: ConsoleContext): Command {
   const command = COMMANDS.get(c.req.param('command') ?? '');
   if (!command || !mayCall(c, command)) throw new HTTPException(404);
   return command;
 }
 
-function catalogPage(c: Visit): Markup {
+function catalogPage(c: ConsoleContext): Markup {
   return (
     <Page title="API" tabs={API_TABS}>
       <p class="muted">
@@ -70,7 +70,7 @@ function catalogPage(c: Visit): Markup {
   );
 }
 
-function commandPage(c: Visit, command: Command, trial?: Trial): Markup {
+function commandPage(c: ConsoleContext, command: Command, trial?: Trial): Markup {
   const { name, summary, extension, tags } = command;
   const namesUser = tags.some((tag) => tag.name === 'useroremail');
   const folded = tags.filter((tag) => namesUser && OTHER_USER_TAGS.includes(tag.name));

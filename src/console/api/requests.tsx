@@ -5,12 +5,12 @@ import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { sentence } from '../../text/words.ts';
 import { seesCodes } from '../access/permissions.ts';
 import {
+  type ConsoleContext,
   type Env,
   idIn,
   queryText,
   type Routes,
   requireVisible,
-  type Visit,
   visibleProviders,
   windowOf,
 } from '../context.ts';
@@ -30,11 +30,11 @@ export const requestLogRoutes: Routes = new Hono<Env>()
   .get('/download', (c) => sendList(c, 'calls', callsIn(c)))
   .get('/:id', showRequest);
 
-function callsIn(c: Visit): Listing<LoggedRequest> {
+function callsIn(c: ConsoleContext): Listing<LoggedRequest> {
   return requestListing({ ...windowOf(c), onlyRefused: queryText(c, 'result') === 'refused' });
 }
 
-async function showLog(c: Visit): Promise<Response> {
+async function showLog(c: ConsoleContext): Promise<Response> {
   const { db, config } = c.var.registry;
   const result = queryText(c, 'result');
   const requests = await fetchPage(db, callsIn(c), windowOf(c));
@@ -103,7 +103,7 @@ function RequestTable(props: { rows: LoggedRequest[]; sorted: string }): Markup 
   );
 }
 
-function showRequest(c: Visit): Response | Promise<Response> {
+function showRequest(c: ConsoleContext): Response | Promise<Response> {
   const call = requireVisible(c, requestById(c.var.registry.db, idIn(c.req.param('id'))));
   return show(
     c,

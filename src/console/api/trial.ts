@@ -10,7 +10,7 @@ import { newestOutboxId, outboxListing } from '../../registry/reports/activity.t
 import { fetchPage } from '../../registry/reports/listing.ts';
 import { shellWord } from '../../text/words.ts';
 import type { Content } from '../../xml/write.ts';
-import { addressOf, chosenScope, type Form, type Visit } from '../context.ts';
+import { addressOf, type ConsoleContext, chosenScope, type Form } from '../context.ts';
 
 export interface Trial {
   provider: string;
@@ -25,12 +25,12 @@ export interface Trial {
 export const fieldOf = (tag: string): string => `tag-${tag}`;
 
 /** A confined admin gets no command that reaches other providers' users. */
-export function mayCall(c: Visit, { name, forDefaultProvider }: Command): boolean {
+export function mayCall(c: ConsoleContext, { name, forDefaultProvider }: Command): boolean {
   return c.var.admin.provider === null || !(forDefaultProvider || name === 'tdnslookup');
 }
 
 /** Runs the form as a real call of the chosen provider. */
-export async function tryCommand(c: Visit, command: Command): Promise<Trial> {
+export async function tryCommand(c: ConsoleContext, command: Command): Promise<Trial> {
   const { registry, services, admin, form } = c.var;
   const { provider, actor } = chosenScope(c);
   const tags = tagsIn(form, command);

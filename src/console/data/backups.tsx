@@ -3,13 +3,13 @@ import { HTTPException } from 'hono/http-exception';
 import type { BackupFile } from '../../backup/folder.ts';
 import { readBackup } from '../../backup/reach.ts';
 import { type BackupStatus, backupFinding } from '../../backup/status.ts';
-import { Failure } from '../../runtime/failure.ts';
+import { OperatorError } from '../../runtime/errors.ts';
 import type { Progress } from '../../runtime/progress.ts';
 import { byteSize } from '../../text/words.ts';
 import { databaseBytes, freeBytes } from '../../upkeep/findings.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { isServerOwner } from '../access/permissions.ts';
-import type { Env, Routes, Visit } from '../context.ts';
+import type { ConsoleContext, Env, Routes } from '../context.ts';
 import { noteDownload, sendExport, sendFile } from '../downloads.ts';
 import { type Respond, runAsJob } from '../jobs.tsx';
 import { PostButton } from '../ui/forms.tsx';
@@ -32,7 +32,7 @@ export const backupRoutes: Routes = new Hono<Env>()
     return sendExport(c, { format }, { jsonl: 'everything', csv: 'users', licenses: 'licenses' }[format]);
   });
 
-async function sendBackup(c: Visit, name: string): Promise<Response> {
+async function sendBackup(c: ConsoleContext, name: string): Promise<Response> {
   const { files } = await c.var.services.backups.status();
   if (!files.some((file) => file.name === name)) throw new HTTPException(404);
   const { stream, size } = await readBackup(c.var.registry.config.backup.dir, name);
@@ -41,11 +41,11 @@ async function sendBackup(c: Visit, name: string): Promise<Response> {
 }
 
 function showFailure(error: unknown): Respond {
-  if (!(error instanceof Failure)) throw error;
+  if (!(error instanceof OperatorError)) throw error;
   return (c) => redirectWith(c, '/admin/data', error.message, 'bad');
 }
 
-async function backUp(c: Visit, progress: Progress): Promise<Respond> {
+async function backUp(c: ConsoleContext, progress: Progress): Promise<Respond> {
   progress('Writing and verifying the backup');
   const name = await c.var.services.backups.runNow();
   return (c) => redirectWith(c, '/admin/data', `${name} is written and verified.`);
@@ -63,7 +63,7 @@ function copyLabel({ copy }: BackupFile): Markup {
   return copy.error ? <Badge tone="bad">Failed</Badge> : <Badge tone="good">Copied</Badge>;
 }
 
-function dataPage(c: Visit, status: BackupStatus): Markup {
+function dataPage(c: ConsoleContext, status: BackupStatus): Markup {
   const { config, now } = c.var.registry;
   const { level, text } = backupFinding(config, status, now());
   return (

@@ -2,7 +2,7 @@ import { counted, grouped, sentence } from '../../text/words.ts';
 import { columnsOf } from '../../transfer/csv/columns.ts';
 import type { CsvOptions, CsvReport } from '../../transfer/csv/import.ts';
 import { isServerOwner } from '../access/permissions.ts';
-import type { Visit } from '../context.ts';
+import type { ConsoleContext } from '../context.ts';
 import { Checkbox, type Choice, Input, PostForm, ProviderSelect, Select } from '../ui/forms.tsx';
 import { type Link, Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, CodeBlock, Empty, LinkButton } from '../ui/parts.tsx';
@@ -25,7 +25,7 @@ const DATE_ORDERS: Choice[] = [
 
 export const nounOf = ({ kind }: CsvReport): string => (kind === 'users' ? 'user' : 'licence');
 
-export function uploadPage(c: Visit): Markup {
+export function uploadPage(c: ConsoleContext): Markup {
   return (
     <Page title="Data" tabs={isServerOwner(c.var.admin) ? DATA_TABS : undefined}>
       <ForeignHashes />

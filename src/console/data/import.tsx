@@ -1,11 +1,11 @@
 import { Hono } from 'hono';
 import { runInThread } from '../../db/thread.ts';
-import { Failure } from '../../runtime/failure.ts';
+import { OperatorError } from '../../runtime/errors.ts';
 import type { Progress } from '../../runtime/progress.ts';
 import { counted, grouped } from '../../text/words.ts';
 import type { CsvOptions, CsvReport } from '../../transfer/csv/import.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { chosenScope, type Env, type Form, type Routes, scopeFor, type Visit } from '../context.ts';
+import { type ConsoleContext, chosenScope, type Env, type Form, type Routes, scopeFor } from '../context.ts';
 import { type Respond, runAsJob } from '../jobs.tsx';
 import { show } from '../ui/render.tsx';
 import { nounOf, previewPage, unreadPage, uploadPage } from './import-pages.tsx';
@@ -19,13 +19,13 @@ export const importRoutes: Routes = new Hono<Env>()
   .post('/confirm', (c) => runAsJob(c, { title: 'Importing' }, (progress) => confirm(c, progress).catch(showFailure)));
 
 function showFailure(error: unknown): Respond {
-  if (!(error instanceof Failure)) throw error;
+  if (!(error instanceof OperatorError)) throw error;
   return (c) => show(c, uploadPage(c), 422, { tone: 'bad', text: error.message });
 }
 
-function waitingUpload(c: Visit): Upload {
+function waitingUpload(c: ConsoleContext): Upload {
   const upload = takeUpload(c.var.formToken, c.var.form('upload'));
-  if (!upload) throw new Failure('That file has been imported already, or has waited too long. Choose it again.');
+  if (!upload) throw new OperatorError('That file has been imported already, or has waited too long. Choose it again.');
   return upload;
 }
 
@@ -44,7 +44,7 @@ function optionsIn(form: Form): CsvOptions {
 }
 
 function run(
-  c: Visit,
+  c: ConsoleContext,
   { provider: code, bytes, options }: Upload,
   dryRun: boolean,
   progress: Progress,
@@ -53,23 +53,23 @@ function run(
   return runInThread('importCsv', { ...options, config, provider, actor, file: bytes, dryRun }, progress);
 }
 
-async function preview(c: Visit, progress: Progress): Promise<Respond> {
+async function preview(c: ConsoleContext, progress: Progress): Promise<Respond> {
   const { form, formToken, upload: file, registry } = c.var;
-  if (!form('upload') && !file?.size) throw new Failure('Choose a CSV file that is not empty.');
+  if (!form('upload') && !file?.size) throw new OperatorError('Choose a CSV file that is not empty.');
   const source = file?.size ? { provider: chosenScope(c).provider.code, bytes: await file.bytes() } : waitingUpload(c);
   const upload = keepUpload(formToken, { ...source, options: optionsIn(form) });
   try {
     const report = await run(c, upload, true, progress);
     return (c) => show(c, previewPage(report, upload), report.problems.length > 0 ? 422 : 200);
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
+    if (!(error instanceof OperatorError)) throw error;
     const input = { config: registry.config, file: upload.bytes, encoding: upload.options.encoding };
     const headings = await runInThread('csvHeadings', input).catch(() => []);
     return (c) => show(c, unreadPage(headings, upload), 422, { tone: 'bad', text: error.message });
   }
 }
 
-async function confirm(c: Visit, progress: Progress): Promise<Respond> {
+async function confirm(c: ConsoleContext, progress: Progress): Promise<Respond> {
   const upload = waitingUpload(c);
   const report = await run(c, upload, false, progress);
   if (report.problems.length > 0) return (c) => show(c, previewPage(report, keepUpload(c.var.formToken, upload)), 422);

@@ -10,7 +10,7 @@ import { seatOn } from '../../registry/licenses/seats.ts';
 import { type User, userById } from '../../registry/users/user.ts';
 import { counted } from '../../text/words.ts';
 import { type Action, simple } from '../actions.tsx';
-import { idIn, type Visit } from '../context.ts';
+import { type ConsoleContext, idIn } from '../context.ts';
 import { Input } from '../ui/forms.tsx';
 import { SEAT_TEXT, seatFreedNotice } from './parts.tsx';
 import { renewLicense } from './renewal.tsx';
@@ -18,7 +18,7 @@ import { editLicense, userNamed } from './terms-form.tsx';
 
 const userField = <Input name="user" label="Username or address" required autofocus />;
 
-function holderIn(c: Visit, license: License): User {
+function holderIn(c: ConsoleContext, license: License): User {
   const { db } = c.var.registry;
   const user = userById(db, idIn(c.req.query('user')));
   if (!user || !seatOn(db, user, license)) throw new HTTPException(404);

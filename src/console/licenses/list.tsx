@@ -1,7 +1,7 @@
 import { featureText } from '../../registry/licenses/terms.ts';
 import { type LicenseFilter, type ListedLicense, licenseListing } from '../../registry/reports/licenses.ts';
 import { fetchPage } from '../../registry/reports/listing.ts';
-import { queryDay, queryText, type Visit, windowOf } from '../context.ts';
+import { type ConsoleContext, queryDay, queryText, windowOf } from '../context.ts';
 import { type Choice, Filters, Input, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Anchor, Empty, LinkButton } from '../ui/parts.tsx';
@@ -19,14 +19,14 @@ const KINDS: Choice[] = [
 ];
 
 /** A list of licences that end is sorted by their last day, unless the reader chooses otherwise. */
-export function licenseFilterIn(c: Visit): LicenseFilter {
+export function licenseFilterIn(c: ConsoleContext): LicenseFilter {
   const [kind, from, to] = [queryText(c, 'kind'), queryDay(c, 'from'), queryDay(c, 'to')];
   const window = windowOf(c);
   const sort = window.sort ?? (from || to || kind === 'expiring' ? 'end' : kind === 'expired' ? '-end' : undefined);
   return { ...window, sort, text: queryText(c, 'q'), kind, from, to };
 }
 
-export async function showLicenses(c: Visit): Promise<Response> {
+export async function showLicenses(c: ConsoleContext): Promise<Response> {
   const { registry } = c.var;
   const filter = licenseFilterIn(c);
   const licenses = await fetchPage(registry.db, await licenseListing(registry, filter), filter);
@@ -60,7 +60,7 @@ export async function showLicenses(c: Visit): Promise<Response> {
   );
 }
 
-function emptyList(c: Visit): Markup {
+function emptyList(c: ConsoleContext): Markup {
   return Object.values(c.req.query()).some(Boolean) ? (
     <Empty title="No licence matches">
       Try a shorter part of the text, or <a href="/admin/licenses">see all licences</a>.

@@ -6,7 +6,7 @@ import { seatListing } from '../../registry/reports/licenses.ts';
 import { fetchPage } from '../../registry/reports/listing.ts';
 import { userById } from '../../registry/users/user.ts';
 import { hasRole } from '../access/permissions.ts';
-import { queryText, scopeFor, type Visit, windowOf } from '../context.ts';
+import { type ConsoleContext, queryText, scopeFor, windowOf } from '../context.ts';
 import { HistoryTable } from '../system/history-table.tsx';
 import { PostButton, PostForm, TextArea } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
@@ -20,7 +20,7 @@ const NOT_ABOUT_SEATS: Condition = [
   "history.type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')",
 ];
 
-export async function showLicense(c: Visit, license: License): Promise<Response> {
+export async function showLicense(c: ConsoleContext, license: License): Promise<Response> {
   const { db, provider } = scopeFor(c, license.provider);
   const changes = historyListing({ provider: c.var.admin.provider, licenseId: license.id });
   const [seats, history] = await Promise.all([

@@ -11,6 +11,7 @@ import { redirectWith } from '../access/cookies.ts';
 import { seesCodes } from '../access/permissions.ts';
 import { addActions } from '../actions.tsx';
 import {
+  type ConsoleContext,
   chosenScope,
   type Env,
   idIn,
@@ -18,7 +19,6 @@ import {
   type Routes,
   requireVisible,
   scopeFor,
-  type Visit,
   windowOf,
 } from '../context.ts';
 import { sendList } from '../downloads.ts';
@@ -94,14 +94,15 @@ addActions(
   },
 );
 
-function mailIn(c: Visit): Entry {
+function mailIn(c: ConsoleContext): Entry {
   const entry = entryById(c.var.registry.db, idIn(c.req.param('id')));
   return requireVisible(c, entry?.kind === 'mail' ? entry : undefined);
 }
 
-const queueIn = (c: Visit): Listing<Entry> => mailListing(c, { ...windowOf(c), status: queryText(c, 'status') });
+const queueIn = (c: ConsoleContext): Listing<Entry> =>
+  mailListing(c, { ...windowOf(c), status: queryText(c, 'status') });
 
-async function showQueue(c: Visit): Promise<Response> {
+async function showQueue(c: ConsoleContext): Promise<Response> {
   const { db, config } = c.var.registry;
   const status = queryText(c, 'status');
   const mail = await fetchPage(db, queueIn(c), windowOf(c));
@@ -143,7 +144,7 @@ async function showQueue(c: Visit): Promise<Response> {
 }
 
 /** Gives an attempt that is due a moment to end, so that the page shows its outcome. */
-async function settledMail(c: Visit): Promise<Entry> {
+async function settledMail(c: ConsoleContext): Promise<Entry> {
   const { config, now } = c.var.registry;
   for (let waits = 0; ; waits++) {
     const mail = mailIn(c);
@@ -152,7 +153,7 @@ async function settledMail(c: Visit): Promise<Entry> {
   }
 }
 
-async function showMessage(c: Visit): Promise<Response> {
+async function showMessage(c: ConsoleContext): Promise<Response> {
   const { db, config } = c.var.registry;
   const mail = await settledMail(c);
   const user = userById(db, mail.userId);

@@ -2,7 +2,7 @@ import type { Entry } from '../../delivery/outbox.ts';
 import { type OutboxFilter, outboxListing } from '../../registry/reports/activity.ts';
 import type { Listing } from '../../registry/reports/listing.ts';
 import { isServerOwner, seesCodes } from '../access/permissions.ts';
-import type { Visit } from '../context.ts';
+import type { ConsoleContext } from '../context.ts';
 import type { Link } from '../ui/layout.tsx';
 import { Badge, Time } from '../ui/parts.tsx';
 import { type Markup, useView } from '../ui/render.tsx';
@@ -20,7 +20,7 @@ export const STATUS_CHOICES: [string, string][] = [
   ['delivered', 'Delivered'],
 ];
 
-export function mailListing(c: Visit, filter: Omit<OutboxFilter, 'kind'>): Listing<Entry> {
+export function mailListing(c: ConsoleContext, filter: Omit<OutboxFilter, 'kind'>): Listing<Entry> {
   return outboxListing({ ...filter, kind: 'mail', hidesSubject: !seesCodes(c.var.admin) });
 }
 

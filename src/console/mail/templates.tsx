@@ -22,7 +22,7 @@ import type { Scope } from '../../registry/scope.ts';
 import { checkLanguage } from '../../registry/values.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { addActions, simple } from '../actions.tsx';
-import { chosenScope, type Env, queryText, type Routes, type Visit, visibleProviders } from '../context.ts';
+import { type ConsoleContext, chosenScope, type Env, queryText, type Routes, visibleProviders } from '../context.ts';
 import { Filters, Input, PostForm, ProviderSelect, TextArea } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, LinkButton } from '../ui/parts.tsx';
@@ -54,7 +54,7 @@ interface Slot {
   language: string;
 }
 
-function slotIn(c: Visit): Slot {
+function slotIn(c: ConsoleContext): Slot {
   const name = TEMPLATE_NAMES.find((known) => known === c.req.param('name'));
   if (!name) throw new HTTPException(404);
   const scope = chosenScope(c);
@@ -104,7 +104,7 @@ addActions(
   },
 );
 
-function listPage(c: Visit, scope: Scope): Markup {
+function listPage(c: ConsoleContext, scope: Scope): Markup {
   const own = ownTemplates(scope);
   const versions = (name: TemplateName): Markup => {
     const edited = own.filter((template) => template.name === name).map(({ language }) => language);

@@ -15,7 +15,7 @@ import {
 } from '../../registry/admins/accounts.ts';
 import { removeSecondFactor } from '../../registry/admins/second-factor.ts';
 import { type Action, addActions, simple } from '../actions.tsx';
-import { chosenScope, type Env, idIn, maySee, type Routes, type Visit, visibleProviders } from '../context.ts';
+import { type ConsoleContext, chosenScope, type Env, idIn, maySee, type Routes, visibleProviders } from '../context.ts';
 import { type Choice, Input, NewPassword, newPasswordIn, Select } from '../ui/forms.tsx';
 import { type Link, Page } from '../ui/layout.tsx';
 import { Card, LinkButton, Time } from '../ui/parts.tsx';
@@ -32,13 +32,13 @@ const ROLE_CHOICES: Choice[] = [
 
 export const accountRoutes: Routes = new Hono<Env>().get('/', (c) => show(c, listPage(c)));
 
-function accountIn(c: Visit): Admin {
+function accountIn(c: ConsoleContext): Admin {
   const account = adminById(c.var.registry.db, idIn(c.req.param('id')));
   if (!account || !maySee(c, account.provider)) throw new HTTPException(404);
   return account;
 }
 
-function rightsFields(c: Visit, account?: Admin): Markup {
+function rightsFields(c: ConsoleContext, account?: Admin): Markup {
   const codes = new Set([...visibleProviders(c), ...(account?.provider ? [account.provider] : [])]);
   const choices = [['', 'All providers'], ...[...codes].map((code) => [code, code])] as Choice[];
   return (
@@ -51,7 +51,7 @@ function rightsFields(c: Visit, account?: Admin): Markup {
   );
 }
 
-function rightsIn({ var: { admin, form } }: Visit): Omit<AdminForm, 'name'> {
+function rightsIn({ var: { admin, form } }: ConsoleContext): Omit<AdminForm, 'name'> {
   return { role: form('role'), provider: admin.provider ?? (form('sees') || undefined) };
 }
 
@@ -126,7 +126,7 @@ addActions<Admin>(
   },
 );
 
-function listPage(c: Visit): Markup {
+function listPage(c: ConsoleContext): Markup {
   const button = ({ id }: Admin, action: string, label: string): Markup => (
     <LinkButton look="small" href={`${HOME[1]}/${id}/${action}`}>
       {label}

@@ -6,7 +6,7 @@ import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { isServerOwner } from '../access/permissions.ts';
-import { type Env, idIn, queryDay, queryText, type Routes, type Visit, windowOf } from '../context.ts';
+import { type ConsoleContext, type Env, idIn, queryDay, queryText, type Routes, windowOf } from '../context.ts';
 import { sendList } from '../downloads.ts';
 import { DeliveryBadge, STATUS_CHOICES } from '../mail/table.tsx';
 import { type Choice, Filters, Input, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
@@ -39,17 +39,17 @@ export const activityRoutes: Routes = new Hono<Env>()
     return redirectWith(c, '/admin/system/webhooks', `${counted(count, 'webhook')} will be tried now.`);
   });
 
-function historyIn(c: Visit): Listing<HistoryEntry> {
+function historyIn(c: ConsoleContext): Listing<HistoryEntry> {
   const [userId, licenseId] = [idIn(c.req.query('user')), idIn(c.req.query('license'))];
   const [from, to, actor, kind] = [queryDay(c, 'from'), queryDay(c, 'to'), queryText(c, 'actor'), queryText(c, 'kind')];
   return historyListing({ ...windowOf(c), userId, licenseId, from, to, actor, kind });
 }
 
-function webhooksIn(c: Visit): Listing<Entry> {
+function webhooksIn(c: ConsoleContext): Listing<Entry> {
   return outboxListing({ ...windowOf(c), kind: 'webhook', status: queryText(c, 'status') });
 }
 
-async function showHistory(c: Visit): Promise<Response> {
+async function showHistory(c: ConsoleContext): Promise<Response> {
   const history = await fetchPage(c.var.registry.db, historyIn(c), windowOf(c));
   const only = c.req.query('user') ? 'user' : c.req.query('license') && 'licence';
   return show(
@@ -74,7 +74,7 @@ async function showHistory(c: Visit): Promise<Response> {
   );
 }
 
-async function showWebhooks(c: Visit): Promise<Response> {
+async function showWebhooks(c: ConsoleContext): Promise<Response> {
   const status = queryText(c, 'status');
   const deliveries = await fetchPage(c.var.registry.db, webhooksIn(c), windowOf(c));
   return show(

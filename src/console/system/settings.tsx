@@ -7,7 +7,7 @@ import { countUsers } from '../../registry/reports/tallies.ts';
 import { HOUR, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
-import { addressOf, type Env, maySee, type Routes, type Visit } from '../context.ts';
+import { addressOf, type ConsoleContext, type Env, maySee, type Routes } from '../context.ts';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Facts, Prose, Time } from '../ui/parts.tsx';
 import { type Markup, show, useView } from '../ui/render.tsx';
@@ -19,7 +19,7 @@ export const settingsRoutes: Routes = new Hono<Env>()
   .get('/settings', (c) => show(c, settingsPage(c)))
   .get('/providers', (c) => show(c, providersPage(c)));
 
-function aboutPage(c: Visit): Markup {
+function aboutPage(c: ConsoleContext): Markup {
   const { registry } = c.var;
   const address = addressOf(c);
   const provider = providerAt(registry.config, address)?.code;
@@ -55,7 +55,7 @@ function aboutPage(c: Visit): Markup {
   );
 }
 
-function settingsPage(c: Visit): Markup {
+function settingsPage(c: ConsoleContext): Markup {
   const { file, hasFile, server, settings, smtp, backup, tdns, webhooks } = c.var.registry.config;
   const duration = (time: number): string =>
     time === 0 ? 'off' : time % HOUR === 0 ? `${time / HOUR}h` : `${time / SECOND}s`;
@@ -121,7 +121,7 @@ function settingsPage(c: Visit): Markup {
   );
 }
 
-function providersPage(c: Visit): Markup {
+function providersPage(c: ConsoleContext): Markup {
   const { registry } = c.var;
   const aside = ({ code }: Provider): Markup => {
     const users = countUsers(registry, code);

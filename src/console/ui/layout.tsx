@@ -56,7 +56,7 @@ function CurrentNotice(): Markup | null {
 }
 
 /** A page before the sign-in. */
-export function Doorway({ title, children }: PropsWithChildren<{ title: string }>): Markup {
+export function SignedOutPage({ title, children }: PropsWithChildren<{ title: string }>): Markup {
   return (
     <Document title={title}>
       <main class="doorway">

@@ -5,12 +5,12 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { type Reason, Refusal } from '../../registry/refusal.ts';
 import { sentence } from '../../text/words.ts';
 import { type Notice, takeNotice } from '../access/cookies.ts';
-import type { Visit } from '../context.ts';
+import type { ConsoleContext } from '../context.ts';
 
 export type Markup = JSX.Element;
 
 interface View {
-  c: Visit;
+  c: ConsoleContext;
   notice?: Notice;
 }
 
@@ -21,7 +21,7 @@ export function useView(): View {
 }
 
 export function show(
-  c: Visit,
+  c: ConsoleContext,
   page: Markup,
   status: ContentfulStatusCode = 200,
   notice = takeNotice(c),
@@ -39,7 +39,7 @@ const STATUSES: Partial<Record<Reason, ContentfulStatusCode>> = {
 };
 
 /** Shows a form again, as it was filled in, under the rule's objection. Any other error is passed on. */
-export function showRefusal(c: Visit, error: unknown, page: Markup): Response | Promise<Response> {
+export function showRefusal(c: ConsoleContext, error: unknown, page: Markup): Response | Promise<Response> {
   if (!(error instanceof Refusal)) throw error;
   return show(c, page, STATUSES[error.reason] ?? 422, { tone: 'bad', text: sentence(error.message) });
 }

@@ -10,21 +10,21 @@ import { seatsOf } from '../../registry/licenses/seats.ts';
 import { requireAssignable } from '../../registry/providers/moved-licenses.ts';
 import { requireActive, type User } from '../../registry/users/user.ts';
 import { type Action, simple } from '../actions.tsx';
-import { idIn, type Visit } from '../context.ts';
+import { type ConsoleContext, idIn } from '../context.ts';
 import { SEAT_TEXT, seatFreedNotice } from '../licenses/parts.tsx';
 import { Input } from '../ui/forms.tsx';
 import { deviceName } from './belongings.tsx';
 
 /** The one of the user's own things that the address names. */
-function pick<Row extends { id: number }>(c: Visit, parameter: string, rows: Row[]): Row {
+function pick<Row extends { id: number }>(c: ConsoleContext, parameter: string, rows: Row[]): Row {
   const row = rows.find(({ id }) => id === idIn(c.req.query(parameter)));
   if (!row) throw new HTTPException(404);
   return row;
 }
 
-const deviceIn = (c: Visit, user: User): Device => pick(c, 'device', devicesOf(c.var.registry.db, user));
-const depotIn = (c: Visit, user: User): Depot => pick(c, 'depot', depotsOf(c.var.registry.db, user));
-const seatIn = (c: Visit, user: User): License => pick(c, 'license', seatsOf(c.var.registry.db, user));
+const deviceIn = (c: ConsoleContext, user: User): Device => pick(c, 'device', devicesOf(c.var.registry.db, user));
+const depotIn = (c: ConsoleContext, user: User): Depot => pick(c, 'depot', depotsOf(c.var.registry.db, user));
+const seatIn = (c: ConsoleContext, user: User): License => pick(c, 'license', seatsOf(c.var.registry.db, user));
 
 export const belongingActions: Record<string, Action<User>> = {
   seat: {

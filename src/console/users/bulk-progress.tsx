@@ -7,7 +7,7 @@ import { userById } from '../../registry/users/user.ts';
 import { SECOND } from '../../runtime/time.ts';
 import { grouped, sentence } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { type Env, idIn, maySee, type Routes, type Visit } from '../context.ts';
+import { type ConsoleContext, type Env, idIn, maySee, type Routes } from '../context.ts';
 import { PostButton } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Banner, Card, UserLink } from '../ui/parts.tsx';
@@ -42,7 +42,7 @@ export const bulkJobRoutes: Routes = new Hono<Env>()
     return redirectWith(c, '/admin/users', 'The rest of the users stay as they are.');
   });
 
-function jobIn(c: Visit): BulkJob {
+function jobIn(c: ConsoleContext): BulkJob {
   const job = bulkJobById(c.var.registry.db, idIn(c.req.param('id')));
   if (!job || !maySee(c, job.provider)) throw new HTTPException(404);
   return job;
@@ -64,7 +64,7 @@ export function UnfinishedBulkJobs(): Markup {
   );
 }
 
-function jobPage(c: Visit, job: BulkJob, isRunning: boolean): Markup {
+function jobPage(c: ConsoleContext, job: BulkJob, isRunning: boolean): Markup {
   const { db } = c.var.registry;
   const outcome = `${grouped(job.done)} done, and ${grouped(job.skipped)} skipped.`;
   const button = (action: string, label: string): Markup => (

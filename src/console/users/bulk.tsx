@@ -13,12 +13,12 @@ import { type User, userById } from '../../registry/users/user.ts';
 import { tidyPasted } from '../../text/fold.ts';
 import { counted, grouped } from '../../text/words.ts';
 import {
+  type ConsoleContext,
   chosenScope,
   type Env,
   idIn,
   maySee,
   type Routes,
-  type Visit,
   visibleProviders,
   withQuery,
 } from '../context.ts';
@@ -85,7 +85,7 @@ for (const action of Object.keys(BULK_WORDING) as BulkAction[]) {
 const digestOf = ({ ids }: Selection): string => hash('sha256', ids.join(), 'base64url');
 
 /** Those who were ticked or pasted; else all who match the list's filters. */
-async function selectionIn(c: Visit): Promise<Selection> {
+async function selectionIn(c: ConsoleContext): Promise<Selection> {
   const { form, registry } = c.var;
   const isPasted = form('pasted') !== '';
   if (!isPasted && !form('id')) return { ids: await fetchIds(registry.db, await usersIn(c)), unknown: [] };
@@ -108,7 +108,7 @@ async function selectionIn(c: Visit): Promise<Selection> {
 }
 
 /** A mail program copies an address as `Name <address>`. One that several users share names none of them. */
-function userNamed(c: Visit, entry: string): User | undefined {
+function userNamed(c: ConsoleContext, entry: string): User | undefined {
   try {
     const login = /<([^<>]+)>$/.exec(entry.slice(0, 500))?.[1] ?? entry.slice(0, 500);
     return userByLogin(chosenScope(c), login, { acceptsEmail: true });
@@ -118,7 +118,7 @@ function userNamed(c: Visit, entry: string): User | undefined {
   }
 }
 
-function optionsIn(c: Visit, action: BulkAction): BulkOptions {
+function optionsIn(c: ConsoleContext, action: BulkAction): BulkOptions {
   const { registry, form } = c.var;
   if (action === 'move') return { target: providerByCode(registry.config, form('target')).code };
   if (action !== 'seat') return {};
@@ -126,7 +126,7 @@ function optionsIn(c: Visit, action: BulkAction): BulkOptions {
   return { key: requireNotDeleted(requireKnown(found && maySee(c, found.provider) ? found : undefined)).key };
 }
 
-async function start(c: Visit, action: BulkAction, selection: Selection): Promise<Response> {
+async function start(c: ConsoleContext, action: BulkAction, selection: Selection): Promise<Response> {
   const { admin, form, services } = c.var;
   const { ids } = selection;
   if (form('digest') !== digestOf(selection))
@@ -141,7 +141,7 @@ async function start(c: Visit, action: BulkAction, selection: Selection): Promis
   return c.redirect(`/admin/bulk/${id}`, 303);
 }
 
-function confirmationPage(c: Visit, action: BulkAction, selection: Selection): Markup {
+function confirmationPage(c: ConsoleContext, action: BulkAction, selection: Selection): Markup {
   const { form, registry } = c.var;
   const { ids, unknown } = selection;
   const { text, isFinal } = BULK_WORDING[action];

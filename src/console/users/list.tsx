@@ -2,7 +2,7 @@ import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { userListing } from '../../registry/reports/users.ts';
 import { STATUSES, type User } from '../../registry/users/user.ts';
 import { mayOpen } from '../access/permissions.ts';
-import { queryText, type Visit, visibleProviders, windowOf, withQuery } from '../context.ts';
+import { type ConsoleContext, queryText, visibleProviders, windowOf, withQuery } from '../context.ts';
 import { type Choice, Filters, Input, PostForm, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Anchor, Empty, LinkButton, Time } from '../ui/parts.tsx';
@@ -20,12 +20,12 @@ const BULK_BUTTONS = {
 };
 
 /** The users that the address asks for. */
-export function usersIn(c: Visit): Promise<Listing<User>> {
+export function usersIn(c: ConsoleContext): Promise<Listing<User>> {
   const [text = '', status = '', department = ''] = ['q', 'status', 'department'].map((name) => queryText(c, name));
   return userListing(c.var.registry, { ...windowOf(c), text, status, department });
 }
 
-export async function showUsers(c: Visit): Promise<Response> {
+export async function showUsers(c: ConsoleContext): Promise<Response> {
   const users = await fetchPage(c.var.registry.db, await usersIn(c), windowOf(c));
   const statuses = STATUSES.map((value): Choice => [value, STATUS_LOOKS[value][1]]);
   const buttons = Object.entries(BULK_BUTTONS)
@@ -84,7 +84,7 @@ export async function showUsers(c: Visit): Promise<Response> {
   );
 }
 
-function emptyList(c: Visit): Markup {
+function emptyList(c: ConsoleContext): Markup {
   return Object.values(c.req.query()).some(Boolean) ? (
     <Empty title="Nobody matches">
       Try a shorter part of the text, or <a href="/admin/users">see all users</a>.

@@ -6,7 +6,7 @@ import { pendingCode } from '../../registry/users/codes.ts';
 import { userLock } from '../../registry/users/passwords.ts';
 import { CAPABILITIES, type User } from '../../registry/users/user.ts';
 import { hasRole } from '../access/permissions.ts';
-import { scopeFor, type Visit, visibleProviders, windowOf } from '../context.ts';
+import { type ConsoleContext, scopeFor, visibleProviders, windowOf } from '../context.ts';
 import { MailTable, mailListing } from '../mail/table.tsx';
 import { HistoryTable } from '../system/history-table.tsx';
 import { PostButton } from '../ui/forms.tsx';
@@ -17,7 +17,7 @@ import { Pager, Table } from '../ui/table.tsx';
 import { Depots, Devices, Licenses } from './belongings.tsx';
 import { CAPABILITY_LABELS, StatusBadge, userPath } from './parts.tsx';
 
-export async function showUser(c: Visit, user: User): Promise<Response> {
+export async function showUser(c: ConsoleContext, user: User): Promise<Response> {
   const scope = scopeFor(c, user.provider);
   const { provider } = c.var.admin;
   const [mail, history] = await Promise.all([

@@ -1,7 +1,7 @@
 // The client credentials grant of OAuth 2.0 (RFC 6749, section 4.4).
 import { post } from '../../client/post.ts';
 import type { OAuth2 } from '../../config/config.ts';
-import { causeOf, withAuthorityAdvice } from '../../runtime/failure.ts';
+import { causeOf, withAuthorityAdvice } from '../../runtime/errors.ts';
 import { MINUTE, SECOND } from '../../runtime/time.ts';
 
 /** By settings, so that a reload starts afresh. The times do not follow the wall clock, which may be set back. */

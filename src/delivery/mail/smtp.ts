@@ -1,5 +1,5 @@
 import type { Smtp } from '../../config/config.ts';
-import { causeOf, codeOf, isUnknownAuthority } from '../../runtime/failure.ts';
+import { causeOf, codeOf, isUnknownAuthority } from '../../runtime/errors.ts';
 import { MINUTE, SECOND } from '../../runtime/time.ts';
 import { EntryRefused } from '../carrier.ts';
 import { SmtpConnection } from './connection.ts';

@@ -1,7 +1,7 @@
 import { post } from '../../client/post.ts';
 import { signWebhook } from '../../client/webhooks.ts';
 import type { Webhook } from '../../config/config.ts';
-import { withAuthorityAdvice } from '../../runtime/failure.ts';
+import { withAuthorityAdvice } from '../../runtime/errors.ts';
 import { DAY, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
 import { type Carrier, EntryRefused, PauseRequested } from '../carrier.ts';

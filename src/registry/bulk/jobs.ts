@@ -2,7 +2,7 @@
 import { providerOf } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import { columns } from '../../db/names.ts';
-import { causeOf } from '../../runtime/failure.ts';
+import { causeOf } from '../../runtime/errors.ts';
 import type { Log } from '../../runtime/log.ts';
 import { Refusal } from '../refusal.ts';
 import { type Registry, scopeOf } from '../scope.ts';

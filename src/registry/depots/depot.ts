@@ -18,7 +18,7 @@ export interface Depot extends Omit<DepotDescription, 'document'> {
 }
 
 const BY_USER = `SELECT ${columns<Depot>('depots', ['id', 'identity', 'documentHash', 'hostUrl', 'depotId', 'isDefault'])}
-  FROM depots WHERE user_id = ? ORDER BY id`;
+  FROM depots WHERE user_id = +? ORDER BY id`;
 
 /** Oldest first. */
 export function depotsOf(db: Database, user: User): Depot[] {

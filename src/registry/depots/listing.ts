@@ -10,7 +10,7 @@ import { storeMessage, withdrawOffers } from './messages.ts';
 
 /** The same as `isSameDepot`, over everybody's depots. It takes a depot's identity, hash and identity again. */
 const HOLDERS =
-  'SELECT 1 FROM depots CROSS JOIN users ON users.id = user_id WHERE (identity IN (?, ?) OR document_hash = ?)';
+  'SELECT 1 FROM depots CROSS JOIN users ON users.id = user_id WHERE (identity IN (+?, +?) OR document_hash = +?)';
 
 interface Options {
   isDefault?: boolean;
@@ -69,7 +69,7 @@ export function unlistDepot(scope: Scope, user: User, depot: Depot, sendToClient
 }
 
 export function clearDefaultDepot({ db }: Scope, user: User): void {
-  db.run('UPDATE depots SET is_default = 0 WHERE user_id = ? AND is_default', user.id);
+  db.run('UPDATE depots SET is_default = 0 WHERE user_id = +? AND is_default', user.id);
 }
 
 /** Tells storage to delete the user's default depot, unless somebody else still lists it. */

@@ -48,7 +48,7 @@ export function sendInvitation(
 
 /** So that a device registered later is not offered a depot that its user has lost. */
 export function withdrawOffers(db: Database, user: User, { identity, documentHash }: Depot): void {
-  const sql = `DELETE FROM message_recipients WHERE user_id = ? AND EXISTS (
+  const sql = `DELETE FROM message_recipients WHERE user_id = +? AND EXISTS (
     SELECT 1 FROM messages WHERE id = message_id AND type = 'INV_TYPE_CREATEDEPOT' AND depot_identity IN (?, ?))`;
   db.run(sql, user.id, identity, documentHash);
 }
@@ -57,6 +57,6 @@ export function messagesFor(db: Database, user: User, device: Device, afterId: n
   if (device.status !== 'activated' || user.disabled) return [];
   const sql = `SELECT messages.id, type, coalesce(username, '') AS sender, invitation
     FROM message_recipients JOIN messages ON messages.id = message_id LEFT JOIN users ON users.id = sender_id
-    WHERE user_id = ? AND message_id > ? ORDER BY message_id LIMIT ${MESSAGES_PER_POLL}`;
+    WHERE user_id = +? AND message_id > +? ORDER BY message_id LIMIT ${MESSAGES_PER_POLL}`;
   return db.all<Message>(sql, user.id, afterId);
 }

@@ -16,7 +16,7 @@ export interface Device {
 }
 
 const BY_USER = `SELECT ${columns<Device>('devices', ['id', 'userId', 'status', 'licenseId', 'name', 'platform', 'version', 'createdAt', 'activeAt'])}
-  FROM devices WHERE user_id = ? ORDER BY id`;
+  FROM devices WHERE user_id = +? ORDER BY id`;
 
 export function devicesOf(db: Database, user: User): Device[] {
   return db.all<Device>(BY_USER, user.id);

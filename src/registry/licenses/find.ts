@@ -10,7 +10,7 @@ export interface LicenseNames {
 
 /** At most two. A deleted licence gives its reference up to any that is not. */
 function licensesByReference({ db, provider }: Scope, reference: string): License[] {
-  const sql = `${SELECT_LICENSE} WHERE reference = ? AND reference <> '' AND provider = ? ORDER BY status = 'deleted' LIMIT 2`;
+  const sql = `${SELECT_LICENSE} WHERE reference = +? AND reference <> '' AND provider = +? ORDER BY status = 'deleted' LIMIT 2`;
   const [first, second] = db.all<License>(sql, reference, provider.code);
   if (!first) return [];
   return second && second.status !== 'deleted' ? [first, second] : [first];

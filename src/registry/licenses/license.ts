@@ -53,7 +53,7 @@ export const LICENSE_COLUMNS: string = columns<License>('licenses', [
 export const SELECT_LICENSE = `SELECT ${LICENSE_COLUMNS} FROM licenses`;
 const BY_ID = `${SELECT_LICENSE} WHERE id = ?`;
 const BY_KEY = `${SELECT_LICENSE} WHERE key = ? COLLATE NOCASE`;
-const BY_OWNER = `${SELECT_LICENSE} WHERE owner_id = ? ORDER BY id`;
+const BY_OWNER = `${SELECT_LICENSE} WHERE owner_id = +? ORDER BY id`;
 
 export function licenseById(db: Database, id: number | null): License | undefined {
   return db.get<License>(BY_ID, id);

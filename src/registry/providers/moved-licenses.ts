@@ -2,8 +2,9 @@
 import { type LicenseNames, lookUpLicense, requireOwn } from '../licenses/find.ts';
 import { type License, requireNotDeleted } from '../licenses/license.ts';
 import { seatOn } from '../licenses/seats.ts';
+import { Refusal } from '../refusal.ts';
 import { noteSubject, type Scope } from '../scope.ts';
-import { findUserAnywhere, isNamed, refuseStranger, type UserNames } from '../users/find.ts';
+import { findUser, findUserAnywhere, isNamed, refuseStranger, type UserNames } from '../users/find.ts';
 import { type User, userById } from '../users/user.ts';
 
 /** A licence that the user's provider may put on their devices: its own, or one that they own since before a move. */
@@ -12,11 +13,24 @@ export function requireAssignable(scope: Scope, user: User, found: License | und
 }
 
 /** The seller may go on naming a licence's owner after they have moved to another provider. */
-export function movedOwner(scope: Scope, license: License | undefined, names: UserNames): User | undefined {
+function movedOwner(scope: Scope, license: License | undefined, names: UserNames): User | undefined {
   const owner = license?.provider === scope.provider.code ? userById(scope.db, license.ownerId) : undefined;
   return owner && owner.provider !== scope.provider.code && isNamed(owner, names)
     ? noteSubject(scope, owner)
     : undefined;
+}
+
+/** One of the acting provider's licences. If a user is named, they must pass `requireStatus`, and own it. */
+export function requireOwner(
+  scope: Scope,
+  found: License | undefined,
+  names: UserNames | undefined,
+  requireStatus: (user: User) => User,
+): License {
+  const user = names && requireStatus(movedOwner(scope, found, names) ?? findUser(scope, names));
+  const license = requireOwn(scope, found);
+  if (user && license.ownerId !== user.id) throw new Refusal('licenseUnknown', 'the user does not own that licence');
+  return license;
 }
 
 /** The user's provider may take a seat away, and so may the licence's. Neither learns of the other's data without a tie. */

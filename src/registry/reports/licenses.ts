@@ -138,7 +138,7 @@ export function seatListing(license: License): Listing<Seat> {
 export async function seatHolderNames({ db, provider }: Scope, licenses: License[]): Promise<string[]> {
   const sql = `SELECT coalesce(group_concat(username, ',' ORDER BY seats.id), '') AS names
     FROM seats CROSS JOIN users ON users.id = user_id
-    WHERE license_id = ? AND kind <> 'vacated' AND ? IN (?, users.provider)`;
+    WHERE license_id = +? AND kind <> 'vacated' AND ? IN (?, users.provider)`;
   const queries = licenses.map((license) => ({ sql, parameters: [license.id, provider.code, license.provider] }));
   const isLong = licenses.reduce((seats, { used }) => seats + used, 0) > 1000;
   return (await db.snapshot<[{ names: string }][]>(queries, { isLong })).map(([{ names }]) => names);

@@ -71,10 +71,10 @@ export async function matchesForeignHash(password: string, stored: string): Prom
   if (algorithm)
     return matchesHash(hash(algorithm, Buffer.concat([Buffer.from(password), Buffer.from(salt, 'hex')])), wrapped);
   if (problemWith(text)) return matchesHash(password, null);
-  if (BCRYPT.test(text)) return hashingQueue.pass(() => bcryptThreads.run('bcrypt', { password, hash: text }));
+  if (BCRYPT.test(text)) return hashingQueue.run(() => bcryptThreads.run('bcrypt', { password, hash: text }));
   const [, iterations, pepper = '', digest = ''] = PBKDF2.exec(text) ?? [];
   if (!iterations) return matchesArgon2(password, text);
-  const derived = await hashingQueue.pass(() => promisify(pbkdf2)(password, pepper, Number(iterations), 32, 'sha256'));
+  const derived = await hashingQueue.run(() => promisify(pbkdf2)(password, pepper, Number(iterations), 32, 'sha256'));
   return timingSafeEqual(derived, Buffer.from(digest, 'base64'));
 }
 

@@ -1,7 +1,7 @@
 import { type Argon2Algorithm, argon2, randomBytes, timingSafeEqual } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
-import { Turnstile } from '../../runtime/turnstile.ts';
+import { Semaphore } from '../../runtime/semaphore.ts';
 
 interface Cost {
   memory: number;
@@ -26,7 +26,7 @@ interface Argon2Hash extends Cost {
 /** Node's pool has four threads, and files and name look-ups need one. */
 export const HASHING_THREADS: number = Math.min(availableParallelism(), 3);
 
-export const hashingQueue: Turnstile = new Turnstile(HASHING_THREADS, 256, 'password checks');
+export const hashingQueue: Semaphore = new Semaphore(HASHING_THREADS, 256, 'password checks');
 
 const unpadded = (bytes: Buffer): string => bytes.toString('base64').replace(/=+$/, '');
 
@@ -68,7 +68,7 @@ export async function matchesArgon2(password: string, text: string): Promise<boo
 
 function derive(message: string, how: Omit<Argon2Hash, 'digest'>, tagLength: number): Promise<Buffer> {
   const { algorithm, nonce, memory, passes, parallelism } = how;
-  return hashingQueue.pass(() =>
+  return hashingQueue.run(() =>
     promisify(argon2)(algorithm, { message, nonce, tagLength, memory, passes, parallelism }),
   );
 }

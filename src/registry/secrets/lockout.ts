@@ -30,9 +30,9 @@ export function temporaryLock(lock: Lock): Lock {
 
 /** When the lock ends, if it holds now. */
 export function lockedUntil({ db, now }: Registry, { subject, attempts, seconds }: Lock): number | undefined {
-  const last = db.value<number>('SELECT max(at) FROM failed_attempts WHERE subject = ?', subject);
+  const last = db.value<number>('SELECT max(at) FROM failed_attempts WHERE subject = +?', subject);
   if (!last || last + seconds * SECOND <= now()) return undefined;
-  const sql = 'SELECT count(*) FROM failed_attempts WHERE subject = ? AND at > ?';
+  const sql = 'SELECT count(*) FROM failed_attempts WHERE subject = +? AND at > +?';
   return (db.value<number>(sql, subject, last - seconds * SECOND) ?? 0) >= attempts
     ? last + seconds * SECOND
     : undefined;

@@ -32,7 +32,7 @@ export function activateUser(scope: Scope, user: User): void {
 }
 
 export function deactivateUser(scope: Scope, user: User): void {
-  scope.db.run("DELETE FROM codes WHERE user_id = ? AND purpose = 'activateuser'", user.id);
+  scope.db.run("DELETE FROM codes WHERE user_id = +? AND purpose = 'activateuser'", user.id);
   issueCode(scope, user, 'activateuser');
   scope.db.update('users', user, { activated: 0 });
   record(scope, 'user.deactivated', { user });

@@ -32,7 +32,7 @@ export function findCode(db: Database, purpose: string, code: string): Code | un
 }
 
 export function pendingCode(db: Database, user: User, purpose: Purpose): Code | undefined {
-  return db.get<Code>(`${SELECT_CODE} WHERE user_id = ? AND purpose = ? AND used_at IS NULL`, user.id, purpose);
+  return db.get<Code>(`${SELECT_CODE} WHERE user_id = +? AND purpose = ? AND used_at IS NULL`, user.id, purpose);
 }
 
 /** The user's own code for this purpose, not yet used. */
@@ -48,7 +48,7 @@ export function markUsed({ db, now }: Scope, { code }: Code): void {
 
 /** Voids the user's unused codes: those of one purpose, or all. */
 export function voidCodes(db: Database, user: User, purpose?: Purpose): void {
-  const sql = 'DELETE FROM codes WHERE user_id = ? AND used_at IS NULL AND purpose = coalesce(?, purpose)';
+  const sql = 'DELETE FROM codes WHERE user_id = +? AND used_at IS NULL AND purpose = coalesce(?, purpose)';
   db.run(sql, user.id, purpose ?? null);
 }
 

@@ -36,7 +36,7 @@ export function eraseTraces({ db, provider, now }: Scope, user: User): void {
     user.id,
   );
   // Mail to their address that is filed under nobody or somebody else, unless that user shares the address.
-  const strayMail = `DELETE FROM outbox WHERE recipient_key = ? AND +provider = ?
+  const strayMail = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ?
     AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
   db.run(strayMail, emailKey(user.email), provider.code);
   redactMailAbout(db, user.id, names, [...references, user.department]);

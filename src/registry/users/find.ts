@@ -16,9 +16,9 @@ export interface UserNames {
 
 const BY_NAME = `${SELECT_USER} WHERE username_key = ?`;
 // The + keeps SQLite from choosing the index on provider.
-const BY_EMAIL = `${SELECT_USER} WHERE email_key = ? ORDER BY +provider <> ?, id LIMIT 100`;
-const BY_REFERENCE = `${SELECT_USER} WHERE reference = ? AND reference <> '' AND provider = ?`;
-const BY_AUTH_ID = `${SELECT_USER} WHERE auth_id = ? AND auth_id <> '' AND provider = ?`;
+const BY_EMAIL = `${SELECT_USER} WHERE email_key = +? ORDER BY +provider <> ?, id LIMIT 100`;
+const BY_REFERENCE = `${SELECT_USER} WHERE reference = +? AND reference <> '' AND provider = ?`;
+const BY_AUTH_ID = `${SELECT_USER} WHERE auth_id = +? AND auth_id <> '' AND provider = ?`;
 
 /** Usernames are unique on the server, so this may be any provider's user. */
 export function userByName(db: Database, username: string): User | undefined {
@@ -84,7 +84,7 @@ export function findUserAnywhere(scope: Scope, names: UserNames): User {
 /** The providers on this server that have such a user. An address may be with several. */
 export function providersOfUser(scope: Scope, names: UserNames): string[] {
   if (names.userOrEmail?.includes('@')) {
-    const sql = 'SELECT DISTINCT +provider AS code FROM users WHERE email_key = ?';
+    const sql = 'SELECT DISTINCT +provider AS code FROM users WHERE email_key = +?';
     return scope.db.all<{ code: string }>(sql, emailKey(names.userOrEmail)).map(({ code }) => code);
   }
   const found = lookUp(scope, names);

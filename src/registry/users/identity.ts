@@ -40,7 +40,7 @@ export function requireFreeUsername(db: Database, username: string): string {
 export function checkFreeEmail(scope: Scope, text: string, user?: User): string {
   const { db, config } = scope;
   const email = checkEmail(text);
-  const sql = 'SELECT 1 FROM users WHERE email_key = ? AND id <> ?';
+  const sql = 'SELECT 1 FROM users WHERE email_key = +? AND id <> ?';
   if (config.settings.UserEmailUnique && db.get(sql, emailKey(email), user?.id ?? 0)) {
     throw new Refusal('emailTaken', 'another user has that address');
   }
@@ -51,7 +51,7 @@ export function checkFreeEmail(scope: Scope, text: string, user?: User): string 
 
 /** A user with a generated name logs in by address, so nobody else at their provider may have it. */
 export function requireLoginByAddress({ db, provider }: Scope, email: string, hasGeneratedName: boolean): void {
-  const sql = "SELECT 1 FROM users WHERE email_key = ? AND +provider = ? AND (? OR username GLOB '$*')";
+  const sql = "SELECT 1 FROM users WHERE email_key = +? AND +provider = ? AND (? OR username GLOB '$*')";
   if (provider.USE_EMAIL_AS_REFERENCE && db.get(sql, emailKey(email), provider.code, flag(hasGeneratedName)))
     throw new Refusal('emailTaken', 'another user has that address, and one of the two logs in with it');
 }

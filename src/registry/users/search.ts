@@ -40,7 +40,7 @@ export async function searchUsers(scope: Scope, search: Search): Promise<Matches
   // Not materialized, because a search may match everybody.
   const sql = `WITH found AS NOT MATERIALIZED (${found.sql})
     SELECT (SELECT count(*) FROM found) AS total, json_group_array(id) AS ids
-    FROM (SELECT id FROM found WHERE +id > ? ORDER BY +id LIMIT ${PAGE_SIZE})`;
+    FROM (SELECT id FROM found WHERE +id > +? ORDER BY +id LIMIT ${PAGE_SIZE})`;
   const isLong = !(reference || authId || (username && isExact(username)) || (email && isExact(email)));
   const query = { sql, parameters: [...found.parameters, search.afterId] };
   const [[{ total, ids }]] = await db.snapshot<[[{ total: number; ids: string }]]>([query], { isLong });
@@ -48,7 +48,7 @@ export async function searchUsers(scope: Scope, search: Search): Promise<Matches
 }
 
 function allOwnUsers(scope: Scope, afterId: number): Matches {
-  const sql = `SELECT id FROM users WHERE provider = ? AND id > ? ORDER BY id LIMIT ${PAGE_SIZE}`;
+  const sql = `SELECT id FROM users WHERE provider = +? AND id > +? ORDER BY id LIMIT ${PAGE_SIZE}`;
   const { code } = scope.provider;
   return { ids: scope.db.all<{ id: number }>(sql, code, afterId).map(({ id }) => id), total: countUsers(scope, code) };
 }

@@ -1,6 +1,6 @@
 // Dates as spreadsheets and directories write them. One without a time zone is taken as UTC.
 import { Refusal } from '../../registry/refusal.ts';
-import { Failure } from '../../runtime/failure.ts';
+import { OperatorError } from '../../runtime/errors.ts';
 import { isoDay } from '../../runtime/time.ts';
 
 export type DateOrder = 'dmy' | 'mdy';
@@ -49,7 +49,7 @@ export function dateOrderOf(heading: string, cells: Iterable<[line: number, text
   const problem = dmy
     ? `line ${dmy} has the day first, and line ${mdy} the month`
     : `a date such as that in line ${either} can be read both ways`;
-  throw new Failure(
+  throw new OperatorError(
     `In the column ${heading}, ${problem}. Say which comes first, with --date-order dmy or --date-order mdy. Nothing was imported.`,
   );
 }

@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { Failure } from '../../runtime/failure.ts';
+import { OperatorError } from '../../runtime/errors.ts';
 import { alternatives, grouped, nearest } from '../../text/words.ts';
 import { type Column, columnsOf, type FileKind, meaningOf, plainHeading } from './columns.ts';
 
@@ -62,7 +62,7 @@ export function findHeader(lines: string[], mapping: Mapping = []): Header {
     single ??= header;
   }
   if (single) return checked(single, mapping);
-  throw new Failure(
+  throw new OperatorError(
     'The file has no header line with Email, nor one for licences with Key. If the column has another heading, name it: --map "Their heading=Email".',
   );
 }
@@ -77,7 +77,7 @@ function kindOf(headingOf: HeadingOf): FileKind {
   const [name, email] = [headingOf('users', 'UserName'), headingOf('users', 'Email')];
   if (!key || (name && !mark)) return 'users';
   if (!name && (mark || !email)) return 'licenses';
-  throw new Failure(
+  throw new OperatorError(
     `With the columns ${key} and ${name ?? email}, this could be a file of users or of licences. For users, add --map "${key}=". For licences, add --map "${name ?? email}=Owner".`,
   );
 }
@@ -93,7 +93,7 @@ function columnNamed(text: string): string {
   if (/^(|-|ignore|none)$/i.test(text.trim())) return '';
   if (meaningOf('users', text) ?? meaningOf('licenses', text)) return text;
   const known = [...columnsOf('users'), ...columnsOf('licenses')];
-  throw new Failure(`--map names ${text}, which is not a column of ours. Did you mean ${nearest(text, known)}?`);
+  throw new OperatorError(`--map names ${text}, which is not a column of ours. Did you mean ${nearest(text, known)}?`);
 }
 
 function positionsOf(names: string[], meanings: Meaning[]): Header['positions'] {
@@ -104,7 +104,7 @@ function positionsOf(names: string[], meanings: Meaning[]): Header['positions'] 
     const earlier = positions[meaning.column];
     if (earlier === undefined) positions[meaning.column] = position;
     else if (meanings[earlier]?.rank === meaning.rank && meaning.rank <= 0)
-      throw new Failure(
+      throw new OperatorError(
         `The columns ${names[earlier]} and ${names[position]} mean the same. Remove one, or leave it out: --map "${names[position]}=".`,
       );
   }
@@ -113,12 +113,14 @@ function positionsOf(names: string[], meanings: Meaning[]): Header['positions'] 
 
 function checked(header: Header, mapping: Mapping): Header {
   const { names, kind } = header;
-  if (names.length > MAX_COLUMNS) throw new Failure(`The file has more than ${grouped(MAX_COLUMNS)} columns.`);
+  if (names.length > MAX_COLUMNS) throw new OperatorError(`The file has more than ${grouped(MAX_COLUMNS)} columns.`);
   for (const [heading, column] of mapping) {
     if (!names.some((name) => (plainHeading(name) || name) === (plainHeading(heading) || heading)))
-      throw new Failure(`--map names ${heading}, which is not a heading. Did you mean ${nearest(heading, names)}?`);
+      throw new OperatorError(
+        `--map names ${heading}, which is not a heading. Did you mean ${nearest(heading, names)}?`,
+      );
     if (columnNamed(column) && !meaningOf(kind, column))
-      throw new Failure(`--map names ${column}, but this file's columns are ${alternatives(columnsOf(kind))}.`);
+      throw new OperatorError(`--map names ${column}, but this file's columns are ${alternatives(columnsOf(kind))}.`);
   }
   return header;
 }

@@ -1,7 +1,7 @@
 import { openDatabase } from '../../db/open.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { type Scope, scopeOf } from '../../registry/scope.ts';
-import { Failure } from '../../runtime/failure.ts';
+import { OperatorError } from '../../runtime/errors.ts';
 import { type Progress, SILENT } from '../../runtime/progress.ts';
 import { counted } from '../../text/words.ts';
 import type { Column, FileKind } from './columns.ts';
@@ -41,7 +41,7 @@ const PREVIEW_ROWS = 100;
 export async function importCsv(job: CsvJob, progress: Progress = SILENT): Promise<CsvReport> {
   const { config, provider, actor } = job;
   const csv = openCsv(job);
-  if (job.invite && csv.header.kind !== 'users') throw new Failure('--invite goes with a file of users.');
+  if (job.invite && csv.header.kind !== 'users') throw new OperatorError('--invite goes with a file of users.');
   // A connection of its own, which may wait for the lock and hold it for long.
   const db = openDatabase(config);
   try {
@@ -159,7 +159,7 @@ function write(importer: Importer<Cells, unknown>, staging: Staging, progress: P
       importer.apply(JSON.parse(plan), hash);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      throw new Failure(
+      throw new OperatorError(
         `Line ${line} does not fit an earlier line, or a change that was made meanwhile: ${error.message}. Nothing was imported.`,
       );
     }

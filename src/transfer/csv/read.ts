@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { Failure } from '../../runtime/failure.ts';
+import { OperatorError } from '../../runtime/errors.ts';
 import { readStart, type Source } from '../../runtime/files.ts';
 import { tidyPasted } from '../../text/fold.ts';
 import { grouped } from '../../text/words.ts';
@@ -39,7 +39,9 @@ const LINES_AT_ONCE = 1000;
 
 function firstLines({ file, encoding: named }: CsvSource): { encoding: string; lines: string[] } {
   if (WORKBOOK_MARKS.includes(readStart(file, 4).toString('hex'))) {
-    throw new Failure('This is a workbook or an archive, not CSV. In the spreadsheet, choose Save As and "CSV UTF-8".');
+    throw new OperatorError(
+      'This is a workbook or an archive, not CSV. In the spreadsheet, choose Save As and "CSV UTF-8".',
+    );
   }
   const encoding = encodingOf(file, named, MAX_ROW_LENGTH);
   return { encoding, lines: readLines(file, encoding, MAX_ROW_LENGTH).take(LINES_SEARCHED_FOR_HEADER).toArray() };
@@ -86,7 +88,7 @@ function* readRecords(lines: Iterable<string>, { delimiter, isPadded, line }: He
       wanted = 2 * batch.length + 1;
       if (error.code === 'CSV_QUOTE_NOT_CLOSED' && !isLast) return [];
       // The library's message quotes the cell, which may be a password.
-      throw new Failure(
+      throw new OperatorError(
         `Near line ${firstLine + Number(error.records)}, a quotation mark is not closed or stands in the wrong place, or a row is longer than ${grouped(MAX_ROW_LENGTH)} characters. Nothing was imported.`,
       );
     }

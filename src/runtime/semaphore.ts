@@ -7,7 +7,7 @@ const PAUSE_BEFORE_REFUSAL = 200;
 export class Overload extends Error {}
 
 /** Lets a few pieces of work run at once, keeps a bounded number waiting, and refuses the rest. */
-export class Turnstile {
+export class Semaphore {
   readonly #waiting: (() => void)[] = [];
   readonly #maxWaiting: number;
   readonly #what: string;
@@ -23,7 +23,7 @@ export class Turnstile {
     return this.#waiting.length;
   }
 
-  async pass<T>(work: () => Promise<T>): Promise<T> {
+  async run<T>(work: () => Promise<T>): Promise<T> {
     if (this.#free > 0) this.#free--;
     else if (this.waiting < this.#maxWaiting) await new Promise<void>((takeTurn) => this.#waiting.push(takeTurn));
     else {

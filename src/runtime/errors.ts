@@ -1,5 +1,5 @@
 /** An error meant for the operator: its message names the cause and the next step, and is shown without a stack. */
-export class Failure extends Error {}
+export class OperatorError extends Error {}
 
 const SYSTEM_CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
