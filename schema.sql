@@ -123,6 +123,7 @@ CREATE TABLE devices (
   active_at  INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX devices_by_user ON devices (user_id);
+CREATE INDEX devices_by_license ON devices (license_id); -- or removing a licence would read every device
 
 -- The codes that mail carries. A used code stays, so that its page can say "already done".
 CREATE TABLE codes (

@@ -51,7 +51,7 @@ export class WriteQueue {
     let isCommitting = false;
     try {
       this.#execute('BEGIN IMMEDIATE');
-      const outcomes = writes.map((write) => this.#attempt(write));
+      const outcomes = writes.map((write) => this.#attempt(write, writes.length === 1));
       isCommitting = true;
       this.#execute('COMMIT');
       for (const announce of outcomes) announce();
@@ -64,16 +64,16 @@ export class WriteQueue {
     }
   }
 
-  #attempt({ work, resolve, reject }: Write): () => void {
-    this.#execute('SAVEPOINT write');
+  /** A write that is alone needs no savepoint, in which each statement is slower the more has been changed before it. */
+  #attempt({ work, resolve, reject }: Write, isAlone: boolean): () => void {
+    if (!isAlone) this.#execute('SAVEPOINT write');
     try {
       const result = work();
-      this.#execute('RELEASE write');
+      if (!isAlone) this.#execute('RELEASE write');
       return () => resolve(result);
     } catch (error) {
       if (isStorageError(error) || !this.#connection.inTransaction) throw error;
-      this.#execute('ROLLBACK TO write');
-      this.#execute('RELEASE write');
+      for (const sql of isAlone ? ['ROLLBACK', 'BEGIN'] : ['ROLLBACK TO write', 'RELEASE write']) this.#execute(sql);
       return () => reject(error);
     }
   }

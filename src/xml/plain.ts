@@ -1,7 +1,7 @@
 import type { Element } from './parse.ts';
 
 const OPENING = /(?:<\?xml version=(["'])1\.0\1(?: encoding=(["'])[Uu][Tt][Ff]-8\2)? ?\?>)?[ \n\r\t]*<teamdrive>/y;
-/** Printable ASCII, but for the characters that XML gives a meaning. */
+/** Printable ASCII, except the characters that XML gives a meaning. */
 const TAG = /[ \n\r\t]*<([a-z]+)>([ -%'-;=?-~]*)<\/\1>/y;
 const CLOSING = /[ \n\r\t]*<\/teamdrive>[ \n\r\t]*$/y;
 

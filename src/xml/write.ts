@@ -12,7 +12,7 @@ const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;'
 const NEEDS_ESCAPE = new RegExp(`[&<>\\r]|${FORBIDDEN_CHARACTER.source}`, 'gu');
 const PLAIN = /^[ -%'-;=?-~]*$/;
 
-/** The markup round one tag at one depth. Joining it anew for every reply took longer than the database did. */
+/** The markup around one tag at one depth. Joining it anew for every reply took longer than the database did. */
 interface Markup {
   open: string;
   close: string;

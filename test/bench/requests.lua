@@ -26,6 +26,6 @@ end
 function done(summary, latency)
   local errors = summary.errors
   local failed = threads[1]:get("failures") + errors.connect + errors.read + errors.write + errors.timeout
-  io.write(string.format('\n{"count":%d,"seconds":%f,"p99":%f,"failures":%d}\n',
-    summary.requests, summary.duration / 1e6, latency:percentile(99) / 1000, failed))
+  io.write(string.format('\n{"count":%d,"seconds":%f,"p99":%f,"longest":%f,"failures":%d}\n',
+    summary.requests, summary.duration / 1e6, latency:percentile(99) / 1000, latency.max / 1000, failed))
 end

@@ -1,10 +1,29 @@
 // npm run bench [-- SECTION…]. docs/performance.md describes the method.
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
+import { commands, ways } from './commands.ts';
+import { growth, holdUps, imports, memory } from './large-work.ts';
 import { encryption, standby } from './recovery.ts';
+import { sandbox } from './sandbox.ts';
 import { disturbance, login, selective, start, throughput, transfers } from './sections.ts';
 
-const sections = { throughput, login, selective, disturbance, transfers, encryption, standby, start };
+const sections = {
+  throughput,
+  ways,
+  commands,
+  login,
+  selective,
+  disturbance,
+  holdUps,
+  growth,
+  memory,
+  imports,
+  transfers,
+  encryption,
+  standby,
+  start,
+  sandbox,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
 if (chosen.some((name) => !(name in sections)) || spawnSync('wrk', ['--version']).error) {

@@ -20,7 +20,10 @@ export async function serving(stack, users, edit) {
   return { ...site, running: stack.use(await site.serve()) };
 }
 
-const reads = (site) =>
+export const withRequestLog = (settings) =>
+  settings.replace('API_REQUEST_LOGGING = false', 'API_REQUEST_LOGGING = true');
+
+export const reads = (site) =>
   requestFile(40_000 * SECONDS, () => site.request('getuserdata', { username: site.randomName() }));
 const logins = (site) =>
   requestFile(5000, () => site.request('loginuser', { username: site.randomName(), password: PASSWORD }));
@@ -30,7 +33,7 @@ async function rateOf(url, makeRequests, options) {
   return (await wrk(url, requests, options)).rate;
 }
 
-const readRate = (site) => rateOf(site.url, () => reads(site), { mayRepeat: false });
+export const readRate = (site) => rateOf(site.url, () => reads(site), { mayRepeat: false });
 
 export function writeRate(site, seconds = SECONDS) {
   const write = () =>
@@ -62,17 +65,12 @@ export async function throughput() {
   const versus = (a, b) => [`${whole(a)}/s against ${whole(b)}/s`, a / b];
   return [
     ['`getuserdata` at 100,000 users, against a bare `node:http` reply', ...versus(rate.read, rate.bare)],
-    [
-      "`getuserdata` at 100,000 users, against PocketBase's record read",
-      ...versus(rate.read, rate.rivalRead),
-      '≥',
-      2.5,
-    ],
+    ["`getuserdata` at 100,000 users, against PocketBase's record read", ...versus(rate.read, rate.rivalRead), '≥', 4],
     [
       "`setdepartment` at 100,000 users, against PocketBase's record update",
       ...versus(rate.write, rate.rivalWrite),
       '≥',
-      4,
+      8,
     ],
     ['`getuserdata` at 1,000,000 users, against 100,000', ...versus(rate.largeRead, rate.read), '≥', 0.8],
     ['`setdepartment` at 1,000,000 users, against 100,000', ...versus(rate.largeWrite, rate.write), '≥', 0.8],
@@ -119,7 +117,7 @@ export async function login() {
   ];
 }
 
-async function consoleHeaders({ url }) {
+export async function consoleHeaders({ url }) {
   const body = new URLSearchParams({ name: 'bench', password: PASSWORD });
   const response = await fetch(`${url}/admin/login`, { method: 'POST', body, redirect: 'manual' });
   return `Cookie: ${response.headers.get('set-cookie').split(';')[0]}\r\n`;
@@ -145,6 +143,7 @@ export async function selective() {
     'Console: overview': screen(() => ''),
     'Console: users': screen(() => '/users'),
     'Console: users, searched': screen((site) => `/users?q=${site.randomName().slice(1, 9)}`),
+    'Console: the search box': screen((site) => `/search?q=${site.randomName().slice(1, 9)}`),
     'Console: licences': screen(() => '/licenses'),
     'Console: the seats of that licence': screen(() => '/licenses/1'),
     'Console: history': screen(() => '/system/history'),

@@ -17,10 +17,14 @@ process.on('exit', () => {
 });
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
+export function killAtExit(child) {
+  children.add(child.once('exit', () => children.delete(child)));
+}
+
 export function start(program, args, options) {
   const child = spawn(program, args, { stdio: ['pipe', 'ignore', 'ignore'], ...options });
-  children.add(child);
-  const ended = once(child, 'exit').then(([status]) => children.delete(child) && status);
+  killAtExit(child);
+  const ended = once(child, 'exit').then(([status]) => status);
   return { child, ended, [Symbol.asyncDispose]: () => child.kill() && ended };
 }
 

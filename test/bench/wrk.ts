@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { closeSync, fsyncSync, openSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { WORK } from './workspace.ts';
+import { killAtExit, WORK } from './workspace.ts';
 
 export const SECONDS = Number(process.env.TDRS_BENCH_SECONDS ?? 3);
 
@@ -28,7 +28,7 @@ export function requestFile(count, make) {
   return { path, count, [Symbol.dispose]: () => rmSync(path) };
 }
 
-/** Resolves with replies a second and the 99th percentile in milliseconds. Aborting `signal` ends the run early. */
+/** Resolves with replies a second, and the 99th percentile and the longest wait in milliseconds. Aborting `signal` ends the run early. */
 export async function wrk(
   url,
   requests,
@@ -48,6 +48,7 @@ export async function wrk(
     requests.path,
   ];
   const run = promisify(execFile)('wrk', options);
+  killAtExit(run.child);
   signal?.addEventListener('abort', () => run.child.kill('SIGINT'));
   const result = JSON.parse((await run).stdout.trim().split('\n').at(-1));
   if (result.failures > 0 && !mayFail)

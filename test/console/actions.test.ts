@@ -19,7 +19,7 @@ async function withAlice(tables) {
   return { server, admin: await signedIn(server) };
 }
 
-test("a user's page says why they cannot log in, and its buttons mend that", async () => {
+test("a user's page says why they cannot log in, and its buttons fix that", async () => {
   const { server, admin } = await withAlice({ settings: { ALLOWED_LOGIN_ATTEMPTS: 1 } });
   await server.call('loginuser', { ...alice, password: 'wrong' });
   await admin.submit('/admin/users/1/deactivate');

@@ -37,7 +37,7 @@ interface Wording {
   isFinal?: boolean;
 }
 
-export const BULK_WORDING: Record<BulkAction, Wording> = {
+const BULK_WORDING: Record<BulkAction, Wording> = {
   disable: { title: 'Disable {}', text: 'They cannot log in until you enable them again.' },
   enable: { title: 'Enable {}', text: 'They can log in again. A deletion that awaits confirmation is called off.' },
   password: {

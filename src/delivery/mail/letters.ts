@@ -12,7 +12,7 @@ export function senderOf(config: Config, provider: Provider): string {
   return provider.EMAIL_SENDER_EMAIL ?? provider.email ?? `no-reply@${isName ? hostname : 'tdrs.localhost'}`;
 }
 
-/** Looked up when the mail leaves, so that mending a refused sender mends the mail that waits. */
+/** Looked up when the mail leaves, so that a corrected sender also applies to the mail that waits. */
 export function senderOfEntry(config: Config, { sender, provider }: Pick<Entry, 'sender' | 'provider'>): string {
   return sender || senderOf(config, providerOf(config, provider));
 }

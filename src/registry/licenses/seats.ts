@@ -43,7 +43,7 @@ export function vacateDevices(scope: Scope, user: User, devices: { id: number }[
 
 /** Ends a seat of any kind. The devices that carried the licence are left with none. */
 export function endSeat(scope: Scope, user: User, license: License): void {
-  scope.db.run('UPDATE devices SET license_id = NULL WHERE user_id = +? AND license_id = +?', user.id, license.id);
+  scope.db.run('UPDATE devices SET license_id = NULL WHERE user_id = +? AND +license_id = ?', user.id, license.id);
   setSeat(scope, user, license, undefined);
 }
 
@@ -64,7 +64,7 @@ export function setSeat(scope: Scope, user: User, license: License, kind: SeatKi
 }
 
 export function isCarried(db: Database, user: User, license: License): boolean {
-  return db.get('SELECT 1 FROM devices WHERE user_id = +? AND license_id = +?', user.id, license.id) !== undefined;
+  return db.get('SELECT 1 FROM devices WHERE user_id = +? AND +license_id = ?', user.id, license.id) !== undefined;
 }
 
 /** `emptied` is what becomes of a seat that is left without a device. */

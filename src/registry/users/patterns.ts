@@ -14,7 +14,7 @@ export function isExact(pattern: string): boolean {
   return !pattern.includes('*');
 }
 
-export function startingWith(column: string, prefix: string): Condition {
+function startingWith(column: string, prefix: string): Condition {
   return [`${column} >= ? AND ${column} < ?`, prefix, prefix + LAST_CHARACTER];
 }
 

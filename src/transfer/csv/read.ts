@@ -134,7 +134,7 @@ function holdsRow(cell: string, { kind, names, delimiter, positions }: Header): 
 }
 
 function toCells(record: string[], { positions }: Header, empty: Cells): Cells {
-  // No address has spaces round it, so such a row is padded throughout, also outside its quotes.
+  // No address has spaces around it, so such a row is padded throughout, also outside its quotes.
   const address = record[positions.Email ?? -1] ?? '';
   const isPadded = address !== address.trim();
   const cells = { ...empty };
