@@ -14,7 +14,12 @@ const EPISODES = Number(process.env.TDRS_EPISODES ?? COMMANDS.size);
 const NAMES = [...COMMANDS.keys()];
 
 /** Each is in the upgrade notes of docs/operations.md. After one of them, the two servers rightly hold different data. */
-const CORRECTIONS = [/disableuser.*polldevice\S*: .* → .*"feature":"0"/];
+const CORRECTIONS = [
+  // A disabled user's devices have no features.
+  /disableuser.*polldevice\S*: .* → .*"feature":"0"/,
+  // After a move, the seller may name the owner, and the new provider may assign the licence.
+  /setdistributor.*license\S*: .*"-301(00|14)".* → /,
+];
 
 async function start(executable) {
   const folder = temporaryFolder();
