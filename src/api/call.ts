@@ -5,7 +5,7 @@ import {
   requireCommandAllowed,
   requireDefaultProvider,
 } from '../registry/providers/acting.ts';
-import { LongWork, type Registry, scopeOf } from '../registry/scope.ts';
+import { type Registry, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Content, writeDocument } from '../xml/write.ts';
 import { requireFresh } from './access.ts';
@@ -53,11 +53,7 @@ export function runCall(registry: Registry, call: Call, caller: Caller, body: Bu
   const actor = call.actor ?? `api ${call.address}${caller.key ? ` key ${caller.key.name}` : ''}`;
   const scope = scopeOf(registry, call.provider, actor);
   scope.about = call;
-  if (command.reads) return command.execute(tags, scope);
-  scope.canMoveToThread = true;
-  return command
-    .execute(tags, scope)
-    .catch((error) => (error instanceof LongWork ? runLongCall(scope, command.name, tags) : Promise.reject(error)));
+  return command.execute(tags, scope, () => runLongCall(scope, command.name, tags));
 }
 
 /** Writes the reply, and notes the call wherever calls are noted. */

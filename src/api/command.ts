@@ -1,6 +1,6 @@
 import type { Shape } from '../client/shape.ts';
 import type { Reason } from '../registry/refusal.ts';
-import type { Scope } from '../registry/scope.ts';
+import { LongWork, type Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
 import { type Fields, group, type Input, type Tag } from './fields/field.ts';
 import { IDEMPOTENCY_TAG, type Remember, runOnce } from './idempotency.ts';
@@ -33,7 +33,8 @@ export interface Command
   tags: Tag[];
   errors: Reason[];
   reply: Shape;
-  execute(tags: Tags, scope: Scope): Promise<Content>;
+  /** `onThread` takes over if a rule throws `LongWork`. */
+  execute(tags: Tags, scope: Scope, onThread?: () => Promise<Content>): Promise<Content>;
 }
 
 const SUCCESS: Content = { intresult: 0 };
@@ -54,10 +55,17 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
     return prepare ? prepare(readInput(tags, scope), scope).then(finish) : finish();
   }
 
-  function execute(tags: Tags, scope: Scope): Promise<Content> {
+  function execute(tags: Tags, scope: Scope, onThread?: () => Promise<Content>): Promise<Content> {
     // A repeated tag is refused before anything is looked up.
     for (const { name } of declaredTags) tags.element(name);
-    return reads ? perform(tags, scope) : runOnce(tags, scope, (remember) => perform(tags, scope, remember));
+    if (reads) return perform(tags, scope);
+    scope.canMoveToThread = onThread !== undefined;
+    // Inside runOnce, so that a repeat of the call waits for the thread.
+    return runOnce(tags, scope, (remember) =>
+      perform(tags, scope, remember).catch((error) =>
+        onThread && error instanceof LongWork ? onThread() : Promise.reject(error),
+      ),
+    );
   }
 
   return { ...description, reply, tags: declaredTags, errors: [...new Set([...fields.errors, ...errors])], execute };

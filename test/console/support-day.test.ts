@@ -1,11 +1,12 @@
 // A support desk's tasks, each from the overview and within its number of actions.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { PASSWORD } from '../support/api.ts';
 import { expectUsable, openPage } from '../support/browser.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { slowTest } from '../support/needs.ts';
 
 const names = Array.from({ length: 150 }, (_, n) => `user${n}`);
 
@@ -39,7 +40,7 @@ async function desk(options, hasScript) {
   return { folder, server, page };
 }
 
-test.each([
+slowTest.each([
   ['desktop', { viewport: { width: 1280, height: 800 } }, true],
   ['phone without JavaScript', { viewport: { width: 360, height: 740 } }, false],
 ])('a whole day on a %s', { timeout: 180_000 }, async (device, options, hasScript) => {

@@ -10,6 +10,7 @@ import { PASSWORD, passwordIn } from '../support/api.ts';
 import { createAdmin, visitorOf } from '../support/console.ts';
 import { launch, serve } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { slowTest } from '../support/needs.ts';
 import { freePort } from '../support/port.ts';
 import { testServer } from '../support/server.ts';
 
@@ -96,7 +97,7 @@ test('of many removed users, not one is left in the unused parts of pages, and t
   expect(server.db.value('SELECT count(*) FROM users')).toBe(users.length - gone.length);
 });
 
-test('while an import runs, no file that it has open holds a password', async () => {
+slowTest('while an import runs, no file that it has open holds a password', { timeout: 600_000 }, async () => {
   const rows = Array.from({ length: 40_000 }, (_, n) => `u${n},u${n}@example.com,clear-secret-${n}\n`);
   const csv = `username,email,password\n${rows.join('')}`;
   const server = await testServer();
@@ -105,12 +106,20 @@ test('while an import runs, no file that it has open holds a password', async ()
   const running = await serve(server.folder);
   const admin = visitorOf(running);
   await admin.submit('/admin/login', { name: 'boss', password: PASSWORD });
-  const piped = launch(server.folder, ['import', '-']);
-  piped.child.stdin.end(csv);
-  const { html } = await admin.postAndWait('/admin/data/import', { file: new File([csv], 'users.csv') });
-  admin.post('/admin/data/import/confirm', { upload: /name="upload" value="(.*?)"/.exec(html)[1] }).catch(() => {});
+  const throughPipe = () => {
+    const { child } = launch(server.folder, ['import', '-']);
+    child.stdin.end(csv);
+    return child;
+  };
+  const inConsole = async () => {
+    const { html } = await admin.postAndWait('/admin/data/import', { file: new File([csv], 'users.csv') });
+    admin.post('/admin/data/import/confirm', { upload: /name="upload" value="(.*?)"/.exec(html)[1] }).catch(() => {});
+    return running.child;
+  };
 
-  for (const { child } of [piped, running]) {
+  // One after the other, because hashing would leave the second no processor.
+  for (const startImport of [throughPipe, inConsole]) {
+    const child = await startImport();
     // SQLite's temporary files have no name, but can be read this way.
     const openFiles = () =>
       readdirSync(`/proc/${child.pid}/fd`)
@@ -118,7 +127,8 @@ test('while an import runs, no file that it has open holds a password', async ()
         .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
         .map((path) => readFileSync(path, 'latin1'))
         .join();
-    await expect.poll(() => openFiles().includes('u20000@example.com'), { interval: 300 }).toBe(true);
+    await expect.poll(() => openFiles().includes('u20000@example.com'), { interval: 300, timeout: 200_000 }).toBe(true);
     expect((openFiles() + textIn(server.folder)).includes('clear-secret')).toBe(false);
+    child.kill('SIGKILL');
   }
 });

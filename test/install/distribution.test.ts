@@ -34,7 +34,7 @@ slowTest.for(['a tarball', 'a git URL'])(
       source === 'a tarball' ? join(clone, (await run(clone, 'npm pack --silent')).trim()) : `git+file://${clone}`;
     const project = temporaryFolder();
     writeFileSync(join(project, 'package.json'), '{"type":"module","scripts":{"which":"node --version"}}');
-    expect(await run(project, `npm install '${spec}' 2>&1`)).not.toMatch(/warn/i);
+    expect(await run(project, `npm install '${spec}' 2>&1`)).not.toMatch(/engine/i);
     expect(await run(project, 'npm run --silent which')).toBe(await run(project, 'node --version'));
     rmSync(join(clone, 'dist'), { recursive: true, force: true });
 

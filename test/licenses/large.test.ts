@@ -12,7 +12,7 @@ test('hundreds of seats are freed on a thread, under the same rules, and only on
   server.clock.advance(86_400_000);
 
   const downgrade = { licensenumber: 'BIG', decreaselimit: 350, forcedecrease: true, idempotencykey: 'once' };
-  for (const _ of [1, 2]) await server.ok('downgradelicense', downgrade);
+  await Promise.all([1, 2].map(() => server.ok('downgradelicense', downgrade)));
   expect(await server.usage('BIG')).toMatchObject({ used: '350', limit: '350' });
   expect(await server.keysOnDevices('user1')).toEqual([(await server.defaultOf('user1')).number]);
   expect(server.history().at(-1)).toMatchObject({ actor: 'api 127.0.0.1', at: expect.closeTo(server.clock.now(), -5) });

@@ -52,7 +52,7 @@ test("the seller is not told the new provider's address", async () => {
   expect((await (await signedIn(server, 'seller', 'TDRS')).get('/admin/system/history')).html).not.toContain(
     '127.0.0.2',
   );
-  expect((await (await signedIn(server, 'root')).get('/admin/licenses/1')).html).toContain('127.0.0.2');
+  expect((await (await signedIn(server, 'root')).get('/admin/system/history?license=1')).html).toContain('127.0.0.2');
 });
 
 test('a provider can go on sharing a depot after one of its users is moved, and the other cannot start to', async () => {
