@@ -218,6 +218,9 @@ CREATE TABLE history (
 ) STRICT;
 CREATE INDEX history_by_license ON history (license_id) WHERE license_id IS NOT NULL;
 CREATE INDEX history_by_provider ON history (provider);
+-- A licence's own changes, which would otherwise have to be found among those of all its seats.
+CREATE INDEX history_of_terms ON history (license_id)
+WHERE license_id IS NOT NULL AND type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed');
 
 -- Mail and webhooks, queued in the transaction of the change that causes them.
 CREATE TABLE outbox (

@@ -85,6 +85,8 @@ CREATE TABLE lane_pauses (lane TEXT PRIMARY KEY, since INTEGER NOT NULL, until I
 ALTER TABLE request_log ADD COLUMN user_id INTEGER REFERENCES users ON DELETE CASCADE;
 CREATE INDEX request_log_by_user ON request_log (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX devices_by_license ON devices (license_id);
+CREATE INDEX history_of_terms ON history (license_id)
+WHERE license_id IS NOT NULL AND type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed');
 ALTER TABLE request_log ADD COLUMN key_name TEXT NOT NULL DEFAULT '';
 CREATE TABLE erasures (user_id INTEGER PRIMARY KEY, name_digests TEXT NOT NULL, created_at INTEGER NOT NULL) STRICT;
 

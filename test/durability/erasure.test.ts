@@ -98,8 +98,12 @@ test('of many removed users, not one is left in the unused parts of pages, and t
 });
 
 slowTest('while an import runs, no file that it has open holds a password', { timeout: 600_000 }, async () => {
-  const rows = Array.from({ length: 40_000 }, (_, n) => `u${n},u${n}@example.com,clear-secret-${n}\n`);
-  const csv = `username,email,password\n${rows.join('')}`;
+  // More than the import keeps in memory.
+  const rows = Array.from(
+    { length: 40_000 },
+    (_, n) => `u${n},u${n}@example.com,clear-secret-${n},${'d'.repeat(250)}\n`,
+  );
+  const csv = `username,email,password,department\n${rows.join('')}`;
   const server = await testServer();
   await createAdmin(server, 'boss');
   await server.stop();
@@ -127,7 +131,7 @@ slowTest('while an import runs, no file that it has open holds a password', { ti
         .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
         .map((path) => readFileSync(path, 'latin1'))
         .join();
-    await expect.poll(() => openFiles().includes('u20000@example.com'), { interval: 300, timeout: 200_000 }).toBe(true);
+    await expect.poll(() => openFiles().includes('u1000@example.com'), { interval: 300, timeout: 120_000 }).toBe(true);
     expect((openFiles() + textIn(server.folder)).includes('clear-secret')).toBe(false);
     child.kill('SIGKILL');
   }

@@ -16,6 +16,7 @@ import { ListCard, Pager, Table } from '../ui/table.tsx';
 import { LicenseBadge, licensePath, seatCount, TYPE_LABELS } from './parts.tsx';
 
 /** Thirty new seats must not push a change of the terms off the page. */
+/** It must match the index history_of_terms word for word. */
 const NOT_ABOUT_SEATS: Condition = [
   "history.type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')",
 ];
