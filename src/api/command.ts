@@ -1,6 +1,6 @@
 import type { Shape } from '../client/shape.ts';
 import type { Reason } from '../registry/refusal.ts';
-import { LongWork, type Scope } from '../registry/scope.ts';
+import { quickOrLong, type Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
 import { type Fields, group, type Input, type Tag } from './fields/field.ts';
 import { IDEMPOTENCY_TAG, type Remember, runOnce } from './idempotency.ts';
@@ -33,7 +33,7 @@ export interface Command
   tags: Tag[];
   errors: Reason[];
   reply: Shape;
-  /** `onThread` takes over if a rule throws `LongWork`. */
+  /** `onThread` takes over if the change is too large for the main thread. */
   execute(tags: Tags, scope: Scope, onThread?: () => Promise<Content>): Promise<Content>;
 }
 
@@ -59,13 +59,11 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
     // A repeated tag is refused before anything is looked up.
     for (const { name } of declaredTags) tags.element(name);
     if (reads) return perform(tags, scope);
-    scope.canMoveToThread = onThread !== undefined;
     // Inside runOnce, so that a repeat of the call waits for the thread.
-    return runOnce(tags, scope, (remember) =>
-      perform(tags, scope, remember).catch((error) =>
-        onThread && error instanceof LongWork ? onThread() : Promise.reject(error),
-      ),
-    );
+    return runOnce(tags, scope, (remember) => {
+      const change = (): Promise<Content> => perform(tags, scope, remember);
+      return onThread ? quickOrLong(scope, change, onThread) : change();
+    });
   }
 
   return { ...description, reply, tags: declaredTags, errors: [...new Set([...fields.errors, ...errors])], execute };

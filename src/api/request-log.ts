@@ -76,19 +76,23 @@ export class RequestLog implements AsyncDisposable {
     this.#timer ??= setTimeout(() => this.flush(), BATCH_TIME);
   }
 
+  /** If the disk is full or the database stays locked, the entries are lost. The calls report that trouble. */
   async flush(): Promise<void> {
-    clearTimeout(this.#timer);
     const { db } = this.#registry;
-    // On a full disk the entries are lost, and the calls report the trouble.
-    if (this.#waiting.length > 0) await db.write(() => addRequests(db, this.#waiting.splice(0))).catch(() => {});
-    this.#timer = undefined;
-    if (this.#waiting.length > 0 && db.connection.open)
-      this.#timer = setTimeout(() => this.flush(), BATCH_TIME).unref();
+    clearTimeout(this.#timer);
+    let requests: NewRequest[] | undefined;
+    // As late as possible, so that the entries go on collecting while the write waits for the lock.
+    const take = (): NewRequest[] => {
+      if (!requests) this.#timer = undefined;
+      requests ??= this.#waiting.splice(0);
+      return requests;
+    };
+    if (this.#waiting.length > 0) await db.write(() => addRequests(db, take())).catch(() => {});
+    take();
   }
 
-  async [Symbol.asyncDispose](): Promise<void> {
-    await this.flush();
-    clearTimeout(this.#timer);
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.flush();
   }
 }
 

@@ -19,6 +19,10 @@ export class Tags {
     this.elements = elements;
   }
 
+  static of(values: Record<string, string>): Tags {
+    return new Tags(Object.entries(values).map(([name, text]) => ({ name, text, children: [] })));
+  }
+
   element(name: string): Element | undefined {
     let found: Element | undefined;
     for (const element of this.elements) {

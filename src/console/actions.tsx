@@ -1,8 +1,10 @@
 // Every change to a user or a licence has this shape: maybe a question first, then one transaction, then a notice.
 import { hash } from 'node:crypto';
 import type { Child } from 'hono/jsx';
+import { runLongCall } from '../api/long-call.ts';
+import { Tags } from '../api/tags.ts';
 import { Refusal } from '../registry/refusal.ts';
-import { LongWork, type Scope } from '../registry/scope.ts';
+import { quickOrLong, type Scope } from '../registry/scope.ts';
 import { sentence } from '../text/words.ts';
 import { redirectWith } from './access/cookies.ts';
 import type { ConsoleContext, Routes } from './context.ts';
@@ -21,6 +23,9 @@ export interface Question {
   isDestructive?: boolean;
 }
 
+/** What to tell the admin, and where to go if not back. */
+type Outcome = string | [notice: string, location: string];
+
 export interface Action<Target> {
   /** The page that comes first. Without one, a button acts at once. */
   ask?: (target: Target, c: ConsoleContext) => Question;
@@ -28,15 +33,9 @@ export interface Action<Target> {
   shown?: (target: Target) => unknown;
   /** Slow work, before the transaction. */
   prepare?: (scope: Scope, c: ConsoleContext) => Promise<string | null>;
-  /** Does the same as `run` on a thread, if its rule finds the work too long. Returns what to tell the admin. */
-  runLong?: (scope: Scope, target: Target) => Promise<string>;
-  /** Returns what to tell the admin, and where to go if not back. */
-  run: (
-    scope: Scope,
-    target: Target,
-    c: ConsoleContext,
-    prepared: string | null,
-  ) => string | [notice: string, location: string];
+  run: (scope: Scope, target: Target, c: ConsoleContext, prepared: string | null) => Outcome;
+  /** The API call that does the same as `run`. It takes over on a thread if the change is too large for this one. */
+  asCall?: (target: Target, c: ConsoleContext) => { command: string; tags: Record<string, string>; outcome: Outcome };
 }
 
 export interface Subject<Target> {
@@ -83,25 +82,27 @@ function versionOf<Target>({ shown }: Action<Target>, target: Target): string | 
 }
 
 async function perform<Target>(c: ConsoleContext, subject: Subject<Target>, action: Action<Target>): Promise<Response> {
-  const { prepare, run, runLong } = action;
-  const prepared = (await prepare?.(subject.scope(c, subject.load(c)), c)) ?? null;
-  const writing = c.var.registry.db.write((): [string, string] => {
-    const target = subject.load(c);
-    const version = c.var.form('version');
-    if (version && version !== versionOf(action, target)) {
-      throw new Refusal(
-        'invalidRequest',
-        'this has been changed since you opened the form, so nothing was saved; cancel, and open it again',
-      );
-    }
-    const outcome = run({ ...subject.scope(c, target), canMoveToThread: Boolean(runLong) }, target, c, prepared);
-    return typeof outcome === 'string' ? [outcome, subject.home(target)[1]] : outcome;
-  });
-  const [notice, location] = await writing.catch(async (error) => {
-    if (!(error instanceof LongWork && runLong)) throw error;
-    const target = subject.load(c);
-    return [await runLong(subject.scope(c, target), target), subject.home(target)[1]] as const;
-  });
+  const { prepare, run, asCall } = action;
+  const first = subject.load(c);
+  const scope = subject.scope(c, first);
+  const prepared = (await prepare?.(scope, c)) ?? null;
+  const change = (): Promise<Outcome> =>
+    scope.db.write(() => {
+      const target = subject.load(c);
+      const version = c.var.form('version');
+      if (version && version !== versionOf(action, target)) {
+        throw new Refusal(
+          'invalidRequest',
+          'this has been changed since you opened the form, so nothing was saved; cancel, and open it again',
+        );
+      }
+      return run({ ...subject.scope(c, target), budget: scope.budget }, target, c, prepared);
+    });
+  const call = asCall?.(first, c);
+  const outcome = await (call
+    ? quickOrLong(scope, change, () => runLongCall(scope, call.command, Tags.of(call.tags)).then(() => call.outcome))
+    : change());
+  const [notice, location] = typeof outcome === 'string' ? [outcome, subject.home(first)[1]] : outcome;
   return redirectWith(c, location, notice);
 }
 

@@ -89,6 +89,10 @@ export function queryDay(c: ConsoleContext, name: string): string {
   return text && readDay(text);
 }
 
+export function isFiltered(c: ConsoleContext): boolean {
+  return Object.entries(c.req.query()).some(([name, value]) => value && name !== 'sort');
+}
+
 export function idIn(text: string | undefined): number {
   return /^\d{1,15}$/.test(text ?? '') ? Number(text) : 0;
 }

@@ -11,22 +11,23 @@ export type Condition = [sql: string, ...parameters: Parameter[]];
 /** Those that are falsy are left out. */
 export type Conditions = (Condition | undefined | false | '' | 0)[];
 
+function joined(operator: 'AND' | 'OR', conditions: Conditions): Condition {
+  const present = conditions.filter((condition) => Array.isArray(condition));
+  const sql = present.map(([sql]) => `(${sql})`).join(` ${operator} `);
+  return [sql, ...present.flatMap(([, ...parameters]) => parameters)];
+}
+
+export function anyOf(conditions: Conditions): Condition {
+  return joined('OR', conditions);
+}
+
 /** A query whose rows meet all the conditions. docs/architecture.md explains `+?`. */
 export function where(select: string, conditions: Conditions, rest = ''): Query {
-  const present = conditions.filter((condition) => Array.isArray(condition));
-  const clause =
-    present.length > 0
-      ? `WHERE ${present.map(([sql]) => `(${sql.replace(/(?<=[=<>] )\?/g, '+?')})`).join(' AND ')}`
-      : '';
-  return { sql: `${select} ${clause} ${rest}`, parameters: present.flatMap(([, ...parameters]) => parameters) };
+  const [all, ...parameters] = joined('AND', conditions);
+  return { sql: `${select} ${all && `WHERE ${all.replace(/(?<=[=<>] )\?/g, '+?')}`} ${rest}`, parameters };
 }
 
 /** An SQL expression for `fold` of a column. SQLite's own function is much quicker, but knows only ASCII. */
 export function folded(column: string): string {
   return `iif(length(${column}) = octet_length(${column}), lower(${column}), fold(${column}))`;
-}
-
-export function anyOf(conditions: Conditions): Condition {
-  const present = conditions.filter((condition) => Array.isArray(condition));
-  return [present.map(([sql]) => `(${sql})`).join(' OR '), ...present.flatMap(([, ...parameters]) => parameters)];
 }

@@ -9,7 +9,7 @@ export function readDay(text: string): string {
   const time = /^\d{4}-\d\d-\d\d$/.test(iso) ? Date.parse(iso) : Number.NaN;
   // Date.parse would roll 30 February over into March.
   if (Number.isNaN(time) || isoDay(time) !== iso)
-    throw new Refusal('dateInvalid', 'the date must be a real day, as MM/DD/YYYY');
+    throw new Refusal('dateInvalid', 'the date must be a real day, as MM/DD/YYYY or YYYY-MM-DD');
   return iso;
 }
 

@@ -17,12 +17,26 @@ export interface Scope extends Registry {
   actorProvider: string;
   /** Learns which user a call is about: the first that it finds or creates. */
   about?: { userId?: number };
-  /** The caller catches `LongWork`. */
-  canMoveToThread?: boolean;
+  /** How many more history entries the change may make on the main thread. Only `quickOrLong` sets it. */
+  budget?: { entries: number };
 }
 
-/** Thrown by a rule that is about to take long. Nothing has changed, and the caller runs it again on a thread. */
-export class LongWork extends Error {}
+/** About 40 ms of work. */
+const ENTRIES_ON_MAIN_THREAD = 500;
+
+class OverBudget extends Error {}
+
+/** Tries a change on the main thread. If it turns out to be large, it is rolled back, and `long` makes it instead. */
+export function quickOrLong<T>(scope: Scope, quick: () => Promise<T>, long: () => Promise<T>): Promise<T> {
+  scope.budget = { entries: ENTRIES_ON_MAIN_THREAD };
+  return quick().catch((error) => (error instanceof OverBudget ? long() : Promise.reject(error)));
+}
+
+export function spend({ budget }: Scope, entries: number): void {
+  if (!budget) return;
+  budget.entries -= entries;
+  if (budget.entries < 0) throw new OverBudget();
+}
 
 export function scopeOf({ db, config, now }: Registry, provider: Provider, actor: string): Scope {
   return { db, config, now, provider, actor, actorProvider: provider.code };

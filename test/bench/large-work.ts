@@ -85,9 +85,10 @@ async function importSeconds(count) {
   const names = Array.from({ length: count }, (_, number) => nameOf(number));
   const files = {
     users: ['UserName;Email;Department', ...names.map((name) => `${name};${name}@example.com;Sales`)],
+    // One reseller owns half of them.
     licenses: [
       'Key;Owner;Type;Limit;Seats',
-      ...names.slice(0, count / 5).map((name, n) => `K-${n};${name};yearly;5;${name}`),
+      ...names.slice(0, count / 5).map((name, n) => `K-${n};${n % 2 ? name : names[0]};yearly;5;${name}`),
     ],
   };
   const seconds = {};

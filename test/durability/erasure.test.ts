@@ -19,6 +19,16 @@ function textIn(folder) {
   return files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'latin1')).join();
 }
 
+/** Empty for a pipe or socket, and for a file that the process has closed meanwhile. */
+function textOfOpenFile(path) {
+  try {
+    return statSync(path).isFile() ? readFileSync(path, 'latin1') : '';
+  } catch (error) {
+    if (error.code === 'ENOENT' || error.code === 'ENXIO') return '';
+    throw error;
+  }
+}
+
 test('within a minute of a removal, and across a kill, the data folder holds no trace of the person', async () => {
   const folder = temporaryFolder();
   const webhooks = [{ url: `http://127.0.0.1:${await freePort()}/`, secret: 'whsec_bmV2ZXItc2VudA==' }];
@@ -127,9 +137,7 @@ slowTest('while an import runs, no file that it has open holds a password', { ti
     // SQLite's temporary files have no name, but can be read this way.
     const openFiles = () =>
       readdirSync(`/proc/${child.pid}/fd`)
-        .map((name) => `/proc/${child.pid}/fd/${name}`)
-        .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
-        .map((path) => readFileSync(path, 'latin1'))
+        .map((name) => textOfOpenFile(`/proc/${child.pid}/fd/${name}`))
         .join();
     await expect.poll(() => openFiles().includes('u1000@example.com'), { interval: 300, timeout: 120_000 }).toBe(true);
     expect((openFiles() + textIn(server.folder)).includes('clear-secret')).toBe(false);

@@ -22,3 +22,23 @@ test('hundreds of seats are freed on a thread, under the same rules, and only on
   expect(server.db.get('SELECT status, used FROM licenses WHERE id = ?', id)).toEqual({ status: 'deleted', used: 0 });
   expect(server.history().at(-1).actor).toBe('console boss');
 });
+
+test("a reseller's hundreds of licences follow their address, and go with them in the console", async () => {
+  const server = await shopServer();
+  await importInto(server, 'UserName;Email\nreseller;old@example.com');
+  const rows = Array.from({ length: 600 }, (_, n) => `K-${n};reseller`);
+  await importInto(server, ['Key;Owner', ...rows].join('\n'));
+  const kinds = () => server.db.all("SELECT DISTINCT email, status FROM licenses WHERE key GLOB 'K-*'");
+  // It changes only when another connection commits.
+  const version = () => server.db.value('PRAGMA data_version');
+
+  const before = version();
+  await server.ok('setemail', { username: 'reseller', newemail: 'new@example.com' });
+  expect(kinds()).toEqual([{ email: 'new@example.com', status: 'enabled' }]);
+  expect(version()).not.toBe(before);
+
+  const id = server.db.value("SELECT id FROM users WHERE username = 'reseller'");
+  await (await signedIn(server)).submit(`/admin/users/${id}/remove`, { deletelicense: 'on' });
+  expect(kinds()).toEqual([{ email: '', status: 'deleted' }]);
+  expect(server.history().at(-1)).toMatchObject({ type: 'user.removed', actor: 'console boss' });
+});

@@ -15,7 +15,7 @@ interface Holdings {
 /** The licences that a user owns, and their default, which is made first if CreateDefaultLicense says so. */
 export function ensureHoldings(scope: Scope, user: User): Holdings {
   const owned = licensesOwnedBy(scope.db, user);
-  const current = defaultOf(scope, user, owned);
+  const current = owned.find(({ isDefault }) => isDefault) ?? defaultOf(scope, user);
   if (!current && ensureDefault(scope, user)) return ensureHoldings(scope, user);
   const isListed = !current || owned.some(({ id }) => id === current.id);
   return { licenses: isListed ? owned : [current, ...owned], default: current };

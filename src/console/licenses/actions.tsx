@@ -1,6 +1,4 @@
 import { HTTPException } from 'hono/http-exception';
-import { runLongCall } from '../../api/long-call.ts';
-import { Tags } from '../../api/tags.ts';
 import { hasNoDevice } from '../../registry/devices/device.ts';
 import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
 import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/changes.ts';
@@ -15,6 +13,8 @@ import { Input } from '../ui/forms.tsx';
 import { SEAT_TEXT, seatFreedNotice } from './parts.tsx';
 import { renewLicense } from './renewal.tsx';
 import { editLicense, userNamed } from './terms-form.tsx';
+
+const DELETED = 'The licence is deleted.';
 
 const userField = <Input name="user" label="Username or address" required autofocus />;
 
@@ -45,11 +45,8 @@ export const licenseActions: Record<string, Action<License>> = {
       button: 'Delete licence',
       isDestructive: true,
     }),
-    run: simple((scope, license) => deleteLicense(scope, license, {}), 'The licence is deleted.'),
-    runLong: async (scope, { key }) => {
-      await runLongCall(scope, 'deletelicense', new Tags([{ name: 'licensenumber', text: key, children: [] }]));
-      return 'The licence is deleted.';
-    },
+    run: simple((scope, license) => deleteLicense(scope, license, {}), DELETED),
+    asCall: ({ key }) => ({ command: 'deletelicense', tags: { licensenumber: key }, outcome: DELETED }),
   },
   owner: {
     ask: ({ key }) => ({

@@ -1,7 +1,7 @@
 import { featureText } from '../../registry/licenses/terms.ts';
 import { type LicenseFilter, type ListedLicense, licenseListing } from '../../registry/reports/licenses.ts';
 import { fetchPage } from '../../registry/reports/listing.ts';
-import { type ConsoleContext, queryDay, queryText, windowOf } from '../context.ts';
+import { type ConsoleContext, isFiltered, queryDay, queryText, windowOf } from '../context.ts';
 import { type Choice, Filters, Input, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Anchor, Empty, LinkButton } from '../ui/parts.tsx';
@@ -61,7 +61,7 @@ export async function showLicenses(c: ConsoleContext): Promise<Response> {
 }
 
 function emptyList(c: ConsoleContext): Markup {
-  return Object.values(c.req.query()).some(Boolean) ? (
+  return isFiltered(c) ? (
     <Empty title="No licence matches">
       Try a shorter part of the text, or <a href="/admin/licenses">see all licences</a>.
     </Empty>

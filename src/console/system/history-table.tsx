@@ -23,6 +23,7 @@ const NAMES: Record<string, string> = {
 function detailsOf({ details, previous, changeId, licenseId }: HistoryEntry): string {
   const old = JSON.parse(previous ?? '{}');
   const shown = (name: string, value: unknown): string => {
+    if (name === 'isdefault') return value ? 'yes' : 'no';
     const isTerm = licenseId !== null && typeof value === 'number';
     const text = isTerm && name === 'type' ? TYPES[value] : isTerm && name === 'features' ? featureText(value) : value;
     return text === '' || text === null ? 'none' : String(text);

@@ -19,6 +19,8 @@ import { visibleProviders } from '../context.ts';
 import { Checkbox, Input, ProviderSelect, Select } from '../ui/forms.tsx';
 import { CAPABILITY_LABELS, ProfileFields, userPath } from './parts.tsx';
 
+const REMOVED: [string, string] = ['The user is removed.', '/admin/users'];
+
 export const createUser: Action<undefined> = {
   ask: () => ({
     title: 'New user',
@@ -187,7 +189,16 @@ export const accountActions: Record<string, Action<User>> = {
         deleteLicenses: form('deletelicense') !== '',
         deleteDepot: form('deletedepot') !== '',
       });
-      return ['The user is removed.', '/admin/users'];
+      return REMOVED;
     },
+    asCall: ({ username }, { var: { form } }) => ({
+      command: 'removeuser',
+      tags: {
+        username,
+        deletelicense: `${form('deletelicense') !== ''}`,
+        deletedepot: `${form('deletedepot') !== ''}`,
+      },
+      outcome: REMOVED,
+    }),
   },
 };

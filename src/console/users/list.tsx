@@ -2,7 +2,7 @@ import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { userListing } from '../../registry/reports/users.ts';
 import { STATUSES, type User } from '../../registry/users/user.ts';
 import { mayOpen } from '../access/permissions.ts';
-import { type ConsoleContext, queryText, visibleProviders, windowOf, withQuery } from '../context.ts';
+import { type ConsoleContext, isFiltered, queryText, visibleProviders, windowOf, withQuery } from '../context.ts';
 import { type Choice, Filters, Input, PostForm, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Anchor, Empty, LinkButton, Time } from '../ui/parts.tsx';
@@ -85,7 +85,7 @@ export async function showUsers(c: ConsoleContext): Promise<Response> {
 }
 
 function emptyList(c: ConsoleContext): Markup {
-  return Object.values(c.req.query()).some(Boolean) ? (
+  return isFiltered(c) ? (
     <Empty title="Nobody matches">
       Try a shorter part of the text, or <a href="/admin/users">see all users</a>.
     </Empty>

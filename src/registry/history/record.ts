@@ -1,7 +1,7 @@
 import { providerOf } from '../../config/config.ts';
 import { flag } from '../../db/database.ts';
 import { queueWebhooks } from '../../delivery/webhooks/queue.ts';
-import { type Registry, type Scope, scopeOf } from '../scope.ts';
+import { type Registry, type Scope, scopeOf, spend } from '../scope.ts';
 
 /** Every kind of change, with its meaning. */
 export const EVENTS = {
@@ -82,6 +82,7 @@ const INSERT = `INSERT INTO history (at, provider, type, actor, is_foreign, user
 export function record(scope: Scope, type: EventType, event: Event): void {
   const { user, license, changeId = '', details = {}, previous } = event;
   const { db, config, actor } = scope;
+  spend(scope, 1);
   const [at, provider] = [scope.now(), license?.provider ?? scope.provider.code];
   const userId = user?.id ?? null;
   const isForeign = flag(provider !== scope.actorProvider);

@@ -1,15 +1,12 @@
 // Changes to a licence's features, seats and status.
 import { Refusal } from '../refusal.ts';
-import { LongWork, type Scope, scopeAs } from '../scope.ts';
+import { type Scope, scopeAs, spend } from '../scope.ts';
 import type { User } from '../users/user.ts';
 import { licenseBareDevices, refillDefault } from './defaults.ts';
 import type { License } from './license.ts';
 import { type Note, updateLicense } from './records.ts';
 import { endSeat, endVacatedSeats, seatHolders } from './seats.ts';
 import { readSeats } from './terms.ts';
-
-/** About 40 ms of work. */
-const MAX_EVICTED_AT_ONCE = 300;
 
 /** What is added or taken away. */
 interface Step {
@@ -70,7 +67,8 @@ export function deleteLicense(scope: Scope, license: License, note: Note): void 
 
 /** Ends the longest-held seats, and those that are vacated. Returns the users who lost one. */
 function evict(scope: Scope, license: License, count?: number): User[] {
-  if (scope.canMoveToThread && (count ?? license.used) > MAX_EVICTED_AT_ONCE) throw new LongWork();
+  // In advance, because even reading that many users takes long.
+  spend(scope, count ?? license.used);
   const users = seatHolders(scope.db, license, count);
   for (const user of users) endSeat(scope, user, license);
   endVacatedSeats(scope, license);

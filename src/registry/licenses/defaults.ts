@@ -4,7 +4,7 @@ import { type Device, devicesOf } from '../devices/device.ts';
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
-import { isInForce, isPersonal, type License, licenseById, licenseByKey, licensesOwnedBy } from './license.ts';
+import { isInForce, isPersonal, type License, licenseById, licenseByKey, ownDefault } from './license.ts';
 import { insertLicense, type Terms, updateLicense } from './records.ts';
 import { endSeat, hasRoomFor, putOnDevices, seatsOf } from './seats.ts';
 import { isPerpetualType } from './terms.ts';
@@ -17,14 +17,11 @@ export function sharedDefault({ db, provider }: Scope): License | undefined {
 }
 
 /** The user's own, else the shared one; in force or not. */
-export function defaultOf(scope: Scope, user: User, owned = licensesOwnedBy(scope.db, user)): License | undefined {
-  return owned.find(({ isDefault }) => isDefault) ?? sharedDefault(scope);
+export function defaultOf(scope: Scope, user: User): License | undefined {
+  return ownDefault(scope.db, user) ?? sharedDefault(scope);
 }
 
-/**
- * The default, after making the one that CreateDefaultLicense promises. Whatever depends on the default starts here,
- * and a default that was missing counts as old as its user, so it makes no difference who asks first.
- */
+/** Creates a missing default if CreateDefaultLicense says so. It is dated like its user, whoever asks first. */
 export function ensureDefault(scope: Scope, user: User, createdAt = user.createdAt): License | undefined {
   return (
     defaultOf(scope, user) ??
@@ -99,7 +96,7 @@ export function ensurePersonalDefault(scope: Scope, user: User, failure: 'upgrad
 
 /** A free licence of the acting provider, except for `terms`. */
 function issueDefault(scope: Scope, user: User, terms?: Partial<Terms>): License {
-  const former = licensesOwnedBy(scope.db, user).find(({ isDefault }) => isDefault);
+  const former = ownDefault(scope.db, user);
   if (former) updateLicense(scope, former, { isDefault: 0 });
   const free: Terms = { product: 'client', type: 0, features: scope.provider.DEFAULT_FREE_FEATURE, seatLimit: 1 };
   return insertLicense(scope, { ...free, ...terms }, user, true);

@@ -53,6 +53,7 @@ export const LICENSE_COLUMNS: string = columns<License>('licenses', [
 export const SELECT_LICENSE = `SELECT ${LICENSE_COLUMNS} FROM licenses`;
 const BY_ID = `${SELECT_LICENSE} WHERE id = ?`;
 const BY_KEY = `${SELECT_LICENSE} WHERE key = ? COLLATE NOCASE`;
+const DEFAULT_BY_OWNER = `${SELECT_LICENSE} WHERE owner_id = +? AND is_default = 1`;
 const BY_OWNER = `${SELECT_LICENSE} WHERE owner_id = +? ORDER BY id`;
 
 export function licenseById(db: Database, id: number | null): License | undefined {
@@ -61,6 +62,10 @@ export function licenseById(db: Database, id: number | null): License | undefine
 
 export function licenseByKey(db: Database, key: string): License | undefined {
   return db.get<License>(BY_KEY, key);
+}
+
+export function ownDefault(db: Database, user: { id: number }): License | undefined {
+  return db.get<License>(DEFAULT_BY_OWNER, user.id);
 }
 
 /** Oldest first. */

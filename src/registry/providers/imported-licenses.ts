@@ -3,7 +3,7 @@ import { devicesOf } from '../devices/device.ts';
 import { deleteLicense } from '../licenses/changes.ts';
 import { ensureDefault, licenseBareDevices, refillDefault } from '../licenses/defaults.ts';
 import { assignOwner, setLicenseEmail } from '../licenses/holders.ts';
-import { isExpired, isInForce, type License, licenseById, licensesOwnedBy } from '../licenses/license.ts';
+import { isExpired, isInForce, type License, licenseById, ownDefault } from '../licenses/license.ts';
 import { insertLicense, type Terms, updateLicense } from '../licenses/records.ts';
 import { endSeat, hasRoomFor, putOnDevices, setSeat } from '../licenses/seats.ts';
 import { Refusal } from '../refusal.ts';
@@ -57,7 +57,7 @@ export function updateImportedLicense(scope: Scope, license: License, imported: 
 /** Makes way for another default. Devices that carried a free one are left with none. */
 function retireDefault(scope: Scope, owner: User): void {
   const { db, provider } = scope;
-  const former = licensesOwnedBy(db, owner).find(({ isDefault }) => isDefault);
+  const former = ownDefault(db, owner);
   if (!former) return;
   const isFree = former.provider === provider.code && former.features === provider.DEFAULT_FREE_FEATURE;
   if (isFree) endSeat(scope, owner, former);
