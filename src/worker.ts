@@ -2,9 +2,9 @@
 
 import { parentPort, workerData } from 'node:worker_threads';
 import { adoptAddon } from './db/addon.ts';
-import type { Query } from './db/conditions.ts';
 import { type Connection, connect } from './db/connection.ts';
 import { Database } from './db/database.ts';
+import type { Query } from './db/sql.ts';
 import type { Job, JobResult } from './db/thread.ts';
 import { codeOf, OperatorError } from './runtime/errors.ts';
 import { lowerThreadPriority } from './runtime/priority.ts';
@@ -46,7 +46,7 @@ const TASKS = {
 
 export type Tasks = typeof TASKS;
 
-/** A caller waits for the first two. The others begin with `takeSnapshot`, which must be quick, and lower their priority after it. */
+/** A caller waits for bcrypt and longCall. The other two lower their own priority after their snapshot is taken. */
 const STARTS_URGENT: (keyof Tasks)[] = ['bcrypt', 'longCall', 'stageBackup', 'export'];
 
 adoptAddon(workerData.addon);
@@ -58,7 +58,11 @@ parentPort?.on('message', async ({ task, input }: Job) => {
     result = { value: await TASKS[task](input as never) };
   } catch (error) {
     result = {
-      error: { message: (error as Error).message, code: codeOf(error), isFailure: error instanceof OperatorError },
+      error: {
+        message: (error as Error).message,
+        code: codeOf(error),
+        isOperatorError: error instanceof OperatorError,
+      },
     };
   }
   parentPort?.postMessage(result);

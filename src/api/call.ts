@@ -56,7 +56,7 @@ export function runCall(registry: Registry, call: Call, caller: Caller, body: Bu
   return command.execute(tags, scope, () => runLongCall(scope, command.name, tags));
 }
 
-/** Writes the reply, and notes the call wherever calls are noted. */
+/** Builds the reply, and enters the call into the metrics, the log and the request log. */
 export function concludeCall(
   { registry, log, requestLog, countCall }: CallServices,
   call: Call,

@@ -17,7 +17,7 @@ interface Declaration<F extends Fields, Prepared> {
   /** It only looks, so it takes no idempotency key, and waits for a commit only if it turns out to write. */
   reads?: boolean;
   input: F;
-  /** Those that the fields do not raise themselves. */
+  /** The errors of `prepare` and `run`. Those of the fields are added to them. */
   errors?: Reason[];
   /** What `run` returns, if anything. */
   reply?: Shape;

@@ -48,7 +48,7 @@ export function toResponse({ status, xml }: Answer): Response {
   return new Response(xml, { status, headers: status === 200 ? HEADERS : { ...HEADERS, ...EXTRA_HEADERS[status] } });
 }
 
-/** Address, checksum, then the command. A stranger is turned away before their body is read. */
+/** Checks the address and the checksum, then runs the command. An unknown address is refused before its body is read. */
 async function serveCall(services: EndpointServices, incoming: IncomingMessage, checksum: string): Promise<Answer> {
   const call: Call = { address: incoming.socket.remoteAddress ?? '', startedAt: performance.now() };
   const { hooks } = services;

@@ -1,7 +1,7 @@
 import type { Reason, Refusal } from '../registry/refusal.ts';
 
 /**
- * The protocol's code and message for each refusal. The specification's messages stand to the letter, misspellings
+ * The protocol's code and message for each refusal. The specification's messages are kept exactly, misspellings
  * included. `{cause}` is the refusal's own message, and `{value}` what it quotes.
  */
 export const ERRORS: Record<Reason, [code: number, message: string]> = {

@@ -34,7 +34,7 @@ export function runOnce(
   const compared = tags.elements.filter(({ name }) => name !== 'requesttime');
   const withoutPasswords = compared.filter((element) => !holdsPassword(element));
   const hasPassword = withoutPasswords.length < compared.length;
-  // Shops put one change id on several calls, so there the whole call is the key.
+  // Shops put one change id on several calls. So without an idempotency key, the whole call serves as the key.
   const keyHash = digestOf([provider.code, key || canonical(withoutPasswords)]);
   const digest = digestOf(canonical(compared));
 

@@ -15,7 +15,7 @@ const TIMEOUT = 5 * SECOND;
 /** Room for some hundred servers. */
 const MAX_REPLY_BYTES = 64 * 1024;
 
-/** Asks all peers at once. A username has one home, so the first to know it ends the wait. */
+/** Asks all peers at once. A username exists on only one server, so the first peer that knows it ends the wait. */
 export async function askPeers({ tdns }: Config, question: Question): Promise<{ homes: Home[]; problems: string[] }> {
   const problems: string[] = [];
   const { promise: firstFind, resolve } = Promise.withResolvers<Home[][]>();

@@ -57,7 +57,7 @@ export class RequestLog implements AsyncDisposable {
     { address, provider, keyName = '', command = '', body, userId }: LoggedCall,
     { code, reason, xml }: Answer,
   ): void {
-    // While the database is locked, the oldest give way.
+    // While the database is locked, the oldest entries are dropped.
     if (this.#waiting.length >= MAX_KEPT) this.#waiting.shift();
     const [request, reply] = [body ? maskedRequest(body) : '', code === 0 ? maskedReply(xml) : xml];
     const at = this.#registry.now();

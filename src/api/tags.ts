@@ -8,10 +8,10 @@ import { readPlainRequest } from '../xml/plain.ts';
 /** Parsing holds up every other call, and its time grows with the number of tags. */
 const MAX_TAGS = 10_000;
 
-/** A misspelt tag is ignored by the command, but still holds what it was meant to. */
+/** A misspelt tag is ignored by the command, but may still hold a password. */
 export const LOOKS_LIKE_PASSWORD = /pass|pwd|secret|salt|token/i;
 
-/** The children of one element, read strictly: a client may not escape its values, so a second tag may be an injection. */
+/** The children of one element. A repeated tag is refused: it may come from a value that the client did not escape. */
 export class Tags {
   readonly elements: readonly Element[];
 

@@ -65,7 +65,7 @@ export function runCommand(
     );
     child.on('exit', (status, killedBy) => {
       const problem = status === 0 ? undefined : killedBy ? `was ended by ${killedBy}` : `failed with status ${status}`;
-      // Its last words may still be on their way, and a program that it left running may keep the pipe open.
+      // Its last output may still arrive. We cannot wait for the pipe to close, because a child of it may keep that open.
       setTimeout(finish, 100, problem);
     });
   });

@@ -25,7 +25,7 @@ export interface Inspection {
   verified?: string;
 }
 
-/** On a disk of its own, the folder is known by its mount point, so that disks can take turns. Else by its inode. */
+/** Identifies the folder by its inode. On a disk of its own it uses the mount point, so that disks can be swapped. */
 export function folderIdOf({ backup, server }: Config): string {
   const { dev, ino } = statSync(backup.dir);
   if (dev === statSync(server.data_dir).dev) return `inode ${ino}`;
@@ -119,7 +119,7 @@ export function pruneFolder({ config, newest }: { config: Config; newest: Backup
       const isPrunable = record.kind === newest.kind && (record.kind === 'scheduled' || record.kind === 'console');
       if (!isPrunable || kept++ < config.backup.keep) continue;
     }
-    // A disk that is away for its turn comes back with its backups.
+    // The file may be on a disk that has been swapped out, and will come back.
     if (!isThere && !isOurs && record.isWhole && newest.at - record.at < 2 * config.backup.keep * config.backup.every)
       continue;
     if (isOurs) for (const file of [path, checksumFileOf(path)]) rmSync(file, { force: true });

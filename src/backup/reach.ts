@@ -12,7 +12,7 @@ import { timeInName } from './names.ts';
 /** How long the folder may take over one step. */
 const TIMEOUT = 20 * SECOND;
 
-/** While a thread still waits for a folder, no other is sent after it. */
+/** The folders for which a thread is still waiting. No second thread is started for them. */
 const hung = new Set<string>();
 let isReading = false;
 

@@ -61,7 +61,9 @@ export function summarize(connection: Connection): Contents {
 /** Verifies a copy of the backup, so that what is checked is what is put in place, and the backup is only read. */
 export async function restoreBackup(job: RestoreJob, progress: Progress): Promise<Restored> {
   const { config, backup, dryRun } = job;
-  using _claim = dryRun ? undefined : claimDataFolder(config, 'Stop it, then restore. To rehearse, add --dry-run.');
+  using _claim = dryRun
+    ? undefined
+    : claimDataFolder(config, 'Stop it, then restore. To test the backup without stopping it, add --dry-run.');
   const file = databaseFile(config);
   using partial = partialFile(file);
   progress('Copying');

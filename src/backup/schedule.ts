@@ -26,8 +26,8 @@ export class Backups implements AsyncDisposable {
   #unsaved: { failure: string | undefined } | undefined;
   /** A full disk may also have refused its record. */
   #lastScheduledAt = 0;
-  /** The schedule rests from this time, for this long. */
-  #rest: { since: number; length: number };
+  /** No backup starts during this pause. */
+  #pause: { since: number; length: number };
   #running: Promise<string> | undefined;
   #status: BackupStatus | undefined;
   #inspecting: Promise<unknown> | undefined;
@@ -36,7 +36,7 @@ export class Backups implements AsyncDisposable {
   constructor(registry: Registry, log: Log) {
     this.#registry = registry;
     this.#log = log;
-    this.#rest = { since: registry.now(), length: QUIET_AFTER_START };
+    this.#pause = { since: registry.now(), length: QUIET_AFTER_START };
   }
 
   /** It decides by the records alone, so the backup folder is not touched until there is work. */
@@ -45,8 +45,8 @@ export class Backups implements AsyncDisposable {
     const { every, command, command_timeout } = config.backup;
     const now = this.#registry.now();
     await this.#noteFailure();
-    const isResting = Math.abs(now - this.#rest.since) < Math.min(every || Infinity, this.#rest.length);
-    if (isResting || this.#running || this.#copies.size > 0) return;
+    const isPaused = Math.abs(now - this.#pause.since) < Math.min(every || Infinity, this.#pause.length);
+    if (isPaused || this.#running || this.#copies.size > 0) return;
     const records = readRecords(config);
     const scheduled = newestRecord(
       records.filter(({ kind }) => kind === 'scheduled'),
@@ -61,7 +61,7 @@ export class Backups implements AsyncDisposable {
       ? newest.copy.error && Math.abs(now - newest.copy.at) >= PAUSE_AFTER_FAILURE
       : newest.kind !== 'command line' || now - newest.at > command_timeout + MINUTE;
     if (!needsCopy) return;
-    this.#rest = { since: now, length: MINUTE };
+    this.#pause = { since: now, length: MINUTE };
     this.#copyAndPrune(newest);
   }
 
@@ -89,7 +89,7 @@ export class Backups implements AsyncDisposable {
       this.#inspecting = Promise.race([done, sleep(STATUS_TIMEOUT, undefined, { ref: false })]);
     }
     await this.#inspecting;
-    // Green must not outlive the check that gave it.
+    // While a check is still running, the old result must not be shown as good.
     const isStale = this.#inspecting !== undefined;
     const known = this.#status ?? { files: [] };
     const fresh = isStale && {
@@ -122,8 +122,8 @@ export class Backups implements AsyncDisposable {
     } catch (error) {
       const cause =
         error instanceof OperatorError ? error.message : `${config.backup.dir} cannot be written: ${causeOf(error)}.`;
-      // A disk that was asleep is awake a minute later, and asleep again after fifteen.
-      this.#rest = { since: now(), length: error instanceof FolderTimeout ? MINUTE : PAUSE_AFTER_FAILURE };
+      // A time-out may be a disk that is waking up. Try again soon, before it goes back to sleep.
+      this.#pause = { since: now(), length: error instanceof FolderTimeout ? MINUTE : PAUSE_AFTER_FAILURE };
       this.#unsaved = { failure: failureNote(cause, now()) };
       this.#log.error({ cause }, 'The backup failed');
       throw new OperatorError(cause);
@@ -134,7 +134,7 @@ export class Backups implements AsyncDisposable {
     const { config, now } = this.#registry;
     const work = copyAndPrune(config, record, now, this.#stopping.signal)
       .catch((error) => {
-        this.#rest = { since: now(), length: MINUTE };
+        this.#pause = { since: now(), length: MINUTE };
         this.#log.error(
           { cause: causeOf(error), file: record.name },
           'The backup is written, but the step after it failed',

@@ -28,7 +28,7 @@ export function backupVerb(): Command {
     'tdrs backup /mnt/usb/tdrs.db',
   )
     .argument('[file]', 'the copy, or a folder to put it in (default: the backup folder)')
-    .option('--new-folder', 'go on with a new backup folder, although the one that was there is gone')
+    .option('--new-folder', 'start a new backup folder, because the old one is gone for good')
     .action(async (path: string | undefined, { newFolder }, command: Command) => {
       if (path === '-') command.error('A backup must be a file. "tdrs export -" writes to standard output.');
       const config = configOf(command);

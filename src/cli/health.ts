@@ -7,7 +7,7 @@ import { print, printable } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
 
 export function healthVerb(): Command {
-  return verb('health', 'Ask the running server whether it is well. Exits with 1 if not.', 'tdrs health').action(
+  return verb('health', 'Ask the running server whether it is healthy. Exits with 1 if not.', 'tdrs health').action(
     async (_, command: Command) => {
       const config = configOf(command);
       const url = new URL('/healthz', localUrl(config));

@@ -27,7 +27,7 @@ export function mailVerb(): Command {
         .action((id, _, command) => withRegistry(command, (registry) => show(registry, id))),
     )
     .addCommand(
-      verb('retry', 'Make waiting and failed messages due at once.', 'tdrs mail retry')
+      verb('retry', 'Try waiting and failed messages again now.', 'tdrs mail retry')
         .argument('[id]', 'only this one', wholeNumber)
         .action((id, _, command) => withRegistry(command, (registry) => retryMail(registry, id))),
     )

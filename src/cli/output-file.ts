@@ -5,7 +5,7 @@ import { databaseFile } from '../db/data-folder.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import { readStart } from '../runtime/files.ts';
 
-/** A file is replaced only by a newer one of its own kind, so that a slip of the hand costs nothing. */
+/** A file is replaced only by one of the same kind, so that a mistyped name destroys nothing. */
 export function checkOutputFile(config: Config, path: string, kind: string, begins: RegExp): string {
   const file = resolve(path);
   if (!existsSync(file)) return file;

@@ -22,7 +22,7 @@ export function restoreVerb(): Command {
   )
     .argument('<file>', 'the backup')
     .option('--force', 'restore over existing data, which is set aside and not deleted')
-    .option('--dry-run', 'rehearse: verify the backup and say what it holds, also while the server runs')
+    .option('--dry-run', 'only verify the backup and say what it holds; the server may keep running')
     .option('--identity <keyfile>', 'the private key for an encrypted backup')
     .option('--hold-mail', 'do not send the mail that was waiting in it, until "tdrs mail retry"')
     .action(async (backup: string, options: Omit<RestoreJob, 'config' | 'backup'>, command: Command) => {

@@ -6,7 +6,7 @@ import { verb, withRegistry } from './verb.ts';
 
 export function webhooksVerb(): Command {
   return verb('webhooks', 'Work on the events that wait for their receivers.', 'tdrs webhooks retry').addCommand(
-    verb('retry', 'Make waiting events due at once, and end every pause.', 'tdrs webhooks retry').action((_, command) =>
+    verb('retry', 'Try waiting events again now, and end every pause.', 'tdrs webhooks retry').action((_, command) =>
       withRegistry(command, async ({ db, now }) => {
         print(`${counted(await db.write(() => retry(db, { kind: 'webhook' }, now())), 'webhook')} due now.`);
       }),

@@ -1046,7 +1046,7 @@ export interface Tags {
   searchuser: {
     /** A name, in which `*` stands for any text. Three other characters are needed. */
     username?: string;
-    /** An address, likewise. With `*`, only the provider's own users are searched. */
+    /** An address, with the same rules. With `*`, only the provider's own users are searched. */
     email?: string;
     /** An exact reference. Only the provider's own users are searched. */
     reference?: string;
@@ -1155,12 +1155,12 @@ export interface Api {
    */
   deactivateuser(tags: Tags['deactivateuser']): Promise<Done>;
   /**
-   * Shuts a user out until `enableuser`.
+   * Blocks a user until `enableuser`.
    * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists)
    */
   disableuser(tags: Tags['disableuser']): Promise<Done>;
   /**
-   * Lets a disabled user in again, and calls off a pending deletion.
+   * Enables a disabled user, and cancels a pending deletion.
    * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists)
    */
   enableuser(tags: Tags['enableuser']): Promise<Done>;
@@ -1330,7 +1330,7 @@ export interface Api {
    */
   setlicensecontract(tags: Tags['setlicensecontract']): Promise<Done>;
   /**
-   * Sets where a licence's mail goes. Another address is another holder, so its passwords stop working.
+   * Sets where a licence's mail goes. With another address, its passwords stop working.
    * @throws {RefusalError} -30110 (Email invalid), -30114 (Invalid Distributor), -30201 (Unknown License), -30213 (License deleted)
    */
   setlicenseemail(tags: Tags['setlicenseemail']): Promise<Done>;
@@ -1410,7 +1410,7 @@ export interface Api {
    */
   setdepotforuser(tags: Tags['setdepotforuser']): Promise<Done>;
   /**
-   * Takes a depot off a user's list, by its document or its host and id. The oldest succeeds a default.
+   * Takes a depot off a user's list, by its document or its host and id. If it was the default, the oldest becomes the default.
    * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists), -30102 (Account not Activated by activation mail), -30119 (Account is disabled), -30120 (Account will be deleted by the user), -30123 (Depot data missing or invalid), -30124 (Depot not found)
    */
   removedepotfromuser(tags: Tags['removedepotfromuser']): Promise<Done>;

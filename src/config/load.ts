@@ -103,7 +103,7 @@ function parseToml(text: string): Written {
     const [, key, table] = /^\s*(?:(\w+)\s*=|(\[[\w.]+\]))/.exec(toml.split('\n')[error.line - 1] ?? '') ?? [];
     const forms = `true or false, a number, "text" in quotes, or 'text' if it holds a backslash`;
     const repetition = table
-      ? ` ${table} stands twice; move its keys into the first.`
+      ? ` ${table} appears twice; move its keys into the first.`
       : ` ${key ?? 'A key'} is set twice; remove one.`;
     const advice = /redefine/.test(error.message) ? repetition : key ? ` Write ${key} as ${forms}.` : '';
     throw new OperatorError(`Line ${error.line} is not valid TOML (${problem}).${advice}`);

@@ -97,8 +97,8 @@ export const providerSettings = {
   API_ALLOW_CHECKSUMERR: setting(kind.boolean, false, 'Accepts calls with a wrong checksum. For development.'),
   API_REQUEST_TIME_WINDOW: setting(count, 0, 'Seconds that <requesttime> may differ from our clock. 0 ignores it.'),
   API_REQUEST_LOGGING: setting(kind.boolean, false, 'Keeps recent calls, with secrets masked, for the console.'),
-  ALLOWED_LOGIN_ATTEMPTS: setting(kind.integer(1, 1_000_000_000), 10, 'Wrong passwords before an account is locked.'),
-  FAILED_LOGIN_TIMER: setting(count, 300, 'Seconds within which wrong passwords count, and that the lock lasts.'),
+  ALLOWED_LOGIN_ATTEMPTS: setting(kind.integer(1, 1_000_000_000), 10, 'How many wrong passwords lock an account.'),
+  FAILED_LOGIN_TIMER: setting(count, 300, 'For how many seconds a wrong password counts. A lock lasts as long.'),
   CreateDefaultLicense: setting(kind.boolean, true, 'Gives users a free licence at once, not with their first device.'),
   DEFAULT_FREE_FEATURE: setting(
     kind.integer(0, 31),
@@ -117,12 +117,24 @@ export const providerSettings = {
     false,
     'An exact repeat of a call that has a <changeid> changes nothing, and gets the first reply again.',
   ),
-  MAX_PROMO_USER: setting(count, 0, 'How many users one user may refer. 0 is no cap.'),
-  EMAIL_DEFAULT_LANG: setting(kind.language, 'en', "The language of mail when there is none in the user's."),
-  EMAIL_SENDER_EMAIL: optional(kind.email, 'no-reply@example.com', "The sender of mail. Without it, the provider's."),
+  MAX_PROMO_USER: setting(count, 0, 'How many users one user may refer. 0 is no limit.'),
+  EMAIL_DEFAULT_LANG: setting(
+    kind.language,
+    'en',
+    "The language of mail, if there is no template in the user's language.",
+  ),
+  EMAIL_SENDER_EMAIL: optional(
+    kind.email,
+    'no-reply@example.com',
+    "The sender of mail. Without it, the provider's `email`.",
+  ),
   SUPPORT_EMAIL: optional(kind.email, 'support@example.com', 'Where sendtemplatemail sends mail for "support".'),
   HOST_SERVER_URL: optional(kind.text, 'https://host.example.com', 'What gethostfordepot answers.'),
-  API_REDIRECT: optional(kind.url, 'https://portal.example.com', "Where other providers send this one's users."),
+  API_REDIRECT: optional(
+    kind.url,
+    'https://portal.example.com',
+    "If another provider asks for one of this provider's users, it gets this URL.",
+  ),
   MAIL_LINK_URL: optional(
     kind.url,
     'https://portal.example.com/confirm',
@@ -163,7 +175,7 @@ export const smtp = {
   security: setting(
     kind.oneOf('starttls', 'tls', 'none'),
     'starttls',
-    '"starttls", "tls" or "none". Never downgraded.',
+    '"starttls", "tls" or "none". tdrs never falls back to "none".',
   ),
   username: optional(kind.text, 'tdrs', 'The account to sign in with, if the mail server wants one.'),
   password: optional(kind.text, 'secret', 'Its password.', true),

@@ -26,10 +26,10 @@ export function warningsAbout(config: Config): string[] {
     smtp?.username &&
       smtp.security === 'none' &&
       !isLocal(smtp.host) &&
-      'The mail password crosses the network in clear. Set security in [smtp] to "starttls" or "tls".',
+      'The mail password crosses the network unencrypted. Set security in [smtp] to "starttls" or "tls".',
     tokenUrl?.protocol === 'http:' &&
       !isLocal(tokenUrl.hostname) &&
-      'The client secret crosses the network in clear. Use https in token_url of [smtp.oauth2].',
+      'The client secret crosses the network unencrypted. Use https in token_url of [smtp.oauth2].',
     smtp &&
       (!smtp.helo_name.includes('.') || smtp.helo_name.startsWith('[')) &&
       `tdrs greets the mail server as ${smtp.helo_name}, which some refuse. Set helo_name in [smtp] to a full host name.`,

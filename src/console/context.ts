@@ -55,7 +55,7 @@ export function maySee(c: ConsoleContext, provider: string | null): boolean {
   return c.var.admin.provider === null || c.var.admin.provider === provider;
 }
 
-/** Another provider's row is as absent as one that does not exist. */
+/** Another provider's row gets the same 404 as one that does not exist. */
 export function requireVisible<Row extends { provider: string }>(c: ConsoleContext, row: Row | undefined): Row {
   if (row && maySee(c, row.provider)) return row;
   throw new HTTPException(404);

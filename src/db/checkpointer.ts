@@ -25,7 +25,7 @@ export class Checkpointer {
     this.#writes = 0;
     this.#countingSince = performance.now();
     if (!isBusy) return;
-    // A failure changes nothing: the WAL still holds it all, and a commit that cannot be written says so.
+    // A failure loses nothing, because the WAL still holds the changes. If the disk is at fault, the next commit reports it.
     this.#running = this.#threads
       .run('checkpoint', this.#file)
       .catch(() => {})

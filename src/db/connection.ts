@@ -20,7 +20,7 @@ export function withConnection<T>(file: string, options: Sqlite.Options, work: (
   }
 }
 
-/** Tells a fault of the database from one of the place that it is being copied to. */
+/** The advice depends on where the fault is: in the database, or at the target. */
 export function copyFailure(what: string, target: string, error: unknown): OperatorError {
   if (error instanceof OperatorError) return error;
   const advice = codeOf(error).startsWith('SQLITE_CORRUPT')

@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events';
 import type { Statement } from 'better-sqlite3';
 import { Checkpointer } from './checkpointer.ts';
-import type { Parameter, Query } from './conditions.ts';
 import type { Connection } from './connection.ts';
-import { columnName } from './names.ts';
 import { ReadQueue } from './read-queue.ts';
+import type { Parameter, Query } from './sql.ts';
+import { columnName } from './sql.ts';
 import { ThreadPool } from './thread-pool.ts';
 import { WriteQueue } from './write-queue.ts';
 
@@ -107,7 +107,7 @@ export class Database {
   }
 
   async close(): Promise<void> {
-    // Last, so that it is the one to fold the WAL back into the file.
+    // The main connection closes last, so that it moves the WAL into the database file.
     await Promise.all([this.#readers.close(), this.#checkpointer.close()]);
     this.connection.close();
   }

@@ -28,7 +28,7 @@ function leftoverIn(page: Buffer): [start: number, end: number] | undefined {
     : undefined;
 }
 
-/** The offsets of the pages that have some. It reads the whole file, and takes no lock. */
+/** The offsets of the pages that have leftovers. It reads the whole file, and takes no lock. */
 export function findLeftovers({ descriptor, pageSize }: DatabaseFile): number[] {
   const { size } = fstatSync(descriptor);
   const buffer = Buffer.alloc(1024 * 1024);

@@ -4,7 +4,7 @@ import { OperatorError } from '../runtime/errors.ts';
 import { giveToFolderOwner, partialFile, putInPlace, syncFolder } from '../runtime/files.ts';
 import { fileStamp } from '../runtime/time.ts';
 import { isBusy, withConnection } from './connection.ts';
-import { holdsData } from './tables.ts';
+import { holdsData } from './format.ts';
 
 /** A database that cannot be read counts too: it may be all that is left of something. */
 export function hasData(file: string): boolean {

@@ -3,8 +3,8 @@
 // Changing it costs many times more than the change that causes it, so it follows the history in the background. A
 // search also looks at whatever the history names beyond that point, and so is never out of date.
 import { fold } from '../text/fold.ts';
-import type { Query } from './conditions.ts';
 import type { Connection } from './connection.ts';
+import type { Query } from './sql.ts';
 
 /** A text's id is four times its row's id, plus this. A user has two, so that a small change stays small. */
 const KINDS = { identity: 0, profile: 1, license: 2 };
@@ -54,7 +54,7 @@ function update(connection: Connection, select: string, kinds: (keyof typeof KIN
   }
 }
 
-/** In ascending order, in which the index takes them in one piece. */
+/** FTS5 writes a new segment whenever an id is lower than the one before, so they are sorted. */
 const sorted = (ids: (number | null)[]): number[] =>
   [...new Set(ids)].filter((id) => id !== null).sort((a, b) => a - b);
 
@@ -64,7 +64,7 @@ export function indexUsers(connection: Connection, ids: (number | null)[]): void
 
 export const IS_INDEX_BEHIND = 'SELECT 1 FROM history WHERE id > (SELECT last_entry_id FROM search_progress)';
 
-/** Takes in what the next entries of the history name. Call it inside a transaction. */
+/** Indexes the users and licences that the next history entries are about. Call it inside a transaction. */
 export function indexNextEntries(connection: Connection, count: number): void {
   const sql = `SELECT id, user_id, license_id FROM history
     WHERE id > (SELECT last_entry_id FROM search_progress) ORDER BY id LIMIT ${count}`;

@@ -19,7 +19,7 @@ export interface Job {
 export type JobResult =
   | { progress: Parameters<Progress> }
   | { value: unknown }
-  | { error: { message: string; code: string; isFailure: boolean } };
+  | { error: { message: string; code: string; isOperatorError: boolean } };
 
 /** A thread that does the tasks of worker.ts, one at a time, so that long work never holds up a call. */
 export class Thread {
@@ -37,8 +37,8 @@ export class Thread {
       // An idle thread must not keep the process from ending.
       this.#worker.unref();
       if ('value' in result) return this.#pending?.resolve(result.value);
-      const { message, code, isFailure } = result.error;
-      this.#pending?.reject(isFailure ? new OperatorError(message) : Object.assign(new Error(message), { code }));
+      const { message, code, isOperatorError } = result.error;
+      this.#pending?.reject(isOperatorError ? new OperatorError(message) : Object.assign(new Error(message), { code }));
     });
     this.#worker.on('error', (error) => {
       this.hasEnded = true;

@@ -23,7 +23,7 @@ const isNothingWritten = (error: unknown): boolean => /^SQLITE_(FULL|IOERR_WRITE
  * changes nothing and harms no other. None learns its outcome before the commit is on disk.
  */
 export class WriteQueue {
-  /** The last time the disk refused a write. Whoever sees it take one again clears this. */
+  /** The error of the last write that the disk refused. The health check clears it when a write succeeds again. */
   storageError: unknown;
   #waiting: Write[] = [];
   readonly #connection: Connection;
@@ -64,7 +64,7 @@ export class WriteQueue {
     }
   }
 
-  /** A write that is alone needs no savepoint, in which each statement is slower the more has been changed before it. */
+  /** A write that is alone gets no savepoint, because a savepoint makes a very large write slow. */
   #attempt({ work, resolve, reject }: Write, isAlone: boolean): () => void {
     if (!isAlone) this.#execute('SAVEPOINT write');
     try {
@@ -80,7 +80,7 @@ export class WriteQueue {
 
   #recover(writes: Write[], error: unknown): void {
     if (isBusy(error)) this.#waitForLock(writes, error);
-    // Nothing reached the disk. Tried alone, those that need no room (a login, a refusal) still get their true answer.
+    // The disk is full. Each is tried again alone, so that those that write nothing (a login, a refusal) get their answer.
     else if (writes.length > 1 && isNothingWritten(error)) {
       for (const write of writes) this.#commit([write]);
     } else for (const { reject } of writes) reject(error);

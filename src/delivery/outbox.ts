@@ -1,5 +1,5 @@
 import type { Database } from '../db/database.ts';
-import { columns } from '../db/names.ts';
+import { columns } from '../db/sql.ts';
 import { HOUR, SECOND } from '../runtime/time.ts';
 import { emailKey } from '../text/email.ts';
 

@@ -90,7 +90,7 @@ export async function writePieces(
   }
 }
 
-/** The same for the files that SQLite is writing there on another thread. */
+/** Keeps syncing our partial files in this folder, which SQLite writes on another thread. */
 export function syncGradually(folder: string): Disposable {
   let isRunning = true;
   const syncOnce = async (): Promise<void> => {
@@ -100,7 +100,7 @@ export function syncGradually(folder: string): Disposable {
     }
   };
   void (async () => {
-    // A failure is the writer's to report: its own sync, on a file that it opened earlier, hears of it too.
+    // Errors are ignored here, because the writer's own sync reports them.
     while (await sleep(50, isRunning, { ref: false })) await syncOnce().catch(() => {});
   })();
   return {
@@ -143,7 +143,7 @@ export function foreignOwnerOf(folder: string): { uid: number; gid: number } | u
   return uid === 0 ? undefined : { uid, gid };
 }
 
-/** What root makes for a service user must be that user's, or the server could not open it. */
+/** If root creates a file in the service user's folder, it must belong to that user, or the server could not open it. */
 export function giveToFolderOwner(path: string, folder: string = dirname(path)): void {
   const owner = foreignOwnerOf(folder);
   try {

@@ -1,4 +1,4 @@
-/** Told what long work is doing, as a short phrase. It may be told very often. */
+/** Long work calls this with a short phrase that says what it is doing. It may be called very often. */
 export type Progress = (doing: string, count?: number) => void;
 
 export const SILENT: Progress = () => {};

@@ -3,8 +3,7 @@ import type { Provider } from '../config/config.ts';
 import { entryById, markDelivered, markFailed } from '../delivery/outbox.ts';
 import { addAdmin, adminByName } from '../registry/admins/accounts.ts';
 import { addDepot } from '../registry/depots/listing.ts';
-import { activateDevice, registerDevice } from '../registry/devices/enrolment.ts';
-import { requestWipe } from '../registry/devices/retirement.ts';
+import { activateDevice, registerDevice, requestWipe } from '../registry/devices/lifecycle.ts';
 import { assignSeat } from '../registry/licenses/assignment.ts';
 import { disableLicense } from '../registry/licenses/changes.ts';
 import { createLicense } from '../registry/licenses/holders.ts';
@@ -86,7 +85,7 @@ function addUsers(registry: Registry, [first, second]: [Provider, Provider], pas
       const scope = scopeOf({ ...registry, now: () => at }, number % 4 === 3 ? second : first, 'sample data');
       const firstEntry = newestOutboxId(scope.db) + 1;
       const user = addUser(scope, number, passwordHash);
-      if (user.activated) equip(scope, user, number, teamLicenses, today);
+      if (user.activated) addBelongings(scope, user, number, teamLicenses, today);
       settleMail(scope, firstEntry, user, number);
     }
   }
@@ -110,7 +109,13 @@ function addUser(scope: Scope, number: number, passwordHash: string): User {
   return user;
 }
 
-function equip(scope: Scope, user: User, number: number, teamLicenses: Map<string, License>, today: number): void {
+function addBelongings(
+  scope: Scope,
+  user: User,
+  number: number,
+  teamLicenses: Map<string, License>,
+  today: number,
+): void {
   const devices = DEVICES.slice(0, 1 + (number % 3)).map((description) => registerDevice(scope, user, description));
   for (const device of devices) activateDevice(scope, user, device);
   if (number % 6 === 0 || !teamLicenses.has(user.provider)) {

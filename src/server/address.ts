@@ -15,7 +15,7 @@ export function callerAddress({ server, providerOfStrangers }: Config, { socket,
   const { proxy_header: header, trusted_proxies: proxies } = server;
   let address = plainAddress(socket.remoteAddress ?? '') ?? '0.0.0.0';
   if ((providerOfStrangers || !LOOPBACK.has(address)) && !proxies.has(address)) return address;
-  // Without these refusals, a proxy that the settings overlook would make the whole world its own provider.
+  // Without these refusals, every caller behind a proxy that is not set up would get the proxy's provider.
   const forwarded = headers[header.toLowerCase()];
   if (forwarded === undefined) {
     const other = USUAL_HEADERS.find(({ key }) => key in headers)?.name;
@@ -25,7 +25,7 @@ export function callerAddress({ server, providerOfStrangers }: Config, { socket,
   }
   if (!proxies.has(address))
     throw deny(`${header} came from ${address}; if that is your proxy, add it to trusted_proxies`);
-  // Each proxy appends the address it saw, and everything further left is the caller's own word.
+  // Each proxy appends the address that it saw. Anything left of the last trusted proxy's entry can be forged.
   const hops = String(forwarded).split(',');
   while (proxies.has(address) && hops.length > 0) address = hopAddress(header, hops.pop() ?? '');
   return address;

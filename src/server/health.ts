@@ -5,7 +5,7 @@ import { writeNote } from '../db/notes.ts';
 import { causeOf } from '../runtime/errors.ts';
 import { SECOND } from '../runtime/time.ts';
 
-/** After a failure, the disk must take this much to count as well again; a small write may fit into leftover room. */
+/** After a failure, the check writes this much, because a small write can succeed on a disk that is still full. */
 const RECOVERY_BYTES = 256 * 1024;
 
 /** Returns a check that says why the database cannot be written, or nothing. It finds out by writing. */

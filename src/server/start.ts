@@ -39,9 +39,9 @@ export interface RunningServer {
   courier: Courier;
   eraser: Eraser;
   hasNewDatabase: boolean;
-  /** Takes up changed settings and certificates, or logs why not and keeps the old ones. */
+  /** Loads changed settings and certificates. If they are wrong, it logs why and keeps the old ones. */
   reload(): void;
-  /** Answers the requests in flight, then lets go of everything. */
+  /** Answers the requests in flight, then closes everything. */
   stop(): Promise<void>;
 }
 

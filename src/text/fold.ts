@@ -1,4 +1,4 @@
-const NON_ASCII = /[^\0-\x7f]/;
+export const NON_ASCII = /[^\0-\x7f]/;
 /** Normalising a run of accents takes quadratic time. No language has one this long; see Unicode's UAX #15. */
 const ENDLESS_ACCENTS = /\p{M}{31}/u;
 /** Zero-width spaces and direction marks, which come along when text is copied from a web page. */

@@ -1,7 +1,6 @@
 // The export: JSON Lines, as docs/data.md describes them.
 import type { Connection } from '../db/connection.ts';
-import { schemaVersionOf } from '../db/format.ts';
-import { dataTables } from '../db/tables.ts';
+import { dataTables, schemaVersionOf } from '../db/format.ts';
 
 export const EXPORT_FORMAT = 'tdrs-export';
 

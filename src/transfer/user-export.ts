@@ -1,6 +1,6 @@
 // All that is held on one user, to hand to them. It has no hash, code or other person in it.
 import type { Connection } from '../db/connection.ts';
-import { ENTRIES_OF_USER } from '../registry/history/chain.ts';
+import { ENTRIES_OF_USER } from '../registry/history/record.ts';
 import { featureText, TYPES } from '../registry/licenses/terms.ts';
 
 type Row = Record<string, unknown>;

@@ -1,10 +1,10 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Config } from '../config/config.ts';
-import type { Query } from '../db/conditions.ts';
 import { type Connection, connect, copyFailure } from '../db/connection.ts';
 import { databaseFile } from '../db/data-folder.ts';
 import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
+import type { Query } from '../db/sql.ts';
 import { partialFile, putInPlace, writePieces } from '../runtime/files.ts';
 import { lowerThreadPriority } from '../runtime/priority.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';

@@ -90,7 +90,10 @@ export function accountFindings({ db, config }: Registry): Finding[] {
     GROUP BY email_key HAVING count(*) > 1 AND (? OR count(DISTINCT fold(email)) > 1) LIMIT 100`;
   const texts = db
     .all<{ names: string }>(sql, Number(config.settings.UserEmailUnique))
-    .map(({ names }) => `${names} have the same mailbox, so it finds neither of them. Give one another address.`);
+    .map(
+      ({ names }) =>
+        `${names} have the same mailbox, so a call with that address finds neither of them. Give one of them another address.`,
+    );
   return [...texts, hashWarning(db.connection) ?? []]
     .flat()
     .map((text) => ({ level: 'warning', topic: 'database', text }));
@@ -104,7 +107,7 @@ function providerFindings(registry: Registry): Finding[] {
     db.value('SELECT min(provider) FROM users WHERE provider > ?', after);
   for (let code = nextCode(''); code; code = nextCode(code)) {
     if (!config.providers.has(code))
-      texts.push(`There are users of ${code}, but no [providers.${code}] to reach them.`);
+      texts.push(`There are users of ${code}, but no [providers.${code}] in the settings, so no call can reach them.`);
   }
   for (const { code, DEFAULT_LICENSEKEY: key } of config.providers.values()) {
     if (key && !sharedDefault(scopeOf(registry, providerOf(config, code), 'check'))) {

@@ -1,4 +1,4 @@
-import type { Parameter } from '../db/conditions.ts';
+import type { Parameter } from '../db/sql.ts';
 import { REPLY_LIFETIME } from '../registry/history/stored-replies.ts';
 import type { Registry } from '../registry/scope.ts';
 import { DAY, SECOND } from '../runtime/time.ts';
@@ -8,7 +8,7 @@ const KEEP_REQUESTS = 7 * DAY;
 /** Small, so that no call waits long behind one. */
 const BATCH_SIZE = 500;
 
-/** Removes what has served its time. History, and mail that still waits, are kept for ever. */
+/** Deletes rows that are too old to be needed. History, and mail that still waits, are kept for ever. */
 export async function prune({ db, config, now }: Registry, signal?: AbortSignal): Promise<void> {
   const longestLock =
     Math.max(...[...config.providers.values()].map((provider) => provider.FAILED_LOGIN_TIMER)) * SECOND;

@@ -5,7 +5,7 @@ import type { Database } from '../db/database.ts';
 import { schemaVersionOf } from '../db/format.ts';
 import { SCHEMA_VERSION } from '../db/migrations.ts';
 import { readNote } from '../db/notes.ts';
-import { ENTRIES_OF_USER } from '../registry/history/chain.ts';
+import { ENTRIES_OF_USER } from '../registry/history/record.ts';
 import { type License, SELECT_LICENSE } from '../registry/licenses/license.ts';
 import { featureText } from '../registry/licenses/terms.ts';
 import type { Registry } from '../registry/scope.ts';

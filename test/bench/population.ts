@@ -5,7 +5,7 @@ import { loadConfig } from '../../src/config/load.ts';
 import { createDatabase, openDatabase } from '../../src/db/open.ts';
 import { indexEverything } from '../../src/db/search-index.ts';
 import { addAdmin } from '../../src/registry/admins/accounts.ts';
-import { registerDevice } from '../../src/registry/devices/enrolment.ts';
+import { registerDevice } from '../../src/registry/devices/lifecycle.ts';
 import { assignSeat } from '../../src/registry/licenses/assignment.ts';
 import { createLicense } from '../../src/registry/licenses/holders.ts';
 import { scopeOf } from '../../src/registry/scope.ts';

@@ -13,10 +13,8 @@ import { requireActive } from '../../registry/users/user.ts';
 import { type Command, command } from '../command.ts';
 import { currentPassword, emailAddress, language, mailedCode, newPassword, text } from '../fields/basic.ts';
 import { anyUser } from '../fields/user.ts';
-import { depotData } from '../replies/depot.ts';
-import { ensureHoldings, licenseData } from '../replies/license.ts';
+import { depotData, ensureHoldings, licenseData, userData } from '../replies/blocks.ts';
 import { DEPOTS, LICENSES, USER } from '../replies/shapes.ts';
-import { userData } from '../replies/user.ts';
 
 export const accountCommands: Command[] = [
   command({
@@ -93,13 +91,13 @@ export const accountCommands: Command[] = [
   }),
   command({
     name: 'disableuser',
-    summary: 'Shuts a user out until `enableuser`.',
+    summary: 'Blocks a user until `enableuser`.',
     input: { user: anyUser },
     run: ({ user }, scope) => disableUser(scope, user),
   }),
   command({
     name: 'enableuser',
-    summary: 'Lets a disabled user in again, and calls off a pending deletion.',
+    summary: 'Enables a disabled user, and cancels a pending deletion.',
     input: { user: anyUser },
     run: ({ user }, scope) => enableUser(scope, user),
   }),

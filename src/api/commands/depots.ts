@@ -9,7 +9,7 @@ import { list, requiredText, text, verbatim, yesOrNo } from '../fields/basic.ts'
 import { depot, describeDepot, EXAMPLE_DEPOT } from '../fields/depot.ts';
 import { refine } from '../fields/field.ts';
 import { activeUser, anyUser } from '../fields/user.ts';
-import { depotData } from '../replies/depot.ts';
+import { depotData } from '../replies/blocks.ts';
 import { DEPOTS } from '../replies/shapes.ts';
 
 const sendtoclient = yesOrNo("Also tells the user's devices, with a message for `polldevice`.");
@@ -66,7 +66,8 @@ export const depotCommands: Command[] = [
   }),
   command({
     name: 'removedepotfromuser',
-    summary: "Takes a depot off a user's list, by its document or its host and id. The oldest succeeds a default.",
+    summary:
+      "Takes a depot off a user's list, by its document or its host and id. If it was the default, the oldest becomes the default.",
     input: { user: activeUser, depot: depot(false), sendtoclient },
     errors: ['depotUnknown'],
     run: ({ user, depot, sendtoclient }, scope) => removeDepot(scope, user, depot, { sendToClient: sendtoclient }),

@@ -1,13 +1,19 @@
 import { MESSAGES_PER_POLL, messagesFor } from '../../registry/depots/messages.ts';
 import { chooseDevices, deviceOf } from '../../registry/devices/device.ts';
-import { activateDeviceWithCode, noteActivity, registerDevice } from '../../registry/devices/enrolment.ts';
-import { confirmWipe, removeDevices, requestWipe } from '../../registry/devices/retirement.ts';
+import {
+  activateDeviceWithCode,
+  confirmWipe,
+  noteActivity,
+  registerDevice,
+  removeDevices,
+  requestWipe,
+} from '../../registry/devices/lifecycle.ts';
 import { ensureDefault } from '../../registry/licenses/defaults.ts';
 import { type Command, command } from '../command.ts';
 import { afterId, mailedCode, text } from '../fields/basic.ts';
 import { deviceId, deviceList, someDevices } from '../fields/device.ts';
 import { anyUser } from '../fields/user.ts';
-import { deviceData } from '../replies/device.ts';
+import { deviceData } from '../replies/blocks.ts';
 import { DEVICE, MESSAGE } from '../replies/shapes.ts';
 
 export const deviceCommands: Command[] = [

@@ -36,7 +36,7 @@ export const licenseDetailCommands: Command[] = [
   }),
   command({
     name: 'setlicenseemail',
-    summary: "Sets where a licence's mail goes. Another address is another holder, so its passwords stop working.",
+    summary: "Sets where a licence's mail goes. With another address, its passwords stop working.",
     input: { license, email: emailAddress('The new address.'), note },
     run: ({ license, email, note }, scope) => setLicenseEmail(scope, license, checkEmail(email), note),
   }),

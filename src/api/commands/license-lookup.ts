@@ -10,7 +10,7 @@ import { requireActivated } from '../../registry/users/user.ts';
 import { type Command, command } from '../command.ts';
 import { optionalLicenseNames } from '../fields/license.ts';
 import { activatedUser, anyUser, optionalUserNames } from '../fields/user.ts';
-import { ensureHoldings, licenseData } from '../replies/license.ts';
+import { ensureHoldings, licenseData } from '../replies/blocks.ts';
 import { LICENSE_USE, LICENSES } from '../replies/shapes.ts';
 
 function requireSome(licenses: License[]): License[] {

@@ -6,9 +6,8 @@ import { type User, userById } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';
 import { type Command, command } from '../command.ts';
 import { afterId, text, yesOrNo } from '../fields/basic.ts';
-import { deviceData } from '../replies/device.ts';
+import { deviceData, userData } from '../replies/blocks.ts';
 import { FOUND_USER } from '../replies/shapes.ts';
-import { userData } from '../replies/user.ts';
 
 function entryFor(scope: Scope, user: User, showDevices: boolean): Content {
   const isOwn = user.provider === scope.provider.code;
@@ -28,7 +27,7 @@ export const searchUser: Command = command({
   reads: true,
   input: {
     username: text('A name, in which `*` stands for any text. Three other characters are needed.', { example: 'ali*' }),
-    email: text("An address, likewise. With `*`, only the provider's own users are searched."),
+    email: text("An address, with the same rules. With `*`, only the provider's own users are searched."),
     reference: text("An exact reference. Only the provider's own users are searched."),
     authid: text("An exact authid. Only the provider's own users are searched."),
     startid: afterId('The highest `<userid>` of the page before.'),

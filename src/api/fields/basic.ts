@@ -48,7 +48,7 @@ export function yesOrNo(about: string, example?: string): Field<boolean> {
   });
 }
 
-/** Undefined when the tag is empty. A lone separator is a mistake, and must not pass for that. */
+/** Undefined when the tag is empty. A lone separator is refused, because empty can mean "all". */
 export function list(about: string, options?: Options): Field<string[] | undefined> {
   return refine(text(about, { form: 'names', ...options }), [], (value, _, name) => {
     if (value === '') return undefined;

@@ -13,7 +13,7 @@ const SESSION = 'tdrs_session';
 const NOTICE = 'tdrs_notice';
 
 function optionsFor(c: ConsoleContext, seconds?: number): Parameters<typeof setCookie>[3] {
-  // The browser's own word comes first: it knows what a proxy in between hides.
+  // Origin comes first, because a proxy may hide that the browser uses HTTPS.
   const isSecure =
     (c.req.header('origin') ?? publicUrl(c.var.registry.config)).startsWith('https:') ||
     c.req.header('x-forwarded-proto') === 'https' ||

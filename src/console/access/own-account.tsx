@@ -125,7 +125,7 @@ function enrolmentPage(c: ConsoleContext, secret: string): Markup {
   return (
     <Page title="Set up a second factor">
       {registry.config.console.require_second_factor && (
-        <Banner tone="warn">This server needs one of every account.</Banner>
+        <Banner tone="warn">On this server, every account needs a second factor.</Banner>
       )}
       <div class="card padded narrow">
         <PostForm>

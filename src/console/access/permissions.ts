@@ -20,7 +20,7 @@ const NEEDS: [RegExp, Need][] = [
   [/^\w+ \/(api|data$|data\/import|system\/accounts|system\/webhooks)(\/|$)/, { role: 'owner' }],
 ];
 
-/** So a route that nobody has thought about is closed to most. */
+/** A route that is not listed above is only for owners of the whole server. */
 const OTHERWISE: Need = { role: 'owner', wholeServer: true };
 
 export function hasRole(admin: Admin, role: Role): boolean {

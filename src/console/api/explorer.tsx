@@ -98,9 +98,7 @@ function commandPage(c: ConsoleContext, command: Command, trial?: Trial): Markup
                 </div>
               </details>
             )}
-            {DESTRUCTIVE.test(name) && (
-              <Checkbox name="sure" label="I know that this may not be possible to undo" required />
-            )}
+            {DESTRUCTIVE.test(name) && <Checkbox name="sure" label="I know that this may be final" required />}
             <div class="actions">
               <button type="submit" class="primary">
                 Send

@@ -216,7 +216,7 @@ function Changes({ kind, created, updated, unchanged, preview }: CsvReport): Mar
               ),
             },
           ]}
-          empty={<Empty title="Nothing to do">Every row says what is stored already.</Empty>}
+          empty={<Empty title="Nothing to do">All rows are the same as what is stored.</Empty>}
         />
       </Card>
     </>

@@ -1,4 +1,4 @@
-import type { Condition } from '../../db/conditions.ts';
+import type { Condition } from '../../db/sql.ts';
 import { isSharedDefault, type License } from '../../registry/licenses/license.ts';
 import { featureText } from '../../registry/licenses/terms.ts';
 import { historyListing } from '../../registry/reports/activity.ts';
@@ -15,8 +15,7 @@ import { type Markup, show } from '../ui/render.tsx';
 import { ListCard, Pager, Table } from '../ui/table.tsx';
 import { LicenseBadge, licensePath, seatCount, TYPE_LABELS } from './parts.tsx';
 
-/** Thirty new seats must not push a change of the terms off the page. */
-/** It must match the index history_of_terms word for word. */
+/** So that new seats do not push other changes off the page. It must match the index history_of_terms word for word. */
 const NOT_ABOUT_SEATS: Condition = [
   "history.type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')",
 ];

@@ -59,7 +59,7 @@ function CurrentNotice(): Markup | null {
 export function SignedOutPage({ title, children }: PropsWithChildren<{ title: string }>): Markup {
   return (
     <Document title={title}>
-      <main class="doorway">
+      <main class="signed-out">
         <Brand />
         <div class="card padded">
           <h1>{title}</h1>

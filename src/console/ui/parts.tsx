@@ -38,7 +38,7 @@ export function Banner({ tone, action, children }: PropsWithChildren<{ tone: Ton
   );
 }
 
-/** What stands in place of nothing, and what to do about it. */
+/** Shown in place of an empty list. */
 export function Empty({ title, children }: PropsWithChildren<{ title: string }>): Markup {
   return (
     <div class="empty">

@@ -69,7 +69,7 @@ export const accountActions: Record<string, Action<User>> = {
   'send-password': {
     run: simple(
       (scope, user) => sendTemporaryPassword(scope, requireActive(user)),
-      'A mail with which to choose a password is queued.',
+      'A mail with a link to choose a password is queued.',
     ),
   },
   disable: {

@@ -10,6 +10,7 @@ import { Refusal } from '../../registry/refusal.ts';
 import { fetchIds } from '../../registry/reports/listing.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';
+import { LIMITS } from '../../registry/values.ts';
 import { tidyPasted } from '../../text/fold.ts';
 import { counted, grouped } from '../../text/words.ts';
 import {
@@ -39,10 +40,10 @@ interface Wording {
 
 const BULK_WORDING: Record<BulkAction, Wording> = {
   disable: { title: 'Disable {}', text: 'They cannot log in until you enable them again.' },
-  enable: { title: 'Enable {}', text: 'They can log in again. A deletion that awaits confirmation is called off.' },
+  enable: { title: 'Enable {}', text: 'They can log in again. A deletion that waits for confirmation is cancelled.' },
   password: {
     title: 'Send a password link to {}',
-    text: 'Each active user gets a mail with which to choose a new password. The old one works until then.',
+    text: 'Each active user gets a mail with a link to choose a new password. The old one works until then.',
     isFinal: true,
   },
   seat: {
@@ -69,7 +70,6 @@ interface Selection {
   unknown: string[];
 }
 
-const MAX_NAMED = 1000;
 const USERS_SHOWN = 10;
 
 export const bulkRoutes: Routes = new Hono<Env>();
@@ -97,8 +97,8 @@ async function selectionIn(c: ConsoleContext): Promise<Selection> {
         .filter(Boolean),
     ),
   ];
-  if (entries.length > MAX_NAMED)
-    throw new Refusal('invalidRequest', `at most ${grouped(MAX_NAMED)} users can be named at once`);
+  if (entries.length > LIMITS.list)
+    throw new Refusal('invalidRequest', `at most ${grouped(LIMITS.list)} users can be named at once`);
   const users = entries.map((entry) => (isPasted ? userNamed(c, entry) : userById(registry.db, idIn(entry))));
   const visible = users.map((user) => (user && maySee(c, user.provider) ? user.id : undefined));
   return {
@@ -130,7 +130,10 @@ async function start(c: ConsoleContext, action: BulkAction, selection: Selection
   const { admin, form, services } = c.var;
   const { ids } = selection;
   if (form('digest') !== digestOf(selection))
-    throw new Refusal('invalidRequest', 'who matches has changed, so nothing was done; look again, and then confirm');
+    throw new Refusal(
+      'invalidRequest',
+      'the list of matching users has changed, so nothing was done; check it, and confirm again',
+    );
   if (BULK_WORDING[action].isFinal && form('count').replace(/[\s,.]/g, '') !== `${ids.length}`)
     throw new Refusal('invalidRequest', `nothing was done; type ${ids.length} to confirm`);
   const id = await services.bulk.start(
@@ -154,7 +157,8 @@ function confirmationPage(c: ConsoleContext, action: BulkAction, selection: Sele
     <Page title={`${title}?`} parent={['Users', back]}>
       {unknown.length > 0 && (
         <Banner tone="warn">
-          These name no user, or several, and are left out: {unknown.map((name) => name.slice(0, 100)).join(', ')}.
+          These are left out, because they match no user, or more than one:{' '}
+          {unknown.map((name) => name.slice(0, 100)).join(', ')}.
         </Banner>
       )}
       <div class="card padded narrow">

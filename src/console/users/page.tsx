@@ -160,7 +160,7 @@ function Obstacles({ scope, user }: { scope: Scope; user: User }): Markup {
         <Banner tone="warn">
           Cannot log in: they have no password.{' '}
           {user.temporaryPassword
-            ? 'They were sent a mail with which to choose one.'
+            ? 'They were sent a mail with a link to choose one.'
             : user.status === 'activated'
               ? 'Send them a password link.'
               : 'Once the account is active, you can send them a password link.'}

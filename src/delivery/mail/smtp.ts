@@ -1,6 +1,7 @@
 import type { Smtp } from '../../config/config.ts';
 import { causeOf, codeOf, isUnknownAuthority } from '../../runtime/errors.ts';
 import { MINUTE, SECOND } from '../../runtime/time.ts';
+import { NON_ASCII } from '../../text/fold.ts';
 import { EntryRefused } from '../carrier.ts';
 import { SmtpConnection } from './connection.ts';
 import { accessToken, forgetToken } from './oauth2.ts';
@@ -17,7 +18,6 @@ export const SMTP_TIMEOUTS = { command: 5 * MINUTE, data: 2 * MINUTE, endOfData:
 /** How long a stop waits for the reply to a message that is already sent. Without it, the message is sent twice. */
 const STOP_TIMEOUT = 90 * SECOND;
 const SENDER_STEP = 'The sender (MAIL FROM)';
-const NON_ASCII = /[^\0-\x7f]/;
 
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 const textOf = (lines: string[]): string => lines.join(' ').slice(0, 500);
@@ -175,7 +175,7 @@ export class SmtpSession {
     const data = lines.map((line) => (line.startsWith('.') ? `.${line}` : line)).join('\r\n');
     this.#awaitsFinalReply = true;
     const reply = await this.#send(`${data}\r\n.`, this.#timeouts.endOfData).catch((error) => {
-      // The server was well until this message. Each try may deliver it again, so they must have an end.
+      // The message may have arrived, and each retry may deliver it again. So the retries are limited.
       throw new EntryRefused('retry-for-days', causeOf(error));
     });
     expectCode(2, reply, 'message');

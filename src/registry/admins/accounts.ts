@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Database } from '../../db/database.ts';
-import { columns } from '../../db/names.ts';
+import { columns } from '../../db/sql.ts';
 import { fold, tidy } from '../../text/fold.ts';
 import { alternatives } from '../../text/words.ts';
 import { type Details, type EventType, recordForServer } from '../history/record.ts';
@@ -98,7 +98,7 @@ export function setAdminPassword(registry: Registry, actor: string, admin: Admin
   noteAdmin(registry, actor, 'admin.password_changed', admin);
 }
 
-/** For the command line, which is the way back in. */
+/** For an operator who is locked out of the console, and uses the command line. */
 export function liftSignInLocks({ db }: Registry): void {
   db.run("DELETE FROM failed_attempts WHERE subject GLOB 'console:*'");
 }
@@ -118,7 +118,7 @@ export function keepingAnOwner({ db }: Registry, change: () => void): void {
     throw new Refusal('invalidRequest', 'this is the last owner; make another account an owner first');
 }
 
-/** Hashed, because people type their password into the name field. */
+/** Hashed, because people sometimes type their password into the name field. */
 const nameSubject = (name: string): string => `console:${hash('sha256', fold(tidy(name)))}`;
 
 /** Throttled by name and by address. An unknown name is treated exactly like a wrong password. */

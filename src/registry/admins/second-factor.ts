@@ -86,7 +86,7 @@ export async function proveCode(registry: Registry, admin: Admin, typed: string)
   const isRight = (): boolean =>
     step !== undefined || db.get(`SELECT 1 ${recovery[0]}`, recovery[1], recovery[2]) !== undefined;
   if (!(await attempt(registry, lockOf(admin), 'passwordLocked', isRight))) throw wrongCode(secret, code, now());
-  // A last step that lies ahead comes from a clock that has since been set back, and must not shut the account out.
+  // A stored step in the future means that the clock was set back. That must not lock the account.
   const useStep = 'UPDATE admins SET totp_step = ? WHERE id = ? AND totp_step NOT BETWEEN ? AND ?';
   return () => {
     const used =

@@ -1,7 +1,7 @@
 // A bulk action runs in the background, a few users at a time. How far it is, is saved with each of them.
 import { providerOf } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
-import { columns } from '../../db/names.ts';
+import { columns } from '../../db/sql.ts';
 import { causeOf } from '../../runtime/errors.ts';
 import type { Log } from '../../runtime/log.ts';
 import { Refusal } from '../refusal.ts';

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Database, Flag } from '../../db/database.ts';
-import { columns } from '../../db/names.ts';
+import { columns } from '../../db/sql.ts';
 import type { User } from '../users/user.ts';
 
 /** A depot as a caller describes it. Its document's format is unpublished, so host and id may be unknown. */

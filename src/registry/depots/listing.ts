@@ -1,5 +1,5 @@
-import type { Parameter } from '../../db/conditions.ts';
 import { flag } from '../../db/database.ts';
+import type { Parameter } from '../../db/sql.ts';
 import { type EventType, record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';

@@ -1,5 +1,5 @@
 import type { Database } from '../../db/database.ts';
-import { columns } from '../../db/names.ts';
+import { columns } from '../../db/sql.ts';
 import { Refusal } from '../refusal.ts';
 import type { User } from '../users/user.ts';
 

@@ -10,7 +10,7 @@ export const EVENTS = {
   'user.deactivated': 'A user must activate again.',
   'user.activation_sent': 'The activation mail was sent again.',
   'user.disabled': 'A user was disabled.',
-  'user.enabled': 'A user was enabled, or their deletion was called off.',
+  'user.enabled': 'A user was enabled, or their deletion was cancelled.',
   'user.changed': 'A reference, department, language or capability changed.',
   'user.email_change_requested': 'A new address awaits confirmation.',
   'user.email_changed': 'A user has a new address.',
@@ -121,3 +121,9 @@ export function record(scope: Scope, type: EventType, event: Event): void {
 export function recordForServer(registry: Registry, actor: string, type: EventType, event: Event): void {
   record(scopeOf(registry, providerOf(registry.config, ''), actor), type, event);
 }
+
+/** The ids of one user's history entries, newest first. It takes the user's id; schema.sql says why it is a chain. */
+export const ENTRIES_OF_USER = `WITH RECURSIVE chain (entry) AS (
+    SELECT last_entry_id FROM users WHERE id = ?
+    UNION ALL SELECT previous_id FROM chain JOIN history ON history.id = entry
+  ) SELECT entry FROM chain`;

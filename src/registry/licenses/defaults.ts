@@ -48,7 +48,7 @@ export function entitlementOf(scope: Scope, user: User, device: Device): Pick<Li
   return key ? { key, features: serving?.features ?? provider.DEFAULT_FREE_FEATURE } : undefined;
 }
 
-/** A new device joins its user's best seat. One on a lapsed licence will do too, since that may be renewed. */
+/** A new device gets the best licence on which its user has a seat. An expired one counts, since it may be renewed. */
 export function licenseNewDevice(scope: Scope, user: User, device: { id: number }): void {
   const { db, config, now } = scope;
   const choices = [...seatsOf(db, user), ensureDefault(scope, user) ?? []]

@@ -13,7 +13,7 @@ import { isPersonal, type License, licensesOwnedBy } from './license.ts';
 import { insertLicense, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
 import { endSeat, endVacatedSeats, seatsOf } from './seats.ts';
 
-/** Every change of holder includes this, so that the former one keeps no way in. */
+/** Part of every change of holder, so that the former holder's passwords stop working. */
 const NO_PASSWORDS = { passwordHash: null, temporaryPassword: null };
 const NO_HOLDER = { ownerId: null, isDefault: 0, email: '', language: '', ...NO_PASSWORDS } as const;
 

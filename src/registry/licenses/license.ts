@@ -1,6 +1,6 @@
 import type { Provider } from '../../config/config.ts';
 import type { Database, Flag } from '../../db/database.ts';
-import { columns } from '../../db/names.ts';
+import { columns } from '../../db/sql.ts';
 import { DAY } from '../../runtime/time.ts';
 import { Refusal } from '../refusal.ts';
 import type { Credentials } from '../secrets/passwords.ts';

@@ -27,7 +27,7 @@ export function addImportedLicense(scope: Scope, imported: ImportedLicense, dige
   const isDefault = imported.isDefault ?? (mayBeDefault && !ensureDefault(scope, owner));
   if (isDefault && owner) retireDefault(scope, owner);
   const license = insertLicense(scope, all, owner, Boolean(isDefault));
-  // Its end is old news, for which nobody should get a mail.
+  // If it expired before the import, nobody is mailed about that.
   const sql = 'UPDATE licenses SET import_digest = ?, reminded_until = iif(?, NULL, reminded_until) WHERE id = ?';
   scope.db.run(sql, digest ?? null, Number(isExpired(license, scope.now())), license.id);
   seat(scope, license, imported);
@@ -54,7 +54,7 @@ export function updateImportedLicense(scope: Scope, license: License, imported: 
   seat(scope, license, imported);
 }
 
-/** Makes way for another default. Devices that carried a free one are left with none. */
+/** Ends the owner's present default, before another replaces it. Devices that carried a free one are left with none. */
 function retireDefault(scope: Scope, owner: User): void {
   const { db, provider } = scope;
   const former = ownDefault(db, owner);

@@ -33,7 +33,7 @@ export function requireOwner(
   return license;
 }
 
-/** The user's provider may take a seat away, and so may the licence's. Neither learns of the other's data without a tie. */
+/** The user's provider and the licence's may each take a seat away, but only if the user owns it or has a seat on it. */
 export function findSeat(scope: Scope, userNames: UserNames, names: LicenseNames): { user: User; license: License } {
   const found = lookUpLicense(scope, names);
   const isOwnLicense = found?.provider === scope.provider.code;

@@ -1,8 +1,7 @@
 import type { Database } from '../../db/database.ts';
 import { ENTRY_COLUMNS, type Entry } from '../../delivery/outbox.ts';
 import { DAY } from '../../runtime/time.ts';
-import { ENTRIES_OF_USER } from '../history/chain.ts';
-import { FOREIGN_ACTOR } from '../history/record.ts';
+import { ENTRIES_OF_USER, FOREIGN_ACTOR } from '../history/record.ts';
 import type { LoggedRequest } from '../history/requests.ts';
 import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
 import { containing } from './search.ts';

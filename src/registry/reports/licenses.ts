@@ -1,4 +1,4 @@
-import { anyOf, type Condition, where } from '../../db/conditions.ts';
+import { anyOf, type Condition, where } from '../../db/sql.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
 import { LICENSE_COLUMNS, type License } from '../licenses/license.ts';
 import type { SeatKind } from '../licenses/seats.ts';

@@ -1,6 +1,7 @@
 // What the console's lists share: pages, sorting, counting, and the query behind their CSV.
-import { type Condition, type Conditions, type Query, where } from '../../db/conditions.ts';
+
 import type { Database } from '../../db/database.ts';
+import { type Condition, type Conditions, type Query, where } from '../../db/sql.ts';
 
 /** Which rows of a list to fetch. */
 export interface Window {

@@ -1,6 +1,6 @@
-import { type Condition, folded } from '../../db/conditions.ts';
 import type { Database } from '../../db/database.ts';
 import { candidatesQuery } from '../../db/search-index.ts';
+import { type Condition, folded } from '../../db/sql.ts';
 import { fold } from '../../text/fold.ts';
 
 /** With more, reading the whole table is as quick and needs no memory. */

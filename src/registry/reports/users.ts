@@ -1,4 +1,4 @@
-import { anyOf, type Condition, folded } from '../../db/conditions.ts';
+import { anyOf, type Condition, folded } from '../../db/sql.ts';
 import { fold } from '../../text/fold.ts';
 import type { Registry } from '../scope.ts';
 import { emailKeyForms } from '../users/patterns.ts';

@@ -59,7 +59,7 @@ export function shortenLocks(db: Database, now: number): void {
 
 /**
  * Tries a secret and returns whether it is right; a wrong one is counted in a commit of its own.
- * Verdicts are given one at a time, each after a second look at the lock, so parallel tries gain nothing.
+ * The lock is checked again just before each answer, so parallel tries gain nothing.
  */
 export async function attempt(
   registry: Registry,
@@ -88,7 +88,7 @@ export async function attempt(
   try {
     await db.write(() => {
       refuseWhileLocked();
-      // Until a lost try is made up for, the right password fails like a wrong one; else a full disk would lift the limit.
+      // If a wrong try could not be stored, the right password needs a write too. Otherwise a full disk would allow endless tries.
       if (!right || tries.lost) db.insert('failed_attempts', { subject: lock.subject, at: now() });
     });
     tries.lost = false;

@@ -1,4 +1,4 @@
-// A link that sets a password stands on the temporary password. So whatever voids that, such as a new address or
+// A link that sets a password is tied to the temporary password. So whatever voids that, such as a new address or
 // another owner, ends the link too.
 import { hash } from 'node:crypto';
 import { publicUrl } from '../../config/config.ts';
@@ -41,7 +41,7 @@ export function passwordLinkBy(db: Database, code: string): PasswordLink | undef
   return db.get<PasswordLink>(sql, hashOf(code));
 }
 
-export function standsOn(link: PasswordLink, code: string, temporaryPassword: string | null): boolean {
+export function isTiedTo(link: PasswordLink, code: string, temporaryPassword: string | null): boolean {
   return temporaryPassword !== null && link.proof === hashOf(code + temporaryPassword);
 }
 

@@ -44,7 +44,7 @@ export function disableUser(scope: Scope, user: User): void {
   record(scope, 'user.disabled', { user });
 }
 
-/** Also calls off a deletion that was not yet confirmed. */
+/** Also cancels a deletion that was not yet confirmed. */
 export function enableUser(scope: Scope, user: User): void {
   if (!user.disabled && !user.toDelete) return;
   voidCodes(scope.db, user, 'confirmuserdelete');

@@ -1,6 +1,6 @@
 import { publicUrl } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
-import { columns } from '../../db/names.ts';
+import { columns } from '../../db/sql.ts';
 import type { Fields } from '../../delivery/mail/render.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';

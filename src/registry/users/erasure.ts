@@ -7,7 +7,7 @@ import { indexUsers } from '../../db/search-index.ts';
 import { redactMailAbout } from '../../delivery/mail/queue.ts';
 import { emailKey } from '../../text/email.ts';
 import { splitList } from '../../text/words.ts';
-import { ENTRIES_OF_USER } from '../history/chain.ts';
+import { ENTRIES_OF_USER } from '../history/record.ts';
 import type { Registry, Scope } from '../scope.ts';
 import type { User } from './user.ts';
 

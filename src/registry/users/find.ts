@@ -92,7 +92,7 @@ export function providersOfUser(scope: Scope, names: UserNames): string[] {
   return user ? [requireAgreement(found, user).provider] : [];
 }
 
-/** Says no more about another provider's user than where they should go. */
+/** Another provider's user gets that provider's redirect, or counts as unknown. */
 export function refuseStranger({ config }: Scope, stranger: User | undefined): never {
   const url = stranger && config.providers.get(stranger.provider)?.API_REDIRECT;
   if (url) throw new Refusal('redirect', 'the user belongs to another provider', url);

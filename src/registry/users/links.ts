@@ -1,11 +1,11 @@
 // A mailed link carries only its code, so the code alone must find the user and the provider.
 
 import { providerOf } from '../../config/config.ts';
-import { activateDeviceWithCode } from '../devices/enrolment.ts';
+import { activateDeviceWithCode } from '../devices/lifecycle.ts';
 import { setLicensePassword } from '../licenses/holders.ts';
 import { type License, licenseById } from '../licenses/license.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
-import { markPasswordLinkUsed, passwordLinkBy, standsOn } from '../secrets/password-links.ts';
+import { isTiedTo, markPasswordLinkUsed, passwordLinkBy } from '../secrets/password-links.ts';
 import { activateWithCode } from './activation.ts';
 import { confirmEmailChange } from './addresses.ts';
 import { type Code, findCode, type Purpose } from './codes.ts';
@@ -48,7 +48,7 @@ export function findPasswordOffer({ db, now }: Registry, code: string): Password
   const holder = link && (userById(db, link.userId) ?? licenseById(db, link.licenseId));
   if (!link || !holder) return undefined;
   if (link.proof === null) return { state: 'used', holder };
-  if (!standsOn(link, code, holder.temporaryPassword)) return undefined;
+  if (!isTiedTo(link, code, holder.temporaryPassword)) return undefined;
   // In both directions, so that a clock that is set back does not keep it open.
   return { state: Math.abs(now() - link.createdAt) < link.lifetime ? 'open' : 'expired', holder };
 }

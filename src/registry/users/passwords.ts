@@ -58,7 +58,7 @@ export function resetPassword(scope: Scope, user: User): void {
   record(scope, 'user.password_reset', { user });
 }
 
-/** Whoever knew the old password must not keep a way in through something they had asked for. */
+/** Also voids a pending change of address, which someone who knew the old password may have asked for. */
 function replacePassword(scope: Scope, user: User, passwordHash: string | null): void {
   scope.db.update('users', user, { passwordHash, temporaryPassword: null });
   voidCodes(scope.db, user, 'confirmnewemail');

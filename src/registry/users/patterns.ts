@@ -1,6 +1,7 @@
 // Turns a search pattern into SQL. Only * is a wildcard.
-import type { Condition, Conditions } from '../../db/conditions.ts';
+
 import type { Database } from '../../db/database.ts';
+import type { Condition, Conditions } from '../../db/sql.ts';
 import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
 import { among, candidates } from '../reports/search.ts';

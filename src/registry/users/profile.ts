@@ -22,7 +22,7 @@ export function setLanguage(scope: Scope, user: User, language: string): void {
 }
 
 export function setCapability(scope: Scope, user: User, capability: Capability, on: boolean): void {
-  // From now on the flag is the provider's word, even if it does not change.
+  // The provider has now set the flag, so a later delivery must not clear it.
   if (capability === 'mailbounced' && user.mailbounced)
     scope.db.run('UPDATE users SET is_bounce_ours = 0 WHERE id = ? AND is_bounce_ours', user.id);
   change(scope, user, capability, flag(on));

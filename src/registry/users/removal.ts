@@ -1,6 +1,6 @@
 import { deleteDefaultDepot } from '../depots/listing.ts';
 import { devicesOf } from '../devices/device.ts';
-import { removeDevices } from '../devices/retirement.ts';
+import { removeDevices } from '../devices/lifecycle.ts';
 import { record } from '../history/record.ts';
 import { releaseLicenses } from '../licenses/holders.ts';
 import type { Scope } from '../scope.ts';
@@ -26,7 +26,7 @@ export function requestDeletion(scope: Scope, user: User): void {
 export function confirmDeletion(scope: Scope, user: User, given: string, removal: Removal): void {
   const { code } = requirePendingCode(scope.db, user, 'confirmuserdelete', given);
   requireNotDisabled(user);
-  // Cut loose from its user, the code outlives them, and its page can say "already done".
+  // Without its user_id, the code is not deleted with the user, so its page can say "already done".
   scope.db.run('UPDATE codes SET used_at = ?, user_id = NULL WHERE code = ?', scope.now(), code);
   removeUser(scope, user, removal);
 }

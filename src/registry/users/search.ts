@@ -1,4 +1,4 @@
-import { type Conditions, where } from '../../db/conditions.ts';
+import { type Conditions, where } from '../../db/sql.ts';
 import { Refusal } from '../refusal.ts';
 import { countUsers } from '../reports/tallies.ts';
 import type { Scope } from '../scope.ts';

@@ -1,6 +1,7 @@
 // The two files that csv/import.ts reads. They hold no secrets. The byte-order mark tells Excel that they are UTF-8.
-import type { Query } from '../../db/conditions.ts';
+
 import type { Connection } from '../../db/connection.ts';
+import type { Query } from '../../db/sql.ts';
 import { featureText, TYPES } from '../../registry/licenses/terms.ts';
 import { csvLine } from './cells.ts';
 

@@ -3,7 +3,7 @@ import { OperatorError } from '../../runtime/errors.ts';
 import { alternatives, grouped, nearest } from '../../text/words.ts';
 import { type Column, columnsOf, type FileKind, meaningOf, plainHeading } from './columns.ts';
 
-/** The operator's word on what headings mean. An empty column leaves the heading out. */
+/** What the operator says that headings mean. An empty column leaves the heading out. */
 export type Mapping = [heading: string, column: string][];
 
 export interface Header {

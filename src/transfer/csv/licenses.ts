@@ -6,7 +6,6 @@ import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
 import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
 import { addImportedLicense, updateImportedLicense } from '../../registry/providers/imported-licenses.ts';
-import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';
@@ -15,7 +14,7 @@ import { invisibleCharacterIn, tidyPasted } from '../../text/fold.ts';
 import { counted, splitList } from '../../text/words.ts';
 import type { LicenseColumn } from './columns.ts';
 import type { Cells } from './read.ts';
-import { type Importer, type RowContext, readChoice, readYesOrNo, STATUS_KEPT, Verdict } from './verdict.ts';
+import { type Importer, type RowContext, readChoice, readYesOrNo, refuse, STATUS_KEPT, Verdict } from './verdict.ts';
 
 interface Plan {
   id?: number;
@@ -47,10 +46,6 @@ const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, li
     ['Language', 'language', checkLanguage],
     ['Created', 'createdAt', (text, context, license) => license?.createdAt ?? context.dateIn('Created', text).time],
   ];
-
-function refuse(problem: string): never {
-  throw new Refusal('invalidRequest', problem);
-}
 
 export function licenseImporter(context: RowContext): Importer<Cells<LicenseColumn>, Plan> {
   const { scope } = context;

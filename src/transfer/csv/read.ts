@@ -120,7 +120,7 @@ function flawOf(record: string[], header: Header, usualLength: number): CsvRow['
   ];
 }
 
-/** A cell may have several lines, as a postal address does. But one that looks like a row of the file is one. */
+/** A cell may have several lines, as a postal address does. But a line that looks like a row means an unclosed quote. */
 function holdsRow(cell: string, { kind, names, delimiter, positions }: Header): boolean {
   return cell
     .split('\n')

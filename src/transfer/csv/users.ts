@@ -1,5 +1,4 @@
 // What one row of the user file means, under the registry's own rules.
-import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { isForeignHash, readForeignHash, standsForPassword } from '../../registry/secrets/foreign-hashes.ts';
 import { hashPassword } from '../../registry/secrets/hashing.ts';
@@ -24,7 +23,7 @@ import { fold } from '../../text/fold.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
 import type { UserColumn } from './columns.ts';
 import type { Cells } from './read.ts';
-import { type Importer, type RowContext, readChoice, readYesOrNo, STATUS_KEPT, Verdict } from './verdict.ts';
+import { type Importer, type RowContext, readChoice, readYesOrNo, refuse, STATUS_KEPT, Verdict } from './verdict.ts';
 
 type Field = 'email' | 'reference' | 'authId' | 'department' | 'language';
 
@@ -53,10 +52,6 @@ const DISABLING: [UserColumn, (text: string) => boolean][] = [
   ['Blocked', readYesOrNo],
   ['UserAccountControl', (text) => (/^\d+$/.test(text) ? (Number(text) & 2) !== 0 : refuse('this must be a number'))],
 ];
-
-function refuse(problem: string): never {
-  throw new Refusal('invalidRequest', problem);
-}
 
 export function userImporter(context: RowContext): Importer<Cells<UserColumn>, Plan> {
   const { scope } = context;

@@ -58,10 +58,13 @@ export interface Importer<Cells, Plan> {
 
 export const STATUS_KEPT = 'with another status than the stored one, which was kept. --update-status changes it.';
 
+export function refuse(problem: string): never {
+  throw new Refusal('invalidRequest', problem);
+}
+
 export function readYesOrNo(text: string): boolean {
   const isYes = readBoolean(text.replace(/^(yes|y|ja|j|wahr|x)$/i, 'true').replace(/^(no|n|nein|falsch)$/i, 'false'));
-  if (isYes === undefined) throw new Refusal('invalidRequest', 'this must be true or false, or yes or no');
-  return isYes;
+  return isYes ?? refuse('this must be true or false, or yes or no');
 }
 
 /** `words` has, for each choice, the words that mean it. */
@@ -69,6 +72,5 @@ export function readChoice<Choice extends string>(text: string, words: Record<Ch
   const word = text.toLowerCase().replace(/[\s_-]/g, '');
   const choices = Object.keys(words) as Choice[];
   const choice = choices.find((name) => name === word || words[name].split(' ').includes(word));
-  if (!choice) throw new Refusal('invalidRequest', `the status must be one of ${choices.join(', ')}`);
-  return choice;
+  return choice ?? refuse(`the status must be one of ${choices.join(', ')}`);
 }

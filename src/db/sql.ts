@@ -1,3 +1,5 @@
+// Helpers that put SQL together.
+
 export type Parameter = string | number | null;
 
 export interface Query {
@@ -30,4 +32,14 @@ export function where(select: string, conditions: Conditions, rest = ''): Query 
 /** An SQL expression for `fold` of a column. SQLite's own function is much quicker, but knows only ASCII. */
 export function folded(column: string): string {
   return `iif(length(${column}) = octet_length(${column}), lower(${column}), fold(${column}))`;
+}
+
+/** Code says `createdAt`, and SQL says `created_at`. */
+export function columnName(property: string): string {
+  return property.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
+/** A select list whose rows have the given properties. */
+export function columns<Row>(table: string, properties: readonly (keyof Row & string)[]): string {
+  return properties.map((property) => `${table}.${columnName(property)} AS ${property}`).join(', ');
 }

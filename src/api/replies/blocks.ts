@@ -1,0 +1,106 @@
+// Builds the blocks that shapes.ts describes.
+
+import { writeDay } from '../../registry/days.ts';
+import type { Depot } from '../../registry/depots/depot.ts';
+import type { Device } from '../../registry/devices/device.ts';
+import { defaultOf, ensureDefault, entitlementOf } from '../../registry/licenses/defaults.ts';
+import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
+import { featureText, PRODUCTS } from '../../registry/licenses/terms.ts';
+import type { Scope } from '../../registry/scope.ts';
+import type { User } from '../../registry/users/user.ts';
+import type { Content } from '../../xml/write.ts';
+
+export function userData(user: User): Content {
+  return {
+    userid: user.id,
+    username: user.username,
+    email: user.email,
+    reference: user.reference,
+    department: user.department,
+    language: user.language,
+    distributor: user.provider,
+    usercreated: protocolTime(user.createdAt),
+    status: user.status,
+    keyrepository: user.keyrepository === 1,
+    newsletter: user.newsletter === 1,
+    emailbounced: user.mailbounced === 1,
+    webportal: user.webportal === 1,
+  };
+}
+
+interface Holdings {
+  licenses: License[];
+  default: License | undefined;
+}
+
+/** The licences that a user owns, and their default, which is made first if CreateDefaultLicense says so. */
+export function ensureHoldings(scope: Scope, user: User): Holdings {
+  const owned = licensesOwnedBy(scope.db, user);
+  const current = owned.find(({ isDefault }) => isDefault) ?? defaultOf(scope, user);
+  if (!current && ensureDefault(scope, user)) return ensureHoldings(scope, user);
+  const isListed = !current || owned.some(({ id }) => id === current.id);
+  return { licenses: isListed ? owned : [current, ...owned], default: current };
+}
+
+export function licenseData({ provider }: Scope, holdings: Holdings): Content {
+  const block = (license: License): Content => ({
+    created: protocolDate(license.createdAt),
+    productid: PRODUCTS.indexOf(license.product) + 1,
+    productname: license.product,
+    type: license.type,
+    number: license.key,
+    featurevalue: license.features,
+    featuretext: featureText(license.features),
+    validuntil: license.validUntil ? writeDay(license.validUntil) : '',
+    limit: license.seatLimit,
+    used: license.used,
+    status: license.status,
+    isdefault: license.id === holdings.default?.id,
+    // A moved user keeps their old provider's licences, but what that provider noted on them stays its own.
+    licensereference: license.provider === provider.code ? license.reference : '',
+    licenseemail: license.provider === provider.code ? license.email : '',
+  });
+  return { license: holdings.licenses.map(block) };
+}
+
+export function deviceData(scope: Scope, user: User, device: Device): Content {
+  const license = entitlementOf(scope, user, device);
+  return {
+    deviceid: device.id,
+    status: device.status,
+    licensekey: license?.key ?? '',
+    feature: license?.features ?? '',
+    devicecreated: protocolTime(device.createdAt),
+    deviceactive: protocolTime(device.activeAt),
+    version: device.version,
+    platform: device.platform,
+  };
+}
+
+export function depotData(depots: Depot[]): Content {
+  return {
+    count: depots.length,
+    depot: depots.map(({ hostUrl, depotId, isDefault }) => ({
+      hosturl: hostUrl,
+      depotid: depotId,
+      isdefault: isDefault === 1,
+    })),
+  };
+}
+
+const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`);
+
+function dayOf(date: Date): string {
+  return `${twoDigits(date.getUTCMonth() + 1)}/${twoDigits(date.getUTCDate())}/${date.getUTCFullYear()}`;
+}
+
+/** MM/DD/YYYY, in UTC. */
+function protocolDate(time: number): string {
+  return dayOf(new Date(time));
+}
+
+/** 07/25/2014 15:06:41.00, in UTC. */
+function protocolTime(time: number): string {
+  const date = new Date(time);
+  return `${dayOf(date)} ${twoDigits(date.getUTCHours())}:${twoDigits(date.getUTCMinutes())}:${twoDigits(date.getUTCSeconds())}.00`;
+}
