@@ -79,6 +79,9 @@ test('an export that is cut, changed or newer is refused, and leaves no database
     [text.replace('"table":"users"', '"table":"others"'), 'no known table'],
     [text.replace('"activated":1', '"activated":"yes"'), 'does not fit'],
     [text.replace('"username_key":"bob"', '"username_key":"alice"'), 'contradicts itself'],
+    [text.replace('"activated":1', '"activated":{"a":1}'), 'something other than texts and numbers'],
+    [text.replace(/"row":\{.*\}\}/, '"row":null}'), 'something other than texts and numbers'],
+    [text.replace(/("counters":\{"\w+":)\d+/, '$11.5'), 'not a whole number'],
     [text.replace('"owner_id":1', '"owner_id":77'), 'a missing row of users'],
   ];
   for (const [input, cause] of cases) {
