@@ -74,12 +74,14 @@ function build(connection: Connection, job: ImportJob, progress: Progress): void
   for (const { type, name } of deferred) connection.exec(`DROP ${type} "${name}"`);
   const upgrades = load(connection, job, progress);
   progress('Building indexes');
+  const unreadable = connection.prepare('SELECT id FROM history WHERE NOT json_valid(details)').pluck().get();
+  if (unreadable !== undefined) throw refusal(`the details of history entry ${unreadable} are not JSON`);
   try {
     for (const { sql } of deferred) connection.exec(sql);
+    for (const upgrade of upgrades) upgrade.backfill?.(connection, Date.now());
   } catch (error) {
     throw codeOf(error).startsWith('SQLITE_CONSTRAINT') ? refusal(`it contradicts itself (${causeOf(error)})`) : error;
   }
-  for (const upgrade of upgrades) upgrade.backfill?.(connection, Date.now());
   connection.prepare(FORGET_PAST_EXPIRIES).run(isoDay(Date.now()));
   indexEverything(connection);
   const broken = findBrokenReference(connection);

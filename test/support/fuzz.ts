@@ -15,7 +15,7 @@ export function textOf(pieces, mostRepeats = 5000) {
   return fc.array(fc.oneof({ weight: 60, arbitrary: piece }, run), { maxLength: 12 }).map((it) => it.join(''));
 }
 
-/** A seeded, quick run; or with TDRS_FUZZ_SECONDS, a long one from a new seed. `check` is made once, by `setUp`. */
+/** A seeded, quick run; or with TDRS_FUZZ_SECONDS, many from new seeds. `check` is made once, by `setUp`. */
 export function fuzz(name, runs, inputs, setUp) {
   test(name, { timeout: (SECONDS + 120) * 1000 }, async () => {
     const check = await setUp();
@@ -26,8 +26,8 @@ export function fuzz(name, runs, inputs, setUp) {
       await check(input);
       if (SECONDS) expect(process.cpuUsage(before).user / 1000).toBeLessThan(SLOW);
     });
-    const long = { numRuns: Number.MAX_SAFE_INTEGER, interruptAfterTimeLimit: SECONDS * 1000 };
-    await fc.assert(property, SECONDS ? long : { seed: 20_260_101, numRuns: runs });
-    if (SECONDS) console.log(`${name}: ${count} inputs`);
+    if (!SECONDS) return fc.assert(property, { seed: 20_260_101, numRuns: runs });
+    for (const end = Date.now() + SECONDS * 1000; Date.now() < end; ) await fc.assert(property, { numRuns: runs });
+    console.log(`${name}: ${count} inputs`);
   });
 }

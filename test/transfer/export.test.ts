@@ -82,6 +82,7 @@ test('an export that is cut, changed or newer is refused, and leaves no database
     [text.replace('"activated":1', '"activated":{"a":1}'), 'something other than texts and numbers'],
     [text.replace(/"row":\{.*\}\}/, '"row":null}'), 'something other than texts and numbers'],
     [text.replace(/("counters":\{"\w+":)\d+/, '$11.5'), 'not a whole number'],
+    [text.replace('"details":"{}"', '"details":"{"'), 'are not JSON'],
     [text.replace('"owner_id":1', '"owner_id":77'), 'a missing row of users'],
   ];
   for (const [input, cause] of cases) {
