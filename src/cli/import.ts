@@ -122,6 +122,13 @@ async function importList(config: Config, file: Source, { provider: code, ...opt
   for (const note of report.notes) tell(printable(note));
   for (const { line, column, message } of report.problems)
     tell(printable(`Line ${line}, column ${column}: ${sentence(message)}`));
+  if (report.problems.length > 20) {
+    // So that one bad date is not lost among hundreds of lines about another column.
+    for (const [column, found] of Map.groupBy(report.problems, ({ column }) => column))
+      tell(
+        printable(`In the column ${column}: ${counted(found.length, 'problem')}, the first in line ${found[0]?.line}.`),
+      );
+  }
   if (report.problems.length > 0) {
     throw new OperatorError(
       `Nothing was imported. Fix ${counted(new Set(report.problems.map(({ line }) => line)).size, 'row')}, and try again.`,
@@ -129,5 +136,6 @@ async function importList(config: Config, file: Source, { provider: code, ...opt
   }
   const counts = `${counted(report.created, report.kind === 'users' ? 'user' : 'licence')} of ${provider.code} created, ${grouped(report.updated)} updated, ${grouped(report.unchanged)} unchanged.`;
   print(dryRun ? `Nothing was changed. Without --dry-run: ${counts}` : counts);
-  if (options.invite && !config.smtp) tell(`Invitations are held until ${describeSource(config)} has an [smtp] table.`);
+  if (options.invite && report.created > 0 && !config.smtp)
+    tell(`Invitations are held until ${describeSource(config)} has an [smtp] table.`);
 }

@@ -107,7 +107,9 @@ function providerFindings(registry: Registry): Finding[] {
     db.value('SELECT min(provider) FROM users WHERE provider > ?', after);
   for (let code = nextCode(''); code; code = nextCode(code)) {
     if (!config.providers.has(code))
-      texts.push(`There are users of ${code}, but no [providers.${code}] in the settings, so no call can reach them.`);
+      texts.push(
+        `There are users of ${code}, but no [providers.${code}] in the settings, so no call can reach them. Add that table again. The console can then move or remove them.`,
+      );
   }
   for (const { code, DEFAULT_LICENSEKEY: key } of config.providers.values()) {
     if (key && !sharedDefault(scopeOf(registry, providerOf(config, code), 'check'))) {

@@ -50,7 +50,7 @@ test.each([
   ...[...Object.values(HASHES), hash('md5', 'x'), '$6$salt$abcdefghijklmnopqrstuvwxyz', '********', '<hidden>'].map(
     (text) => ['Password', text, 'PasswordHash'],
   ),
-  ['PasswordHash', 'correct-horse', 'none of argon2'],
+  ['PasswordHash', 'correct-horse', 'an unknown form'],
   ['PasswordHash', HASHES.bcrypt.slice(0, -3), 'cut short'],
   ['PasswordHash', `{SSHA}${hash('sha1', 'x', 'base64')}`, 'cut short'],
   ['PasswordHash', HASHES.bcrypt.replace('$04$', '$31$'), 'cost so high'],

@@ -103,3 +103,14 @@ test('a header that fits users too is a question, and a row of totals is no lice
   expect(await importInto(server, file, { map })).toMatchObject({ kind: 'licenses', created: 1 });
   expect(await importInto(server, 'Key\nK-2')).toMatchObject({ kind: 'licenses', created: 1 });
 });
+
+test('German headings and types are read, and a missing column is named with what follows from it', async () => {
+  const server = await testServer();
+  const file = 'Schlüssel;Typ;Anzahl;Funktionen;Vertrag;Laufzeit\nK-1;Jährlich;5;Professional;1,23457E+11;2030-01-01';
+  expect((await importInto(server, file)).notes).toEqual([
+    'These columns were left out: Laufzeit.',
+    expect.stringContaining('shortened a number'),
+    '1 row (from line 2): the licence never ends, because no column is taken for ValidUntil. --map can name one.',
+  ]);
+  expect(server.db.get("SELECT type, seat_limit FROM licenses WHERE key = 'K-1'")).toEqual({ type: 3, seat_limit: 5 });
+});

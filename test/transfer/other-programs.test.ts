@@ -176,5 +176,5 @@ test('users without a name are invited only where they can log in by address', a
   const { problems } = await importInto(server, file, { invite: true });
   expect(problems).toMatchObject([{ line: 2, message: expect.stringContaining('USE_EMAIL_AS_REFERENCE') }]);
   expect((await importInto(server, file)).notes.join()).toMatch(/2 rows .* USE_EMAIL_AS_REFERENCE/);
-  expect((await importInto(server, file, { invite: true })).notes.join()).toContain('exists, and so is not invited');
+  expect((await importInto(server, file, { invite: true })).notes.join()).toContain('exists, and is not invited');
 });

@@ -1,5 +1,5 @@
 // What a licence grants, and how people write it.
-import { alternatives, grouped } from '../../text/words.ts';
+import { alternatives } from '../../text/words.ts';
 import { Refusal } from '../refusal.ts';
 import type { License } from './license.ts';
 
@@ -54,5 +54,8 @@ function readFeature(word: string): number {
 
 export function readSeats(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= MAX_SEATS) return Number(text);
-  throw new Refusal('limitInvalid', `a number of seats must be a whole number up to ${grouped(MAX_SEATS)}`);
+  throw new Refusal(
+    'limitInvalid',
+    `a number of seats must be a whole number of at most ${MAX_SEATS}, written with digits only`,
+  );
 }

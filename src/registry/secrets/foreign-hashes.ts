@@ -61,7 +61,7 @@ function problemWith(text: string): string | undefined {
   if (argon2 === 'too costly' || Number(rounds) > MOST_BCRYPT_ROUNDS || Number(iterations) > MOST_PBKDF2_ITERATIONS)
     return 'the hash has a cost so high that one login would stall the server';
   if (argon2 || rounds || iterations) return undefined;
-  return 'the hash is cut short, or is none of argon2 (version 19), bcrypt, pbkdf2_sha256, {SSHA} and {MD5}';
+  return 'the hash is cut short, or has an unknown form; known are argon2 (version 19), bcrypt, pbkdf2_sha256, and {SSHA} or {MD5} with Base64 (not hex) after it';
 }
 
 /** The password is not normalised, because its source did not do that either. */

@@ -26,7 +26,8 @@ export function checkNewUsername({ db, provider }: Scope, text: string): string 
   if (lengthOf(username) < provider.ClientUsernameLength)
     refuse(`needs at least ${provider.ClientUsernameLength} characters`);
   if (/^\$|[@*,;]/.test(username)) refuse('may not begin with $, nor hold @, *, a comma or a semicolon');
-  if (!pattern.test(username)) refuse(`may hold only ${allowed}${invisibleCharacterIn(username)}`);
+  if (!pattern.test(username))
+    refuse(`may hold only ${allowed} (the setting RegNameComplexity decides)${invisibleCharacterIn(username)}`);
   return requireFreeUsername(db, username);
 }
 

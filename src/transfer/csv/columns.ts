@@ -35,7 +35,7 @@ const LICENSE_HEADINGS = {
   Product: ['product', 'productname produkt'],
   Type: ['type', 'typ art'],
   Features: ['features', 'featurevalue funktionen'],
-  Limit: ['limit'],
+  Limit: ['limit', 'seatlimit quantity anzahl'],
   ValidUntil: ['validuntil', 'expires lastday gültigbis ablaufdatum'],
   Status: ['status'],
   Reference: ['reference', 'licensereference referenz'],

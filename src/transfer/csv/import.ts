@@ -93,7 +93,7 @@ function contextOf(
     scope,
     updateStatus,
     invite,
-    headingOf: (column) => headingIn(csv, column),
+    headingOf: (column) => csv.header.names[csv.header.positions[column] ?? -1],
     dateIn: (column, text) => readDate(text, () => orderOf(column)),
     occurrenceOf: (text) => staging.occurrenceOf(text),
   };
@@ -147,7 +147,7 @@ async function check(
   const leftOut = columns.filter(({ heading, column }) => heading && !column).map(({ heading }) => heading);
   if (leftOut.length > 0) report.notes.push(`These columns were left out: ${leftOut.join(', ')}.`);
   for (const [remark, { count, line }] of remarks)
-    report.notes.push(`${counted(count, 'row')} (from line ${line}) ${remark}`);
+    report.notes.push(`${counted(count, 'row')} (from line ${line}): ${remark}`);
   return report;
 }
 

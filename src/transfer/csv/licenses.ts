@@ -14,7 +14,16 @@ import { invisibleCharacterIn, tidyPasted } from '../../text/fold.ts';
 import { counted, splitList } from '../../text/words.ts';
 import type { LicenseColumn } from './columns.ts';
 import type { Cells } from './read.ts';
-import { type Importer, type RowContext, readChoice, readYesOrNo, refuse, STATUS_KEPT, Verdict } from './verdict.ts';
+import {
+  type Importer,
+  type RowContext,
+  readChoice,
+  readYesOrNo,
+  refuse,
+  SHORTENED_NUMBER,
+  STATUS_KEPT,
+  Verdict,
+} from './verdict.ts';
 
 interface Plan {
   id?: number;
@@ -31,11 +40,22 @@ const STATUS_WORDS: Record<License['status'], string> = {
   deleted: 'gelöscht',
 };
 
+const GERMAN_TYPES = new Map(
+  Object.entries({ unbefristet: 'permanent', dauerhaft: 'permanent', monatlich: 'monthly', jährlich: 'yearly' }),
+);
+
+/** Without one of these columns, a customer would get something else than what they paid for. */
+const IF_MISSING: [LicenseColumn, string][] = [
+  ['Features', 'has no features'],
+  ['Limit', 'has one seat'],
+  ['ValidUntil', 'never ends'],
+];
+
 /** Each returns the value as it would be stored. */
 const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, license?: License) => string | number][] =
   [
     ['Product', 'product', readProduct],
-    ['Type', 'type', readType],
+    ['Type', 'type', (text) => readType(GERMAN_TYPES.get(text.toLowerCase()) ?? text)],
     ['Features', 'features', readFeatures],
     ['Limit', 'seatLimit', (text) => readSeats(text.replace(/^unlimited$/i, '0'))],
     ['ValidUntil', 'validUntil', (text, context) => context.dateIn('ValidUntil', text).day],
@@ -74,7 +94,7 @@ function userNamed(scope: Scope, name: string, isThere: (user: User) => boolean)
 function existingLicense({ db, provider }: Scope, key: string): License | undefined {
   if (!/^[ -~]+$/.test(checkLine('the key', key, LIMITS.name)))
     refuse(`a key may hold only ASCII characters${invisibleCharacterIn(key)}`);
-  if (/^\d[.,]\d+E\+\d+$/.test(key)) refuse('a spreadsheet has shortened this key; format the column as text');
+  if (SHORTENED_NUMBER.test(key)) refuse('a spreadsheet has shortened this key; format the column as text');
   if (/^((grand |sub)?totals?|sum|summe|gesamt\w*)\b\W*$|^\W+$/i.test(key))
     refuse('this is not a key; remove the row with the totals, and anything else below the table');
   const license = licenseByKey(db, key);
@@ -98,6 +118,11 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
   const plan: Plan = { id: license?.id, terms: license ? terms : { ...terms, key: cells.Key }, seatIds: [], digest };
   Object.assign(verdict, { plan, isNew: !license, label: cells.Key, detail: cells.Owner });
   if (!license) verdict.changes.unshift({ column: 'Key', from: '', to: cells.Key || 'a new one' });
+  verdict.noteShortened(cells.Reference, cells.Contract);
+  for (const [column, result] of license ? [] : IF_MISSING) {
+    if (!context.headingOf(column))
+      verdict.remarks.push(`the licence ${result}, because no column is taken for ${column}. --map can name one.`);
+  }
   const after = { product: 'client', status: 'enabled', seatLimit: 1, used: 0, ownerId: null, ...license, ...terms };
 
   plan.ownerId = after.ownerId ?? undefined;

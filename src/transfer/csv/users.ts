@@ -105,8 +105,7 @@ function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> |
     ['ExtReference', cells.ExtReference],
     ['AuthID', cells.AuthID],
   );
-  if ([cells.ExtReference, cells.AuthID].some((cell) => /^\d[.,]\d+E\+\d+$/.test(cell)))
-    verdict.remarks.push('with a number that a spreadsheet seems to have shortened. Format that column as text.');
+  verdict.noteShortened(cells.ExtReference, cells.AuthID);
   judgeStatus(context, cells, user, verdict, plan);
   const judged = judgePassword(context, cells, user, verdict);
   judgeFirstLogin(context, user, isNamed, verdict, plan);
@@ -124,12 +123,14 @@ function judgeFirstLogin(
   if (!user && !isNamed && !scope.provider.USE_EMAIL_AS_REFERENCE) {
     const advice = 'can log in by address only with USE_EMAIL_AS_REFERENCE = true';
     if (isInvited) faults.push(['Email', `a user without a name ${advice}; set that before you invite`]);
-    else remarks.push(`with a user who has no name, and ${advice}.`);
+    else remarks.push(`the user has no name, and ${advice}.`);
   }
+  if (!invite && !user && !makeHash) remarks.push('the new user has no password. --invite mails a link to choose one.');
   if (!isInvited) return;
-  if (user) remarks.push('with a user who exists, and so is not invited. The console can send them password links.');
-  else if (status === 'activated') remarks.push('with a user who is invited by mail.');
-  else remarks.push('with a user who is not active, and so not invited.');
+  if (user)
+    remarks.push('the user exists, and is not invited. In the console, use "Send a password link" under Users.');
+  else if (status === 'activated') remarks.push('the user is invited by mail.');
+  else remarks.push('the user is not active, and is not invited.');
 }
 
 function judgeStatus(
@@ -170,7 +171,7 @@ function judgePassword(
     verdict.makeHash = makeHash;
   };
   // In Google Workspace's own file, this means "no change".
-  if (Password && !(Password === '****' && headingOf('Password').includes('[Required]'))) {
+  if (Password && !(Password === '****' && headingOf('Password')?.includes('[Required]'))) {
     verdict.check('Password', () => {
       if (PasswordHash) refuse('the row has both Password and PasswordHash; keep one');
       if (standsForPassword(Password.trim().slice(0, 2000)))
@@ -184,7 +185,7 @@ function judgePassword(
   const stored = user?.passwordHash;
   if (!stored) change('PasswordHash', foreign.toStored);
   // They may have changed their password since the file was made.
-  else if (!isForeignHash(stored)) verdict.remarks.push('with a user who has a password here already, which was kept.');
+  else if (!isForeignHash(stored)) verdict.remarks.push('the user has a password here already, which was kept.');
   else return foreign.equals(stored).then((isSame) => (isSame ? undefined : change('PasswordHash', foreign.toStored)));
 }
 

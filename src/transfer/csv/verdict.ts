@@ -10,6 +10,9 @@ export interface Change {
   to: string;
 }
 
+/** Such as 1,23457E+11: what a spreadsheet makes of a long number. */
+export const SHORTENED_NUMBER = /^\d[.,]\d+E\+\d+$/;
+
 /** Judging a row only reads. */
 export class Verdict<Plan> {
   isNew = true;
@@ -20,12 +23,17 @@ export class Verdict<Plan> {
   readonly faults: [Column, string][] = [];
   /** Values that no two rows may share. */
   readonly uniques: [Column, string][] = [];
-  /** Each ends a sentence that begins with a number of rows. */
+  /** Each is shown once, after the number of rows that have it. */
   readonly remarks: string[] = [];
   /** What to write. It waits in a temporary file, and so must hold no password. */
   plan: Plan | undefined;
   /** Slow, and so done only when the whole file is good. */
   makeHash: (() => Promise<string>) | undefined;
+
+  noteShortened(...cells: string[]): void {
+    if (cells.some((cell) => SHORTENED_NUMBER.test(cell)))
+      this.remarks.push('a spreadsheet seems to have shortened a number. Format that column as text.');
+  }
 
   /** A rule's refusal becomes a fault of this column. */
   check<T>(column: Column, rule: () => T): T | undefined {
@@ -43,7 +51,8 @@ export interface RowContext {
   scope: Scope;
   updateStatus?: boolean;
   invite?: boolean;
-  headingOf(column: Column): string;
+  /** Undefined if the file lacks the column. */
+  headingOf(column: Column): string | undefined;
   dateIn(column: Column, text: string): { day: string; time: number };
   /** How many rows so far, this one included, have asked with this text. */
   occurrenceOf(text: string): number;
@@ -56,7 +65,7 @@ export interface Importer<Cells, Plan> {
   apply(plan: Plan, passwordHash: string | null): void;
 }
 
-export const STATUS_KEPT = 'with another status than the stored one, which was kept. --update-status changes it.';
+export const STATUS_KEPT = 'the status differs from the stored one, which was kept. --update-status changes it.';
 
 export function refuse(problem: string): never {
   throw new Refusal('invalidRequest', problem);
