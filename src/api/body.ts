@@ -15,8 +15,15 @@ let bufferedBytes = 0;
 const tooLarge = (): HttpRefusal => new HttpRefusal(413, 'the body is larger than 1 MiB (1,048,576 bytes)');
 
 /** The body's bytes as they were sent. It stops reading at the limit, whatever Content-Length said. */
-export function readBody(incoming: IncomingMessage): Promise<Buffer> {
-  if (Number(incoming.headers['content-length']) > MAX_BODY_BYTES) return Promise.reject(tooLarge());
+export async function readBody(incoming: IncomingMessage): Promise<Buffer> {
+  const length = Number(incoming.headers['content-length']);
+  if (length > MAX_BODY_BYTES) throw tooLarge();
+  // Most bodies arrive with their headers. After this pause they are in the buffer, and need no timer or listeners.
+  await undefined;
+  return length > 0 && incoming.readableLength === length ? incoming.read() : readInPieces(incoming);
+}
+
+function readInPieces(incoming: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     let chunks: Buffer[] | undefined = [];
     let size = 0;

@@ -63,23 +63,24 @@ export async function listen(app: App, config: Config, certificate: Certificate 
 
 /** At the limit, the connection that has been idle for longest makes room for a new one. */
 function limitConnections(server: Server, readyEvent: string): void {
-  const idle = new Set<Socket>();
-  // A client may send its next request before the last one is answered.
-  const newest = new WeakMap<Socket, ServerResponse>();
-  let open = 0;
+  // A client may send its next request before the last one is answered, so only the newest counts.
+  const newest = new Map<Socket, { response?: ServerResponse; number: number }>();
+  let [open, requests] = [0, 0];
   server.on('request', ({ socket }, response) => {
-    idle.delete(socket);
-    newest.set(socket, response);
-    response.on('finish', () => {
-      if (newest.get(socket) === response && newest.delete(socket) && !socket.destroyed) idle.add(socket);
-    });
+    if (newest.has(socket)) newest.set(socket, { response, number: ++requests });
   });
-  server.on(readyEvent, (socket: Socket) => socket.on('close', () => idle.delete(socket)));
+  server.on(readyEvent, (socket: Socket) => {
+    newest.set(socket, { number: 0 });
+    socket.on('close', () => newest.delete(socket));
+  });
   server.on('connection', (socket) => {
     socket.on('close', () => open--);
     if (++open <= MAX_CONNECTIONS) return;
-    const [oldest = socket] = idle;
-    idle.delete(oldest);
+    let [oldest, lowest] = [socket, Infinity];
+    for (const [other, { response, number }] of newest) {
+      if (number < lowest && response?.writableFinished) [oldest, lowest] = [other, number];
+    }
+    newest.delete(oldest);
     oldest.destroy();
   });
 }

@@ -23,11 +23,17 @@ export function createMetrics(registry: Registry, backups: Backups): Metrics {
     const metric: Gauge = new Gauge({ name, help, registers, collect: () => metric.set(read()) });
   };
 
-  const calls = new Counter({
+  // Counted here until the next scrape, because the library's labels are too slow for every call.
+  const unreported = new Map<string, Map<number, number>>();
+  const calls: Counter = new Counter({
     name: 'tdrs_api_calls_total',
     help: 'API calls, by result; code 0 is success.',
     labelNames: ['command', 'code'],
     registers,
+    collect: () => {
+      for (const [command, counts] of unreported) for (const [code, count] of counts) calls.inc({ command, code }, count);
+      unreported.clear();
+    },
   });
   const durations = new Histogram({
     name: 'tdrs_api_call_duration_seconds',
@@ -82,7 +88,8 @@ export function createMetrics(registry: Registry, backups: Backups): Metrics {
 
   return {
     countCall(command, code, seconds) {
-      calls.inc({ command, code });
+      const counts = unreported.get(command) ?? new Map<number, number>();
+      unreported.set(command, counts.set(code, (counts.get(code) ?? 0) + 1));
       durations.observe(seconds);
     },
     async render() {

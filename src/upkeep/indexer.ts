@@ -3,10 +3,10 @@ import { isBusy, isStorageError } from '../db/connection.ts';
 import type { Database } from '../db/database.ts';
 import { IS_INDEX_BEHIND, indexNextEntries } from '../db/search-index.ts';
 
-/** Small, so that no call waits long behind one. */
-const BATCH_SIZE = 60;
+/** Small, because removing one text from the index can take more than a millisecond, and calls wait meanwhile. */
+const BATCH_SIZE = 20;
 /** In milliseconds. Calls come first: a busy server catches up later. */
-const PAUSES = { idle: 2, busy: 500 };
+const PAUSES = { idle: 2, busy: 1000 };
 
 /** Resolves when the search index has caught up with the history. */
 export async function updateSearchIndex(db: Database, signal?: AbortSignal): Promise<void> {
