@@ -12,7 +12,7 @@ export async function bundle(folder: string, options: BuildOptions = {}): Promis
   rmSync(folder, { recursive: true, force: true });
   const { metafile } = await build({
     absWorkingDir: ROOT,
-    entryPoints: { main: 'src/main.ts', worker: 'src/worker.ts' },
+    entryPoints: { main: 'src/main.ts', worker: 'src/worker.ts', 'sql-worker': 'src/sql-worker.ts' },
     outdir: folder,
     outExtension: { '.js': '.cjs' },
     bundle: true,

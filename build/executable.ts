@@ -14,9 +14,16 @@ const HOST = `${{ win32: 'win', darwin: 'macos' }[process.platform as string] ??
 const dist = join(ROOT, 'dist');
 const stage = join(dist, 'stage');
 
-/** pkg has no option for this, so the prelude is added while pkg copies its start-up code. Its version is pinned. */
-function addPrelude(): void {
-  const { copyFile } = fsPromises;
+/** On a machine with much memory, V8 would take up to 100 MiB for new objects. That makes our calls no quicker. */
+const NODE_FLAGS = ['--max-semi-space-size=4'];
+
+/** pkg has no options for these, so they are added while pkg writes its files. Its version is pinned. */
+function addPreludeAndFlags(): void {
+  const { copyFile, writeFile } = fsPromises;
+  fsPromises.writeFile = async (file, data, options) => {
+    if (!String(file).endsWith('sea-config.json')) return writeFile(file, data, options);
+    writeFileSync(String(file), JSON.stringify({ ...JSON.parse(String(data)), execArgv: NODE_FLAGS }));
+  };
   fsPromises.copyFile = async (from, to, mode) => {
     if (!String(from).endsWith('sea-bootstrap.bundle.js')) return copyFile(from, to, mode);
     writeFileSync(to, `'use strict';\n${readFileSync(join(ROOT, 'build/prelude.cjs'))}\n${readFileSync(from)}`);
@@ -61,7 +68,7 @@ if (unknown) {
   process.exit(2);
 }
 
-addPrelude();
+addPreludeAndFlags();
 const noticesFile = join(dist, 'THIRD-PARTY-NOTICES.txt');
 const sources = await bundle(stage);
 writeFileSync(noticesFile, notices(sources));

@@ -1,22 +1,11 @@
-// The entry point of every background thread. `Thread` is the other end.
+// The entry point of the threads that do long work. `Thread` starts them.
 
-import { parentPort, workerData } from 'node:worker_threads';
-import { adoptAddon } from './db/addon.ts';
-import { type Connection, connect } from './db/connection.ts';
-import { Database } from './db/database.ts';
-import type { Query } from './db/sql.ts';
-import type { Job, JobResult } from './db/thread.ts';
-import { codeOf, OperatorError } from './runtime/errors.ts';
-import { lowerThreadPriority } from './runtime/priority.ts';
-import { type Progress, throttled } from './runtime/progress.ts';
+import { serveTasks } from './db/task-server.ts';
+import type { Progress } from './runtime/progress.ts';
 
-const progress = throttled((...progress) => parentPort?.postMessage({ progress } satisfies JobResult));
-let checkpointing: Connection | undefined;
-let reader: Database | undefined;
-
-/** Loaded on demand, so that a reader thread stays small. */
+/** Loaded on demand, so that a thread starts quickly. */
 function lazy<Input, Output>(load: () => Promise<(input: Input, progress: Progress) => Output>) {
-  return async (input: Input): Promise<Awaited<Output>> => await (await load())(input, progress);
+  return async (input: Input, progress: Progress): Promise<Awaited<Output>> => await (await load())(input, progress);
 }
 
 const TASKS = {
@@ -34,36 +23,9 @@ const TASKS = {
   bcrypt: async ({ password, hash }: { password: string; hash: string }): Promise<boolean> =>
     (await import('bcryptjs')).compareSync(password, hash),
   findLeftovers: lazy(async () => (await import('./db/leftovers.ts')).findLeftovers),
-  checkpoint: (file: string): void => {
-    checkpointing ??= connect(file, { fileMustExist: true }).exec('PRAGMA synchronous = FULL');
-    checkpointing.pragma('wal_checkpoint(PASSIVE)');
-  },
-  query: ({ file, queries }: { file: string; queries: Query[] }): Promise<unknown[][]> => {
-    reader ??= new Database(connect(file, { readonly: true }).exec('PRAGMA temp_store = MEMORY'));
-    return reader.snapshot(queries, { isLong: false });
-  },
 };
 
-export type Tasks = typeof TASKS;
+export type LongTasks = typeof TASKS;
 
-/** A caller waits for bcrypt and longCall. The other two lower their own priority after their snapshot is taken. */
-const STARTS_URGENT: (keyof Tasks)[] = ['bcrypt', 'longCall', 'stageBackup', 'export'];
-
-adoptAddon(workerData.addon);
-
-parentPort?.on('message', async ({ task, input }: Job) => {
-  if (!STARTS_URGENT.includes(task)) lowerThreadPriority();
-  let result: JobResult;
-  try {
-    result = { value: await TASKS[task](input as never) };
-  } catch (error) {
-    result = {
-      error: {
-        message: (error as Error).message,
-        code: codeOf(error),
-        isOperatorError: error instanceof OperatorError,
-      },
-    };
-  }
-  parentPort?.postMessage(result);
-});
+// A caller waits for bcrypt and longCall. The other two lower their own priority after their snapshot is taken.
+serveTasks(TASKS, ['bcrypt', 'longCall', 'stageBackup', 'export']);

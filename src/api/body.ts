@@ -7,7 +7,7 @@ const MAX_BODY_BYTES = MIB;
 /** For all unfinished bodies together, so that many slow senders cannot fill the memory. */
 const MAX_BUFFERED_BYTES = 32 * MIB;
 /** A body this small is let in even then, so that ordinary calls go on. */
-const SMALL_BODY_BYTES = 8 * 1024;
+export const SMALL_BODY_BYTES: number = 8 * 1024;
 const DEADLINE = 10 * SECOND;
 
 let bufferedBytes = 0;

@@ -1,11 +1,11 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { API_PATH } from '../client/client.ts';
 import { noteKeyUse } from '../registry/providers/key-use.ts';
 import { admitAddress, identifySigner, PROVIDER_HEADER, requireKeyAddress, requireProvider } from './access.ts';
 import { type Answer, HttpRefusal } from './answer.ts';
-import { readBody } from './body.ts';
+import { readBody, SMALL_BODY_BYTES } from './body.ts';
 import { type Call, type CallServices, concludeCall, type Outcome, runCall } from './call.ts';
 
 const API_PATHS: string[] = [
@@ -44,8 +44,32 @@ export function apiRoutes(services: EndpointServices): Hono<{ Bindings: HttpBind
   return app;
 }
 
+/** Answers a request, or returns false to leave it to the routes. */
+export type Shortcut = (incoming: IncomingMessage, outgoing: ServerResponse) => boolean;
+
+/** Takes a small call to a plain URL past Hono, which would add a quarter to its time. The answer is the same. */
+export function apiShortcut(services: EndpointServices): Shortcut {
+  return (incoming, outgoing) => {
+    const [, path = '', checksum = ''] = /^([^?]+)\?checksum=(\w{32})$/.exec(incoming.url ?? '') ?? [];
+    if (!API_PATHS.includes(path) || !(Number(incoming.headers['content-length']) <= SMALL_BODY_BYTES)) return false;
+    serveCall(services, incoming, checksum).then(
+      ({ status, xml }) =>
+        outgoing.writeHead(status, { ...headersFor(status), 'Content-Length': Buffer.byteLength(xml) }).end(xml),
+      (error) => {
+        services.log.error({ err: error }, 'A request failed');
+        outgoing.destroy();
+      },
+    );
+    return true;
+  };
+}
+
 export function toResponse({ status, xml }: Answer): Response {
-  return new Response(xml, { status, headers: status === 200 ? HEADERS : { ...HEADERS, ...EXTRA_HEADERS[status] } });
+  return new Response(xml, { status, headers: headersFor(status) });
+}
+
+function headersFor(status: number): Record<string, string> {
+  return status === 200 ? HEADERS : { ...HEADERS, ...EXTRA_HEADERS[status] };
 }
 
 /** Checks the address and the checksum, then runs the command. An unknown address is refused before its body is read. */

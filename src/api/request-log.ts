@@ -11,7 +11,7 @@ import { LOOKS_LIKE_PASSWORD } from './tags.ts';
 const MAX_LOGGED_CHARACTERS = 16_000;
 const MASK = '********';
 /** In milliseconds: for how long entries are collected for one commit. */
-const BATCH_TIME = 40;
+const BATCH_TIME = 100;
 
 const SECRET_TAGS = new Set(
   [...COMMANDS.values()].flatMap(({ tags }) =>
@@ -113,7 +113,9 @@ function maskedRequest(document: Buffer): string {
 }
 
 function maskedDocument(text: string): string {
-  const content = masked(readPlainRequest(text) ?? parseXml(text).children);
+  const plain = readPlainRequest(text);
+  if (plain && !plain.some(({ name }) => isSecret(name))) return text.slice(0, MAX_LOGGED_CHARACTERS);
+  const content = masked(plain ?? parseXml(text).children);
   content.apiversion = undefined;
   return writeDocument(content).slice(0, MAX_LOGGED_CHARACTERS);
 }

@@ -31,7 +31,7 @@ export async function inFolder<T extends Task>(
   if (hung.has(folder)) throw new FolderTimeout(folder);
   const { promise: timedOut, reject } = Promise.withResolvers<never>();
   const timer = setTimeout(() => reject(new FolderTimeout(folder)), TIMEOUT);
-  const thread = new Thread((...step) => {
+  const thread = new Thread('worker', (...step) => {
     timer.refresh();
     progress(...step);
   });

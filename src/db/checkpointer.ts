@@ -10,7 +10,7 @@ const WRITES_PER_CHECKPOINT = 500;
  */
 export class Checkpointer {
   readonly #file: string;
-  readonly #threads = new ThreadPool(1, 'checkpoints');
+  readonly #threads = new ThreadPool('sql-worker', 1, 'checkpoints');
   #writes = 0;
   #countingSince = 0;
   #running: Promise<unknown> | undefined;

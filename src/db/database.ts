@@ -3,8 +3,7 @@ import type { Statement } from 'better-sqlite3';
 import { Checkpointer } from './checkpointer.ts';
 import type { Connection } from './connection.ts';
 import { ReadQueue } from './read-queue.ts';
-import type { Parameter, Query } from './sql.ts';
-import { columnName } from './sql.ts';
+import { columnName, type Parameter, type Query } from './sql.ts';
 import { ThreadPool } from './thread-pool.ts';
 import { WriteQueue } from './write-queue.ts';
 
@@ -27,7 +26,7 @@ export class Database {
   readonly #statements = new Map<string, Statement<Parameter[]>>();
   readonly #generatedSql = new Map<string, string>();
   /** Two, so that one search that matches everybody does not hold up the quick ones. */
-  readonly #readers = new ThreadPool(2, 'searches');
+  readonly #readers = new ThreadPool('sql-worker', 2, 'searches');
   readonly #checkpointer: Checkpointer;
   readonly #reads = new ReadQueue((work) => this.#inSnapshot(work));
   #reading = false;

@@ -1,26 +1,28 @@
 import { Semaphore } from '../runtime/semaphore.ts';
 import { SECOND } from '../runtime/time.ts';
-import { type InputOf, type OutputOf, type Task, Thread } from './thread.ts';
+import { type Entry, type InputOf, type OutputOf, type Task, Thread } from './thread.ts';
 
 const MAX_WAITING = 256;
 const IDLE_LIFETIME = 20 * SECOND;
 
 /** A few threads that start on demand and end when idle. */
 export class ThreadPool {
+  readonly #entry: Entry;
   readonly #semaphore: Semaphore;
   readonly #idle: Thread[] = [];
   readonly #jobs = new Set<Promise<unknown>>();
   #sweep: NodeJS.Timeout | undefined;
 
   /** `what` names the work, for the refusal when too much of it waits. */
-  constructor(size: number, what: string) {
+  constructor(entry: Entry, size: number, what: string) {
+    this.#entry = entry;
     this.#semaphore = new Semaphore(size, MAX_WAITING, what);
   }
 
   run<T extends Task>(task: T, input: InputOf<T>): Promise<OutputOf<T>> {
     const job = this.#semaphore.run(async (): Promise<OutputOf<T>> => {
       const idle = this.#idle.pop();
-      const thread = idle && !idle.hasEnded ? idle : new Thread();
+      const thread = idle && !idle.hasEnded ? idle : new Thread(this.#entry);
       try {
         return await thread.run(task, input);
       } finally {

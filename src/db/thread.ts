@@ -4,9 +4,14 @@ import { assetPath, isBundled } from '../runtime/assets.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import { syncGradually } from '../runtime/files.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
-import type { Tasks } from '../worker.ts';
+import type { SqlTasks } from '../sql-worker.ts';
+import type { LongTasks } from '../worker.ts';
 import { addonPath } from './addon.ts';
 
+type Tasks = LongTasks & SqlTasks;
+
+/** The file that a thread runs, which decides its tasks. */
+export type Entry = 'worker' | 'sql-worker';
 export type Task = keyof Tasks;
 export type InputOf<T extends Task> = Parameters<Tasks[T]>[0];
 export type OutputOf<T extends Task> = Awaited<ReturnType<Tasks[T]>>;
@@ -21,14 +26,14 @@ export type JobResult =
   | { value: unknown }
   | { error: { message: string; code: string; isOperatorError: boolean } };
 
-/** A thread that does the tasks of worker.ts, one at a time, so that long work never holds up a call. */
+/** A thread that does tasks, one at a time, so that long work never holds up a call. */
 export class Thread {
   readonly #worker: Worker;
   #pending: PromiseWithResolvers<unknown> | undefined;
   hasEnded = false;
 
-  constructor(progress: Progress = SILENT) {
-    this.#worker = new Worker(assetPath(isBundled ? 'worker.cjs' : 'src/worker.ts'), {
+  constructor(entry: Entry, progress: Progress = SILENT) {
+    this.#worker = new Worker(assetPath(isBundled ? `${entry}.cjs` : `src/${entry}.ts`), {
       workerData: { addon: addonPath() },
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
@@ -69,7 +74,7 @@ export async function runInThread<T extends Task>(
   progress?: Progress,
 ): Promise<OutputOf<T>> {
   using _syncing = syncGradually(input.config.server.data_dir);
-  const thread = new Thread(progress);
+  const thread = new Thread('worker', progress);
   try {
     return await thread.run(task, input);
   } finally {

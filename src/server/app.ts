@@ -1,7 +1,7 @@
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { asRefusal } from '../api/answer.ts';
-import { apiRoutes, type CallHooks } from '../api/endpoint.ts';
+import { apiRoutes, apiShortcut, type CallHooks, type Shortcut } from '../api/endpoint.ts';
 import { API_PATH } from '../client/client.ts';
 import type { ConsoleServices, Routes } from '../console/context.ts';
 import { linkRoutes } from '../pages/links.ts';
@@ -9,15 +9,19 @@ import { sentence } from '../text/words.ts';
 import { healthCheck } from './health.ts';
 import { createMetrics } from './metrics.ts';
 
-export type App = Hono<{ Bindings: HttpBindings }>;
+export interface App {
+  routes: Hono<{ Bindings: HttpBindings }>;
+  shortcut: Shortcut;
+}
 
 export function createApp(services: ConsoleServices, sandbox?: { hooks: CallHooks; routes: Hono }): App {
   const { registry, log, backups, addressOf } = services;
   const checkHealth = healthCheck(registry.db);
   const metrics = createMetrics(registry, backups);
-  const app: App = new Hono();
+  const endpoint = { ...services, countCall: metrics.countCall, hooks: sandbox?.hooks };
+  const app: App['routes'] = new Hono();
 
-  app.route('/', apiRoutes({ ...services, countCall: metrics.countCall, hooks: sandbox?.hooks }));
+  app.route('/', apiRoutes(endpoint));
   if (sandbox) app.route('/', sandbox.routes);
   app.route('/', linkRoutes(registry, log));
   // Loaded on the first visit, so that a server that only answers calls starts sooner and stays smaller.
@@ -42,5 +46,5 @@ export function createApp(services: ConsoleServices, sandbox?: { hooks: CallHook
     const { reason, message } = asRefusal(error, log);
     return c.text(`${sentence(message)}\n`, reason === 'accessDenied' ? 403 : 500);
   });
-  return app;
+  return { routes: app, shortcut: apiShortcut(endpoint) };
 }

@@ -1,4 +1,4 @@
-import { createServer, type Server, type ServerResponse, STATUS_CODES } from 'node:http';
+import { createServer, type RequestListener, type Server, type ServerResponse, STATUS_CODES } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
@@ -33,7 +33,9 @@ export async function listen(app: App, config: Config, certificate: Certificate 
   const { host, port } = config.server.listen;
   const errorHandler = (): Response =>
     toResponse(refusalAnswer(new HttpRefusal(400, 'the URL or Host header is malformed')));
-  const listener = getRequestListener(app.fetch, { hostname: 'localhost', errorHandler });
+  const route = getRequestListener(app.routes.fetch, { hostname: 'localhost', errorHandler });
+  const listener: RequestListener = (incoming, outgoing) =>
+    app.shortcut(incoming, outgoing) || route(incoming, outgoing);
   const secureOptions = { ...OPTIONS, ...certificate, handshakeTimeout: 10 * SECOND, allowHalfOpen: true };
   const secureServer = certificate && createSecureServer(secureOptions, listener);
   const server: Server = secureServer ?? createServer(OPTIONS, listener);

@@ -31,7 +31,8 @@ export function createMetrics(registry: Registry, backups: Backups): Metrics {
     labelNames: ['command', 'code'],
     registers,
     collect: () => {
-      for (const [command, counts] of unreported) for (const [code, count] of counts) calls.inc({ command, code }, count);
+      for (const [command, counts] of unreported)
+        for (const [code, count] of counts) calls.inc({ command, code }, count);
       unreported.clear();
     },
   });

@@ -35,6 +35,18 @@ test('every known path answers, whatever the content type and the case of the ch
   }
 });
 
+test.each(['POST', 'PUT'])('a %s gets the same answer by the short cut as through the routes', async (method) => {
+  const { url } = await testServer();
+  const answerTo = async (query, body) => {
+    const response = await fetch(`${url}${API_PATH}?${query}`, { method, body });
+    return [response.status, [...response.headers].filter(([name]) => name !== 'date'), await response.text()];
+  };
+  for (const body of [UNKNOWN_USER, '<teamdrive><command>größe</command></teamdrive>', '']) {
+    const query = `checksum=${checksum(body, SALT)}`;
+    expect(await answerTo(query, body)).toEqual(await answerTo(`${query}&more=1`, body));
+  }
+});
+
 test('the checksum is the MD5 of the body and the salt', () => {
   expect(checksum('a', 'bc')).toBe('900150983cd24fb0d6963f7d28e17f72');
 });

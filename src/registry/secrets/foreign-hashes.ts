@@ -22,7 +22,7 @@ const MOST_BCRYPT_ROUNDS = 15;
 const MOST_PBKDF2_ITERATIONS = 10_000_000;
 
 /** Node has no bcrypt, and the library's would hold up the main thread. */
-const bcryptThreads = new ThreadPool(HASHING_THREADS, 'password checks');
+const bcryptThreads = new ThreadPool('worker', HASHING_THREADS, 'password checks');
 
 export const isForeignHash = (stored: string | null): boolean => stored?.startsWith(PREFIX) ?? false;
 
