@@ -160,7 +160,7 @@ export async function ways() {
       logged: () => readRate(logging),
       closing: () => sendAll(site.url, reads(), { isKeptAlive: false }),
     },
-    { warmUp: true },
+    { turns: 2, warmUp: true },
   );
   const versus = (name) => [`${whole(rate[name])}/s against ${whole(rate.plain)}/s`, rate[name] / rate.plain];
   return [

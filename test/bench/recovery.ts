@@ -8,7 +8,7 @@ import { installLitestream, replicationArguments } from '../support/litestream.t
 import { nameOf } from './population.ts';
 import { fine, LARGE, SMALL, serving, whole, writeRate } from './sections.ts';
 import { installation } from './subjects.ts';
-import { peakMemoryDuring, start } from './workspace.ts';
+import { alone, peakMemoryDuring, start } from './workspace.ts';
 import { mediansOf } from './wrk.ts';
 
 async function costOf(running) {
@@ -48,10 +48,17 @@ export async function encryption() {
 export async function standby() {
   await using stack = new AsyncDisposableStack();
   const program = installLitestream();
-  const [alone, site] = [await serving(stack, SMALL), await serving(stack, SMALL)];
+  const [plain, site] = [await serving(stack, SMALL), await serving(stack, SMALL)];
   const litestream = stack.use(start(program, replicationArguments(site.folder)));
   while (globSync('replica/**/*.snapshot.lz4', { cwd: site.folder }).length === 0) await sleep(200);
-  const rate = await mediansOf({ alone: () => writeRate(alone), replicated: () => writeRate(site) }, { warmUp: true });
+  const rate = await mediansOf(
+    {
+      plain: alone(plain.running, () => writeRate(plain)),
+      replicated: alone([site.running, litestream], () => writeRate(site)),
+    },
+    { warmUp: true },
+  );
+  await plain.running[Symbol.asyncDispose]();
 
   // One user's reference is a clock, so the restored one tells how much was lost.
   let isRunning = true;
@@ -92,8 +99,8 @@ export async function standby() {
   return [
     [
       '`setdepartment` beside Litestream, against without',
-      `${whole(rate.replicated)}/s against ${whole(rate.alone)}/s`,
-      rate.replicated / rate.alone,
+      `${whole(rate.replicated)}/s against ${whole(rate.plain)}/s`,
+      rate.replicated / rate.plain,
     ],
     [
       'The WAL beside Litestream, through a backup and an export under full load',

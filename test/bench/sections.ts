@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { nameOf, PASSWORD, SHARED_LICENSE } from './population.ts';
 import { bareNode, installation, pocketBase } from './subjects.ts';
-import { memoryOf, peakMemoryDuring } from './workspace.ts';
+import { alone, memoryOf, peakMemoryDuring } from './workspace.ts';
 import { httpRequest, median, mediansOf, requestFile, SECONDS, wrk } from './wrk.ts';
 
 export const [SMALL, LARGE] = [100_000, 1_000_000];
@@ -47,16 +47,17 @@ export async function throughput() {
   const [bare, rival] = [stack.use(await bareNode()), stack.use(await pocketBase())];
   const measuring = mediansOf(
     {
-      bare: () => rateOf(bare.url, () => requestFile(1, () => httpRequest('GET', '/'))),
-      rivalRead: () => rateOf(rival.url, () => requestFile(1000, () => rival.request('GET'))),
-      read: () => readRate(small),
-      largeRead: () => readRate(large),
-      rivalWrite: () =>
+      bare: alone(bare, () => rateOf(bare.url, () => requestFile(1, () => httpRequest('GET', '/')))),
+      rivalRead: alone(rival, () => rateOf(rival.url, () => requestFile(1000, () => rival.request('GET')))),
+      read: alone(small.running, () => readRate(small)),
+      largeRead: alone(large.running, () => readRate(large)),
+      rivalWrite: alone(rival, () =>
         rateOf(rival.url, () =>
           requestFile(50_000, () => rival.request('PATCH', JSON.stringify({ name: randomUUID() }))),
         ),
-      write: () => writeRate(small),
-      largeWrite: () => writeRate(large),
+      ),
+      write: alone(small.running, () => writeRate(small)),
+      largeWrite: alone(large.running, () => writeRate(large)),
     },
     { turns: 3, warmUp: true },
   );
@@ -150,8 +151,11 @@ export async function selective() {
   };
   const rows = [];
   for (const [name, make] of Object.entries(works)) {
-    const timeAt = (site) => async () =>
-      1000 / (await rateOf(site.url, () => requestFile(10_000 * SECONDS, (index) => make(site, index))));
+    const timeAt = (site) =>
+      alone(
+        site.running,
+        async () => 1000 / (await rateOf(site.url, () => requestFile(10_000 * SECONDS, (index) => make(site, index)))),
+      );
     const { small, large } = await mediansOf({ small: timeAt(sites[0]), large: timeAt(sites[1]) }, { warmUp: true });
     rows.push([
       `${name}: time at 1,000,000 users, against 100,000`,
@@ -173,7 +177,7 @@ export async function disturbance() {
   const p99 = async (seconds = SECONDS) => (await wrk(site.url, requests, { seconds })).p99;
 
   /** Reads go on for as long as the verb takes. */
-  const duringVerb = (verb) => async () => {
+  const duringVerb = async (verb) => {
     const stop = new AbortController();
     const reading = wrk(site.url, requests, { seconds: 3600, signal: stop.signal });
     if ((await site.run(verb, 'copy').ended) !== 0) throw new Error(`${verb} failed`);
@@ -193,11 +197,12 @@ export async function disturbance() {
   await p99();
   const { undisturbed, ...disturbed } = await mediansOf({
     undisturbed: p99,
-    'a backup': duringVerb('backup'),
-    'an export': duringVerb('export'),
     'a flood of logins on 400 connections': duringLoad(flood, { connections: 400, mayFail: true }),
     'searches that match everyone': duringLoad(everyone, { connections: 2 }),
   });
+  // These take minutes, so once is enough.
+  for (const [name, verb] of Object.entries({ 'a backup': 'backup', 'an export': 'export' }))
+    disturbed[name] = await duringVerb(verb);
   return Object.entries(disturbed).map(([name, p99]) => [
     `p99 of reads during ${name}`,
     `${fine(p99)} ms against ${fine(undisturbed)} ms`,
@@ -211,7 +216,7 @@ export async function transfers() {
   const costs = {};
   for (const users of [SMALL, LARGE]) {
     using site = await installation(users);
-    for (const _ of [1, 2, 3]) {
+    for (const _ of users === SMALL ? [1, 2, 3] : [1]) {
       using empty = await installation(0);
       const verbs = {
         Backup: [site, 'backup', 'copy.db'],

@@ -28,6 +28,17 @@ export function start(program, args, options) {
   return { child, ended, [Symbol.asyncDispose]: () => child.kill() && ended };
 }
 
+/** Measures with all other programs paused, so that what they do after their replies cannot slow these. */
+export const alone = (programs, measure) => async () => {
+  const others = children.difference(new Set([programs].flat().map(({ child }) => child)));
+  for (const child of others) child.kill('SIGSTOP');
+  try {
+    return await measure();
+  } finally {
+    for (const child of others) child.kill('SIGCONT');
+  }
+};
+
 export async function untilItWorks(attempt) {
   for (let tries = 0; ; tries++) {
     try {

@@ -36,6 +36,8 @@ export interface CsvReport {
 }
 
 const PREVIEW_ROWS = 100;
+/** A snapshot for each row is slow. One for all rows would keep a running server's WAL growing. */
+const ROWS_PER_SNAPSHOT = 1000;
 
 /** Checks the whole file and hashes its passwords without holding up a running server, then writes in one transaction. */
 export async function importCsv(job: CsvJob, progress: Progress = SILENT): Promise<CsvReport> {
@@ -45,10 +47,17 @@ export async function importCsv(job: CsvJob, progress: Progress = SILENT): Promi
   // A connection of its own, which may wait for the lock and hold it for long.
   const db = openDatabase(config);
   try {
+    // Each row changes many indexes, at random places.
+    db.connection.pragma('cache_size = -64000');
     using staging = new Staging();
     const context = contextOf(job, csv, staging, scopeOf({ config, db, now: Date.now }, provider, actor));
     const importer: Importer<Cells, unknown> = (csv.header.kind === 'users' ? userImporter : licenseImporter)(context);
-    const report = await check(csv, importer, staging, progress);
+    db.connection.exec('BEGIN');
+    const report = await check(csv, importer, staging, (count) => {
+      progress('Checking rows', count);
+      if (count % ROWS_PER_SNAPSHOT === 0) db.connection.exec('COMMIT; BEGIN');
+    });
+    db.connection.exec('COMMIT');
     if (!job.encoding && csv.encoding === 'windows-1252')
       report.notes.unshift(
         `The file is not UTF-8, and was read as Windows-1252${accentedSample(csv)}. --encoding names another.`,
@@ -103,7 +112,7 @@ async function check(
   csv: CsvFile,
   importer: Importer<Cells, unknown>,
   staging: Staging,
-  progress: Progress,
+  onRow: (count: number) => void,
 ): Promise<CsvReport> {
   const { kind, names, positions } = csv.header;
   const columnAt = new Map(Object.entries(positions).map(([column, position]) => [position, column as Column]));
@@ -121,7 +130,7 @@ async function check(
   const remarks = new Map<string, { count: number; line: number }>();
   let count = 0;
   for (const { line, cells, flaw } of csv.rows()) {
-    progress('Checking rows', ++count);
+    onRow(++count);
     if (flaw) {
       report.problems.push({ line, column: names[flaw[0]] || `${flaw[0] + 1}`, message: flaw[1] });
       continue;
