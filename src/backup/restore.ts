@@ -118,6 +118,7 @@ async function copyBackup(
 
 /** Returns its header. */
 function requireWholeDatabase(file: string, name: string): Buffer {
+  if (statSync(file).size === 0) throw new OperatorError(`${name} is empty. Copy it again, or use another backup.`);
   if (!isSqliteFile(file))
     throw new OperatorError(`${name} is not an SQLite database. An export or a CSV file is read with "tdrs import".`);
   const header = readStart(file, 100);

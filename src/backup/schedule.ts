@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { holdsData } from '../db/format.ts';
 import { readNote, writeNote } from '../db/notes.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
@@ -54,7 +55,8 @@ export class Backups implements AsyncDisposable {
     );
     const newest = newestRecord(records, now);
     const isDue = every > 0 && Math.min(now - (scheduled?.at ?? 0), Math.abs(now - this.#lastScheduledAt)) >= every;
-    if (isDue) return void this.runNow('scheduled').catch(() => {});
+    // An empty database may be a new machine's, before its restore. Its backup must not become the newest.
+    if (isDue && holdsData(this.#registry.db.connection)) return void this.runNow('scheduled').catch(() => {});
     if (!command || !newest) return;
     // "tdrs backup" runs the command itself, and may still be at it.
     const needsCopy = newest.copy

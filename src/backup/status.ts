@@ -45,7 +45,7 @@ export function backupFinding({ backup }: Config, status: BackupStatus, now: num
   if (!at)
     return finding(
       'warning',
-      `This server has no backup in ${backup.dir} yet. It makes the first a minute after it starts.`,
+      `This server has no backup in ${backup.dir} yet. It makes the first a minute after it starts, once there is data.`,
     );
   const text = `The newest backup, ${name}, is from ${isoTime(at)} UTC.`;
   if (now - at > backup.every + Math.min(backup.every, HOUR) + MINUTE)

@@ -111,7 +111,7 @@ async function importFile(config: Config, file: Source, options: ImportOptions, 
   });
   if (result.warning) tell(printable(result.warning));
   if (options.dryRun) print(`The export is whole, and holds ${counted(result.users, 'user')}. Nothing was changed.`);
-  else printReplacement('Imported', result);
+  else printReplacement('Imported', result, config);
 }
 
 async function importList(config: Config, file: Source, { provider: code, ...options }: ImportOptions): Promise<void> {

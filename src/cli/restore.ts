@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Replacement, Restored, RestoreJob } from '../backup/restore.ts';
-import { prepareDataFolder } from '../db/data-folder.ts';
+import type { Config } from '../config/config.ts';
+import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
@@ -9,7 +10,7 @@ import { configOf, verb } from './verb.ts';
 
 const PROOFS = {
   checksum: 'It matches its checksum.',
-  encryption: 'Its encryption shows that it is unchanged.',
+  encryption: 'It is not damaged; its encryption proves that.',
   none: 'It has no checksum file beside it, so only its structure could be checked.',
 };
 
@@ -26,12 +27,13 @@ export function restoreVerb(): Command {
     .option('--identity <keyfile>', 'the private key for an encrypted backup')
     .option('--hold-mail', 'do not send the mail that was waiting in it, until "tdrs mail retry"')
     .action(async (backup: string, options: Omit<RestoreJob, 'config' | 'backup'>, command: Command) => {
+      if (backup === '') command.error('The name of the backup is empty.');
       const config = configOf(command);
       prepareDataFolder(config);
       using _ = cleanUpIfInterrupted(config.server.data_dir);
       const restored = await runLong('restore', { ...options, config, backup });
       if (options.dryRun) print(`${backup} can be restored. Nothing was changed.`);
-      else printReplacement('Restored', restored);
+      else printReplacement('Restored', restored, config);
       describe(restored);
     });
 }
@@ -47,8 +49,9 @@ function describe({ madeAt, lastChangeAt, proof, users, licenses, devices, heldM
     );
 }
 
-export function printReplacement(action: string, { users, queued, aside }: Replacement): void {
+export function printReplacement(action: string, { users, queued, aside }: Replacement, config: Config): void {
   print(`${action} ${counted(users, 'user')} and all that belongs to them.`);
+  print(`The database is ${databaseFile(config)}.`);
   if (aside) print(`The previous database is now in ${aside}.`);
   print(`Mail and webhooks that were queued in it (${queued}) will go out again when the server starts.`);
 }

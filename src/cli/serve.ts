@@ -54,7 +54,7 @@ ${[...new Set([server.url, publicUrl(config)])].map((url) => `  ${url}/admin/set
   API       ${server.url}${API_PATH}
   Console   ${server.url}/admin
   Settings  ${describeSource(config)}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
-  Data      ${config.server.data_dir}${server.hasNewDatabase ? ' (A NEW, EMPTY DATABASE. If you expected data, stop, and check data_dir and its disk.)' : ''}
+  Data      ${config.server.data_dir}${server.hasNewDatabase ? ' (A NEW, EMPTY DATABASE. That is normal at the first start. If you expected data, stop, and check data_dir and its disk.)' : ''}
   Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}${setupTicket.isOpen ? setup : ''}`);
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
   notifyReady();

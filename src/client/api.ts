@@ -45,7 +45,7 @@ export class ExchangeError extends Error {
   readonly code: -30005 | undefined;
 
   constructor(command: string, idempotencyKey: string | undefined, cause: Error) {
-    super(`${command} got no answer: ${cause.message}`, { cause });
+    super(`${command} failed, and its outcome is unknown: ${cause.message}`, { cause });
     this.command = command;
     this.idempotencyKey = idempotencyKey;
     this.code = cause instanceof RefusalError && cause.code === UNAVAILABLE ? UNAVAILABLE : undefined;

@@ -86,6 +86,8 @@ export function signWebhook(secret: string, id: string, timestamp: string | numb
 
 /** Takes the body exactly as it arrived, and returns its event. */
 export function verifyWebhook(secret: string, body: string | Uint8Array, headers: HeaderSource): WebhookEvent {
+  if (typeof body !== 'string' && !ArrayBuffer.isView(body))
+    throw new WebhookError('Pass the body as it arrived, as text or bytes, and not as parsed JSON.');
   const header = (name: string): string => {
     const value =
       typeof headers.get === 'function'

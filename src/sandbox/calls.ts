@@ -1,4 +1,4 @@
-// What the sandbox adds to a call: a check of its tags, the faults that were ordered, and a record.
+// What the sandbox adds to a call: a check of its tags, the simulated faults, and a record.
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Answer, HttpRefusal } from '../api/answer.ts';
@@ -16,7 +16,7 @@ import type { Fault, RecordedCall } from './types.ts';
 export type PendingFault = Fault & { times: number; delay?: number };
 
 const MAX_RECORDED = 10_000;
-const CAUSE = 'a fault that was ordered from the sandbox';
+const CAUSE = 'simulated by the sandbox';
 const COMMON_TAGS = ['apiversion', 'command', 'requesttime', 'distributor', 'idempotencykey'];
 /** The specification has these, and they mean nothing here. */
 const IGNORED_TAGS: Record<string, string[]> = { createlicensewithoutuser: ['username'] };

@@ -29,7 +29,9 @@ const errorCode = z.pipe(z.coerce.number(), z.number().check(z.refine((code) => 
 const WHOLE = { error: 'must be a whole number from 1' };
 
 const CLOCK = {
-  advance: z.optional(duration(LONGEST_STEP, 'must be a time of up to 100 years, such as "90s", "12h" or "31d"')),
+  advance: z.optional(
+    duration(LONGEST_STEP, 'must be a number with s, m, h or d, such as "12h" or "365d", and at most 100 years'),
+  ),
   set: z.optional(isoTime),
 };
 const FAULT = {
@@ -102,7 +104,7 @@ export function controlRoutes(sandbox: Sandbox): Hono {
       if ((advance === undefined) === (set === undefined)) refuse('advance', 'or set is needed, and not both');
       const time = set ? Date.parse(set) : sandbox.now() + (advance ?? 0);
       if (time < sandbox.now() - SECOND)
-        refuse('set', `is before the sandbox's time, ${clock().now}; only a reset goes back`);
+        refuse('set', `is in the past: the sandbox's time is ${clock().now}. To go back, reset the sandbox`);
       if (time > Date.now() + LONGEST_STEP) refuse(set ? 'set' : 'advance', 'leads more than 100 years ahead');
       await sandbox.moveClockTo(time);
       return c.json(clock());

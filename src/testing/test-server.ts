@@ -101,8 +101,11 @@ export async function startTestServer(options: TestServerOptions = {}): Promise<
     setClock: (set) => clock({ set }),
     addFault: async (fault) => void (await control('faults', fault)),
     snapshot: async (name) => (await control<{ name: string }>('snapshots', { name })).name,
-    // A test runner's hook passes its context, when this is given to it directly.
-    reset: async (snapshot) => void (await control('reset', typeof snapshot === 'string' ? { snapshot } : {})),
+    async reset(snapshot) {
+      // Other objects are ignored, because a test runner passes its context when this is given to a hook directly.
+      if (Object.hasOwn(Object(snapshot), 'snapshot')) throw new TypeError("Pass the snapshot's name: reset('paid').");
+      await control('reset', typeof snapshot === 'string' ? { snapshot } : {});
+    },
     async stop() {
       child.stdin.destroy();
       await ended;

@@ -108,7 +108,7 @@ function providerFindings(registry: Registry): Finding[] {
   for (let code = nextCode(''); code; code = nextCode(code)) {
     if (!config.providers.has(code))
       texts.push(
-        `There are users of ${code}, but no [providers.${code}] in the settings, so no call can reach them. Add that table again. The console can then move or remove them.`,
+        `There are users of ${code}, but no [providers.${code}] in the settings, so they cannot log in. Add that table, or rename the one that is meant for them.`,
       );
   }
   for (const { code, DEFAULT_LICENSEKEY: key } of config.providers.values()) {

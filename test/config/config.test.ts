@@ -83,7 +83,7 @@ test.each([
   [`${MINIMAL}[smtp]\nhost = "127.0.0.1:25"`, 'without a port'],
   [`${MINIMAL}[smtp]\nhost = "h"\nca_file = "tdrs.toml"`, 'must hold a certificate'],
   [`${MINIMAL}name = "a"\nname = "b"`, 'name is set twice'],
-  [`${MINIMAL}[settings]`, '[settings] stands twice'],
+  [`${MINIMAL}[settings]`, '[settings] appears twice'],
   [`${MINIMAL}[smtp]\nhost = "h"\nusername = "EXAMPLE\\tdrs"`, 'If you wrote a backslash, use single quotes'],
   [`${MINIMAL}[smtp]\nhost = "h"\nusername = "EXAMPLE\\service"`, "'text' if it holds a backslash"],
   [`${MINIMAL}[smtp]\nhost = "h"\nclient_id = "i"`, 'It belongs in [smtp.oauth2].'],
@@ -119,7 +119,7 @@ test('settings that are seldom meant get a warning', () => {
   );
   expect(warningsAbout(open)).toEqual([
     expect.stringContaining('public_url'),
-    expect.stringContaining('in clear'),
+    expect.stringContaining('unencrypted'),
     expect.stringContaining('helo_name'),
   ]);
   const mailing = `${MINIMAL}[smtp]\nhost = "h"\nhelo_name = "a.example"\n`;

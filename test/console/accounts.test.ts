@@ -59,7 +59,7 @@ test('everyone must enrol, codes from oathtool sign in, and the command line is 
   expect(await title()).toBe('Set up a second factor');
 
   const filter = /^failregex = (.*)$/m
-    .exec(blocksIn('security.md', 'The record')[0])[1]
+    .exec(blocksIn('security.md', 'Who did what')[0])[1]
     .replace('<ADDR>', '127\\.0\\.0\\.1');
   expect((server.output.stdout + server.output.stderr).match(new RegExp(filter, 'gm'))).toHaveLength(3);
   const entries = (await tdrs(folder, ['history', '--since', '2020-01-01'])).stdout.trim().split('\n').map(JSON.parse);

@@ -24,7 +24,7 @@ test('it does only what was shown, asks for the number, and says whom it skipped
   const stale = await asked(admin, remove);
   await server.register('dora', { department: 'Sales' });
   const before = contentsOf(server.db);
-  expect((await admin.post(remove, { ...stale, count: 4 })).html).toContain('Who matches has changed');
+  expect((await admin.post(remove, { ...stale, count: 4 })).html).toContain('The list of matching users has changed');
   expect((await admin.post(remove, { ...(await asked(admin, remove)), count: 3 })).html).toContain('type 4 to confirm');
   expect(contentsOf(server.db)).toEqual(before);
 

@@ -95,7 +95,7 @@ test('restore refuses a running server, and any file that is not a whole backup 
   const misspelt = Buffer.from(bytes);
   misspelt.write('x', bytes.indexOf('alice@example.comalice@example.com') + 20);
   const cases = [
-    [Buffer.alloc(0), 'not an SQLite database'],
+    [Buffer.alloc(0), 'is empty'],
     [Buffer.from('{"format":"tdrs-export"}'), 'tdrs import'],
     [bytes.subarray(0, bytes.length - 100), 'cut short'],
     [bytes.subarray(0, bytes.length - 8192), 'cut short'],
@@ -148,6 +148,7 @@ test('restore needs --force over data, sets it aside with its last changes, and 
 
 test('scheduled backups keep the newest, never prune after a failure, and report one', async () => {
   const server = await testServer({ backup: { every: '24h', keep: 2 } });
+  await server.register('alice');
   const dir = join(server.folder, 'data/backups');
   const written = () =>
     server.logs.filter(({ msg }) => msg === 'Backup written').map(({ file }) => file.split('/').at(-1));
@@ -215,4 +216,17 @@ test('Ctrl-C in the middle of an import leaves no file behind, and no user', asy
   child.kill('SIGINT');
   await ended;
   expect([partials(), server.history()]).toEqual([[], []]);
+});
+
+test('an empty database gets no scheduled backup, which would hide the newest real one', async () => {
+  const server = await testServer({ backup: { every: '24h' } });
+  const { backups } = server.running.console;
+  server.clock.advance(120_000);
+  await backups.runIfDue();
+  await server.register('alice');
+  await backups.runIfDue();
+  await expect.poll(async () => (await backups.status()).files).toHaveLength(1);
+  const { dir } = server.running.registry.config.backup;
+  const file = join(dir, (await backups.status()).files[0].name);
+  expect((await tdrs(server.folder, ['restore', file, '--dry-run'])).stdout).toContain('It holds 1 user,');
 });
