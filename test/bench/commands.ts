@@ -7,10 +7,11 @@ import { COMMANDS } from '../../src/api/catalog.ts';
 import { nameOf, PASSWORD } from './population.ts';
 import { fine, readRate, SMALL, serving, whole, withRequestLog } from './sections.ts';
 import { sendAll } from './sender.ts';
-import { mediansOf } from './wrk.ts';
+import { median, mediansOf } from './wrk.ts';
 
-const USERS_EACH = 1400;
-const WARM_UP = 400;
+/** A command and setdepartment take turns, so that a noisy moment hits both. The first turn is a warm-up. */
+const [TURNS, CALLS_PER_TURN] = [6, 250];
+const USERS_EACH = TURNS * CALLS_PER_TURN;
 /** These compute a password hash, which is slow on purpose. */
 const HASHING = /^(registeruser|loginuser|(change|update|setlicense|changelicense)password)$/;
 const REMOVING = ['removeuser', 'confirmuserdelete'];
@@ -66,8 +67,9 @@ function tagsFor(db, name, number) {
   return Object.fromEntries(examples.map(({ name, example }) => [name, own[name]?.() ?? example]));
 }
 
-async function rateOfCommand(site, db, name, firstUser) {
-  const count = HASHING.test(name) ? 40 : USERS_EACH;
+/** Makes the calls that must come first, and returns the command's own. */
+async function prepareCalls(site, db, name, firstUser) {
+  const count = HASHING.test(name) ? 4 * TURNS : USERS_EACH;
   const numbers = Array.from({ length: count }, (_, index) => firstUser + index);
   const requestsOf = (command, more) =>
     numbers.map((number) => site.request(command, { ...tagsFor(db, command, number), ...more?.(number) }));
@@ -77,9 +79,7 @@ async function rateOfCommand(site, db, name, firstUser) {
       requestsOf('createlicense', (number) => ({ licensereference: `bought-${number}` })),
     );
   for (const command of FIRST[name] ?? []) await sendAll(site.url, requestsOf(command));
-  const requests = requestsOf(name);
-  await sendAll(site.url, requests.splice(0, count === USERS_EACH ? WARM_UP : 0));
-  return sendAll(site.url, requests);
+  return requestsOf(name);
 }
 
 async function receiver() {
@@ -88,7 +88,7 @@ async function receiver() {
   return Object.assign(server, { url: `http://127.0.0.1:${server.address().port}/` });
 }
 
-/** For each command, its rate, and that of setdepartment in the runs just before and after it. */
+/** For each command, its rate, and that of setdepartment in the same turns. */
 async function walk(edit) {
   await using stack = new AsyncDisposableStack();
   const site = await serving(stack, SMALL, (settings) =>
@@ -102,19 +102,24 @@ async function walk(edit) {
     ),
   );
   const db = stack.adopt(new Sqlite(join(site.folder, 'data/tdrs.db'), { readonly: true }), (db) => db.close());
+  const spare = SMALL - COMMANDS.size * USERS_EACH;
+  let changes = 0;
   const yardstick = () => {
-    const change = (_, index) => ({ username: nameOf(SMALL - 2000 - index), department: `${Math.random()}` });
+    // Among the users that no command has, and so none removes.
+    const change = () => ({ username: nameOf(SMALL - 1 - (changes++ % spare)), department: `${Math.random()}` });
     return sendAll(
       site.url,
-      Array.from({ length: 1000 }, (...place) => site.request('setdepartment', change(...place))),
+      Array.from({ length: CALLS_PER_TURN }, () => site.request('setdepartment', change())),
     );
   };
-  for (let turn = 0; turn < 10; turn++) await yardstick();
+  for (let turn = 0; turn < 40; turn++) await yardstick();
   const rates = {};
   for (const [index, name] of [...COMMANDS.keys()].entries()) {
-    const before = await yardstick();
-    const rate = await rateOfCommand(site, db, name, index * USERS_EACH);
-    rates[name] = { rate, yardstick: (before + (await yardstick())) / 2 };
+    const requests = await prepareCalls(site, db, name, index * USERS_EACH);
+    const [size, turns] = [requests.length / TURNS, []];
+    while (requests.length > 0) turns.push([await sendAll(site.url, requests.splice(0, size)), await yardstick()]);
+    const [rate, beside] = [0, 1].map((side) => median(turns.slice(1).map((turn) => turn[side])));
+    rates[name] = { rate, yardstick: beside };
   }
   console.error(
     Object.entries(rates)
