@@ -47,7 +47,7 @@ export function apiRoutes(services: EndpointServices): Hono<{ Bindings: HttpBind
 /** Answers a request, or returns false to leave it to the routes. */
 export type Shortcut = (incoming: IncomingMessage, outgoing: ServerResponse) => boolean;
 
-/** Takes a small call to a plain URL past Hono, which would add a quarter to its time. The answer is the same. */
+/** Takes a small call to a plain URL past Hono, which would add a quarter to its time. `serveCall` answers both. */
 export function apiShortcut(services: EndpointServices): Shortcut {
   return (incoming, outgoing) => {
     const [, path = '', checksum = ''] = /^([^?]+)\?checksum=(\w{32})$/.exec(incoming.url ?? '') ?? [];

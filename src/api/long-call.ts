@@ -38,7 +38,7 @@ export async function executeLongCall(call: LongCall): Promise<Result> {
   db.connection.pragma('busy_timeout = 10000');
   try {
     const scope = scopeOf({ db, config, now: () => Date.now() + clockOffset }, provider, actor);
-    return { reply: await commandNamed(command).execute(new Tags(elements), scope) };
+    return { reply: await commandNamed(command).execute(new Tags(elements), { ...scope, about: {} }) };
   } catch (error) {
     if (error instanceof Refusal) return { refusal: [error.reason, error.message, error.quoted] };
     throw error;

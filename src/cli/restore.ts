@@ -10,7 +10,7 @@ import { configOf, verb } from './verb.ts';
 
 const PROOFS = {
   checksum: 'It matches its checksum.',
-  encryption: 'It is not damaged; its encryption proves that.',
+  encryption: 'It was decrypted without an error, so it is not damaged.',
   none: 'It has no checksum file beside it, so only its structure could be checked.',
 };
 
@@ -53,5 +53,5 @@ export function printReplacement(action: string, { users, queued, aside }: Repla
   print(`${action} ${counted(users, 'user')} and all that belongs to them.`);
   print(`The database is ${databaseFile(config)}.`);
   if (aside) print(`The previous database is now in ${aside}.`);
-  print(`Mail and webhooks that were queued in it (${queued}) will go out again when the server starts.`);
+  print(`The mail and webhooks that are waiting in this data (${queued}) will go out again when the server starts.`);
 }

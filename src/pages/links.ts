@@ -2,13 +2,15 @@
 import { type Context, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { runLongCall } from '../api/long-call.ts';
+import { Tags } from '../api/tags.ts';
 import { providerOf } from '../config/config.ts';
 import { languageChoices } from '../delivery/mail/templates.ts';
 import { Refusal } from '../registry/refusal.ts';
-import type { Registry } from '../registry/scope.ts';
+import { quickOrLong, type Registry } from '../registry/scope.ts';
 import { PASSWORD_PAGE } from '../registry/secrets/password-links.ts';
 import { hashNewPassword } from '../registry/secrets/passwords.ts';
-import { findLink, findPasswordOffer, followLink, setPasswordByLink } from '../registry/users/links.ts';
+import { findLink, findPasswordOffer, followLink, scopeOfLink, setPasswordByLink } from '../registry/users/links.ts';
 import type { Log } from '../runtime/log.ts';
 import { isGeneratedName } from '../text/names.ts';
 import { PAGE_HEADERS, type PageContent, page } from './page.tsx';
@@ -58,8 +60,14 @@ async function confirm(registry: Registry, name: string, code: string, words: Wo
   const { purpose, user, newEmail } = link;
   const step = words.steps[purpose];
   if (link.usedAt !== null) return done(words.outcomes.alreadyDone, step);
-  if (acts) {
-    const acted = await registry.db.write(() => followLink(registry, purpose, code));
+  if (acts && user) {
+    const scope = scopeOfLink(registry, user);
+    const acted = await quickOrLong(
+      scope,
+      () => scope.db.write(() => followLink(scope, purpose, code)),
+      // Each purpose is also a command that does the same.
+      () => runLongCall(scope, purpose, Tags.of({ username: user.username, activationcode: code })).then(() => true),
+    );
     return acted ? done(words.outcomes.done, step) : confirm(registry, name, code, words);
   }
   const text = fillIn(step.question, { user: user?.username, email: newEmail });

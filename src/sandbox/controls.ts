@@ -123,7 +123,8 @@ export function controlRoutes(sandbox: Sandbox): Hono {
     )
     .post('/reset', async (c) => {
       const { snapshot } = await bodyOf(c, { snapshot: z.optional(name) });
-      if (snapshot && !sandbox.hasSnapshot(snapshot)) refuse('snapshot', 'names none that was saved');
+      if (snapshot && !sandbox.hasSnapshot(snapshot))
+        refuse('snapshot', `${JSON.stringify(snapshot.slice(0, 40))} has not been saved`);
       await sandbox.reset(snapshot);
       return c.json(clock());
     })

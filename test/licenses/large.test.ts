@@ -33,12 +33,19 @@ test("a reseller's hundreds of licences follow their address, and go with them i
   const version = () => server.db.value('PRAGMA data_version');
 
   const before = version();
-  await server.ok('setemail', { username: 'reseller', newemail: 'new@example.com' });
+  await server.ok('setemail', { username: 'reseller', newemail: 'new@example.com', idempotencykey: 'k' });
   expect(kinds()).toEqual([{ email: 'new@example.com', status: 'enabled' }]);
   expect(version()).not.toBe(before);
+
+  await server.ok('changeemail', { username: 'reseller', newemail: 'newer@example.com' });
+  const beforeLink = version();
+  expect((await fetch(/^http\S+/m.exec(server.lastMail().body)[0], { method: 'POST' })).status).toBe(200);
+  expect(kinds()).toEqual([{ email: 'newer@example.com', status: 'enabled' }]);
+  expect(version()).not.toBe(beforeLink);
 
   const id = server.db.value("SELECT id FROM users WHERE username = 'reseller'");
   await (await signedIn(server)).submit(`/admin/users/${id}/remove`, { deletelicense: 'on' });
   expect(kinds()).toEqual([{ email: '', status: 'deleted' }]);
   expect(server.history().at(-1)).toMatchObject({ type: 'user.removed', actor: 'console boss' });
+  expect(server.db.all('SELECT * FROM stored_replies')).toEqual([]);
 });

@@ -110,7 +110,7 @@ test('German headings and types are read, and a missing column is named with wha
   expect((await importInto(server, file)).notes).toEqual([
     'These columns were left out: Laufzeit.',
     expect.stringContaining('shortened a number'),
-    '1 row (from line 2): the licence never ends, because no column is taken for ValidUntil. --map can name one.',
+    '1 row (line 2): the licence never ends, because the file has no column ValidUntil. If it has another heading, name it with --map.',
   ]);
   expect(server.db.get("SELECT type, seat_limit FROM licenses WHERE key = 'K-1'")).toEqual({ type: 3, seat_limit: 5 });
 });

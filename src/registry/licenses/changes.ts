@@ -67,7 +67,7 @@ export function deleteLicense(scope: Scope, license: License, note: Note): void 
 
 /** Ends the longest-held seats, and those that are vacated. Returns the users who lost one. */
 function evict(scope: Scope, license: License, count?: number): User[] {
-  // In advance, because even reading that many users takes long.
+  // Counted before the holders are read, because reading 100,000 of them would already hold up other calls.
   spend(scope, count ?? license.used);
   const users = seatHolders(scope.db, license, count);
   for (const user of users) endSeat(scope, user, license);

@@ -21,7 +21,7 @@ export function defaultOf(scope: Scope, user: User): License | undefined {
   return ownDefault(scope.db, user) ?? sharedDefault(scope);
 }
 
-/** Creates a missing default if CreateDefaultLicense says so. It is dated like its user, whoever asks first. */
+/** Creates a missing default if CreateDefaultLicense says so, with the user's date, so that it does not matter when. */
 export function ensureDefault(scope: Scope, user: User, createdAt = user.createdAt): License | undefined {
   return (
     defaultOf(scope, user) ??

@@ -31,11 +31,15 @@ export function findLink({ db }: Registry, purpose: string, code: string): Link 
 }
 
 /** Does what the link is for, and returns whether there was still something to do. */
-export function followLink(registry: Registry, purpose: Purpose, code: string): boolean {
-  const link = findLink(registry, purpose, code);
-  if (!link?.user || link.usedAt !== null) return false;
-  ACTIONS[purpose](scopeOf(registry, providerOf(registry.config, link.user.provider), 'mailed link'), link.user, code);
+export function followLink(scope: Scope, purpose: Purpose, code: string): boolean {
+  const link = findLink(scope, purpose, code);
+  if (link?.user?.provider !== scope.provider.code || link.usedAt !== null) return false;
+  ACTIONS[purpose](scope, link.user, code);
   return true;
+}
+
+export function scopeOfLink(registry: Registry, { provider }: { provider: string }): Scope {
+  return scopeOf(registry, providerOf(registry.config, provider), 'mailed link');
 }
 
 export interface PasswordOffer {
@@ -58,7 +62,7 @@ export function setPasswordByLink(registry: Registry, code: string, passwordHash
   const offer = findPasswordOffer(registry, code);
   if (offer?.state !== 'open') return false;
   const { holder } = offer;
-  const scope = scopeOf(registry, providerOf(registry.config, holder.provider), 'mailed link');
+  const scope = scopeOfLink(registry, holder);
   if ('username' in holder)
     setPassword(scope, requireActive(holder), passwordHash, { notify: holder.passwordHash !== null });
   else setLicensePassword(scope, holder, passwordHash, {});

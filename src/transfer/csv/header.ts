@@ -63,7 +63,7 @@ export function findHeader(lines: string[], mapping: Mapping = []): Header {
   }
   if (single) return checked(single, mapping);
   throw new OperatorError(
-    'The file has no header line with Email, nor one for licences with Key. If the column has another heading, name it: --map "Their heading=Email".',
+    'The file has no header line with Email, nor one for licences with Key, in its first 100 lines. If the column has another heading, name it: --map "Their heading=Email".',
   );
 }
 

@@ -156,7 +156,7 @@ async function check(
   const leftOut = columns.filter(({ heading, column }) => heading && !column).map(({ heading }) => heading);
   if (leftOut.length > 0) report.notes.push(`These columns were left out: ${leftOut.join(', ')}.`);
   for (const [remark, { count, line }] of remarks)
-    report.notes.push(`${counted(count, 'row')} (from line ${line}): ${remark}`);
+    report.notes.push(`${counted(count, 'row')} (${count > 1 ? 'the first in ' : ''}line ${line}): ${remark}`);
   return report;
 }
 

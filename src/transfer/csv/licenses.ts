@@ -121,7 +121,9 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
   verdict.noteShortened(cells.Reference, cells.Contract);
   for (const [column, result] of license ? [] : IF_MISSING) {
     if (!context.headingOf(column))
-      verdict.remarks.push(`the licence ${result}, because no column is taken for ${column}. --map can name one.`);
+      verdict.remarks.push(
+        `the licence ${result}, because the file has no column ${column}. If it has another heading, name it with --map.`,
+      );
   }
   const after = { product: 'client', status: 'enabled', seatLimit: 1, used: 0, ownerId: null, ...license, ...terms };
 
