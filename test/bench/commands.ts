@@ -165,7 +165,7 @@ export async function ways() {
       logged: () => readRate(logging),
       closing: () => sendAll(site.url, reads(), { isKeptAlive: false }),
     },
-    { turns: 2, warmUp: true },
+    { turns: 3, warmUp: true },
   );
   const versus = (name) => [`${whole(rate[name])}/s against ${whole(rate.plain)}/s`, rate[name] / rate.plain];
   return [

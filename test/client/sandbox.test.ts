@@ -175,7 +175,7 @@ test('a wrong control request gets a 400 that names the field', async () => {
     const response = await box.send(route, body);
     expect([response.status, await response.json()]).toEqual([
       400,
-      { field, error: expect.stringMatching(`^${field} (must|is|or|names|leads)`) },
+      { field, error: expect.stringMatching(`^${field} (must|is|or|".*" has|leads)`) },
     ]);
   }
 });

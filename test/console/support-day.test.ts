@@ -112,7 +112,7 @@ slowTest.each([
     await openLicense();
     await fill('Usernames or addresses', [...names.slice(0, 30), 'nobody'].join('\n'));
     await press('Continue');
-    await see('left out: nobody');
+    await see('more than one: nobody');
     await press('Give a seat to 30 users');
     await page.getByText('30 done').waitFor();
   });
