@@ -11,7 +11,7 @@ import { deleteLicense } from './changes.ts';
 import { ensureDefault, refillDefault } from './defaults.ts';
 import { isPersonal, type License, licensesOwnedBy } from './license.ts';
 import { insertLicense, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
-import { endSeat, endVacatedSeats, seatsOf } from './seats.ts';
+import { endVacatedSeats } from './seats.ts';
 
 /** Part of every change of holder, so that the former holder's passwords stop working. */
 const NO_PASSWORDS = { passwordHash: null, temporaryPassword: null };
@@ -50,7 +50,6 @@ export function removeOwner(scope: Scope, license: License, note: Note): void {
 
 /** For a user who is being removed. A shared licence, or another provider's, is never deleted with them. */
 export function releaseLicenses(scope: Scope, user: User, deleteThem: boolean): void {
-  for (const license of seatsOf(scope.db, user)) endSeat(scope, user, license);
   for (const license of licensesOwnedBy(scope.db, user)) {
     // No longer their default, so that deleting it gives them no new one.
     if (deleteThem && license.status !== 'deleted' && isPersonal(scope.provider, license))

@@ -75,7 +75,8 @@ function setCarried(
   licenseId: number | null,
   emptied: SeatKind | undefined,
 ): void {
-  for (const { id } of devices) scope.db.run('UPDATE devices SET license_id = ? WHERE id = ?', licenseId, id);
+  for (const { id } of devices)
+    scope.db.run('UPDATE devices SET license_id = ? WHERE id = ? AND +license_id IS NOT ?', licenseId, id, licenseId);
   for (const license of seatsOf(scope.db, user)) {
     if (license.seat === 'device' && !isCarried(scope.db, user, license)) setSeat(scope, user, license, emptied);
   }

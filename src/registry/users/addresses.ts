@@ -17,11 +17,13 @@ export function setEmail(scope: Scope, user: User, text: string): void {
   const { email: from } = user;
   const email = checkFreeEmail(scope, text, user);
   if (email === from) return;
-  if (emailKey(email) !== emailKey(from)) {
-    voidCodes(db, user);
-    db.update<User & { isBounceOurs?: 0 }>('users', user, { temporaryPassword: null, mailbounced: 0, isBounceOurs: 0 });
-  }
-  db.update<User & { emailKey?: string }>('users', user, { email, emailKey: emailKey(email) });
+  const isNewMailbox = emailKey(email) !== emailKey(from);
+  if (isNewMailbox) voidCodes(db, user);
+  db.update<User & { emailKey?: string; isBounceOurs?: 0 }>('users', user, {
+    email,
+    emailKey: emailKey(email),
+    ...(isNewMailbox && { temporaryPassword: null, mailbounced: 0, isBounceOurs: 0 }),
+  });
   record(scope, 'user.email_changed', { user, details: { from, to: email } });
   followOwnerAddress(scope, user, from);
 }

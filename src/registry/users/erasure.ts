@@ -19,22 +19,19 @@ const INDEX_BATCH_SIZE = 25;
 const NAMES =
   /<(?:user(?:name|oremail|list)|inviteduser|sender|(?:new)?reference|authid)>([^<]+)<\/|>([^<>@]*@[^<>]*)<\//gi;
 
+const PERSONAL_ENTRIES = `SELECT id, iif(type = 'user.email_changed', details ->> 'from', NULL) AS formerAddress
+  FROM (${ENTRIES_OF_USER}) CROSS JOIN history ON id = entry
+  WHERE license_id IS NULL AND (details <> '{}' OR previous IS NOT NULL)`;
+
 const digestOf = (name: string): string => hash('sha256', emailKey(name), 'base64url').slice(0, 16);
 
 /** In the transaction of the removal. What would take a search is noted for `eraseRemainingTraces`. */
 export function eraseTraces({ db, provider, now }: Scope, user: User): void {
-  const formerAddresses = db
-    .all<{ address: string }>(
-      `SELECT details ->> 'from' AS address FROM history WHERE id IN (${ENTRIES_OF_USER}) AND type = 'user.email_changed'`,
-      user.id,
-    )
-    .map(({ address }) => address);
+  const entries = db.all<{ id: number; formerAddress: string | null }>(PERSONAL_ENTRIES, user.id);
+  const formerAddresses = entries.flatMap(({ formerAddress }) => formerAddress ?? []);
   const names = [user.email, ...formerAddresses, user.username];
   const references = [user.reference, user.authId].filter(Boolean);
-  db.run(
-    `UPDATE history SET details = '{}', previous = NULL WHERE id IN (${ENTRIES_OF_USER}) AND license_id IS NULL`,
-    user.id,
-  );
+  for (const { id } of entries) db.run("UPDATE history SET details = '{}', previous = NULL WHERE id = ?", id);
   // Mail to their address that is filed under nobody or somebody else, unless that user shares the address.
   const strayMail = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ?
     AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;

@@ -3,6 +3,7 @@ import { devicesOf } from '../devices/device.ts';
 import { removeDevices } from '../devices/lifecycle.ts';
 import { record } from '../history/record.ts';
 import { releaseLicenses } from '../licenses/holders.ts';
+import { endSeat, seatsOf } from '../licenses/seats.ts';
 import type { Scope } from '../scope.ts';
 import { unlock } from '../secrets/lockout.ts';
 import { codeFields, issueCode, requirePendingCode } from './codes.ts';
@@ -34,6 +35,7 @@ export function confirmDeletion(scope: Scope, user: User, given: string, removal
 /** Foreign keys take the user's depots, codes, messages, mail, logged calls and stored replies with them. */
 export function removeUser(scope: Scope, user: User, { deleteLicenses = false, deleteDepot }: Removal): void {
   const { db } = scope;
+  for (const license of seatsOf(db, user)) endSeat(scope, user, license);
   removeDevices(scope, user, devicesOf(db, user));
   releaseLicenses(scope, user, deleteLicenses);
   unlock(scope, userLock(scope, user));
