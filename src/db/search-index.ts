@@ -30,8 +30,9 @@ function wordsOf(text: string): string {
   return words;
 }
 
-/** Brings the texts of these rows up to date. Those of a row that is gone leave the file. */
-function update(connection: Connection, select: string, kinds: (keyof typeof KINDS)[], ids: Iterable<number>): void {
+/** Brings the texts of these rows up to date, and returns how many changed. Those of a removed row leave the file. */
+function update(connection: Connection, select: string, kinds: (keyof typeof KINDS)[], ids: Iterable<number>): number {
+  let changed = 0;
   const [current, stored, store, drop, add, remove] = [
     select,
     'SELECT text FROM search_texts WHERE id = ?',
@@ -46,36 +47,39 @@ function update(connection: Connection, select: string, kinds: (keyof typeof KIN
       const textId = BigInt(4 * id + KINDS[kind]);
       const [was, is] = [(stored?.pluck().get(textId) as string | undefined) ?? '', fold(row?.[kind] ?? '').trim()];
       if (was === is) continue;
+      changed++;
       if (was) remove?.run(textId, wordsOf(was));
       if (is) add?.run(textId, wordsOf(is));
       if (is) store?.run(textId, is);
       else drop?.run(textId);
     }
   }
+  return changed;
 }
 
 /** FTS5 writes a new segment whenever an id is lower than the one before, so they are sorted. */
 const sorted = (ids: (number | null)[]): number[] =>
   [...new Set(ids)].filter((id) => id !== null).sort((a, b) => a - b);
 
-export function indexUsers(connection: Connection, ids: (number | null)[]): void {
-  update(connection, USER_TEXTS, ['identity', 'profile'], sorted(ids));
+export function indexUsers(connection: Connection, ids: (number | null)[]): number {
+  return update(connection, USER_TEXTS, ['identity', 'profile'], sorted(ids));
 }
 
 export const IS_INDEX_BEHIND = 'SELECT 1 FROM history WHERE id > (SELECT last_entry_id FROM search_progress)';
 
-/** Indexes the users and licences that the next history entries are about. Call it inside a transaction. */
-export function indexNextEntries(connection: Connection, count: number): void {
+/**
+ * Indexes the users and licences that the next history entries are about, and returns how many texts changed.
+ * Call it inside a transaction.
+ */
+export function indexNextEntries(connection: Connection, count: number): number {
   const sql = `SELECT id, user_id, license_id FROM history
     WHERE id > (SELECT last_entry_id FROM search_progress) ORDER BY id LIMIT ${count}`;
   const entries = connection.prepare<[], [number, number | null, number | null]>(sql).raw().all();
-  if (entries.length === 0) return;
-  indexUsers(
-    connection,
-    entries.map(([, userId]) => userId),
-  );
-  update(connection, LICENSE_TEXTS, ['license'], sorted(entries.map(([, , licenseId]) => licenseId)));
+  if (entries.length === 0) return 0;
+  const [userIds, licenseIds] = [entries.map(([, id]) => id), entries.map(([, , id]) => id)];
+  const changed = indexUsers(connection, userIds) + update(connection, LICENSE_TEXTS, ['license'], sorted(licenseIds));
   connection.prepare('UPDATE search_progress SET last_entry_id = ?').run(entries.at(-1)?.[0]);
+  return changed;
 }
 
 /** For a database whose rows have arrived without passing through the history. */

@@ -140,7 +140,6 @@ export async function selective() {
     '`searchuser`, exact': search((name) => name),
     '`searchuser`, `abcdefgh*`': search((name) => `${name.slice(0, 8)}*`),
     '`searchuser`, `*bcdefghi*`': search((name) => `*${name.slice(1, 9)}*`),
-    'Freeing and taking a seat on a licence shared by all': seat,
     'Console: overview': screen(() => ''),
     'Console: users': screen(() => '/users'),
     'Console: users, searched': screen((site) => `/users?q=${site.randomName().slice(1, 9)}`),
@@ -148,6 +147,8 @@ export async function selective() {
     'Console: licences': screen(() => '/licenses'),
     'Console: the seats of that licence': screen(() => '/licenses/1'),
     'Console: history': screen(() => '/system/history'),
+    // Last, because the search index needs a moment to follow so many changes.
+    'Freeing and taking a seat on a licence shared by all': seat,
   };
   const rows = [];
   for (const [name, make] of Object.entries(works)) {
