@@ -91,10 +91,12 @@ function describe({ message, line, col }: LibraryError, document: string): strin
 }
 
 function resolveReference(_: string, name: string, semicolon: string): string {
+  const named = semicolon && ENTITIES.get(name);
+  if (named) return named;
   const [, decimal, hex] = /^#(?:(\d+)|x([\da-fA-F]+))$/.exec(name) ?? [];
-  if (!semicolon || !(decimal || hex || ENTITIES.has(name))) throw new XmlError(BARE_AMPERSAND);
+  if (!semicolon || !(decimal || hex)) throw new XmlError(BARE_AMPERSAND);
   const codePoint = hex ? Number.parseInt(hex, 16) : Number(decimal);
-  const character = ENTITIES.get(name) ?? (codePoint <= 0x10ffff ? String.fromCodePoint(codePoint) : '\0');
+  const character = codePoint <= 0x10ffff ? String.fromCodePoint(codePoint) : '\0';
   if (FORBIDDEN_CHARACTER.test(character)) throw new XmlError('a reference names a character that XML forbids');
   return character;
 }
