@@ -19,6 +19,7 @@ const TASKS = {
   import: lazy(async () => (await import('./transfer/import.ts')).importExport),
   importCsv: lazy(async () => (await import('./transfer/csv/import.ts')).importCsv),
   longCall: lazy(async () => (await import('./api/long-call.ts')).executeLongCall),
+  parseRequest: lazy(async () => (await import('./api/large-request.ts')).parseRequest),
   csvHeadings: lazy(async () => (await import('./transfer/csv/read.ts')).firstHeadings),
   bcrypt: async ({ password, hash }: { password: string; hash: string }): Promise<boolean> =>
     (await import('bcryptjs')).compareSync(password, hash),
@@ -27,5 +28,5 @@ const TASKS = {
 
 export type LongTasks = typeof TASKS;
 
-// A caller waits for bcrypt and longCall. The other two lower their own priority after their snapshot is taken.
-serveTasks(TASKS, ['bcrypt', 'longCall', 'stageBackup', 'export']);
+// A caller waits for the first three. The other two lower their own priority after their snapshot is taken.
+serveTasks(TASKS, ['bcrypt', 'longCall', 'parseRequest', 'stageBackup', 'export']);

@@ -11,10 +11,11 @@ import { type Content, writeDocument } from '../xml/write.ts';
 import { requireFresh } from './access.ts';
 import { type Answer, asRefusal, refusalAnswer } from './answer.ts';
 import { commandNamed } from './catalog.ts';
+import { LARGE_REQUEST_BYTES, readLargeRequest } from './large-request.ts';
 import { runLongCall } from './long-call.ts';
 import { asPeerRequest } from './peers.ts';
 import type { RequestLog } from './request-log.ts';
-import { readRequest } from './tags.ts';
+import { readRequest, type Tags } from './tags.ts';
 
 /** What is known about a call so far. One that is refused early has little. */
 export interface Call {
@@ -41,8 +42,13 @@ export interface CallServices {
 
 /** Runs a request whose sender has been admitted as `caller`. */
 export function runCall(registry: Registry, call: Call, caller: Caller, body: Buffer): Promise<Content> {
+  if (body.length <= LARGE_REQUEST_BYTES) return runCommand(registry, call, caller, readRequest(body));
+  return readLargeRequest(body).then((tags) => runCommand(registry, call, caller, tags));
+}
+
+function runCommand(registry: Registry, call: Call, caller: Caller, sent: Tags): Promise<Content> {
   const { config } = registry;
-  const tags = caller.isPeer ? asPeerRequest(readRequest(body)) : readRequest(body);
+  const tags = caller.isPeer ? asPeerRequest(sent) : sent;
   requireFresh(caller.provider, tags, Date.now());
   const command = commandNamed(tags.text('command'));
   call.command = command.name;

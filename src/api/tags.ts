@@ -5,7 +5,7 @@ import { decodeXml } from '../xml/decode.ts';
 import { type Element, parseXml } from '../xml/parse.ts';
 import { readPlainRequest } from '../xml/plain.ts';
 
-/** Parsing holds up every other call, and its time grows with the number of tags. */
+/** The time to parse a request and to look up its tags grows with their number. */
 const MAX_TAGS = 10_000;
 
 /** A misspelt tag is ignored by the command, but may still hold a password. */

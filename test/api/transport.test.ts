@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { LARGE_REQUEST_BYTES } from '../../src/api/large-request.ts';
 import { checksum } from '../../src/client/checksum.ts';
 import { API_PATH, writeRequest } from '../../src/client/client.ts';
 import { ADDRESSES, SALT } from '../support/folder.ts';
@@ -58,6 +59,22 @@ test('a GET and an oversized body get their status and a document', async () => 
   const large = await server.send(' '.repeat(1024 * 1024 + 1));
   expect(large).toMatchObject({ status: 413, error: { code: -30002, message: expect.stringContaining('1 MiB') } });
   expect((await server.send(UNKNOWN_USER.padEnd(1024 * 1024))).error.code).toBe(-30100);
+});
+
+test('a request that is large enough to be parsed on a thread gets the answer of a small one', async () => {
+  const server = await testServer();
+  const requests = [
+    [UNKNOWN_USER, -30100],
+    ['<teamdrive><command>gr&#246;ße &amp; <![CDATA[<mehr>]]></command></teamdrive>', -30001],
+    ['<teamdrive><command>getuserdata</command><username><b>x</b></username></teamdrive>', -30002],
+    ['<teamdrive><command>getuserdata</username></teamdrive>', -30003],
+    ['<other/>', -30003],
+  ];
+  for (const [request, code] of requests) {
+    const { status, error } = await server.send(request.padEnd(LARGE_REQUEST_BYTES + 1));
+    expect(error.code).toBe(code);
+    expect(await server.send(request)).toMatchObject({ status, error });
+  }
 });
 
 test('a wrong checksum or an unlisted address is denied, and the salt is not told', async () => {

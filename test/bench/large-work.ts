@@ -36,6 +36,7 @@ export async function holdUps() {
   const works = {
     'listing the 100,000 holders of a licence': call('getusedlicense', shared),
     'a search that matches everyone': call('searchuser', { email: '*example*', showdevice: true }),
+    'a request with 1 MB of references': () => site.send(hardRequest('references', 1_000_000)),
     'deleting a licence with 100,000 seats': call('deletelicense', shared),
     'disabling 100,000 users in the console': () => bulkAction(site, 'disable'),
   };
@@ -130,13 +131,15 @@ const HARD_REQUESTS = {
   'tags with attributes': (size) => `<note a="${'x'.repeat(186)}"/>`.repeat(size / 200),
 };
 
+const hardRequest = (name, size) => `<teamdrive><command>getuserdata</command>${HARD_REQUESTS[name](size)}</teamdrive>`;
+
 export async function growth() {
   const rows = [];
-  for (const [name, make] of Object.entries(HARD_REQUESTS)) {
+  for (const name of Object.keys(HARD_REQUESTS)) {
     await using stack = new AsyncDisposableStack();
     const site = await serving(stack, 0);
     const cost = async (size) => {
-      const document = `<teamdrive><command>getuserdata</command>${make(size)}</teamdrive>`;
+      const document = hardRequest(name, size);
       const times = [];
       for (let turn = 0; turn < 21; turn++) {
         const started = performance.now();
