@@ -11,11 +11,11 @@ import { type Content, writeDocument } from '../xml/write.ts';
 import { requireFresh } from './access.ts';
 import { type Answer, asRefusal, refusalAnswer } from './answer.ts';
 import { commandNamed } from './catalog.ts';
-import { LARGE_REQUEST_BYTES, readLargeRequest } from './large-request.ts';
+import { readRequestOfAnySize } from './large-request.ts';
 import { runLongCall } from './long-call.ts';
 import { asPeerRequest } from './peers.ts';
 import type { RequestLog } from './request-log.ts';
-import { readRequest, type Tags } from './tags.ts';
+import type { Tags } from './tags.ts';
 
 /** What is known about a call so far. One that is refused early has little. */
 export interface Call {
@@ -42,8 +42,9 @@ export interface CallServices {
 
 /** Runs a request whose sender has been admitted as `caller`. */
 export function runCall(registry: Registry, call: Call, caller: Caller, body: Buffer): Promise<Content> {
-  if (body.length <= LARGE_REQUEST_BYTES) return runCommand(registry, call, caller, readRequest(body));
-  return readLargeRequest(body).then((tags) => runCommand(registry, call, caller, tags));
+  const tags = readRequestOfAnySize(body);
+  const run = (sent: Tags): Promise<Content> => runCommand(registry, call, caller, sent);
+  return tags instanceof Promise ? tags.then(run) : run(tags);
 }
 
 function runCommand(registry: Registry, call: Call, caller: Caller, sent: Tags): Promise<Content> {

@@ -7,12 +7,15 @@ import { readRequest, Tags } from './tags.ts';
 /** Parsing this much takes up to 20 ms. */
 export const LARGE_REQUEST_BYTES: number = 64 * 1024;
 
-/** Few may wait, because each keeps its body in memory. */
-const parsers = new ThreadPool('worker', 1, 'large requests', 64);
+const parsers = new ThreadPool('worker', 1, 'large requests');
 
 type Result = { elements: readonly Element[] } | { problem: string };
 
-export async function readLargeRequest(body: Buffer): Promise<Tags> {
+export function readRequestOfAnySize(body: Buffer): Tags | Promise<Tags> {
+  return body.length > LARGE_REQUEST_BYTES ? readOnThread(body) : readRequest(body);
+}
+
+async function readOnThread(body: Buffer): Promise<Tags> {
   const result = await parsers.run('parseRequest', body);
   if ('problem' in result) throw new Refusal('invalidXml', result.problem);
   return new Tags(result.elements);

@@ -6,6 +6,7 @@ import { readPlainRequest } from '../xml/plain.ts';
 import { type Content, writeDocument } from '../xml/write.ts';
 import type { Answer } from './answer.ts';
 import { COMMANDS } from './catalog.ts';
+import { LARGE_REQUEST_BYTES } from './large-request.ts';
 import { LOOKS_LIKE_PASSWORD } from './tags.ts';
 
 const MAX_LOGGED_CHARACTERS = 16_000;
@@ -96,17 +97,21 @@ export class RequestLog implements AsyncDisposable {
   }
 }
 
-const tooLong = (bytes: number): string | undefined =>
-  bytes > 8 * MAX_LOGGED_CHARACTERS ? `(${bytes} bytes: too long to keep)` : undefined;
+/** Masking more than `limit` would hold up the calls. */
+const tooLong = (bytes: number, limit: number): string | undefined =>
+  bytes > limit ? `(${bytes} bytes: too long to keep)` : undefined;
 
 function maskedReply(xml: string): string {
-  return tooLong(xml.length) ?? xml.replace(SECRET_IN_REPLY, `$1${MASK}`).slice(0, MAX_LOGGED_CHARACTERS);
+  return (
+    tooLong(xml.length, 8 * MAX_LOGGED_CHARACTERS) ??
+    xml.replace(SECRET_IN_REPLY, `$1${MASK}`).slice(0, MAX_LOGGED_CHARACTERS)
+  );
 }
 
 /** What cannot be parsed cannot be masked, and is not kept. */
 function maskedRequest(document: Buffer): string {
   try {
-    return tooLong(document.length) ?? maskedDocument(decodeXml(document));
+    return tooLong(document.length, LARGE_REQUEST_BYTES) ?? maskedDocument(decodeXml(document));
   } catch {
     return `(${document.length} bytes that are not XML)`;
   }

@@ -2,6 +2,7 @@ import { Semaphore } from '../runtime/semaphore.ts';
 import { SECOND } from '../runtime/time.ts';
 import { type Entry, type InputOf, type OutputOf, type Task, Thread } from './thread.ts';
 
+const MAX_WAITING = 256;
 const IDLE_LIFETIME = 20 * SECOND;
 
 /** A few threads that start on demand and end when idle. */
@@ -13,9 +14,9 @@ export class ThreadPool {
   #sweep: NodeJS.Timeout | undefined;
 
   /** `what` names the work, for the refusal when too much of it waits. */
-  constructor(entry: Entry, size: number, what: string, maxWaiting = 256) {
+  constructor(entry: Entry, size: number, what: string) {
     this.#entry = entry;
-    this.#semaphore = new Semaphore(size, maxWaiting, what);
+    this.#semaphore = new Semaphore(size, MAX_WAITING, what);
   }
 
   run<T extends Task>(task: T, input: InputOf<T>): Promise<OutputOf<T>> {

@@ -7,7 +7,7 @@ import { Tags } from '../api/tags.ts';
 import { providerOf } from '../config/config.ts';
 import { languageChoices } from '../delivery/mail/templates.ts';
 import { Refusal } from '../registry/refusal.ts';
-import { quickOrLong, type Registry } from '../registry/scope.ts';
+import { quickOrLong, type Registry, type Scope } from '../registry/scope.ts';
 import { PASSWORD_PAGE } from '../registry/secrets/password-links.ts';
 import { hashNewPassword } from '../registry/secrets/passwords.ts';
 import { findLink, findPasswordOffer, followLink, scopeOfLink, setPasswordByLink } from '../registry/users/links.ts';
@@ -54,6 +54,17 @@ export function linkRoutes(registry: Registry, log: Log): Hono {
 const notValid = ({ outcomes }: Wording, text: string): Outcome => ({ status: 404, title: outcomes.notValid, text });
 const done = (title: string, step: Step): Outcome => ({ status: 200, title, text: step.done });
 
+/** Each purpose is also a command that does the same. It refuses a second click, for which `followLink` gives false. */
+async function followOnThread(scope: Scope, purpose: string, username: string, code: string): Promise<boolean> {
+  try {
+    await runLongCall(scope, purpose, Tags.of({ username, activationcode: code }));
+    return true;
+  } catch (error) {
+    if (error instanceof Refusal && findLink(scope, purpose, code)?.usedAt !== null) return false;
+    throw error;
+  }
+}
+
 async function confirm(registry: Registry, name: string, code: string, words: Wording, acts = false): Promise<Outcome> {
   const link = findLink(registry, name, code);
   if (!link) return notValid(words, words.notValid);
@@ -65,8 +76,7 @@ async function confirm(registry: Registry, name: string, code: string, words: Wo
     const acted = await quickOrLong(
       scope,
       () => scope.db.write(() => followLink(scope, purpose, code)),
-      // Each purpose is also a command that does the same.
-      () => runLongCall(scope, purpose, Tags.of({ username: user.username, activationcode: code })).then(() => true),
+      () => followOnThread(scope, purpose, user.username, code),
     );
     return acted ? done(words.outcomes.done, step) : confirm(registry, name, code, words);
   }

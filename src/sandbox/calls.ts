@@ -7,7 +7,8 @@ import { commandNamed } from '../api/catalog.ts';
 import type { Command } from '../api/command.ts';
 import type { CallHooks } from '../api/endpoint.ts';
 import { ERRORS } from '../api/errors.ts';
-import { LOOKS_LIKE_PASSWORD, readRequest, type Tags } from '../api/tags.ts';
+import { readRequestOfAnySize } from '../api/large-request.ts';
+import { LOOKS_LIKE_PASSWORD, type Tags } from '../api/tags.ts';
 import { type Reason, Refusal } from '../registry/refusal.ts';
 import type { Clock } from '../runtime/time.ts';
 import { nearest } from '../text/words.ts';
@@ -41,7 +42,7 @@ export class CallRecorder implements CallHooks {
   }
 
   async beforeRun(call: Call, body: Buffer): Promise<void> {
-    const tags = readRequest(body);
+    const tags = await readRequestOfAnySize(body);
     const shown = tags.elements
       .filter(({ name }) => !['apiversion', 'command', 'requesttime'].includes(name))
       .map(({ name, text }) => [name, LOOKS_LIKE_PASSWORD.test(name) ? '********' : text.slice(0, 1000)]);

@@ -77,6 +77,14 @@ test('a request that is large enough to be parsed on a thread gets the answer of
   }
 });
 
+test('the request log does not parse a large request again', async () => {
+  const server = await testServer({ settings: { API_REQUEST_LOGGING: true } });
+  await server.send(UNKNOWN_USER.padEnd(LARGE_REQUEST_BYTES + 1));
+  await expect
+    .poll(() => server.db.all('SELECT command, code, request FROM request_log'))
+    .toEqual([{ command: 'getuserdata', code: -30100, request: '(65537 bytes: too long to keep)' }]);
+});
+
 test('a wrong checksum or an unlisted address is denied, and the salt is not told', async () => {
   const server = await testServer({ providers: { ACME: { API_ALLOW_CHECKSUMERR: true } } });
   const tags = { username: 'nobody' };

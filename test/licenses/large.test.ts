@@ -39,7 +39,11 @@ test("a reseller's hundreds of licences follow their address, and go with them i
 
   await server.ok('changeemail', { username: 'reseller', newemail: 'newer@example.com' });
   const beforeLink = version();
-  expect((await fetch(/^http\S+/m.exec(server.lastMail().body)[0], { method: 'POST' })).status).toBe(200);
+  const link = /^http\S+/m.exec(server.lastMail().body)[0];
+  const doubleClick = await Promise.all([1, 2].map(() => fetch(link, { method: 'POST' })));
+  expect(doubleClick.map(({ status }) => status)).toEqual([200, 200]);
+  const pages = await Promise.all(doubleClick.map((response) => response.text()));
+  expect(pages.filter((page) => page.includes('Already done'))).toHaveLength(1);
   expect(kinds()).toEqual([{ email: 'newer@example.com', status: 'enabled' }]);
   expect(version()).not.toBe(beforeLink);
 
