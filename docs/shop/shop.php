@@ -1,5 +1,5 @@
 <?php
-// A shop that sells one thing: a year of Professional. Each step has a key of its own, so an order can be run again.
+// A shop that sells one thing: a year of Professional. Idempotency keys make it safe to run a purchase again.
 
 class NoAnswer extends RuntimeException {}
 

@@ -1,4 +1,4 @@
-// A shop that sells one thing: a year of Professional. Each step has a key of its own, so an order can be run again.
+// A shop that sells one thing: a year of Professional. Idempotency keys make it safe to run a purchase again.
 import type { Api } from 'tdrs';
 
 const yearAfter = (day: Date): Date =>

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isSqliteFile } from '../backup/restore.ts';
-import { type Config, describeSource } from '../config/config.ts';
+import type { Config } from '../config/config.ts';
 import { prepareDataFolder } from '../db/data-folder.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
@@ -136,6 +136,4 @@ async function importList(config: Config, file: Source, { provider: code, ...opt
   }
   const counts = `${counted(report.created, report.kind === 'users' ? 'user' : 'licence')} of ${provider.code} created, ${grouped(report.updated)} updated, ${grouped(report.unchanged)} unchanged.`;
   print(dryRun ? `Nothing was changed. Without --dry-run: ${counts}` : counts);
-  if (options.invite && report.created > 0 && !config.smtp)
-    tell(`Invitations are held until ${describeSource(config)} has an [smtp] table.`);
 }

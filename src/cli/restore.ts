@@ -53,5 +53,5 @@ export function printReplacement(action: string, { users, queued, aside }: Repla
   print(`${action} ${counted(users, 'user')} and all that belongs to them.`);
   print(`The database is ${databaseFile(config)}.`);
   if (aside) print(`The previous database is now in ${aside}.`);
-  print(`The mail and webhooks that are waiting in this data (${queued}) will go out again when the server starts.`);
+  print(`Mail and webhooks in the queue: ${queued}. They will go out again when the server starts.`);
 }

@@ -104,6 +104,27 @@ test('a header that fits users too is a question, and a row of totals is no lice
   expect(await importInto(server, 'Key\nK-2')).toMatchObject({ kind: 'licenses', created: 1 });
 });
 
+test.each([
+  [true, ['2 rows (the first in line 2)']],
+  [false, ['1 row (line 3)']],
+])('a licence that no device would use is pointed out, with CreateDefaultLicense = %s', async (isOn, rows) => {
+  const server = await serverWithUsers({ CreateDefaultLicense: isOn });
+  const file = `${HEADER}
+USUAL-RULE;alice;;;8;;;;;;;Deutsch;;
+NO-DEFAULT;bob;;;8;;;;;;;English;false;
+DEFAULT;bob;;;8;;;;;;;;true;
+SEAT;bob;;;8;;;;;;;;;alice
+IN-STOCK;;;;8;;;;;;;;;`;
+  const { notes } = await importInto(server, file);
+  expect(notes).toEqual(rows.map((row) => expect.stringContaining(`${row}: the owner's devices will not use`)));
+  expect(
+    server.db.all("SELECT language, is_default FROM licenses WHERE key IN ('USUAL-RULE', 'NO-DEFAULT') ORDER BY id"),
+  ).toEqual([
+    { language: 'de', is_default: Number(!isOn) },
+    { language: 'en', is_default: 0 },
+  ]);
+});
+
 test('German headings and types are read, and a missing column is named with what follows from it', async () => {
   const server = await testServer();
   const file = 'Schlüssel;Typ;Anzahl;Funktionen;Vertrag;Laufzeit\nK-1;Jährlich;5;Professional;1,23457E+11;2030-01-01';

@@ -171,6 +171,14 @@ test("the console's preview takes the encoding and the columns, and imports what
   expect(usersOf(server)[0]).toMatch(/^\$\|a@example.com\|Продажи/);
 });
 
+test('the notes say who is invited, and that the mail is held', async () => {
+  const file = 'UserName;Email;Password\nalice;alice@example.com;correct-horse\nbobby;bob@example.com;';
+  expect((await importInto(await testServer(), file, { invite: true })).notes).toEqual([
+    '1 row (line 2): the new user has a password, and is not invited.',
+    '1 row (line 3): the user is invited by mail. It is held until the settings have an [smtp] table.',
+  ]);
+});
+
 test('users without a name are invited only where they can log in by address', async () => {
   const [server, file] = [await testServer(), 'Email;Password\na@example.com;\nb@example.com;{winter}-is-coming-2027'];
   const { problems } = await importInto(server, file, { invite: true });

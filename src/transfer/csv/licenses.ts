@@ -1,5 +1,6 @@
 // What one row of the licence file means, under the registry's own rules.
 import { hash } from 'node:crypto';
+import { defaultOf } from '../../registry/licenses/defaults.ts';
 import { checkLicenseReference } from '../../registry/licenses/find.ts';
 import { type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
@@ -9,7 +10,7 @@ import { addImportedLicense, updateImportedLicense } from '../../registry/provid
 import type { Scope } from '../../registry/scope.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';
-import { checkEmail, checkLanguage, checkLine, LIMITS } from '../../registry/values.ts';
+import { checkEmail, checkLine, LIMITS } from '../../registry/values.ts';
 import { invisibleCharacterIn, tidyPasted } from '../../text/fold.ts';
 import { counted, splitList } from '../../text/words.ts';
 import type { LicenseColumn } from './columns.ts';
@@ -18,6 +19,7 @@ import {
   type Importer,
   type RowContext,
   readChoice,
+  readLanguage,
   readYesOrNo,
   refuse,
   SHORTENED_NUMBER,
@@ -51,6 +53,9 @@ const IF_MISSING: [LicenseColumn, string][] = [
   ['ValidUntil', 'never ends'],
 ];
 
+const UNUSED =
+  "the owner's devices will not use the licence. Set Default to true, or name its users in the column Seats.";
+
 /** Each returns the value as it would be stored. */
 const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, license?: License) => string | number][] =
   [
@@ -63,7 +68,7 @@ const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, li
     ['Reference', 'reference', (text, { scope }, license) => checkLicenseReference(scope, text, license)],
     ['Contract', 'contract', (text) => checkLine('the contract number', text)],
     ['Email', 'email', checkEmail],
-    ['Language', 'language', checkLanguage],
+    ['Language', 'language', readLanguage],
     ['Created', 'createdAt', (text, context, license) => license?.createdAt ?? context.dateIn('Created', text).time],
   ];
 
@@ -159,6 +164,8 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
     verdict.faults.push(['Seats', 'a deleted licence has no seats']);
   if (license?.status === 'deleted' && verdict.changes.length > 0)
     verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
+  if (!license && after.product === 'client' && after.status === 'enabled' && staysUnused(scope, plan))
+    verdict.remarks.push(UNUSED);
 
   const isReferenceUnique = scope.provider.EXT_LICENCE_REF_UNIQUE && after.status !== 'deleted';
   verdict.uniques.push(
@@ -167,6 +174,13 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
     ['Reference', isReferenceUnique ? cells.Reference : ''],
   );
   return verdict;
+}
+
+/** Owning a licence does not put it on a device, and nearly every owner has a free default already. */
+function staysUnused(scope: Scope, { ownerId, isDefault, seatIds }: Plan): boolean {
+  const owner = seatIds.length === 0 && !isDefault ? userById(scope.db, ownerId ?? null) : undefined;
+  if (!owner) return false;
+  return isDefault === false || scope.provider.CreateDefaultLicense || defaultOf(scope, owner) !== undefined;
 }
 
 function changedTerms(

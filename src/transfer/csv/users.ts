@@ -16,14 +16,23 @@ import {
   reserveGeneratedNames,
 } from '../../registry/users/registration.ts';
 import { type Status, type User, userById } from '../../registry/users/user.ts';
-import { checkLanguage, checkLine } from '../../registry/values.ts';
+import { checkLine } from '../../registry/values.ts';
 import { DAY } from '../../runtime/time.ts';
 import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
 import type { UserColumn } from './columns.ts';
 import type { Cells } from './read.ts';
-import { type Importer, type RowContext, readChoice, readYesOrNo, refuse, STATUS_KEPT, Verdict } from './verdict.ts';
+import {
+  type Importer,
+  type RowContext,
+  readChoice,
+  readLanguage,
+  readYesOrNo,
+  refuse,
+  STATUS_KEPT,
+  Verdict,
+} from './verdict.ts';
 
 type Field = 'email' | 'reference' | 'authId' | 'department' | 'language';
 
@@ -36,7 +45,7 @@ const FIELDS: [UserColumn, Field, (scope: Scope, text: string, user?: User) => s
   ['ExtReference', 'reference', checkFreeReference, setReference],
   ['AuthID', 'authId', checkFreeAuthId, setAuthId],
   ['Department', 'department', (_, text) => checkLine('the department', text), setDepartment],
-  ['Language', 'language', (_, text) => checkLanguage(text), setLanguage],
+  ['Language', 'language', (_, text) => readLanguage(text), setLanguage],
 ];
 
 const STATUS_WORDS: Record<Status, string> = {
@@ -126,11 +135,13 @@ function judgeFirstLogin(
     else remarks.push(`the user has no name, and ${advice}.`);
   }
   if (!invite && !user && !makeHash) remarks.push('the new user has no password. --invite mails a link to choose one.');
+  if (invite && !user && makeHash) remarks.push('the new user has a password, and is not invited.');
   if (!isInvited) return;
   if (user)
     remarks.push('the user exists, and is not invited. In the console, use "Send a password link" under Users.');
-  else if (status === 'activated') remarks.push('the user is invited by mail.');
-  else remarks.push('the user is not active, and is not invited.');
+  else if (status !== 'activated') remarks.push('the user is not active, and is not invited.');
+  else if (scope.config.smtp) remarks.push('the user is invited by mail.');
+  else remarks.push('the user is invited by mail. It is held until the settings have an [smtp] table.');
 }
 
 function judgeStatus(

@@ -1,6 +1,7 @@
 // What the import asks about each row, of either file.
 import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
+import { checkLanguage } from '../../registry/values.ts';
 import { readBoolean } from '../../text/words.ts';
 import type { Column } from './columns.ts';
 
@@ -74,6 +75,11 @@ export function refuse(problem: string): never {
 export function readYesOrNo(text: string): boolean {
   const isYes = readBoolean(text.replace(/^(yes|y|ja|j|wahr|x)$/i, 'true').replace(/^(no|n|nein|falsch)$/i, 'false'));
   return isYes ?? refuse('this must be true or false, or yes or no');
+}
+
+/** A code, or the name of one of the two languages of our mail. */
+export function readLanguage(text: string): string {
+  return checkLanguage(text.replace(/^(deutsch|german)$/i, 'de').replace(/^englisc?h$/i, 'en'));
 }
 
 /** `words` has, for each choice, the words that mean it. */
