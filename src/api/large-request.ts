@@ -7,6 +7,7 @@ import { readRequest, Tags } from './tags.ts';
 /** Parsing this much takes up to 20 ms. */
 export const LARGE_REQUEST_BYTES: number = 64 * 1024;
 
+/** Only signed requests get here, so a stranger cannot fill the memory with waiting ones. */
 const parsers = new ThreadPool('worker', 1, 'large requests');
 
 type Result = { elements: readonly Element[] } | { problem: string };

@@ -105,8 +105,8 @@ test('a header that fits users too is a question, and a row of totals is no lice
 });
 
 test.each([
-  [true, ['2 rows (the first in line 2)']],
-  [false, ['1 row (line 3)']],
+  [true, '3 rows (the first in line 2)'],
+  [false, '2 rows (the first in line 3)'],
 ])('a licence that no device would use is pointed out, with CreateDefaultLicense = %s', async (isOn, rows) => {
   const server = await serverWithUsers({ CreateDefaultLicense: isOn });
   const file = `${HEADER}
@@ -114,9 +114,12 @@ USUAL-RULE;alice;;;8;;;;;;;Deutsch;;
 NO-DEFAULT;bob;;;8;;;;;;;English;false;
 DEFAULT;bob;;;8;;;;;;;;true;
 SEAT;bob;;;8;;;;;;;;;alice
+SECOND;alice;;;8;;;;;;;;;
+EXPIRED;bob;;;8;;2020-01-01;;;;;;;
+FREE;bob;;;3;;;;;;;;;
 IN-STOCK;;;;8;;;;;;;;;`;
   const { notes } = await importInto(server, file);
-  expect(notes).toEqual(rows.map((row) => expect.stringContaining(`${row}: the owner's devices will not use`)));
+  expect(notes).toEqual([expect.stringContaining(`${rows}: the owner's devices will not use`)]);
   expect(
     server.db.all("SELECT language, is_default FROM licenses WHERE key IN ('USUAL-RULE', 'NO-DEFAULT') ORDER BY id"),
   ).toEqual([

@@ -74,7 +74,7 @@ export function licensesOwnedBy(db: Database, user: { id: number }): License[] {
 }
 
 /** A licence is valid through its last day, in UTC. */
-export function isExpired({ validUntil }: License, now: number): boolean {
+export function isExpired({ validUntil }: Pick<License, 'validUntil'>, now: number): boolean {
   return validUntil !== null && Date.parse(validUntil) + DAY <= now;
 }
 

@@ -2,7 +2,7 @@
 import { hash } from 'node:crypto';
 import { defaultOf } from '../../registry/licenses/defaults.ts';
 import { checkLicenseReference } from '../../registry/licenses/find.ts';
-import { type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
+import { isExpired, type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
 import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
@@ -54,7 +54,7 @@ const IF_MISSING: [LicenseColumn, string][] = [
 ];
 
 const UNUSED =
-  "the owner's devices will not use the licence. Set Default to true, or name its users in the column Seats.";
+  "the owner's devices will not use this paid licence. Before the import, set Default to true, or fill in Seats. After it, give the seats in the console.";
 
 /** Each returns the value as it would be stored. */
 const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, license?: License) => string | number][] =
@@ -164,8 +164,12 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
     verdict.faults.push(['Seats', 'a deleted licence has no seats']);
   if (license?.status === 'deleted' && verdict.changes.length > 0)
     verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
-  if (!license && after.product === 'client' && after.status === 'enabled' && staysUnused(scope, plan))
-    verdict.remarks.push(UNUSED);
+  if (!license && after.product === 'client' && after.status !== 'deleted') {
+    const isUsed = becomesDefault(context, plan) || plan.seatIds.length > 0;
+    const isPaid = (after.features ?? 0) & ~scope.provider.DEFAULT_FREE_FEATURE;
+    const isValid = after.status === 'enabled' && !isExpired({ validUntil: after.validUntil ?? null }, scope.now());
+    if (plan.ownerId && !isUsed && isPaid && isValid) verdict.remarks.push(UNUSED);
+  }
 
   const isReferenceUnique = scope.provider.EXT_LICENCE_REF_UNIQUE && after.status !== 'deleted';
   verdict.uniques.push(
@@ -176,11 +180,12 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
   return verdict;
 }
 
-/** Owning a licence does not put it on a device, and nearly every owner has a free default already. */
-function staysUnused(scope: Scope, { ownerId, isDefault, seatIds }: Plan): boolean {
-  const owner = seatIds.length === 0 && !isDefault ? userById(scope.db, ownerId ?? null) : undefined;
-  if (!owner) return false;
-  return isDefault === false || scope.provider.CreateDefaultLicense || defaultOf(scope, owner) !== undefined;
+/** With an empty `Default`, that is so only for the first row of an owner who has none. */
+function becomesDefault({ scope, occurrenceOf }: RowContext, { ownerId, isDefault }: Plan): boolean {
+  if (isDefault === false || scope.provider.CreateDefaultLicense) return isDefault ?? false;
+  const owner = userById(scope.db, ownerId ?? null);
+  const isFirst = owner !== undefined && !defaultOf(scope, owner) && occurrenceOf(`default of ${owner.id}`) === 1;
+  return isDefault ?? isFirst;
 }
 
 function changedTerms(
