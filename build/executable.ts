@@ -30,6 +30,12 @@ function addPreludeAndFlags(): void {
   };
 }
 
+/** To start a thread, pkg copies its whole entry file into a string, on the main thread. So that file is one line. */
+function shortenWorkerEntry(): void {
+  renameSync(join(stage, 'worker.cjs'), join(stage, 'worker-tasks.cjs'));
+  writeFileSync(join(stage, 'worker.cjs'), "require('./worker-tasks.cjs');\n");
+}
+
 /** pkg's command line would download a base binary, so its library is called with one from npm instead. */
 async function pack(target: string, name: string): Promise<string> {
   const [platform = '', arch = ''] = target.split('-');
@@ -71,6 +77,7 @@ if (unknown) {
 addPreludeAndFlags();
 const noticesFile = join(dist, 'THIRD-PARTY-NOTICES.txt');
 const sources = await bundle(stage);
+shortenWorkerEntry();
 writeFileSync(noticesFile, notices(sources));
 const files = [await pack(HOST, 'tdrs')];
 for (const target of named) files.push(await pack(target, `tdrs-${target}`));
