@@ -1,8 +1,12 @@
 import { globSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 const files = globSync('test/**/*.test.ts');
 const packaged = files.filter((file) => /support\/executable\.ts|src\/index\.ts/.test(readFileSync(file, 'utf8')));
+
+// Without it, each of the server's threads strips the types from its source anew.
+const env = { NODE_COMPILE_CACHE: join(import.meta.dirname, 'node_modules/.cache/compiled') };
 
 export default defineConfig({
   test: {
@@ -10,12 +14,11 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },
-    // Most tests wait for a server much of the time.
-    maxWorkers: '150%',
+    maxWorkers: '100%',
     coverage: { include: ['src/**/*.{ts,tsx}'], reporter: ['text-summary', 'html'] },
     // The executable is built only if one of the chosen files runs it.
     projects: [
-      { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'], exclude: packaged } },
+      { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'], exclude: packaged, env } },
       { extends: true, test: { name: 'packaged', include: packaged, globalSetup: 'test/support/build.ts' } },
     ],
   },

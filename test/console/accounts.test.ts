@@ -6,7 +6,7 @@ import { createAdmin, signedIn, visitorOf } from '../support/console.ts';
 import { blocksIn } from '../support/docs.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
-import { needs } from '../support/needs.ts';
+import { needs, slowTest } from '../support/needs.ts';
 import { testServer } from '../support/server.ts';
 
 function oathtool(secret, at) {
@@ -16,7 +16,7 @@ function oathtool(secret, at) {
   }).trim();
 }
 
-test('everyone must enrol, codes from oathtool sign in, and the command line is the way back', async () => {
+slowTest('everyone must enrol, codes from oathtool sign in, and the command line is the way back', async () => {
   const folder = temporaryFolder();
   writeConfig(folder, { console: { require_second_factor: true } });
   await tdrs(folder, ['admin', 'add', 'anna', '--role', 'support'], { input: PASSWORD });

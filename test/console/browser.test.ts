@@ -3,7 +3,7 @@ import { PASSWORD } from '../support/api.ts';
 import { expectUsable, openPage } from '../support/browser.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
-import { IS_FULL_RUN } from '../support/needs.ts';
+import { slowTest } from '../support/needs.ts';
 
 const USERNAME = '<b>eve</b>';
 const MARKUP = '"><img src=x onerror=alert(1)>';
@@ -100,8 +100,8 @@ const SCREENS =
   api/requests/5 data data/import system system/settings system/providers system/webhooks system/history
   system/accounts system/accounts/new account licenses/2/renew search?q=ra`.split(/\s+/);
 
-test.each([
-  ...(IS_FULL_RUN ? [['wide and light', { viewport: { width: 1280, height: 800 }, colorScheme: 'light' }]] : []),
+slowTest.each([
+  ['wide and light', { viewport: { width: 1280, height: 800 }, colorScheme: 'light' }],
   ['narrow and dark', { viewport: { width: 360, height: 740 }, colorScheme: 'dark' }],
 ])('the demo fills every screen, and each is usable: %s', async (_, options) => {
   const demo = await serve(temporaryFolder(), { args: ['demo'] });

@@ -57,32 +57,35 @@ test('one changed letter, or a cut, fails check, the console, the metric and res
   }
 });
 
-test('a server prunes only its own, also beside one that was restored from it or copied, and each kind apart', async () => {
-  const dir = temporaryFolder();
-  const tables = { backup: { dir, keep: 1 } };
-  const live = await testServer(tables);
-  writeFileSync(join(dir, 'tdrs-2020-01-01T00-00-00Z.db'), 'from 1.0.0');
-  const scheduled = await backUp(live, 'scheduled');
-  for (const _ of [1, 2, 3]) await backUp(live);
-  const ofLive = backupsIn(dir);
-  expect(ofLive).toEqual(['tdrs-2020-01-01T00-00-00Z.db', scheduled, expect.any(String)]);
-  await live.stop();
+slowTest(
+  'a server prunes only its own, also beside one that was restored from it or copied, and each kind apart',
+  async () => {
+    const dir = temporaryFolder();
+    const tables = { backup: { dir, keep: 1 } };
+    const live = await testServer(tables);
+    writeFileSync(join(dir, 'tdrs-2020-01-01T00-00-00Z.db'), 'from 1.0.0');
+    const scheduled = await backUp(live, 'scheduled');
+    for (const _ of [1, 2, 3]) await backUp(live);
+    const ofLive = backupsIn(dir);
+    expect(ofLive).toEqual(['tdrs-2020-01-01T00-00-00Z.db', scheduled, expect.any(String)]);
+    await live.stop();
 
-  const [restored, copied] = [temporaryFolder(), temporaryFolder()];
-  writeConfig(restored, tables);
-  await tdrs(restored, ['restore', join(dir, ofLive[2])]);
-  cpSync(live.folder, copied, { recursive: true });
-  for (const folder of [restored, copied]) {
-    const other = await testServer(tables, folder);
-    expect((await other.running.console.backups.status()).newest).toBeUndefined();
-    other.clock.advance(HOUR);
-    for (const kind of ['scheduled', 'console', 'scheduled']) await backUp(other, kind);
-  }
-  expect(backupsIn(dir)).toEqual(expect.arrayContaining(ofLive));
-  expect(backupsIn(dir)).toHaveLength(7);
-});
+    const [restored, copied] = [temporaryFolder(), temporaryFolder()];
+    writeConfig(restored, tables);
+    await tdrs(restored, ['restore', join(dir, ofLive[2])]);
+    cpSync(live.folder, copied, { recursive: true });
+    for (const folder of [restored, copied]) {
+      const other = await testServer(tables, folder);
+      expect((await other.running.console.backups.status()).newest).toBeUndefined();
+      other.clock.advance(HOUR);
+      for (const kind of ['scheduled', 'console', 'scheduled']) await backUp(other, kind);
+    }
+    expect(backupsIn(dir)).toEqual(expect.arrayContaining(ofLive));
+    expect(backupsIn(dir)).toHaveLength(7);
+  },
+);
 
-test.each([
+slowTest.each([
   ['is gone', () => {}],
   ['has an empty one in its place', mkdirSync],
 ])('a backup folder that %s fails loudly, until the operator starts a new one', async (_, replace) => {
@@ -134,7 +137,7 @@ slowTest('while the backup folder hangs only the backup fails, and the server st
   await (await serve(folder)).user('alice');
 });
 
-test.each([
+slowTest.each([
   [['sh', '-c', 'echo no route to host >&2; exit 3'], 'failed with status 3 (no route to host)'],
   [['no-such-program'], 'was not found'],
   [['sleep', '60'], 'was stopped after 1 second'],
@@ -173,23 +176,26 @@ test('making a database is said aloud, and create_database = false forbids it', 
   expect((await (await serve(folder)).stop()).stdout).not.toContain('EMPTY');
 });
 
-test('after a new folder was accepted once, the next unmount fails again, and any good backup clears that', async () => {
-  const folder = temporaryFolder();
-  const dir = join(folder, 'disk');
-  const server = await testServer({ backup: { dir, every: '24h' } }, folder);
-  const run = async (...args) => (await tdrs(folder, args)).status;
-  const swap = () => execFileSync('sh', ['-c', 'mv disk x; mv away disk; mv x away'], { cwd: folder });
-  for (const name of ['disk', 'away']) mkdirSync(join(folder, name));
-  expect(await run('backup')).toBe(0);
-  swap();
-  await expect(backUp(server)).rejects.toThrow('is gone');
-  expect([await run('check'), await run('backup', '--new-folder'), await run('check')]).toEqual([1, 0, 0]);
-  await expect.poll(() => metricsOf(server)).toMatch(/^tdrs_backup_failed 0/m);
-  swap();
-  expect([await run('backup'), await run('check')]).toEqual([1, 1]);
-});
+slowTest(
+  'after a new folder was accepted once, the next unmount fails again, and any good backup clears that',
+  async () => {
+    const folder = temporaryFolder();
+    const dir = join(folder, 'disk');
+    const server = await testServer({ backup: { dir, every: '24h' } }, folder);
+    const run = async (...args) => (await tdrs(folder, args)).status;
+    const swap = () => execFileSync('sh', ['-c', 'mv disk x; mv away disk; mv x away'], { cwd: folder });
+    for (const name of ['disk', 'away']) mkdirSync(join(folder, name));
+    expect(await run('backup')).toBe(0);
+    swap();
+    await expect(backUp(server)).rejects.toThrow('is gone');
+    expect([await run('check'), await run('backup', '--new-folder'), await run('check')]).toEqual([1, 0, 0]);
+    await expect.poll(() => metricsOf(server)).toMatch(/^tdrs_backup_failed 0/m);
+    swap();
+    expect([await run('backup'), await run('check')]).toEqual([1, 1]);
+  },
+);
 
-test('a full data disk does not stop backups to another one', async () => {
+slowTest('a full data disk does not stop backups to another one', async () => {
   const folder = temporaryFolder();
   const disk = mountDisk(join(folder, 'data'), 'size=16m');
   const dir = join(folder, 'other');
@@ -203,7 +209,7 @@ test('a full data disk does not stop backups to another one', async () => {
   expect(backupsIn(dir)).toHaveLength(1);
 });
 
-test('the command runs once for a backup that "tdrs backup" makes beside the server', async () => {
+slowTest('the command runs once for a backup that "tdrs backup" makes beside the server', async () => {
   const command = ['/bin/sh', '-c', 'echo >> runs; /bin/sleep 2.5'];
   const server = await testServer({ backup: { command } });
   server.clock.advance(2 * 60_000);

@@ -29,7 +29,7 @@ function textOfOpenFile(path) {
   }
 }
 
-test('within a minute of a removal, and across a kill, the data folder holds no trace of the person', async () => {
+slowTest('within a minute of a removal, and across a kill, the data folder holds no trace of the person', async () => {
   const folder = temporaryFolder();
   const webhooks = [{ url: `http://127.0.0.1:${await freePort()}/`, secret: 'whsec_bmV2ZXItc2VudA==' }];
   writeConfig(folder, { settings: { API_SEND_EMAIL: false, API_REQUEST_LOGGING: true }, webhooks });

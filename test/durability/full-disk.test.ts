@@ -1,12 +1,13 @@
 import { openSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { PASSWORD } from '../support/api.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { slowTest } from '../support/needs.ts';
 import { mountDisk } from '../support/small-disk.ts';
 
-test('on a full disk writes are refused truthfully, reads go on, and all recovers without a restart', async () => {
+slowTest('on a full disk writes are refused truthfully, reads go on, and all recovers without a restart', async () => {
   const folder = temporaryFolder();
   const data = join(folder, 'data');
   const disk = mountDisk(data, 'size=32m');

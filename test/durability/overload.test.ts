@@ -7,6 +7,7 @@ import { API_PATH } from '../../src/client/client.ts';
 import { PASSWORD } from '../support/api.ts';
 import { serve } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { slowTest } from '../support/needs.ts';
 
 const MIB = 1024 * 1024;
 const POST = `POST ${API_PATH} HTTP/1.1\r\nHost: localhost\r\n`;
@@ -53,7 +54,7 @@ test('an oversized body is refused before it is sent, or as soon as its chunks p
   await server.user('alice');
 });
 
-test('stalled connections are ended, and hold up nobody, however much they have sent', async () => {
+slowTest('stalled connections are ended, and hold up nobody, however much they have sent', async () => {
   const { server, growth } = await startWithAlice();
   const stalled = ['', POST, `${POST}Content-Length: 100\r\n\r\n<teamdrive>`].map((start) => begin(server, start));
   const heavy = Array.from({ length: 300 }, () =>
@@ -78,7 +79,7 @@ test('what is not HTTP still gets a <teamdrive> document', async () => {
   for (const request of requests) await expect.poll(begin(server, request).received).toContain('<exception>');
 });
 
-test('a flood of logins is refused beyond the queue, while other calls are served', async () => {
+slowTest('a flood of logins is refused beyond the queue, while other calls are served', async () => {
   const { server, growth } = await startWithAlice();
   let [waiting, refuse] = [600, undefined];
   const firstRefusal = new Promise((resolve) => (refuse = resolve));

@@ -14,7 +14,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { EXECUTABLE, launch, serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
-import { needs, needsRoot } from '../support/needs.ts';
+import { needs, needsRoot, slowTest } from '../support/needs.ts';
 import { mountDisk } from '../support/small-disk.ts';
 
 const NOBODY = 65_534;
@@ -30,7 +30,7 @@ function unprivilegedFolder() {
   return { folder, executable };
 }
 
-test('it runs unprivileged, with a read-only home, in a network that has only loopback', () => {
+slowTest('it runs unprivileged, with a read-only home, in a network that has only loopback', () => {
   const { folder } = unprivilegedFolder();
   needs('a network namespace, iproute2 and setpriv', 'unshare --net ip link && setpriv --version');
   const home = join(folder, 'home');
@@ -53,7 +53,7 @@ test('it runs unprivileged, with a read-only home, in a network that has only lo
   expect(output).toMatch(/<total>1<[\s\S]*Wrote and verified[\s\S]*ok +database/);
 });
 
-test("what root restores into a service user's folder stays that user's", async () => {
+slowTest("what root restores into a service user's folder stays that user's", async () => {
   const { folder, executable } = unprivilegedFolder();
   writeConfig(folder, { server: { data_dir: '.' } });
   expect((await tdrs(folder, ['restore', join(import.meta.dirname, '../fixtures/v1.db')])).status).toBe(0);
@@ -72,7 +72,7 @@ test("what root restores into a service user's folder stays that user's", async 
   await (await serve(folder, { executable, uid: NOBODY, gid: NOBODY })).user('alice');
 });
 
-test('a noexec data folder gets a message that names native_dir, which then helps', async () => {
+slowTest('a noexec data folder gets a message that names native_dir, which then helps', async () => {
   const folder = temporaryFolder();
   mountDisk(join(folder, 'data'), 'noexec,size=32m');
   writeConfig(folder);
@@ -83,7 +83,7 @@ test('a noexec data folder gets a message that names native_dir, which then help
   await server.ok('searchuser', { username: '*lic*' });
 });
 
-test('a user id with no passwd entry and no HOME can run it', async () => {
+slowTest('a user id with no passwd entry and no HOME can run it', async () => {
   const { folder, executable } = unprivilegedFolder();
   chmodSync(folder, 0o777);
   writeConfig(folder);
@@ -92,7 +92,7 @@ test('a user id with no passwd entry and no HOME can run it', async () => {
   await server.ok('searchuser', { username: '*lic*' });
 });
 
-test("root's verbs work when the data and temporary folders are noexec", async () => {
+slowTest("root's verbs work when the data and temporary folders are noexec", async () => {
   const { folder, executable } = unprivilegedFolder();
   for (const name of ['data', 'tmp']) mountDisk(join(folder, name), `noexec,size=64m,uid=${NOBODY}`);
   writeConfig(folder, { server: { native_dir: 'native' } });
@@ -102,7 +102,7 @@ test("root's verbs work when the data and temporary folders are noexec", async (
   expect(readdirSync(join(folder, 'native'))).toHaveLength(1);
 });
 
-test('a large import needs no writable folder except the data folder', async () => {
+slowTest('a large import needs no writable folder except the data folder', async () => {
   const folder = temporaryFolder();
   needs('a mount namespace', 'unshare --mount true');
   mountDisk(join(folder, 'data'), 'size=256m');

@@ -11,7 +11,9 @@ const GENERAL = [-30000, -30001, -30002, -30003, -30005, -30114];
 
 /** Calls a server as one provider. `url` is a function, since a restart changes the port. */
 export function apiOf(url, { from = ADDRESSES.TDRS, salt = SALT, ...request } = {}) {
-  const client = () => createPlainClient({ url: url(), salt, request: { localAddress: from, ...request } });
+  // As generous as a test's own time-out: on a busy machine, a queue of password checks takes long.
+  const client = () =>
+    createPlainClient({ url: url(), salt, timeout: 120_000, request: { localAddress: from, ...request } });
 
   /** Every test that calls thereby checks that the command declares the errors it raises. */
   async function call(command, tags) {

@@ -2,10 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { TestRunner, test } from 'vitest';
 
-export const IS_FULL_RUN = Boolean(process.env.TDRS_SLOW_TESTS);
-
 /** For tests that take long, or work with other real programs. `.ci/run` runs them. */
-export const slowTest = test.runIf(IS_FULL_RUN);
+export const slowTest = test.runIf(process.env.TDRS_SLOW_TESTS);
 
 export function skipUnless(condition, missing) {
   if (condition) return;
