@@ -1,5 +1,6 @@
 import { timingSafeEqual } from 'node:crypto';
 import { checksum } from '../client/checksum.ts';
+import { covers } from '../config/addresses.ts';
 import { type Config, type Provider, providerAt } from '../config/config.ts';
 import type { Caller } from '../registry/providers/acting.ts';
 import { Refusal } from '../registry/refusal.ts';
@@ -23,9 +24,9 @@ function keyHolders({ providers }: Config): Required<Omit<Caller, 'isPeer'>>[] {
 /** The address's provider. A peer, or a program with a key, need not have one. */
 export function admitAddress(config: Config, address: string): Provider | undefined {
   const provider = providerAt(config, address);
-  if (provider || config.tdns?.access.has(address)) return provider;
+  if (provider || (config.tdns && covers(config.tdns.access, address))) return provider;
   const holders = keyHolders(config);
-  if (holders.some(({ key }) => key.access.has(address))) return undefined;
+  if (holders.some(({ key }) => covers(key.access, address))) return undefined;
   // In a container, the settings file is out of sight, and callers arrive from an address that nobody expects.
   const variable = `TDRS_PROVIDERS__${config.defaultProvider.code}__API_IP_ACCESS`;
   const advice =
@@ -42,17 +43,17 @@ export function identifySigner(config: Config, address: string, body: Buffer, gi
   const holders = keyHolders(config);
   const holder = holders.find(({ key }) => isSignedWith(key.salt, body, given));
   if (holder) return holder;
-  if (tdns?.access.has(address) && isSignedWith(tdns.salt, body, given))
+  if (tdns && covers(tdns.access, address) && isSignedWith(tdns.salt, body, given))
     return { provider: defaultProvider, isPeer: true };
   if (provider?.API_ALLOW_CHECKSUMERR) return { provider };
   const problem = given ? 'the checksum is wrong' : 'the URL has no ?checksum=';
-  const hasKey = holders.some(({ key }) => key.access.has(address));
+  const hasKey = holders.some(({ key }) => covers(key.access, address));
   const salts = [provider && 'APIChecksumSalt', hasKey && "a key's salt"].filter(Boolean).join(' or ');
   throw deny(`${problem}; it must be the MD5 of the body followed by ${salts || 'the salt in [tdns]'}`);
 }
 
 export function requireKeyAddress({ key }: Caller, address: string): void {
-  if (key && !key.access.has(address)) throw deny(`${address} is not in access of the key ${key.name}`);
+  if (key && !covers(key.access, address)) throw deny(`${address} is not in access of the key ${key.name}`);
 }
 
 function isSignedWith(salt: string, body: Buffer, given: string): boolean {

@@ -3,6 +3,7 @@ import type { PeerCertificate } from 'node:tls';
 import type { Command } from 'commander';
 import { PROVIDER_HEADER } from '../api/access.ts';
 import { type ClientOptions, createPlainClient } from '../client/client.ts';
+import { covers } from '../config/addresses.ts';
 import { type Config, describeSource, localUrl, type Provider, providerAt } from '../config/config.ts';
 import { readNamedFile } from '../config/files.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
@@ -68,8 +69,8 @@ async function call(name: string, assignments: string[], options: CallOptions, c
 
 /** The address decides the provider. So the call leaves from one of theirs if it can, and says whom it means. */
 function callingAs({ code, API_IP_ACCESS: access }: Provider, ownAddress: string): ClientOptions['request'] {
-  const needsOther = ownAddress === '127.0.0.1' && !access.has(ownAddress);
-  const localAddress = needsOther ? access.entries.find((entry) => /^127\.[\d.]+$/.test(entry)) : undefined;
+  const needsOther = ownAddress === '127.0.0.1' && !covers(access, ownAddress);
+  const localAddress = needsOther ? access.find((entry) => /^127\.[\d.]+$/.test(entry)) : undefined;
   return { localAddress, headers: { [PROVIDER_HEADER]: code } };
 }
 

@@ -25,41 +25,44 @@ export function isAddressOrRange(entry: string): boolean {
   return readRange(entry) !== undefined;
 }
 
-/** IP addresses and CIDR ranges. */
-export class AddressList {
-  readonly entries: readonly string[];
+/** IP addresses and CIDR ranges. Like all settings it is plain data, so that a thread gets the very same. */
+export type AddressList = readonly string[];
+
+const matchers = new WeakMap<AddressList, (address: string) => boolean>();
+
+function matcherOf(list: AddressList): (address: string) => boolean {
   // One list a family, because BlockList lets an IPv6 range such as ::/0 match IPv4 addresses too.
-  readonly #ranges = { ipv4: new BlockList(), ipv6: new BlockList() };
-  // BlockList takes microseconds a look-up, and the same few callers ask all day.
-  readonly #remembered = new Map<string, boolean>();
-
-  constructor(entries: readonly string[]) {
-    this.entries = entries;
-    for (const range of entries.map(readRange)) {
-      if (range) this.#ranges[familyOf(range.base)].addSubnet(range.base, range.prefix, familyOf(range.base));
-    }
+  const ranges = { ipv4: new BlockList(), ipv6: new BlockList() };
+  for (const range of list.map(readRange)) {
+    if (range) ranges[familyOf(range.base)].addSubnet(range.base, range.prefix, familyOf(range.base));
   }
-
-  /** Takes an address as `plainAddress` spells it. */
-  has(address: string): boolean {
-    let listed = this.#remembered.get(address);
+  // BlockList takes microseconds a look-up, and the same few callers ask all day.
+  const remembered = new Map<string, boolean>();
+  return (address) => {
+    let listed = remembered.get(address);
     if (listed === undefined) {
-      listed = this.#ranges[familyOf(address)].check(address, familyOf(address));
-      if (this.#remembered.size >= MAX_REMEMBERED) this.#remembered.clear();
-      this.#remembered.set(address, listed);
+      listed = ranges[familyOf(address)].check(address, familyOf(address));
+      if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+      remembered.set(address, listed);
     }
     return listed;
-  }
-
-  /** An entry of either list that the other covers too. Two ranges overlap only if one holds the other's base. */
-  overlapWith(other: AddressList): string | undefined {
-    const within = (list: AddressList) => (entry: string) => list.has(readRange(entry)?.base ?? '');
-    return this.entries.find(within(other)) ?? other.entries.find(within(this));
-  }
-
-  toJSON(): readonly string[] {
-    return this.entries;
-  }
+  };
 }
 
-export const LOOPBACK: AddressList = new AddressList(['127.0.0.0/8', '::1']);
+/** Takes an address as `plainAddress` spells it. */
+export function covers(list: AddressList, address: string): boolean {
+  let matches = matchers.get(list);
+  if (!matches) {
+    matches = matcherOf(list);
+    matchers.set(list, matches);
+  }
+  return matches(address);
+}
+
+/** An entry of either list that the other covers too. Two ranges overlap only if one holds the other's base. */
+export function overlapOf(one: AddressList, other: AddressList): string | undefined {
+  const within = (list: AddressList) => (entry: string) => covers(list, readRange(entry)?.base ?? '');
+  return one.find(within(other)) ?? other.find(within(one));
+}
+
+export const LOOPBACK: AddressList = ['127.0.0.0/8', '::1'];

@@ -1,3 +1,4 @@
+import { covers } from './addresses.ts';
 import type { Environment } from './environment.ts';
 import type * as schema from './schema.ts';
 import type { Values } from './schema.ts';
@@ -73,7 +74,7 @@ export function publicUrl(config: Config): string {
 
 export function providerAt(config: Config, address: string): Provider | undefined {
   for (const provider of config.providers.values()) {
-    if (provider.API_IP_ACCESS.has(address)) return provider;
+    if (covers(provider.API_IP_ACCESS, address)) return provider;
   }
   return config.providerOfStrangers;
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { COMMAND_INFO } from '../client/commands.generated.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import { nearest } from '../text/words.ts';
+import { overlapOf } from './addresses.ts';
 import type { Key, Provider } from './config.ts';
 import { readSecret } from './files.ts';
 import * as schema from './schema.ts';
@@ -30,7 +31,7 @@ function readProvider(folder: string, name: string, { keys: writtenKeys = [], ..
   const keys = writtenKeys.map((table) => readKey(folder, `[[providers.${name}.keys]]`, table));
   const twice = keys.find(({ name }, index) => keys.findIndex((key) => key.name === name) < index);
   if (twice) throw new OperatorError(`Two keys of ${code} are named ${twice.name}. Give each a name of its own.`);
-  const hasOnlyKeys = keys.length > 0 && values.API_IP_ACCESS.entries.length === 0;
+  const hasOnlyKeys = keys.length > 0 && values.API_IP_ACCESS.length === 0;
   if (!APIChecksumSalt && !hasOnlyKeys)
     throw new OperatorError('APIChecksumSalt is missing. Write APIChecksumSalt = "a long random text" in [settings].');
   // No address could use it, so one that nobody knows will do.
@@ -66,7 +67,7 @@ export function refuseSharedSalts(providers: Provider[], tdnsSalt: string | unde
 
 function refuseClash(provider: Provider, other: Provider): void {
   if (provider.code === other.code) throw new OperatorError(`[providers.${other.code}] appears twice. Remove one.`);
-  const shared = provider.API_IP_ACCESS.overlapWith(other.API_IP_ACCESS);
+  const shared = overlapOf(provider.API_IP_ACCESS, other.API_IP_ACCESS);
   if (shared) {
     throw new OperatorError(
       `API_IP_ACCESS gives ${shared} to both ${other.code} and ${provider.code}. An address belongs to one provider: remove it from the other, or give them keys.`,

@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE, SECOND } from '../runtime/time.ts';
 import { isEmailAddress } from '../text/email.ts';
 import { readLanguage } from '../text/language.ts';
 import { alternatives, readBoolean, splitList } from '../text/words.ts';
-import { AddressList, isAddressOrRange } from './addresses.ts';
+import { type AddressList, isAddressOrRange } from './addresses.ts';
 
 export type Value<T> = z.ZodMiniType<T>;
 
@@ -81,9 +81,9 @@ export const providerCode: Value<string> = fromText('four letters or digits in q
   /^[a-z\d]{4}$/i.test(written) ? written.toUpperCase() : undefined,
 );
 
-export const addresses: Value<AddressList> = z.pipe(
-  listOf('a list of IP addresses or ranges, such as ["127.0.0.1", "10.0.0.0/8"]', isAddressOrRange),
-  z.transform((entries: string[]) => new AddressList(entries)),
+export const addresses: Value<AddressList> = listOf(
+  'a list of IP addresses or ranges, such as ["127.0.0.1", "10.0.0.0/8"]',
+  isAddressOrRange,
 );
 
 export const host: Value<string> = fromText('a host name or IP address, without a port', (written) =>

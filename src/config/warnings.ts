@@ -1,5 +1,5 @@
 import { maskedUrl } from '../text/words.ts';
-import { LOOPBACK, plainAddress } from './addresses.ts';
+import { covers, LOOPBACK, plainAddress } from './addresses.ts';
 import { type Config, publicUrl } from './config.ts';
 import { EXAMPLE_SALT } from './starter.ts';
 
@@ -7,7 +7,7 @@ import { EXAMPLE_SALT } from './starter.ts';
 const SHORTEST_WEBHOOK_KEY = 24;
 
 function isLocal(host: string): boolean {
-  return /(^|\.)localhost$/.test(host) || LOOPBACK.has(plainAddress(host.replace(/^\[|\]$/g, '')) ?? '0.0.0.0');
+  return /(^|\.)localhost$/.test(host) || covers(LOOPBACK, plainAddress(host.replace(/^\[|\]$/g, '')) ?? '0.0.0.0');
 }
 
 /** Settings that work, but are seldom what the operator means. */

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { LOOPBACK, plainAddress } from '../config/addresses.ts';
+import { covers, LOOPBACK, plainAddress } from '../config/addresses.ts';
 import type { Config } from '../config/config.ts';
 import { Refusal } from '../registry/refusal.ts';
 
@@ -14,20 +14,20 @@ const deny = (reason: string): Refusal => new Refusal('accessDenied', reason);
 export function callerAddress({ server, providerOfStrangers }: Config, { socket, headers }: IncomingMessage): string {
   const { proxy_header: header, trusted_proxies: proxies } = server;
   let address = plainAddress(socket.remoteAddress ?? '') ?? '0.0.0.0';
-  if ((providerOfStrangers || !LOOPBACK.has(address)) && !proxies.has(address)) return address;
+  if ((providerOfStrangers || !covers(LOOPBACK, address)) && !covers(proxies, address)) return address;
   // Without these refusals, every caller behind a proxy that is not set up would get the proxy's provider.
   const forwarded = headers[header.toLowerCase()];
   if (forwarded === undefined) {
     const other = USUAL_HEADERS.find(({ key }) => key in headers)?.name;
     if (!other) return address;
-    const advice = `set proxy_header to "${other}"${proxies.has(address) ? '' : ', and add it to trusted_proxies'}`;
+    const advice = `set proxy_header to "${other}"${covers(proxies, address) ? '' : ', and add it to trusted_proxies'}`;
     throw deny(`${other} came from ${address} without ${header}; if that is your proxy, ${advice}`);
   }
-  if (!proxies.has(address))
+  if (!covers(proxies, address))
     throw deny(`${header} came from ${address}; if that is your proxy, add it to trusted_proxies`);
   // Each proxy appends the address that it saw. Anything left of the last trusted proxy's entry can be forged.
   const hops = String(forwarded).split(',');
-  while (proxies.has(address) && hops.length > 0) address = hopAddress(header, hops.pop() ?? '');
+  while (covers(proxies, address) && hops.length > 0) address = hopAddress(header, hops.pop() ?? '');
   return address;
 }
 

@@ -3,6 +3,7 @@ import { Hono } from 'hono';
 import { asRefusal } from '../api/answer.ts';
 import { apiRoutes, apiShortcut, type CallHooks, type Shortcut } from '../api/endpoint.ts';
 import { API_PATH } from '../client/client.ts';
+import { covers } from '../config/addresses.ts';
 import type { ConsoleServices, Routes } from '../console/context.ts';
 import { linkRoutes } from '../pages/links.ts';
 import { sentence } from '../text/words.ts';
@@ -37,7 +38,7 @@ export function createApp(services: ConsoleServices, sandbox?: { hooks: CallHook
   });
   app.get('/metrics', (c) => {
     const address = addressOf(c.env.incoming);
-    return registry.config.server.metrics_access.has(address)
+    return covers(registry.config.server.metrics_access, address)
       ? metrics.render()
       : c.text(`${address} is not in metrics_access.\n`, 403);
   });

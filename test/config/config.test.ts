@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { covers } from '../../src/config/addresses.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import * as schema from '../../src/config/schema.ts';
 import { warningsAbout } from '../../src/config/warnings.ts';
@@ -48,11 +49,9 @@ API_IP_ACCESS = "10.0.0.1, 10.1.0.0/16"
 API_SEND_EMAIL = $True
 [providers.TWO2]`);
   expect(defaultProvider).toMatchObject({ code: 'ACME', API_SEND_EMAIL: true, USE_EMAIL_AS_REFERENCE: true });
-  expect(['10.0.0.1', '10.1.2.3', '10.2.0.1'].map((address) => defaultProvider.API_IP_ACCESS.has(address))).toEqual([
-    true,
-    true,
-    false,
-  ]);
+  expect(['10.0.0.1', '10.1.2.3', '10.2.0.1'].map((address) => covers(defaultProvider.API_IP_ACCESS, address))).toEqual(
+    [true, true, false],
+  );
   expect(providers.get('TWO2')).toMatchObject({
     API_SEND_EMAIL: false,
     ClientPasswordLength: 12,

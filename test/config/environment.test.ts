@@ -46,7 +46,7 @@ test('a variable overrides the file, and a real key that ends in _FILE comes fir
   expect(config).toMatchObject({ server: { listen: { host: '::1', port: 99 } }, tdns: undefined });
   expect(config.smtp).toMatchObject({ password: 'from a file', password_file: 'secret', port: 587 });
   expect(config.providers.get('ACME').APIChecksumSalt).toBe('from a file');
-  expect(config.providers.get('ACME').API_IP_ACCESS.entries).toEqual(['10.0.0.7', '10.0.0.8']);
+  expect(config.providers.get('ACME').API_IP_ACCESS).toEqual(['10.0.0.7', '10.0.0.8']);
 });
 
 test.each([

@@ -1,5 +1,4 @@
 import { Hono } from 'hono';
-import { AddressList } from '../../config/addresses.ts';
 import { type Provider, providerAt, publicUrl } from '../../config/config.ts';
 import * as schema from '../../config/schema.ts';
 import { lastUseOf } from '../../registry/providers/key-use.ts';
@@ -150,7 +149,7 @@ function providersPage(c: ConsoleContext): Markup {
 
 function Keys({ provider }: { provider: Provider }): Markup {
   const { db, config } = useView().c.var.registry;
-  const hasOwnSalt = provider.API_IP_ACCESS.entries.length > 0;
+  const hasOwnSalt = provider.API_IP_ACCESS.length > 0;
   const origins = (index: number): string =>
     [...config.origins]
       .filter(([path, origin]) => path.startsWith(`providers.${provider.code}.keys.${index}.`) && origin !== 'file')
@@ -166,7 +165,7 @@ function Keys({ provider }: { provider: Provider }): Markup {
             cell: (key) => (
               <>
                 <strong>{key?.name ?? 'APIChecksumSalt'}</strong>
-                <small>{(key?.access ?? provider.API_IP_ACCESS).entries.join(', ')}</small>
+                <small>{(key?.access ?? provider.API_IP_ACCESS).join(', ')}</small>
                 {key && <small>{origins(provider.keys.indexOf(key))}</small>}
               </>
             ),
@@ -198,7 +197,7 @@ function Settings({ path, table, values }: { path: string; table: schema.Table; 
   }));
   const shown = ({ key, secret }: (typeof rows)[number]): Markup => {
     const value = (values as Record<string, unknown>)[key];
-    const text = value === undefined ? '' : [value instanceof AddressList ? value.entries : value].flat().join(', ');
+    const text = value === undefined ? '' : [value].flat().join(', ');
     if (text === '') return <span class="muted">not set</span>;
     return (
       <>
