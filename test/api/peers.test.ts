@@ -1,7 +1,5 @@
 import { expect, test } from 'vitest';
-import { apiOf } from '../support/api.ts';
-import { serve } from '../support/executable.ts';
-import { ADDRESSES, temporaryFolder, writeConfig } from '../support/folder.ts';
+import { ADDRESSES } from '../support/folder.ts';
 import { freePort } from '../support/port.ts';
 import { testServer } from '../support/server.ts';
 
@@ -10,21 +8,19 @@ const salt = 'the-salt-of-the-network';
 test("two real servers find each other's users, and say so when one is down", async () => {
   const ports = [await freePort(), await freePort()];
   const [north, south] = await Promise.all(
-    ['north', 'south'].map((name, index) => {
-      const folder = temporaryFolder();
-      writeConfig(folder, {
+    ['north', 'south'].map((name, index) =>
+      testServer({
         server: { listen: `127.0.0.1:${ports[index]}`, public_url: `https://${name}.example.com:8443` },
         settings: { RegServerName: name, UserEmailUnique: false },
         tdns: { salt, peers: [`http://127.0.0.1:${ports[1 - index]}`], access: ['127.0.0.1'] },
-      });
-      return serve(folder);
-    }),
+      }),
+    ),
   );
   const useremail = 'shared@example.com';
   await north.register('alice', { useremail, reference: 'r' });
   await south.register('twin', { useremail });
   await south.register('triplet', { useremail });
-  await apiOf(() => south.url, { from: ADDRESSES.ACME }).register('bob', { useremail });
+  await south.acme.register('bob', { useremail });
 
   expect((await north.ok('tdnslookup', { username: 'BOB' })).regserver).toEqual({
     distributor: 'ACME',

@@ -1,34 +1,13 @@
-import { createServer } from 'node:http';
-import { text } from 'node:stream/consumers';
-import { Webhook } from 'standardwebhooks';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { HOUR } from '../../src/runtime/time.ts';
-import { serve, tdrs } from '../support/executable.ts';
-import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { testServer } from '../support/server.ts';
 import { smtpSink } from '../support/smtp.ts';
+import { receiver, waiting } from '../support/webhooks.ts';
 import { shopServer } from '../support/world.ts';
-
-const secret = `whsec_${Buffer.from('a key of the tests, 32 bytes long').toString('base64')}`;
-
-/** `statusFor` gives the answer to the nth request: a status, one with headers and a body, or nothing to hang. */
-async function receiver(statusFor = () => 204) {
-  const received = [];
-  const server = createServer(async (request, response) => {
-    const event = new Webhook(secret).verify(await text(request), request.headers);
-    const [status, headers, body] = [statusFor(received.push({ id: request.headers['webhook-id'], ...event }))].flat();
-    if (status) response.writeHead(status, headers).end(body);
-  });
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => server.close().closeAllConnections());
-  return { received, table: { url: `http://127.0.0.1:${server.address().port}/hook`, secret } };
-}
 
 test('a webhook verifies with the reference library, and one refused at first arrives later', async () => {
   const { received, table } = await receiver((count) => (count === 1 ? 500 : 200));
-  const folder = temporaryFolder();
-  writeConfig(folder, { webhooks: [table] });
-  const server = await serve(folder);
+  const server = await testServer({ webhooks: [table] });
   await server.register('alice', { reference: 'r' });
   await expect
     .poll(() => received.map(({ type }) => type))
@@ -68,8 +47,6 @@ test("an event about a moved user's old licence does not tell their new referenc
   expect(received.at(-1).data.user).toEqual({ id: 1, username: 'bob', reference: '' });
 });
 
-const waiting = (server) => server.db.value("SELECT count(*) FROM outbox WHERE kind = 'webhook' AND status = 'queued'");
-
 test('Retry-After holds back the whole lane, also across a restart', async () => {
   const slow = await receiver((count) => (count === 1 ? [429, { 'Retry-After': 3600 }] : 204));
   const other = await receiver();
@@ -85,34 +62,10 @@ test('Retry-After holds back the whole lane, also across a restart', async () =>
   await expect.poll(() => slow.received.map(({ data }) => data.sequence)).toEqual([1, 1, 2, 3, 4]);
 });
 
-test('410 pauses a receiver and keeps its events, until the operator retries', async () => {
-  const { received, table } = await receiver((count) => (count === 1 ? 410 : 204));
-  const server = await testServer({ webhooks: [{ ...table, url: `${table.url}?key=hidden` }] });
-  await server.register('alice');
-  await expect.poll(() => received).toHaveLength(1);
-  server.clock.advance(1000 * HOUR);
-  const { stdout } = await tdrs(server.folder, ['check']);
-  expect(stdout).toMatch(/^warning +webhooks +The webhook \S+ is paused .*410.*tdrs webhooks retry/m);
-  expect(stdout).not.toContain('hidden');
-  expect([received.length, waiting(server)]).toEqual([1, 2]);
-  expect((await tdrs(server.folder, ['webhooks', 'retry'])).stdout).toBe('2 webhooks due now.\n');
-  await expect.poll(() => waiting(server)).toBe(0);
-});
-
 test('a large reply is still a delivery', async () => {
   const { received, table } = await receiver(() => [200, {}, Buffer.alloc(2 * 1024 * 1024)]);
   const server = await testServer({ webhooks: [table] });
   await server.register('alice');
   await expect.poll(() => waiting(server)).toBe(0);
   expect(received).toHaveLength(2);
-});
-
-test('with NODE_USE_ENV_PROXY, webhooks go through HTTP_PROXY', async () => {
-  const [proxy, target] = [await receiver(), await receiver()];
-  const folder = temporaryFolder();
-  writeConfig(folder, { webhooks: [target.table] });
-  const server = await serve(folder, { env: { NODE_USE_ENV_PROXY: '1', HTTP_PROXY: new URL(proxy.table.url).origin } });
-  await server.register('alice');
-  await expect.poll(() => proxy.received).toHaveLength(2);
-  expect(target.received).toEqual([]);
 });

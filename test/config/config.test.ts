@@ -1,12 +1,13 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { generateIdentity, identityToRecipient } from 'age-encryption';
 import { expect, test } from 'vitest';
 import { covers } from '../../src/config/addresses.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import * as schema from '../../src/config/schema.ts';
 import { warningsAbout } from '../../src/config/warnings.ts';
-import { ROOT, temporaryFolder } from '../support/folder.ts';
+import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
 
 const EXAMPLE = join(ROOT, 'config.example.toml');
 const MINIMAL = '[settings]\nAPIChecksumSalt = "sälz"\n[providers.TDRS]\n';
@@ -138,4 +139,12 @@ test('~ is the home folder, unless 1.0.0 left data in a folder of that name', ()
   writeFileSync(join(folder, '~/tdrs/tdrs.db'), '');
   expect(load(text, folder).server.data_dir).toBe(join(folder, '~/tdrs'));
   expect(warningsAbout(load(text, folder))).toEqual([expect.stringContaining('a folder named ~')]);
+});
+
+test("a backup's recipient is neither a private key nor a mistyped public one", async () => {
+  const key = await generateIdentity();
+  for (const wrong of [key, (await identityToRecipient(key)).slice(0, -1)])
+    expect(() => loadConfig(writeConfig(temporaryFolder(), { backup: { recipients: [wrong] } }))).toThrow(
+      'public keys',
+    );
 });

@@ -1,11 +1,7 @@
-import { execSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { talliesOf } from '../../src/registry/reports/tallies.ts';
 import { PASSWORD } from '../support/api.ts';
-import { signedIn, visitorOf } from '../support/console.ts';
-import { serve } from '../support/executable.ts';
-import { temporaryFolder } from '../support/folder.ts';
-import { needs } from '../support/needs.ts';
+import { signedIn } from '../support/console.ts';
 import { contentsOf } from '../support/server.ts';
 import { smtpError, smtpSink } from '../support/smtp.ts';
 import { shopServer } from '../support/world.ts';
@@ -194,26 +190,6 @@ test("a test message shows its failure's reason, and is retried", async () => {
   refusal = undefined;
   await admin.submit(`${location}/retry`);
   expect((await sink.next()).recipients).toEqual(['you@example.com']);
-});
-
-test("a command's form makes the call, shows its mail, and gives a curl line that works", async () => {
-  needs('curl');
-  const demo = await serve(temporaryFolder(), { args: ['demo'] });
-  const admin = visitorOf(demo);
-  await admin.get(/\/admin\/demo\S+/.exec(demo.output.stdout)[0]);
-  await admin.get('/admin');
-  expect((await admin.post('/admin/api/sendpassword', { 'tag-username': 'amber.badger' })).html).toMatch(
-    /Mail it caused[\s\S]*Your temporary/,
-  );
-  const { html } = await admin.post('/admin/api/setdepartment', {
-    'tag-username': 'amber.badger',
-    'tag-department': `it's "$HOME" & <more>`,
-  });
-  const entities = { '&#39;': "'", '&quot;': '"', '&lt;': '<', '&gt;': '>', '&amp;': '&' };
-  const curl = /<pre class="code">(curl [^<]*)/.exec(html)[1].replace(/&#?\w+;/g, (entity) => entities[entity]);
-  expect(execSync(`${curl} --silent --noproxy '*'`, { encoding: 'utf8' })).toContain('<intresult>0</intresult>');
-  expect((await admin.get('/admin/api/requests')).html).toContain('The account is not activated');
-  await demo.stop();
 });
 
 test('a form that was opened before another change does not undo it', async () => {

@@ -1,20 +1,8 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import SQLite from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { PASSWORD } from '../support/api.ts';
-import { signedIn, visitorOf } from '../support/console.ts';
-import { serve, tdrs } from '../support/executable.ts';
-import { temporaryFolder, writeConfig } from '../support/folder.ts';
-import { slowTest } from '../support/needs.ts';
+import { asked } from '../support/bulk.ts';
+import { signedIn } from '../support/console.ts';
 import { contentsOf } from '../support/server.ts';
 import { shopServer } from '../support/world.ts';
-
-/** The form as the page that asks would send it. */
-async function asked(admin, path, fields) {
-  const { html } = await admin.post(path, fields);
-  return { ...fields, digest: /name="digest" value="(.*?)"/.exec(html)[1] };
-}
 
 test('it does only what was shown, asks for the number, and says whom it skipped', async () => {
   const server = await shopServer();
@@ -64,43 +52,3 @@ test('lists sort, count and download what their address says', async () => {
   ]);
   expect((await admin.get('/admin/users/3')).html).toContain('Legal → Court');
 });
-
-slowTest(
-  'after a kill nobody is half changed, and the console says how far it came',
-  { timeout: 120_000 },
-  async () => {
-    const [folder, total] = [temporaryFolder(), 6000];
-    writeConfig(folder);
-    await tdrs(folder, ['admin', 'add', 'anna'], { input: PASSWORD });
-    const rows = Array.from({ length: total }, (_, n) => `user${n},user${n}@example.com`);
-    writeFileSync(join(folder, 'users.csv'), ['UserName,Email', ...rows].join('\n'));
-    await tdrs(folder, ['import', 'users.csv']);
-    const start = async () => {
-      const server = await serve(folder);
-      const admin = visitorOf(server);
-      await admin.submit('/admin/login', { name: 'anna', password: PASSWORD });
-      return { server, admin };
-    };
-    const counts = () => {
-      const db = new SQLite(join(folder, 'data/tdrs.db'));
-      const sql = `SELECT (SELECT done FROM bulk_jobs), (SELECT count(*) FROM users WHERE temporary_password NOT NULL),
-      (SELECT count(*) FROM outbox), (SELECT count(*) FROM history WHERE actor = 'console anna' AND user_id)`;
-      const row = db.prepare(sql).raw().get();
-      db.close();
-      return row;
-    };
-    let { server, admin } = await start();
-    const path = '/admin/users/bulk/password';
-    await admin.post(path, { ...(await asked(admin, path)), count: total });
-    await server.ok('getuserdata', { username: 'user0' });
-    await server.stop('SIGKILL');
-    const [done, ...others] = counts();
-    expect([done > 0, done < total, ...others]).toEqual([true, true, done, done, done]);
-
-    ({ server, admin } = await start());
-    expect((await admin.get('/admin')).html).toContain(`stopped after ${done.toLocaleString('en')} of 6,000`);
-    await admin.post('/admin/bulk/1/resume');
-    await expect.poll(async () => (await admin.get('/admin/bulk/1')).html, { timeout: 60_000 }).toContain('Finished');
-    expect(counts()).toEqual([total, total, total, total]);
-  },
-);

@@ -3,11 +3,10 @@ import { appendFileSync, copyFileSync, readdirSync, readFileSync, writeFileSync 
 import { dirname, join } from 'node:path';
 import { generateIdentity, identityToRecipient } from 'age-encryption';
 import { expect, test } from 'vitest';
-import { loadConfig } from '../../src/config/load.ts';
 import { blocksIn } from '../support/docs.ts';
 import { EXECUTABLE, serve, tdrs } from '../support/executable.ts';
 import { filledServer, repliesOf } from '../support/filled.ts';
-import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { temporaryFolder } from '../support/folder.ts';
 import { needs, slowTest } from '../support/needs.ts';
 
 test('an encrypted backup leaves no clear copy, and each wrong key or damage is named', async () => {
@@ -34,8 +33,6 @@ test('an encrypted backup leaves no clear copy, and each wrong key or damage is 
     const { status, stderr } = await rehearse(...args);
     expect([status, stderr, stderr.includes(key.slice(20, 40))]).toEqual([1, expect.stringContaining(cause), false]);
   }
-  for (const wrong of [key, recipient.slice(0, -1)])
-    expect(() => loadConfig(writeConfig(folder, { backup: { recipients: [wrong] } }))).toThrow('public keys');
 });
 
 slowTest('by the docs, a backup goes out through rclone and comes back on an empty machine', async () => {

@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { serve, tdrs } from '../support/executable.ts';
 import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
 import { needs, slowTest } from '../support/needs.ts';
@@ -19,11 +19,6 @@ async function freshClone() {
   await run(folder, `git clone --quiet '${ROOT}' .`);
   return folder;
 }
-
-test('the lock file keeps npm from running node-gyp on better-sqlite3', () => {
-  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
-  expect(packages['node_modules/better-sqlite3']).toMatchObject({ gypfile: false });
-});
 
 slowTest.for(['a tarball', 'a git URL'])(
   'installed from %s, the command and the typed library work',

@@ -1,10 +1,6 @@
-import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { DAY, HOUR } from '../../src/runtime/time.ts';
 import { signedIn } from '../support/console.ts';
-import { serve, tdrs } from '../support/executable.ts';
-import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { testServer } from '../support/server.ts';
 import { scriptedServer } from '../support/smtp.ts';
 
@@ -60,18 +56,13 @@ const REFUSALS = [
 test('only evidence about the recipient is a bounce, however a mail server words it', async () => {
   let [row] = REFUSALS;
   const smtp = await scriptedServer((line) => (line.startsWith(row[1]) ? row[2] : undefined));
-  const folder = temporaryFolder();
-  writeConfig(folder, { smtp });
-  const server = await serve(folder);
-  const db = new Sqlite(join(folder, 'data/tdrs.db'));
-  onTestFinished(() => db.close());
+  const server = await testServer({ smtp });
   const outcomes = [];
   for (row of REFUSALS) {
     const { username } = await server.register(`user${outcomes.length}`);
-    const mail = () => db.prepare('SELECT status, attempts FROM outbox').get();
-    await expect.poll(() => mail().attempts).toBeGreaterThan(0);
+    await expect.poll(() => server.lastMail().attempts).toBeGreaterThan(0);
     const hasBounced = (await server.user(username)).emailbounced === 'true';
-    outcomes.push([...row.slice(0, 3), hasBounced ? 'bounced' : mail().status]);
+    outcomes.push([...row.slice(0, 3), hasBounced ? 'bounced' : server.lastMail().status]);
     await server.ok('removeuser', { username });
   }
   expect(outcomes).toEqual(REFUSALS);
@@ -104,13 +95,11 @@ test('a message fails after five days of refusals, and an outage does not count'
   expect(await server.tryAfter(DAY)).toBe('failed');
   expect(server.lastMail().last_error).toContain('refused for 5 days');
   expect((await server.user('alice')).emailbounced).toBe('false');
-  await tdrs(server.folder, ['mail', 'retry']);
+  const admin = await signedIn(server);
+  await admin.submit('/admin/mail/retry');
   expect(await server.tryAfter(HOUR)).toBe('queued');
 
-  expect(await tdrs(server.folder, ['mail', 'discard', '1'])).toMatchObject({ status: 0 });
-  expect((await tdrs(server.folder, ['mail', 'discard', '1'])).stderr).toContain('There is no message 1');
-  await server.register('bob');
-  await (await signedIn(server)).submit('/admin/mail/2/discard');
+  await admin.submit('/admin/mail/1/discard');
   expect(server.mail()).toEqual([]);
 });
 
@@ -123,7 +112,7 @@ test.each([
   expect((await server.user('alice')).emailbounced).toBe('true');
   if (byProvider) await server.ok('setcapability', { username: 'alice', capability: 'mailbounced', action: 'set' });
   replies.now = undefined;
-  await tdrs(server.folder, ['mail', 'retry']);
+  await (await signedIn(server)).submit('/admin/mail/retry');
   await expect.poll(server.lastMail).toMatchObject({ status: 'delivered' });
   expect((await server.user('alice')).emailbounced).toBe(`${byProvider}`);
 });

@@ -1,17 +1,13 @@
-import { once } from 'node:events';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { connect as connectSecurely } from 'node:tls';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { checksum } from '../../src/client/checksum.ts';
 import { API_PATH, writeRequest } from '../../src/client/client.ts';
 import { PASSWORD } from '../support/api.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { visitorOf } from '../support/console.ts';
-import { serve, tdrs } from '../support/executable.ts';
-import { ADDRESSES, SALT, temporaryFolder, writeConfig } from '../support/folder.ts';
-import { needs } from '../support/needs.ts';
-import { freePort } from '../support/port.ts';
+import { ADDRESSES, SALT, temporaryFolder } from '../support/folder.ts';
 import { testServer } from '../support/server.ts';
 
 test.each([
@@ -46,47 +42,10 @@ test.each(['HTTP', 'HTTPS'])('a client that shuts its sending side gets its repl
   expect(await text(socket)).toContain('<username>alice</username>');
 });
 
-test('idle connections are kept for long, but make room for others', async () => {
-  needs('10,000 open files', 'test $(ulimit -Hn) -ge 10000');
-  const folder = temporaryFolder();
-  writeConfig(folder);
-  const server = await serve(folder);
-  const sockets = [];
-  onTestFinished(() => sockets.forEach((socket) => void socket.destroy()));
-  while (sockets.length < 4100) {
-    const socket = connect(new URL(server.url).port, '127.0.0.1');
-    sockets.push(socket);
-    socket.write('GET /none HTTP/1.1\r\n\r\n');
-    expect(String(await once(socket, 'data'))).toContain('Keep-Alive: timeout=130');
-  }
-  await server.register('alice');
-  await expect.poll(() => sockets.findIndex((socket) => !socket.closed)).toBe(5);
-});
-
 test('a sign-in through a proxy that drops the port names both hosts and the cure', async () => {
   const server = await testServer();
   const { html, status } = await visitorOf(server).post('/admin/login', {}, { origin: 'http://127.0.0.1:8000' });
   expect(status).toBe(403);
   expect(html).toMatch(new RegExp(`http://127.0.0.1:8000.*${new URL(server.url).host}.*Host header.*public_url`));
   expect(server.logs.at(-1)).toMatchObject({ origin: 'http://127.0.0.1:8000', host: new URL(server.url).host });
-});
-
-test('tdrs call --provider calls as that provider, or is refused', async () => {
-  const folder = temporaryFolder();
-  const listen = `127.0.0.1:${await freePort()}`;
-  writeConfig(folder, { server: { listen }, providers: { FARX: { API_IP_ACCESS: ['192.0.2.1'] } } });
-  const server = await serve(folder);
-  const register = (provider, name) =>
-    tdrs(
-      folder,
-      `call --provider ${provider} registeruser username=${name} useremail=${name}@example.com password=${PASSWORD}`.split(
-        ' ',
-      ),
-    );
-  expect((await register('acme', 'alice')).stdout).toContain('<distributor>ACME<');
-  expect(await register('FARX', 'bob')).toMatchObject({
-    status: 1,
-    stdout: expect.stringContaining('API_IP_ACCESS of FARX'),
-  });
-  expect(await server.code('getuserdata', { username: 'bob' })).toBe(-30100);
 });

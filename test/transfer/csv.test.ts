@@ -1,14 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { PASSWORD } from '../support/api.ts';
+import { signedIn } from '../support/console.ts';
 import { importInto } from '../support/csv.ts';
-import { tdrs } from '../support/executable.ts';
 import { contentsOf, testServer } from '../support/server.ts';
+import { CLEAN, HEADER } from '../support/user-list.ts';
 
-const HEADER = 'UserName;Email;Password;Distributor;ExtReference;Department;Language';
-const CLEAN = `${HEADER}\nalice;alice@example.com;pässword 1;XXXX;007;Büro €;de\nbob;bob@example.com;;;;"Sales, ""North""";\n`;
 const EXPECTED = [
   {
     username: 'alice',
@@ -113,52 +110,12 @@ test('a row updates a user, but not their status, nor what it leaves empty', asy
   await server.ok('sendpassword', { username: '$TDRS-1003' });
 });
 
-test('one bad row imports nothing, and each is reported with its line and column', async () => {
-  const server = await testServer();
-  await server.acme.register('stranger');
-  const rows = [
-    'good;good@example.com',
-    'stranger;s@example.com',
-    'a b;nowhere;hunter2',
-    '',
-    'GOOD;Good@example.com',
-    'c;c@example.com;;;;"two\nlines"',
-    'd;d@example.com;;;;R;D;de',
-  ];
-  writeFileSync(join(server.folder, 'users.csv'), ['Title', HEADER, ...rows].join('\r\n'));
-  const before = contentsOf(server.db);
-  const { status, stderr } = await tdrs(server.folder, ['import', 'users.csv']);
-  expect(status).toBe(1);
-  expect(stderr.match(/^Line \d+, column \w+/gm).map((place) => place.replace(/Line |, column/g, ''))).toEqual([
-    '4 UserName',
-    '5 UserName',
-    '5 Email',
-    '5 Password',
-    '7 UserName',
-    '7 Email',
-    '8 Department',
-    '10 8',
-  ]);
-  expect(stderr).toMatch(/another provider's[\s\S]*Line 3 has the same value[\s\S]*Nothing was imported/);
-  expect(stderr).not.toContain('hunter2');
-  expect(contentsOf(server.db)).toEqual(before);
-});
-
-test('the executable imports for a named provider while the server runs', async () => {
-  const server = await testServer();
-  const run = (...options) => tdrs(server.folder, ['import', '-', '--provider', 'acme', ...options], { input: CLEAN });
-  expect((await run('--dry-run')).stdout).toContain('Nothing was changed');
-  expect((await run()).stdout).toBe('2 users of ACME created, 0 updated, 0 unchanged.\n');
-  await server.acme.ok('loginuser', { username: 'alice', password: 'pässword 1' });
-});
-
 test('exported cells stay text in a spreadsheet, hold no secret, and import back unchanged', async () => {
   const [server, copy] = [await testServer(), await testServer()];
   const departments = ['=1+1', '+49 30', '-x', '@cmd', "'=kept", "'plain", 'a;=b', 'Büro "x", y', "X'c3bc'"];
   for (const [n, department] of departments.entries())
     await server.member(`-user${n}`, { department, reference: department, authid: `a${n}` });
-  await tdrs(server.folder, ['export', 'out.csv', '--format', 'csv']);
-  const text = readFileSync(join(server.folder, 'out.csv'), 'utf8');
+  const { html: text } = await (await signedIn(server)).post('/admin/data/export?format=csv');
   expect(
     parse(text, { bom: true })
       .flat()

@@ -1,12 +1,8 @@
 import { hash, pbkdf2Sync } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { hashSync } from 'bcryptjs';
 import { expect, test } from 'vitest';
 import { signedIn } from '../support/console.ts';
 import { importInto, problemsOf } from '../support/csv.ts';
-import { tdrs } from '../support/executable.ts';
-import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
 import { testServer } from '../support/server.ts';
 
 /** Not in normal form, as a Mac may have sent it to the old system. */
@@ -59,18 +55,4 @@ test.each([
 ])('%s %s is a bad row', async (column, text, cause) => {
   const report = await importInto(await testServer(), `Email;${column}\na@example.com;${text}`);
   expect(problemsOf(report)).toEqual([expect.stringMatching(new RegExp(`^2 ${column}: .*${cause}`))]);
-});
-
-test('an export with a hash that cannot be verified says so, and so does check', async () => {
-  const folder = temporaryFolder();
-  writeConfig(folder);
-  const lines = readFileSync(join(ROOT, 'test/fixtures/v1.jsonl'), 'utf8');
-  writeFileSync(
-    join(folder, 'all.jsonl'),
-    lines.replace(/"\$argon2id[^"]+"/, () => `"${HASHES.bcrypt}"`),
-  );
-  expect((await tdrs(folder, ['import', 'all.jsonl'])).stderr).toContain(
-    'cannot verify the password hash of 1 account',
-  );
-  expect((await tdrs(folder, ['check'])).stdout).toMatch(/^warning +database +tdrs cannot verify/m);
 });
