@@ -51,7 +51,7 @@ ${Object.entries(AUDIT_EVENTS)
 `;
 }
 
-function section({ name, summary, extension, reads, tags, errors }: Command): string {
+function section({ name, summary, extension, reads, isRepeatable, tags, errors }: Command): string {
   const namesUser = tags.some((tag) => tag.name === 'useroremail');
   const rows = tags
     .filter((tag) => tag !== IDEMPOTENCY_TAG && !(namesUser && OTHER_USER_TAGS.includes(tag.name)))
@@ -59,7 +59,7 @@ function section({ name, summary, extension, reads, tags, errors }: Command): st
   const example = tags.flatMap((tag) => (tag.example ? [`${tag.name}=${shellWord(tag.example)}`] : []));
   const parts = [
     `### ${name}`,
-    `${summary}${reads ? ' *Only reads.*' : ''}${extension ? ' *An extension of tdrs.*' : ''}`,
+    `${summary}${reads ? ' *Only reads.*' : isRepeatable ? ' *Safe to repeat.*' : ''}${extension ? ' *An extension of tdrs.*' : ''}`,
     rows.length > 0 && ['| Tag | Meaning |', '|---|---|', ...rows].join('\n'),
     `\`\`\`sh\n${['tdrs call', name, ...example].join(' ')}\n\`\`\``,
     errors.length > 0 &&

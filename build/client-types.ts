@@ -77,7 +77,7 @@ function method(command: Command): string {
 export function clientTypes(): string {
   const [commands, shapes] = [[...COMMANDS.values()], Object.entries(NAMED_SHAPES)];
   const info = (command: Command): string =>
-    `  ${command.name}: { reads: ${Boolean(command.reads)}, tags: ['${tagsOf(command)
+    `  ${command.name}: { isRepeatable: ${command.isRepeatable}, tags: ['${tagsOf(command)
       .map(({ name }) => name)
       .join("', '")}'], reply: ${shapeValue(command.reply)} },\n`;
   return `// Made from the command declarations by "npm run docs". Do not edit it.

@@ -1,7 +1,6 @@
 import { isBusy, isStorageError } from '../db/connection.ts';
-import { UnknownOutcome } from '../db/write-queue.ts';
 import { Refusal } from '../registry/refusal.ts';
-import { causeOf } from '../runtime/errors.ts';
+import { causeOf, UnknownOutcome } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import { Overload } from '../runtime/semaphore.ts';
 import { writeDocument } from '../xml/write.ts';

@@ -42,7 +42,7 @@ export interface CallServices {
 
 /** Runs a request whose sender has been admitted as `caller`. */
 export function runCall(registry: Registry, call: Call, caller: Caller, body: Buffer): Promise<Content> {
-  const tags = readRequestOfAnySize(body);
+  const tags = readRequestOfAnySize(registry.threads, body);
   const run = (sent: Tags): Promise<Content> => runCommand(registry, call, caller, sent);
   return tags instanceof Promise ? tags.then(run) : run(tags);
 }

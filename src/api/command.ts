@@ -1,4 +1,5 @@
 import type { Shape } from '../client/shape.ts';
+import { readWithDefaults } from '../registry/licenses/defaults.ts';
 import type { Reason } from '../registry/refusal.ts';
 import { quickOrLong, type Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
@@ -14,8 +15,10 @@ interface Declaration<F extends Fields, Prepared> {
   extension?: boolean;
   /** Nobody else may call it, and `<distributor>` is one of its own tags. */
   forDefaultProvider?: boolean;
-  /** It only looks, so it takes no idempotency key, and waits for a commit only if it turns out to write. */
+  /** It only looks, so it waits for no commit, unless a default licence is missing. */
   reads?: boolean;
+  /** A repeat does no harm, so it takes no idempotency key. That holds for all that only read. */
+  isRepeatable?: boolean;
   input: F;
   /** The errors of `prepare` and `run`. Those of the fields are added to them. */
   errors?: Reason[];
@@ -30,6 +33,7 @@ interface Declaration<F extends Fields, Prepared> {
 
 export interface Command
   extends Pick<Declaration<Fields, unknown>, 'name' | 'summary' | 'extension' | 'forDefaultProvider' | 'reads'> {
+  isRepeatable: boolean;
   tags: Tag[];
   errors: Reason[];
   reply: Shape;
@@ -42,15 +46,15 @@ const SUCCESS: Content = { intresult: 0 };
 /** One declaration gives dispatch, validation, the typed client, the API reference and the console's form. */
 export function command<F extends Fields, Prepared = undefined>(declaration: Declaration<F, Prepared>): Command {
   const { input, prepare, run, errors = [], reply = DONE, ...description } = declaration;
-  const { reads } = description;
+  const { reads = false, isRepeatable = reads } = description;
   const fields = group(input);
-  const declaredTags = [...fields.tags(''), ...(reads ? [] : [IDEMPOTENCY_TAG])];
+  const declaredTags = [...fields.tags(''), ...(isRepeatable ? [] : [IDEMPOTENCY_TAG])];
   const readInput = (tags: Tags, scope: Scope): Input<F> => fields.read(tags, scope, '');
 
   function perform(tags: Tags, scope: Scope, remember?: Remember): Promise<Content> {
     const finish = (prepared?: Prepared): Promise<Content> => {
       const work = (): Content => run(readInput(tags, scope), scope, prepared as Prepared) || SUCCESS;
-      return reads ? scope.db.read(work) : scope.db.write(remember ? () => remember(work()) : work);
+      return reads ? readWithDefaults(scope, work) : scope.db.write(remember ? () => remember(work()) : work);
     };
     return prepare ? prepare(readInput(tags, scope), scope).then(finish) : finish();
   }
@@ -58,7 +62,7 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
   function execute(tags: Tags, scope: Scope, onThread?: () => Promise<Content>): Promise<Content> {
     // A repeated tag is refused before anything is looked up.
     for (const { name } of declaredTags) tags.element(name);
-    if (reads) return perform(tags, scope);
+    if (isRepeatable) return perform(tags, scope);
     // Inside runOnce, so that a repeat of the call waits for the thread.
     return runOnce(tags, scope, (remember) => {
       const change = (): Promise<Content> => perform(tags, scope, remember);
@@ -66,5 +70,6 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
     });
   }
 
-  return { ...description, reply, tags: declaredTags, errors: [...new Set([...fields.errors, ...errors])], execute };
+  const allErrors = [...new Set([...fields.errors, ...errors])];
+  return { ...description, isRepeatable, reply, tags: declaredTags, errors: allErrors, execute };
 }

@@ -7,6 +7,8 @@ import { admitAddress, identifySigner, PROVIDER_HEADER, requireKeyAddress, requi
 import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody, SMALL_BODY_BYTES } from './body.ts';
 import { type Call, type CallServices, concludeCall, type Outcome, runCall } from './call.ts';
+import { readRequestOfAnySize } from './large-request.ts';
+import type { Tags } from './tags.ts';
 
 const API_PATHS: string[] = [
   API_PATH,
@@ -24,7 +26,7 @@ export interface EndpointServices extends CallServices {
 /** For the sandbox. */
 export interface CallHooks {
   /** Gets each call that is admitted, and may refuse it. */
-  beforeRun(call: Call, body: Buffer): Promise<void>;
+  beforeRun(call: Call, tags: Tags): Promise<void>;
   afterRun(call: Call, answer: Answer, incoming: IncomingMessage): Answer;
 }
 
@@ -88,7 +90,7 @@ async function serveCall(services: EndpointServices, incoming: IncomingMessage, 
     requireKeyAddress(caller, call.address);
     if (!caller.isPeer) noteKeyUse(services.registry, caller.provider, caller.key);
     requireProvider(caller, incoming.headers[PROVIDER_HEADER], call.address);
-    if (hooks) await hooks.beforeRun(call, call.body);
+    if (hooks) await hooks.beforeRun(call, await readRequestOfAnySize(services.registry.threads, call.body));
     outcome = { reply: await runCall(services.registry, call, caller, call.body) };
   } catch (error) {
     outcome = { error };

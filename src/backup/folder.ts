@@ -1,4 +1,5 @@
 // Looks after the backup folder. It may be a share that hangs, so all of this runs on a thread; see reach.ts.
+
 import { existsSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Config } from '../config/config.ts';
@@ -6,6 +7,7 @@ import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { makeFolder, removeAbandonedFiles } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { isoDay } from '../runtime/time.ts';
+import type { TaskContext } from '../threads/threads.ts';
 import { sha256Of, statedSha256 } from './checksum.ts';
 import { checksumFileOf, timeInName } from './names.ts';
 import { type BackupRecord, newestRecord, readRecords, removeRecord, writeRecord } from './records.ts';
@@ -56,8 +58,11 @@ export function prepareFolder({ config, isNew }: { config: Config; isNew?: boole
   }
 }
 
-export function inspectFolder(job: { config: Config; now: number; verified?: string }, progress: Progress): Inspection {
-  const { config, now } = job;
+export function inspectFolder(
+  { config, verified }: { config: Config; verified?: string },
+  context: TaskContext,
+): Inspection {
+  const now = context.now();
   const { dir } = config.backup;
   const records = readRecords(config);
   let files: BackupFile[] = [];
@@ -65,7 +70,7 @@ export function inspectFolder(job: { config: Config; now: number; verified?: str
     refuseIfGone(config, records);
     files = listFiles(dir, records);
     const newest = newestRecord(records, now);
-    return { files, verified: newest && verify(newest, job, progress) };
+    return { files, verified: newest && verify(newest, { now, verified }, context.progress) };
   } catch (error) {
     return {
       files,
@@ -76,10 +81,11 @@ export function inspectFolder(job: { config: Config; now: number; verified?: str
 }
 
 function listFiles(folder: string, records: BackupRecord[]): BackupFile[] {
-  const names = existsSync(folder) ? readdirSync(folder) : [];
-  const files = names.flatMap((name): BackupFile | [] => {
-    const { kind, copy, at = timeInName(name) } = records.find((record) => record.name === name) ?? {};
-    if (!at || (!kind && names.includes(checksumFileOf(name)))) return [];
+  const names = new Set(existsSync(folder) ? readdirSync(folder) : []);
+  const recordsByName = new Map(records.map((record) => [record.name, record]));
+  const files = [...names].flatMap((name): BackupFile | [] => {
+    const { kind, copy, at = timeInName(name) } = recordsByName.get(name) ?? {};
+    if (!at || (!kind && names.has(checksumFileOf(name)))) return [];
     const stats = statSync(join(folder, name), { throwIfNoEntry: false });
     return stats?.isFile() ? { name, at, kind, copy, size: stats.size } : [];
   });
@@ -108,7 +114,10 @@ function verify(
 }
 
 /** Keeps the newest of this kind. A file goes only if its record and its checksum show that this server wrote it. */
-export function pruneFolder({ config, newest }: { config: Config; newest: BackupRecord }, progress: Progress): void {
+export function pruneFolder(
+  { config, newest }: { config: Config; newest: BackupRecord },
+  { progress }: TaskContext,
+): void {
   let kept = 1;
   for (const record of readRecords(config).filter(({ at, name }) => at <= newest.at && name !== newest.name)) {
     const path = join(record.folder, record.name);

@@ -1,25 +1,24 @@
 import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { Config } from '../config/config.ts';
-import { runInThread } from '../db/thread.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import type { Progress } from '../runtime/progress.ts';
-import type { Clock } from '../runtime/time.ts';
+import type { Host } from '../threads/threads.ts';
 import { runCommand } from './command.ts';
 import { inFolder } from './reach.ts';
 import { type BackupRecord, writeRecord } from './records.ts';
+import { prepareFolderTask, pruneFolderTask, stageBackupTask, storeBackupTask } from './tasks.ts';
 import type { BackupOrder, StoredBackup } from './write.ts';
 
 export async function makeBackup(
-  config: Config,
+  { config, threads }: Host,
   order: BackupOrder & { isNewFolder?: boolean },
   progress?: Progress,
 ): Promise<StoredBackup> {
   const folder = order.target ? dirname(order.target) : config.backup.dir;
-  if (!order.target) await inFolder(folder, 'prepareBackupFolder', { config, isNew: order.isNewFolder });
-  const staged = await runInThread('stageBackup', { ...order, config }, progress);
+  if (!order.target) await inFolder(threads, folder, prepareFolderTask, { config, isNew: order.isNewFolder });
+  const staged = await threads.run(stageBackupTask, { ...order, config }, { progress });
   try {
-    return await inFolder(folder, 'storeBackup', { ...order, config, staged }, progress);
+    return await inFolder(threads, folder, storeBackupTask, { ...order, config, staged }, progress);
   } finally {
     await rm(staged, { force: true });
   }
@@ -27,9 +26,8 @@ export async function makeBackup(
 
 /** Runs the command, if there is one. Older backups go only after that, so that no failure costs a good one. */
 export async function copyAndPrune(
-  config: Config,
+  { config, now, threads }: Host,
   record: BackupRecord,
-  now: Clock,
   signal?: AbortSignal,
 ): Promise<void> {
   if (config.backup.command) {
@@ -38,5 +36,5 @@ export async function copyAndPrune(
     writeRecord(config, { ...record, copy: { at: now(), error } });
     if (error) throw new OperatorError(error);
   }
-  await inFolder(record.folder, 'pruneBackups', { config, newest: record });
+  await inFolder(threads, record.folder, pruneFolderTask, { config, newest: record });
 }

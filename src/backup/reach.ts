@@ -2,18 +2,15 @@
 import { createReadStream, type ReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type InputOf, type OutputOf, type Task, Thread } from '../db/thread.ts';
 import { OperatorError } from '../runtime/errors.ts';
-import { type Progress, SILENT } from '../runtime/progress.ts';
+import type { Progress } from '../runtime/progress.ts';
 import { abandon } from '../runtime/stuck.ts';
 import { SECOND } from '../runtime/time.ts';
+import { FileSystemTimeout, type Task, type TaskRunner } from '../threads/threads.ts';
 import { timeInName } from './names.ts';
 
-/** How long the folder may take over one step. */
 const TIMEOUT = 20 * SECOND;
 
-/** The folders for which a thread is still waiting. No second thread is started for them. */
-const hung = new Set<string>();
 let isReading = false;
 
 export class FolderTimeout extends OperatorError {
@@ -22,28 +19,16 @@ export class FolderTimeout extends OperatorError {
   }
 }
 
-export async function inFolder<T extends Task>(
+export function inFolder<Input, Output>(
+  threads: TaskRunner,
   folder: string,
-  task: T,
-  input: InputOf<T>,
-  progress: Progress = SILENT,
-): Promise<OutputOf<T>> {
-  if (hung.has(folder)) throw new FolderTimeout(folder);
-  const { promise: timedOut, reject } = Promise.withResolvers<never>();
-  const timer = setTimeout(() => reject(new FolderTimeout(folder)), TIMEOUT);
-  const thread = new Thread('worker', (...step) => {
-    timer.refresh();
-    progress(...step);
+  task: Task<Input, Output>,
+  input: NoInfer<Input>,
+  progress?: Progress,
+): Promise<Output> {
+  return threads.run(task, input, { progress, mayHang: folder }).catch((error) => {
+    throw error instanceof FileSystemTimeout ? new FolderTimeout(folder) : error;
   });
-  try {
-    return await Promise.race([thread.run(task, input), timedOut]);
-  } catch (error) {
-    if (error instanceof FolderTimeout) hung.add(folder);
-    throw error;
-  } finally {
-    clearTimeout(timer);
-    abandon(thread.end().then(() => hung.delete(folder)));
-  }
 }
 
 /** For one short request that is not worth a thread. */

@@ -1,12 +1,14 @@
 // The proof of which backups this server wrote: one small file for each, in the data folder. It is not in the database,
 // because a server that is restored from a backup must not inherit it.
+
 import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { codeOf } from '../runtime/errors.ts';
 import { makeFolder, writeAtomically } from '../runtime/files.ts';
-import { MINUTE } from '../runtime/time.ts';
+import { HOUR, MINUTE } from '../runtime/time.ts';
+import type { TaskContext } from '../threads/threads.ts';
 
 export interface BackupRecord {
   name: string;
@@ -40,6 +42,23 @@ export function readRecords(config: Config): BackupRecord[] {
     .flatMap((name) => readRecord(join(folder, name)) ?? [])
     .filter((record) => record.server === server && record.folder === config.backup.dir)
     .sort((a, b) => b.at - a.at);
+}
+
+/** It differs whenever `readLatestRecords` may give another answer. Undefined if there are no records. */
+export function recordsStamp(config: Config, now: number): string | undefined {
+  const folder = statSync(recordFolder(config), { bigint: true, throwIfNoEntry: false });
+  return folder && [folder.ino, folder.mtimeNs, config.backup.dir, Math.floor(now / HOUR)].join();
+}
+
+/** The few that `newestRecord` can choose during this hour, of any kind or of one. A cron job may leave thousands. */
+export function readLatestRecords(config: Config, { now }: TaskContext): BackupRecord[] {
+  const hour = now() - (now() % HOUR);
+  const records = readRecords(config).filter(({ isWhole, at }) => isWhole && at <= hour + HOUR + MINUTE);
+  const earlier = Map.groupBy(
+    records.filter(({ at }) => at <= hour),
+    ({ kind }) => kind,
+  );
+  return records.filter((record) => record.at > hour || record === earlier.get(record.kind)?.[0]);
 }
 
 function readRecord(file: string): (BackupRecord & { server: string }) | undefined {

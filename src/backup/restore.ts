@@ -9,11 +9,12 @@ import { verifyDatabase } from '../db/verify.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readPieces, readStart, type Source, writePieces } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
+import type { TaskContext } from '../threads/threads.ts';
 import { sha256Of, statedSha256 } from './checksum.ts';
 import { decrypted, isEncrypted } from './encryption.ts';
 import { checksumFileOf, timeInName } from './names.ts';
 
-export interface RestoreJob {
+export interface RestoreOrder {
   config: Config;
   backup: string;
   /** The file with the private key of an encrypted backup. */
@@ -59,32 +60,32 @@ export function summarize(connection: Connection): Contents {
 }
 
 /** Verifies a copy of the backup, so that what is checked is what is put in place, and the backup is only read. */
-export async function restoreBackup(job: RestoreJob, progress: Progress): Promise<Restored> {
-  const { config, backup, dryRun } = job;
+export async function restoreBackup(order: RestoreOrder, { now, progress }: TaskContext): Promise<Restored> {
+  const { config, backup, dryRun } = order;
   using _claim = dryRun
     ? undefined
     : claimDataFolder(config, 'Stop it, then restore. To test the backup without stopping it, add --dry-run.');
   const file = databaseFile(config);
   using partial = partialFile(file);
   progress('Copying');
-  const proof = await copyBackup(job, partial.path, progress);
+  const proof = await copyBackup(order, partial.path, progress);
   progress('Verifying');
   const restored = withConnection(partial.path, {}, (copy): Restored => {
     verifyDatabase(copy, backup);
     const noted = copy.prepare("DELETE FROM notes WHERE name = 'backup_made_at' RETURNING value").pluck().get();
-    const heldMail = job.holdMail ? copy.prepare(HOLD_MAIL).run(Date.now()).changes : 0;
+    const heldMail = order.holdMail ? copy.prepare(HOLD_MAIL).run(now()).changes : 0;
     // A real restore leaves that to the start, so that the previous release can still be used.
-    if (dryRun) migrate(copy, Date.now());
+    if (dryRun) migrate(copy, now());
     return { ...summarize(copy), madeAt: Number(noted) || timeInName(basename(backup)), proof, heldMail };
   });
   if (dryRun) return restored;
-  if (!job.force && hasData(file))
+  if (!order.force && hasData(file))
     throw new OperatorError(`${file} holds data. Add --force to set it aside and restore ${backup}.`);
   return { ...restored, aside: replaceDatabase(partial.path, file) };
 }
 
 async function copyBackup(
-  { backup, identity }: RestoreJob,
+  { backup, identity }: RestoreOrder,
   target: string,
   progress: Progress,
 ): Promise<Restored['proof']> {

@@ -6,9 +6,11 @@ import type { Registry } from '../registry/scope.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import { MINUTE, SECOND } from '../runtime/time.ts';
+import type { Inspection } from './folder.ts';
+import { LatestRecords } from './latest-records.ts';
 import { copyAndPrune, makeBackup } from './make.ts';
 import { FolderTimeout } from './reach.ts';
-import { type BackupRecord, newestRecord, readRecords } from './records.ts';
+import { type BackupRecord, newestRecord } from './records.ts';
 import { type BackupStatus, failureNote, inspectBackups } from './status.ts';
 
 /** So that a backup that is due does not compete with the calls that were waiting for the start. */
@@ -21,6 +23,7 @@ const STATUS_TIMEOUT = 2 * SECOND;
 export class Backups implements AsyncDisposable {
   readonly #registry: Registry;
   readonly #log: Log;
+  readonly #records: LatestRecords;
   readonly #stopping = new AbortController();
   readonly #copies = new Set<Promise<void>>();
   /** The outcome of the last backup, while a full disk keeps it out of the database. */
@@ -30,13 +33,14 @@ export class Backups implements AsyncDisposable {
   /** No backup starts during this pause. */
   #pause: { since: number; length: number };
   #running: Promise<string> | undefined;
-  #status: BackupStatus | undefined;
+  #inspection: Inspection | undefined;
   #inspecting: Promise<unknown> | undefined;
   #inspectedAt = Number.NEGATIVE_INFINITY;
 
   constructor(registry: Registry, log: Log) {
     this.#registry = registry;
     this.#log = log;
+    this.#records = new LatestRecords(registry);
     this.#pause = { since: registry.now(), length: QUIET_AFTER_START };
   }
 
@@ -44,11 +48,11 @@ export class Backups implements AsyncDisposable {
   async runIfDue(): Promise<void> {
     const { config } = this.#registry;
     const { every, command, command_timeout } = config.backup;
-    const now = this.#registry.now();
     await this.#noteFailure();
-    const isPaused = Math.abs(now - this.#pause.since) < Math.min(every || Infinity, this.#pause.length);
-    if (isPaused || this.#running || this.#copies.size > 0) return;
-    const records = readRecords(config);
+    if (this.#mustWait() || !(every || command)) return;
+    const records = await this.#records.get();
+    if (this.#mustWait()) return;
+    const now = this.#registry.now();
     const scheduled = newestRecord(
       records.filter(({ kind }) => kind === 'scheduled'),
       now,
@@ -71,7 +75,7 @@ export class Backups implements AsyncDisposable {
   runNow(kind: 'scheduled' | 'console' = 'console'): Promise<string> {
     this.#running ??= this.#run(kind).finally(() => {
       this.#running = undefined;
-      this.#inspectedAt = Number.NEGATIVE_INFINITY;
+      this.#lookAgain();
       return this.#noteFailure();
     });
     return this.#running;
@@ -79,26 +83,20 @@ export class Backups implements AsyncDisposable {
 
   /** As it is now; or, while the folder is slow to answer, as it was last seen. */
   async status(): Promise<BackupStatus> {
-    const { config, now } = this.#registry;
     if (!this.#inspecting && performance.now() - this.#inspectedAt > SECOND) {
       this.#inspectedAt = performance.now();
-      const inspecting = inspectBackups(config, now(), this.#status?.verified).then((status) => {
-        this.#status = status;
+      const inspecting = inspectBackups(this.#registry, this.#inspection?.verified).then((inspection) => {
+        this.#inspection = inspection;
       });
       const done = inspecting.finally(() => {
         this.#inspecting = undefined;
       });
       this.#inspecting = Promise.race([done, sleep(STATUS_TIMEOUT, undefined, { ref: false })]);
     }
-    await this.#inspecting;
+    const [records] = await Promise.all([this.#records.get(), this.#inspecting]);
+    const known = { files: [], ...this.#inspection, newest: newestRecord(records, this.#registry.now()) };
     // While a check is still running, the old result must not be shown as good.
-    const isStale = this.#inspecting !== undefined;
-    const known = this.#status ?? { files: [] };
-    const fresh = isStale && {
-      newest: newestRecord(readRecords(config), now()),
-      verified: undefined,
-      isChecking: true,
-    };
+    const fresh = this.#inspecting !== undefined && { verified: undefined, isChecking: true };
     const { failure } = this.#unsaved ?? { failure: readNote(this.#registry.db, 'backup_failure') };
     return { ...known, ...fresh, failure };
   }
@@ -110,11 +108,23 @@ export class Backups implements AsyncDisposable {
     await Promise.all(this.#copies);
   }
 
+  #mustWait(): boolean {
+    const { config, now } = this.#registry;
+    const isPaused =
+      Math.abs(now() - this.#pause.since) < Math.min(config.backup.every || Infinity, this.#pause.length);
+    return isPaused || this.#running !== undefined || this.#copies.size > 0;
+  }
+
+  #lookAgain(): void {
+    this.#inspectedAt = Number.NEGATIVE_INFINITY;
+    this.#records.forget();
+  }
+
   async #run(kind: BackupRecord['kind']): Promise<string> {
     const { config, now } = this.#registry;
     try {
       const at = now();
-      const { path, record } = await makeBackup(config, { kind, at });
+      const { path, record } = await makeBackup(this.#registry, { kind, at });
       this.#unsaved = { failure: undefined };
       if (kind === 'scheduled') this.#lastScheduledAt = at;
       const copying = record && this.#copyAndPrune(record);
@@ -133,8 +143,8 @@ export class Backups implements AsyncDisposable {
   }
 
   #copyAndPrune(record: BackupRecord): Promise<void> {
-    const { config, now } = this.#registry;
-    const work = copyAndPrune(config, record, now, this.#stopping.signal)
+    const { now } = this.#registry;
+    const work = copyAndPrune(this.#registry, record, this.#stopping.signal)
       .catch((error) => {
         this.#pause = { since: now(), length: MINUTE };
         this.#log.error(
@@ -144,7 +154,7 @@ export class Backups implements AsyncDisposable {
       })
       .finally(() => {
         this.#copies.delete(work);
-        this.#inspectedAt = Number.NEGATIVE_INFINITY;
+        this.#lookAgain();
       });
     this.#copies.add(work);
     return work;

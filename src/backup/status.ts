@@ -1,11 +1,12 @@
 // What `tdrs check`, the console and the metrics say about the backups.
-import type { Config } from '../config/config.ts';
+
 import { causeOf } from '../runtime/errors.ts';
-import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
-import type { Finding } from '../upkeep/findings.ts';
+import { isoTime } from '../runtime/time.ts';
+import type { Host } from '../threads/threads.ts';
 import type { Inspection } from './folder.ts';
 import { inFolder } from './reach.ts';
-import { type BackupRecord, newestRecord, readRecords } from './records.ts';
+import type { BackupRecord } from './records.ts';
+import { inspectFolderTask } from './tasks.ts';
 
 export interface BackupStatus extends Inspection {
   newest?: BackupRecord;
@@ -18,44 +19,9 @@ export function failureNote(cause: string, now: number): string {
   return `At ${isoTime(now)} UTC: ${cause}`;
 }
 
-export async function inspectBackups(config: Config, now: number, verified?: string): Promise<BackupStatus> {
-  const newest = newestRecord(readRecords(config), now);
-  const inspection = await inFolder(config.backup.dir, 'inspectBackups', { config, now, verified }).catch(
-    (error): Inspection => ({ files: [], problem: causeOf(error) }),
-  );
-  return { ...inspection, newest };
-}
-
-export function backupFinding({ backup }: Config, status: BackupStatus, now: number): Finding {
-  const finding = (level: Finding['level'], text: string): Finding => ({ level, topic: 'backup', text });
-  const { newest, problem, failure, verified } = status;
-  const copy = backup.command && newest?.copy;
-  if (problem) return finding('failure', problem);
-  if (failure) return finding('failure', `The last backup failed. ${failure}`);
-  if (copy?.error) return finding('failure', `${newest?.name} has not left this machine. ${copy.error}`);
-  if (backup.every === 0) {
-    const last = newest ? ` The newest backup is from ${isoTime(newest.at)} UTC.` : '';
-    return finding(
-      'warning',
-      `Scheduled backups are off. Run "tdrs backup" yourself, or set every in [backup].${last}`,
-    );
-  }
-
-  const { name, at } = newest ?? status.files.find(({ kind, at }) => !kind && at <= now) ?? {};
-  if (!at)
-    return finding(
-      'warning',
-      `This server has no backup in ${backup.dir} yet. It makes the first a minute after it starts, once there is data.`,
-    );
-  const text = `The newest backup, ${name}, is from ${isoTime(at)} UTC.`;
-  if (now - at > backup.every + Math.min(backup.every, HOUR) + MINUTE)
-    return finding('failure', `${text} Another is overdue: is the server running?`);
-  if (status.isChecking) return finding('warning', `${text} It is being checked.`);
-  if (!newest) return finding('warning', `${text} It has no checksum.`);
-  if (backup.command && !copy) return finding('warning', `${text} The command in [backup] has not copied it yet.`);
-  const checked = verified ? 'It matches its checksum.' : 'It is no longer in the folder.';
-  return finding(
-    'ok',
-    `${text} ${checked}${copy ? ` The command in [backup] copied it at ${isoTime(copy.at)} UTC.` : ''}`,
-  );
+export function inspectBackups({ config, threads }: Host, verified?: string): Promise<Inspection> {
+  return inFolder(threads, config.backup.dir, inspectFolderTask, { config, verified }).catch((error) => ({
+    files: [],
+    problem: causeOf(error),
+  }));
 }

@@ -4,9 +4,9 @@ import { createHash } from 'node:crypto';
 import { existsSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { copyFailure, withConnection } from '../db/connection.ts';
+import { atomically, type Connection, copyFailure, withConnection } from '../db/connection.ts';
 import { databaseFile } from '../db/data-folder.ts';
-import { schemaVersionOf } from '../db/format.ts';
+import { isCurrent } from '../db/format.ts';
 import { indexUsers } from '../db/search-index.ts';
 import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
 import { verifyDatabase } from '../db/verify.ts';
@@ -22,6 +22,7 @@ import {
 import { lowerThreadPriority } from '../runtime/priority.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { SECOND } from '../runtime/time.ts';
+import type { TaskContext } from '../threads/threads.ts';
 import { checksumLine, sha256Of } from './checksum.ts';
 import { encrypted } from './encryption.ts';
 import { folderIdOf } from './folder.ts';
@@ -42,13 +43,18 @@ export interface StoredBackup {
   record?: BackupRecord;
 }
 
-type Job = BackupOrder & { config: Config };
+type Order = BackupOrder & { config: Config };
 
-const folderOf = ({ config, target }: Job): string => (target ? dirname(target) : config.backup.dir);
+const folderOf = ({ config, target }: Order): string => (target ? dirname(target) : config.backup.dir);
 
-/** Returns the copy's path. */
-export function stageBackup(job: Job, progress: Progress): string {
-  const { config, at, target } = job;
+/** Before an upgrade there are no calls, and the start is waiting. */
+function giveWayToCalls({ kind }: Order): void {
+  if (kind !== 'upgrade') lowerThreadPriority();
+}
+
+/** Returns the copy's path. It has the schema of the original, which may be an older one. */
+export function stageBackup(order: Order, { progress }: TaskContext): string {
+  const { config, at, target } = order;
   try {
     const hasRoom = hasRoomForSnapshot(config);
     if (!hasRoom && config.backup.recipients.length > 0) {
@@ -58,17 +64,13 @@ export function stageBackup(job: Job, progress: Progress): string {
     }
     progress('Copying');
     using staged = new DisposableStack();
-    const { path } = staged.use(takeSnapshot(config, hasRoom ? undefined : folderOf(job)));
-    lowerThreadPriority();
+    const { path } = staged.use(takeSnapshot(config, hasRoom ? undefined : folderOf(order)));
+    giveWayToCalls(order);
     progress('Verifying');
     withConnection(path, {}, (copy) => {
       copy.exec("DELETE FROM notes WHERE name = 'backup_failure'");
       copy.prepare("REPLACE INTO notes VALUES ('backup_made_at', ?)").run(String(at));
-      // Users who were removed in the last seconds must not live on in the search index of a backup.
-      if (schemaVersionOf(copy) > 1) {
-        const removed = copy.prepare<[], number>('SELECT user_id FROM erasures').pluck().all();
-        copy.exec('PRAGMA secure_delete = ON').transaction(indexUsers)(copy, removed);
-      }
+      if (isCurrent(copy)) unindexRemovedUsers(copy);
       verifyDatabase(copy, `The copy of ${databaseFile(config)}`);
     });
     staged.move();
@@ -78,13 +80,20 @@ export function stageBackup(job: Job, progress: Progress): string {
   }
 }
 
+/** Users who were removed in the last seconds must not live on in the search index of a backup. */
+function unindexRemovedUsers(copy: Connection): void {
+  const removed = copy.prepare<[], number>('SELECT user_id FROM erasures').pluck().all();
+  atomically(copy.exec('PRAGMA secure_delete = ON'), () => indexUsers(copy, removed));
+}
+
 /** The backup gets its name only when it is whole, and has been read back. */
-export async function storeBackup(job: Job & { staged: string }, progress: Progress): Promise<StoredBackup> {
-  const { config, target } = job;
+export async function storeBackup(order: Order & { staged: string }, { progress }: TaskContext): Promise<StoredBackup> {
+  const { config, target } = order;
+  giveWayToCalls(order);
   try {
-    using partial = partialFile(join(folderOf(job), 'backup'));
-    const sha256 = await transfer(job, partial.path, progress);
-    if (!target) return addToFolder(job, partial.path, sha256);
+    using partial = partialFile(join(folderOf(order), 'backup'));
+    const sha256 = await transfer(order, partial.path, progress);
+    if (!target) return addToFolder(order, partial.path, sha256);
     // In this order, a power cut never leaves a backup beside another's checksum.
     rmSync(checksumFileOf(target), { force: true });
     putInPlace(partial.path, target);
@@ -97,7 +106,7 @@ export async function storeBackup(job: Job & { staged: string }, progress: Progr
 
 /** Returns the checksum of what has arrived. */
 async function transfer(
-  { config, staged }: Job & { staged: string },
+  { config, staged }: Order & { staged: string },
   partial: string,
   progress: Progress,
 ): Promise<string> {
@@ -129,7 +138,7 @@ function moves(file: string, target: string): boolean {
   }
 }
 
-function addToFolder({ config, kind, at, prefix }: Job, partial: string, sha256: string): StoredBackup {
+function addToFolder({ config, kind, at, prefix }: Order, partial: string, sha256: string): StoredBackup {
   const { dir, recipients } = config.backup;
   // Another server may want the same name. Whoever creates the checksum file has it, and the other takes the next.
   for (let time = at; ; time += SECOND) {

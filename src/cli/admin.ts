@@ -16,7 +16,7 @@ import type { Registry } from '../registry/scope.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import { isoTime } from '../runtime/time.ts';
 import { print, printTable, readSecrets, tell } from './terminal.ts';
-import { ACTOR, configOf, ensureDatabase, verb, withRegistry } from './verb.ts';
+import { ACTOR, changeRegistry, ensureDatabase, hostOf, readRegistry, verb } from './verb.ts';
 
 export function adminVerb(): Command {
   const add = verb(
@@ -29,8 +29,9 @@ export function adminVerb(): Command {
     .addOption(new Option('--role <role>', 'what it may do').choices(ROLES).default('owner'))
     .action(async (name: string, { provider, role }, command: Command) => {
       // The first account may come before the first start.
-      await ensureDatabase(configOf(command));
-      await withRegistry(command, async (registry) => {
+      const host = hostOf(command);
+      await ensureDatabase(host);
+      await changeRegistry(host, async (registry) => {
         checkNewAdmin(registry, { name, provider, role });
         const passwordHash = await askForPassword();
         const admin = await registry.db.write(() => addAdmin(registry, ACTOR, { name, provider, role }, passwordHash));
@@ -44,7 +45,7 @@ export function adminVerb(): Command {
   )
     .argument('<name>', 'the account')
     .action((name: string, _, command: Command) =>
-      withRegistry(command, async (registry) => {
+      changeRegistry(hostOf(command), async (registry) => {
         adminNamed(registry, name);
         const passwordHash = await askForPassword();
         await registry.db.write(() => {
@@ -61,7 +62,7 @@ export function adminVerb(): Command {
   )
     .argument('<name>', 'the account')
     .action((name: string, _, command: Command) =>
-      withRegistry(command, async (registry) => {
+      changeRegistry(hostOf(command), async (registry) => {
         await registry.db.write(() => removeSecondFactor(registry, ACTOR, adminNamed(registry, name)));
         print(`${name} signs in with the password alone, and can then set up a new second factor.`);
       }),
@@ -69,13 +70,13 @@ export function adminVerb(): Command {
   const remove = verb('remove', 'Remove an account, and sign it out.', 'tdrs admin remove support')
     .argument('<name>', 'the account')
     .action((name: string, _, command: Command) =>
-      withRegistry(command, async (registry) => {
+      changeRegistry(hostOf(command), async (registry) => {
         await registry.db.write(() => removeAdmin(registry, ACTOR, adminNamed(registry, name)));
         print(`${name} is removed.`);
       }),
     );
   const list = verb('list', 'List the accounts.', 'tdrs admin list').action((_, command: Command) =>
-    withRegistry(command, listAccounts),
+    readRegistry(hostOf(command), listAccounts),
   );
   return verb('admin', 'Manage and recover console accounts.', 'tdrs admin add root')
     .addCommand(add)

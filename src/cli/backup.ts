@@ -5,16 +5,16 @@ import { copyAndPrune, makeBackup } from '../backup/make.ts';
 import { backupName } from '../backup/names.ts';
 import { failureNote } from '../backup/status.ts';
 import type { Config } from '../config/config.ts';
-import { connect } from '../db/connection.ts';
-import { databaseFile, existingDatabaseFile } from '../db/data-folder.ts';
-import { Database } from '../db/database.ts';
+import { existingDatabaseFile } from '../db/data-folder.ts';
 import { readNote, writeNote } from '../db/notes.ts';
+import { openDatabase } from '../db/open.ts';
 import { causeOf } from '../runtime/errors.ts';
 import { byteSize } from '../text/words.ts';
+import type { Host } from '../threads/threads.ts';
 import { cleanUpIfInterrupted } from './long-work.ts';
 import { checkOutputFile } from './output-file.ts';
 import { print, withProgress } from './terminal.ts';
-import { configOf, verb } from './verb.ts';
+import { hostOf, verb } from './verb.ts';
 
 /** SQLite's mark; at byte 18 not that of a live database, which uses a WAL; and at byte 68 ours. */
 const BEGINS_AS_BACKUP = new RegExp(`^SQLite format 3.{3}${String.fromCharCode(1)}.{49}TDRS`, 's');
@@ -31,33 +31,30 @@ export function backupVerb(): Command {
     .option('--new-folder', 'start a new backup folder, because the old one is gone for good')
     .action(async (path: string | undefined, { newFolder }, command: Command) => {
       if (path === '-') command.error('A backup must be a file. "tdrs export -" writes to standard output.');
-      const config = configOf(command);
+      const host = hostOf(command);
+      const { config } = host;
       existingDatabaseFile(config);
       const at = Date.now();
       const target = path === undefined || isBackupFolder(config, path) ? undefined : targetFor(config, path, at);
       using _ = cleanUpIfInterrupted(config.server.data_dir, target ? dirname(target) : config.backup.dir);
       const order = { kind: 'command line', at, target, isNewFolder: newFolder } as const;
-      const backup = await withProgress((progress) => makeBackup(config, order, progress)).catch(async (error) => {
-        if (!target) await noteOutcome(config, failureNote(causeOf(error), at));
+      const backup = await withProgress((progress) => makeBackup(host, order, progress)).catch(async (error) => {
+        if (!target) await noteOutcome(host, failureNote(causeOf(error), at));
         throw error;
       });
-      if (!target) await noteOutcome(config, undefined);
+      if (!target) await noteOutcome(host, undefined);
       print(`Wrote and verified ${backup.path} (${byteSize(statSync(backup.path).size)}).`);
       if (!backup.record) return;
-      await copyAndPrune(config, backup.record, Date.now);
+      await copyAndPrune(host, backup.record);
       if (config.backup.command) print(`The command in [backup], ${config.backup.command[0]}, has copied it.`);
     });
 }
 
-/** For `tdrs check` and the console. A database that cannot be written is no reason to fail a backup. */
-async function noteOutcome(config: Config, failure: string | undefined): Promise<void> {
+/** For `tdrs check` and the console. A database that is older, or cannot be written, is no reason to fail a backup. */
+async function noteOutcome(host: Host, failure: string | undefined): Promise<void> {
   try {
-    const db = new Database(connect(databaseFile(config), { fileMustExist: true }));
-    try {
-      if (readNote(db, 'backup_failure') !== failure) await writeNote(db, 'backup_failure', failure);
-    } finally {
-      await db.close();
-    }
+    await using db = openDatabase(host);
+    if (readNote(db, 'backup_failure') !== failure) await writeNote(db, 'backup_failure', failure);
   } catch {}
 }
 

@@ -1,40 +1,43 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { backupFinding, inspectBackups } from '../backup/status.ts';
+import { newestRecord, readRecords } from '../backup/records.ts';
+import { inspectBackups } from '../backup/status.ts';
 import { type Config, describeSource } from '../config/config.ts';
 import { loadAgain } from '../config/load.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
-import { connect } from '../db/connection.ts';
+import { withConnection } from '../db/connection.ts';
 import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
-import { Database } from '../db/database.ts';
 import { readNote } from '../db/notes.ts';
+import { storedFormat } from '../db/open.ts';
 import { verifyDatabase } from '../db/verify.ts';
 import { SMTP_TIMEOUTS, SmtpSession } from '../delivery/mail/smtp.ts';
 import { causeOf } from '../runtime/errors.ts';
 import { foreignOwnerOf } from '../runtime/files.ts';
 import { MINUTE } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';
+import type { Host } from '../threads/threads.ts';
+import { backupFinding } from '../upkeep/backup-finding.ts';
+import type { Finding } from '../upkeep/finding.ts';
 import {
   accountFindings,
   certificateFinding,
   databaseBytes,
   diskFinding,
-  type Finding,
   outboxFindings,
   serverFindings,
 } from '../upkeep/findings.ts';
-import { refuseFreshStart, versionOnDisk } from '../upkeep/prepare-database.ts';
+import { refuseFreshStart } from '../upkeep/prepare-database.ts';
 import { upgradeFindings } from '../upkeep/upgrade-findings.ts';
 import { print, printable, withProgress } from './terminal.ts';
-import { configOf, verb } from './verb.ts';
+import { hostOf, readRegistry, verb } from './verb.ts';
 
-type Check = (config: Config) => Finding[] | Promise<Finding[]>;
+type Check = (host: Host) => Iterable<Finding> | AsyncIterable<Finding>;
 
 const CHECKS: [Finding['topic'], Check][] = [
   ['settings', checkSettings],
   ['database', checkDatabase],
-  ['disk', (config) => (existsSync(config.server.data_dir) ? [diskFinding(config)] : [])],
+  ['disk', ({ config }) => (existsSync(config.server.data_dir) ? [diskFinding(config)] : [])],
   ['mail', checkMailServer],
 ];
 
@@ -44,19 +47,21 @@ export function checkVerb(): Command {
     'Check the settings, database, disk, backups and mail server. Exits with 1 on a failure.',
     'tdrs check',
   ).action(async (_, command: Command) => {
-    const config = configOf(command);
+    const host = hostOf(command);
     for (const [topic, check] of CHECKS) {
-      const findings = await withProgress((progress) => {
+      // What was found before a check fails is still said.
+      const findings: Finding[] = [];
+      await withProgress(async (progress) => {
         progress(`Checking the ${topic}`);
-        return check(config);
-      }).catch((error): Finding[] => [{ level: 'failure', topic, text: causeOf(error) }]);
+        for await (const finding of check(host)) findings.push(finding);
+      }).catch((error) => findings.push({ level: 'failure', topic, text: causeOf(error) }));
       for (const { level, topic, text } of findings) print(`${level.padEnd(8)} ${topic.padEnd(9)} ${printable(text)}`);
       if (findings.some(({ level }) => level === 'failure')) process.exitCode = 1;
     }
   });
 }
 
-function checkSettings(config: Config): Finding[] {
+function checkSettings({ config }: Host): Finding[] {
   const findings: Finding[] = [
     { level: 'ok', topic: 'settings', text: `The settings in ${describeSource(config)} are valid.` },
   ];
@@ -86,41 +91,42 @@ function checkAsServiceUser(config: Config): Finding[] {
   }
 }
 
-async function checkDatabase(config: Config): Promise<Finding[]> {
+async function* checkDatabase(host: Host): AsyncGenerator<Finding> {
+  const { config, now } = host;
+  const file = databaseFile(config);
   if (existsSync(config.server.data_dir)) prepareDataFolder(config);
-  if (versionOnDisk(config) === 0) {
+  const format = storedFormat(config);
+  if (!format) {
     await refuseFreshStart(config);
-    return [
-      { level: 'warning', topic: 'database', text: `There is no ${databaseFile(config)} yet. "tdrs serve" makes it.` },
-    ];
+    return yield { level: 'warning', topic: 'database', text: `There is no ${file} yet. "tdrs serve" makes it.` };
   }
-  const db = new Database(connect(databaseFile(config), { readonly: true }));
-  try {
-    verifyDatabase(db.connection);
-    const backups = await inspectBackups(config, Date.now());
-    const registry = { db, config, now: Date.now };
-    const text = `${db.connection.name} is intact (${byteSize(databaseBytes(config))}).`;
-    return [
-      { level: 'ok', topic: 'database', text },
-      ...serverFindings(registry),
-      ...upgradeFindings(registry),
-      ...accountFindings(registry),
-      backupFinding(config, { ...backups, failure: readNote(db, 'backup_failure') }, Date.now()),
-      ...outboxFindings(registry),
-    ];
-  } finally {
-    await db.close();
+  withConnection(file, { readonly: true }, verifyDatabase);
+  yield { level: 'ok', topic: 'database', text: `${file} is intact (${byteSize(databaseBytes(config))}).` };
+  if (format.isOld) {
+    const text =
+      'It is from an older release. The next start, or a verb that changes data, backs it up and upgrades it.';
+    yield { level: 'warning', topic: 'database', text };
   }
+  const backups = { ...(await inspectBackups(host)), newest: newestRecord(readRecords(config), now()) };
+  yield* await readRegistry(host, (registry) => [
+    ...serverFindings(registry),
+    ...upgradeFindings(registry),
+    ...accountFindings(registry),
+    backupFinding(config, { ...backups, failure: readNote(registry.db, 'backup_failure') }, now()),
+    ...outboxFindings(registry),
+  ]);
 }
 
-async function checkMailServer({ smtp }: Config): Promise<Finding[]> {
+async function* checkMailServer({ config: { smtp }, now }: Host): AsyncGenerator<Finding> {
   if (!smtp)
-    return [{ level: 'warning', topic: 'mail', text: 'There is no [smtp] table, so mail is held in the database.' }];
+    return yield {
+      level: 'warning',
+      topic: 'mail',
+      text: 'There is no [smtp] table, so mail is held in the database.',
+    };
   const session = new SmtpSession(smtp, undefined, { ...SMTP_TIMEOUTS, command: MINUTE });
   const { certificateExpiresAt } = await session.verify().finally(() => session.close());
   const text = `${smtp.host}:${smtp.port} answers${smtp.username ? ' and accepts our sign-in' : ''}.`;
-  const findings: Finding[] = [{ level: 'ok', topic: 'mail', text }];
-  if (certificateExpiresAt)
-    findings.push(certificateFinding('mail', 'the mail server', certificateExpiresAt, Date.now()));
-  return findings;
+  yield { level: 'ok', topic: 'mail', text };
+  if (certificateExpiresAt) yield certificateFinding('mail', 'the mail server', certificateExpiresAt, now());
 }

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
-import { type Config, providerOf } from '../config/config.ts';
+import { providerOf } from '../config/config.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
-import { SCHEMA_VERSION } from '../db/migrations.ts';
+import { storedFormat } from '../db/open.ts';
 import { record, recordForServer } from '../registry/history/record.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
@@ -11,12 +11,13 @@ import { userByLogin } from '../registry/users/find.ts';
 import type { User } from '../registry/users/user.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { byteSize } from '../text/words.ts';
+import type { Host } from '../threads/threads.ts';
+import { exportTask } from '../transfer/tasks.ts';
 import { type ExportOrder, exportToStream } from '../transfer/write-out.ts';
-import { versionOnDisk } from '../upkeep/prepare-database.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { checkOutputFile } from './output-file.ts';
 import { print, printable, tell, withProgress } from './terminal.ts';
-import { ACTOR, configOf, verb, withRegistry } from './verb.ts';
+import { ACTOR, changeRegistry, hostOf, readRegistry, verb } from './verb.ts';
 
 const BEGINS_AS = {
   jsonl: /^\{"format":"tdrs-export"/,
@@ -60,42 +61,45 @@ async function exportData(path: string, options: ExportOptions, command: Command
   const isCsv = (options.format ?? (options.licenses || /\.csv$/i.test(path) ? 'csv' : 'jsonl')) === 'csv';
   if ((options.provider || options.licenses) && !isCsv)
     command.error('--provider and --licenses go with --format csv; an export holds everything.');
-  const config = configOf(command);
+  const host = hostOf(command);
+  const { config } = host;
   const provider = options.provider && providerByCode(config, options.provider).code;
   existingDatabaseFile(config);
   const name = options.user;
-  const user = name === undefined ? undefined : await withRegistry(command, (registry) => userNamed(registry, name));
+  const user = name === undefined ? undefined : await readRegistry(host, (registry) => userToExport(registry, name));
   const format = options.licenses ? 'licenses' : isCsv ? 'csv' : 'jsonl';
   const order: ExportOrder = user ? { format: 'user', userId: user.id } : { format, provider };
-  await write(config, order, path, BEGINS_AS[user ? 'user' : format]);
+  await writeExport(host, order, path, BEGINS_AS[user ? 'user' : format]);
   // An export must also work on a full disk, and must not upgrade a database.
-  if (versionOnDisk(config) < SCHEMA_VERSION) return;
-  await withRegistry(command, (registry) =>
+  if (storedFormat(config)?.isOld !== false) return;
+  await changeRegistry(host, (registry) =>
     registry.db.write(() =>
       user
-        ? record(scopeFor(registry, user.provider), 'data.exported', { user, details: { what: 'user' } })
+        ? record(scopeOfVerb(registry, user.provider), 'data.exported', { user, details: { what: 'user' } })
         : recordForServer(registry, ACTOR, 'data.exported', { details: { what: format, provider } }),
     ),
   ).catch((error) => tell(`The export is whole, but could not be noted in the history: ${causeOf(error)}.`));
 }
 
-async function write(config: Config, order: ExportOrder, path: string, beginning: RegExp): Promise<void> {
-  const job = { ...order, config };
+async function writeExport(host: Host, order: ExportOrder, path: string, beginning: RegExp): Promise<void> {
+  const { config } = host;
   using _data = cleanUpIfInterrupted(config.server.data_dir);
   if (path === '-')
-    return withProgress((progress) => exportToStream(job, process.stdout, process.stdout.isTTY ? undefined : progress));
+    return withProgress((progress) =>
+      exportToStream(host, order, process.stdout, process.stdout.isTTY ? undefined : progress),
+    );
   const target = checkOutputFile(config, path, 'an export of that format', beginning);
   using _target = cleanUpIfInterrupted(dirname(target));
-  await runLong('export', { ...job, target });
+  await runLong(host, exportTask, { config, order, target });
   print(`Wrote ${target} (${byteSize(statSync(target).size)}).`);
 }
 
-function scopeFor(registry: Registry, code: string): Scope {
+function scopeOfVerb(registry: Registry, code: string): Scope {
   return scopeOf(registry, providerOf(registry.config, code), ACTOR);
 }
 
-function userNamed(registry: Registry, name: string): User {
-  const scope = scopeFor(registry, registry.config.defaultProvider.code);
+function userToExport(registry: Registry, name: string): User {
+  const scope = scopeOfVerb(registry, registry.config.defaultProvider.code);
   const user = userByLogin(scope, name.trim(), { acceptsEmail: true, anywhere: true });
   if (!user) throw new OperatorError(printable(`There is no user ${name}.`));
   return user;

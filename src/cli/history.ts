@@ -4,13 +4,13 @@ import type { Database } from '../db/database.ts';
 import { type HistoryEntry, historyListing } from '../registry/reports/activity.ts';
 import { codeOf } from '../runtime/errors.ts';
 import { isoDay } from '../runtime/time.ts';
-import { verb, withRegistry } from './verb.ts';
+import { hostOf, readRegistry, verb } from './verb.ts';
 
 export function historyVerb(): Command {
   return verb('history', 'Print the history as JSON Lines, oldest first.', 'tdrs history --since 2026-03-01')
     .option('--since <date>', 'a day, or a time such as 2026-03-01T09:30; in UTC unless it names a zone', readTime)
     .action(({ since = 0 }, command: Command) =>
-      withRegistry(command, ({ db }) =>
+      readRegistry(hostOf(command), ({ db }) =>
         // A reader such as head may close the pipe early.
         pipeline(lines(db, since), process.stdout).catch((error) => codeOf(error) === 'EPIPE' || Promise.reject(error)),
       ).then(() => {}),

@@ -3,20 +3,21 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isSqliteFile } from '../backup/restore.ts';
-import type { Config } from '../config/config.ts';
 import { prepareDataFolder } from '../db/data-folder.ts';
+import { storedFormat } from '../db/open.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readStart, type Source, writePieces } from '../runtime/files.ts';
 import { byteSize, counted, grouped, sentence } from '../text/words.ts';
+import type { Host } from '../threads/threads.ts';
 import type { Mapping } from '../transfer/csv/header.ts';
 import type { CsvOptions } from '../transfer/csv/import.ts';
 import { looksLikeExport } from '../transfer/import.ts';
-import { versionOnDisk } from '../upkeep/prepare-database.ts';
+import { importCsvTask, importTask } from '../transfer/tasks.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { printReplacement } from './restore.ts';
 import { print, printable, tell } from './terminal.ts';
-import { configOf, ensureDatabase, verb } from './verb.ts';
+import { ensureDatabase, hostOf, verb } from './verb.ts';
 
 interface ImportOptions extends CsvOptions {
   provider?: string;
@@ -49,14 +50,15 @@ export function importVerb(): Command {
     .option('--invite', 'with CSV: mail each new user who has no password a link that sets one')
     .option('--dry-run', 'check the file and say what would change')
     .action(async (path: string, options: ImportOptions, command: Command) => {
-      const config = configOf(command);
+      const host = hostOf(command);
+      const { config } = host;
       prepareDataFolder(config);
       using _ = cleanUpIfInterrupted(config.server.data_dir);
-      if (isPlainFile(path)) return importFile(config, path, options, command);
+      if (isPlainFile(path)) return importFile(host, path, options, command);
       // A pipe can be read only once, and the encoding must be known before the first row.
       using spool = partialFile(join(config.server.data_dir, 'import'));
       const source = await readPipe(path === '-' ? process.stdin : createReadStream(path), spool.path);
-      await importFile(config, source, options, command);
+      await importFile(host, source, options, command);
     });
 }
 
@@ -97,28 +99,25 @@ function isPlainFile(path: string): boolean {
   }
 }
 
-async function importFile(config: Config, file: Source, options: ImportOptions, command: Command): Promise<void> {
+async function importFile(host: Host, file: Source, options: ImportOptions, command: Command): Promise<void> {
   if (isSqliteFile(file)) throw new OperatorError('That is a backup. Put it in place with "tdrs restore".');
   if (readStart(file, 2).toString('hex') === '1f8b')
     throw new OperatorError('That file is compressed. Unpack it, or pipe it: zcat FILE | tdrs import -');
-  if (typeof file !== 'string' || !looksLikeExport(file)) return importList(config, file, options);
+  if (typeof file !== 'string' || !looksLikeExport(file)) return importList(host, file, options);
   if (Object.keys(options).some((option) => option !== 'dryRun'))
     command.error('--provider and the other options, except --dry-run, go with a CSV file. This is an export.');
-  const result = await runLong('import', {
-    config,
-    source: file,
-    dryRun: options.dryRun,
-  });
+  const { config } = host;
+  const result = await runLong(host, importTask, { config, source: file, dryRun: options.dryRun });
   if (result.warning) tell(printable(result.warning));
   if (options.dryRun) print(`The export is whole, and holds ${counted(result.users, 'user')}. Nothing was changed.`);
   else printReplacement('Imported', result, config);
 }
 
-async function importList(config: Config, file: Source, { provider: code, ...options }: ImportOptions): Promise<void> {
-  const { dryRun } = options;
+async function importList(host: Host, file: Source, { provider: code, ...options }: ImportOptions): Promise<void> {
+  const [{ config }, { dryRun }] = [host, options];
   const provider = code ? providerByCode(config, code) : config.defaultProvider;
-  if (!dryRun || versionOnDisk(config) === 0) await ensureDatabase(config);
-  const report = await runLong('importCsv', { ...options, config, provider, actor: 'import', file });
+  if (!dryRun || !storedFormat(config)) await ensureDatabase(host);
+  const report = await runLong(host, importCsvTask, { ...options, config, provider, actor: 'import', file });
   for (const note of report.notes) tell(printable(note));
   for (const { line, column, message } of report.problems)
     tell(printable(`Line ${line}, column ${column}: ${sentence(message)}`));

@@ -1,6 +1,5 @@
-import type { Config } from '../config/config.ts';
-import { type InputOf, type OutputOf, runInThread, type Task } from '../db/thread.ts';
 import { removeOwnPartialFiles } from '../runtime/files.ts';
+import type { Host, Task } from '../threads/threads.ts';
 import { withProgress } from './terminal.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -20,6 +19,10 @@ export function cleanUpIfInterrupted(...folders: string[]): Disposable {
 }
 
 /** On a thread, because SQLite would keep this one from hearing Ctrl-C, and so that a running server comes first. */
-export function runLong<T extends Task>(task: T, input: InputOf<T> & { config: Config }): Promise<OutputOf<T>> {
-  return withProgress((progress) => runInThread(task, input, progress));
+export function runLong<Input, Output>(
+  { threads }: Host,
+  task: Task<Input, Output>,
+  input: NoInfer<Input>,
+): Promise<Output> {
+  return withProgress((progress) => threads.run(task, input, { progress }));
 }

@@ -9,7 +9,7 @@ import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
 import { print, printable, printTable, tell } from './terminal.ts';
-import { configOf, verb, wholeNumber, withRegistry } from './verb.ts';
+import { changeRegistry, configOf, hostOf, readRegistry, verb, wholeNumber } from './verb.ts';
 
 export function mailVerb(): Command {
   return verb('mail', 'Look at the mail queue, and try the mail server.', 'tdrs mail list')
@@ -18,23 +18,23 @@ export function mailVerb(): Command {
         .option('--limit <count>', 'how many', wholeNumber, 50)
         .option('--json', 'print them as JSON, with their text')
         .action(({ limit, json }, command) =>
-          withRegistry(command, (registry) => (json ? printJson : list)(newestMail(registry, limit))),
+          readRegistry(hostOf(command), (registry) => (json ? printJson : list)(newestMail(registry, limit))),
         ),
     )
     .addCommand(
       verb('show', 'Print one message.', 'tdrs mail show 1')
         .argument('<id>', 'from "tdrs mail list"', wholeNumber)
-        .action((id, _, command) => withRegistry(command, (registry) => show(registry, id))),
+        .action((id, _, command) => readRegistry(hostOf(command), (registry) => show(registry, id))),
     )
     .addCommand(
       verb('retry', 'Try waiting and failed messages again now.', 'tdrs mail retry')
         .argument('[id]', 'only this one', wholeNumber)
-        .action((id, _, command) => withRegistry(command, (registry) => retryMail(registry, id))),
+        .action((id, _, command) => changeRegistry(hostOf(command), (registry) => retryMail(registry, id))),
     )
     .addCommand(
       verb('discard', 'Remove a message that has not been delivered.', 'tdrs mail discard 1')
         .argument('<id>', 'from "tdrs mail list"', wholeNumber)
-        .action((id, _, command) => withRegistry(command, (registry) => discardMail(registry, id))),
+        .action((id, _, command) => changeRegistry(hostOf(command), (registry) => discardMail(registry, id))),
     )
     .addCommand(
       verb('test', 'Send a test message, and name the step that fails.', 'tdrs mail test you@example.com')

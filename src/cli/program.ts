@@ -21,7 +21,7 @@ import { tell } from './terminal.ts';
 import { configOption } from './verb.ts';
 import { webhooksVerb } from './webhooks.ts';
 
-const VERBS = [
+export const VERBS = [
   serveVerb,
   initVerb,
   demoVerb,

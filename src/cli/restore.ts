@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
-import type { Replacement, Restored, RestoreJob } from '../backup/restore.ts';
+import type { Replacement, Restored, RestoreOrder } from '../backup/restore.ts';
+import { restoreTask } from '../backup/tasks.ts';
 import type { Config } from '../config/config.ts';
 import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { print } from './terminal.ts';
-import { configOf, verb } from './verb.ts';
+import { hostOf, verb } from './verb.ts';
 
 const PROOFS = {
   checksum: 'It matches its checksum.',
@@ -26,12 +27,13 @@ export function restoreVerb(): Command {
     .option('--dry-run', 'only verify the backup and say what it holds; the server may keep running')
     .option('--identity <keyfile>', 'the private key for an encrypted backup')
     .option('--hold-mail', 'do not send the mail that was waiting in it, until "tdrs mail retry"')
-    .action(async (backup: string, options: Omit<RestoreJob, 'config' | 'backup'>, command: Command) => {
+    .action(async (backup: string, options: Omit<RestoreOrder, 'config' | 'backup'>, command: Command) => {
       if (backup === '') command.error('The name of the backup is empty.');
-      const config = configOf(command);
+      const host = hostOf(command);
+      const { config } = host;
       prepareDataFolder(config);
       using _ = cleanUpIfInterrupted(config.server.data_dir);
-      const restored = await runLong('restore', { ...options, config, backup });
+      const restored = await runLong(host, restoreTask, { ...options, config, backup });
       if (options.dryRun) print(`${backup} can be restored. Nothing was changed.`);
       else printReplacement('Restored', restored, config);
       describe(restored);

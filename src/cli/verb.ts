@@ -4,10 +4,12 @@ import type { Config } from '../config/config.ts';
 import { canReplaceFile, settingVariables } from '../config/environment.ts';
 import { DEFAULT_CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
-import { openDatabase } from '../db/open.ts';
+import { openDatabase, openForReading } from '../db/open.ts';
 import type { Registry } from '../registry/scope.ts';
+import { type Host, Threads } from '../threads/threads.ts';
 import { prepareDatabase } from '../upkeep/prepare-database.ts';
-import { tell } from './terminal.ts';
+import { cleanUpIfInterrupted } from './long-work.ts';
+import { tell, withProgress } from './terminal.ts';
 
 /** How the history names whoever runs a verb. */
 export const ACTOR = 'command line';
@@ -40,24 +42,33 @@ export function configOf(command: Command): Config {
   return loadConfig(configFileOf(command), settingVariables(process.env));
 }
 
+/** A verb ends only when its tasks have, and idle threads do not keep it alive, so these need no stop. */
+export function hostOf(command: Command): Host {
+  return { config: configOf(command), now: Date.now, threads: new Threads(Date.now) };
+}
+
 /** Makes or upgrades the database, as the server would at its start. */
-export async function ensureDatabase(config: Config): Promise<void> {
-  const { isNew, backup } = await prepareDatabase(config, Date.now());
-  if (isNew) tell(`A new, empty database was made in ${config.server.data_dir}.`);
+export async function ensureDatabase(host: Host): Promise<void> {
+  const { isNew, backup } = await prepareDatabase(host);
+  if (isNew) tell(`A new, empty database was made in ${host.config.server.data_dir}.`);
   if (backup) tell(`The database was upgraded. The old one is kept as ${backup}.`);
 }
 
-/** Works on the database directly, which is safe beside a running server. */
-export async function withRegistry<T>(command: Command, work: (registry: Registry) => T | Promise<T>): Promise<T> {
-  const config = configOf(command);
-  existingDatabaseFile(config);
-  await ensureDatabase(config);
-  const db = openDatabase(config);
-  try {
-    return await work({ db, config, now: Date.now });
-  } finally {
-    await db.close();
-  }
+type RegistryWork<T> = (registry: Registry) => T | Promise<T>;
+
+/** Works on the database directly, which is safe beside a running server. An older one is upgraded first. */
+export async function changeRegistry<T>(host: Host, work: RegistryWork<T>): Promise<T> {
+  existingDatabaseFile(host.config);
+  await ensureDatabase(host);
+  await using db = openDatabase(host);
+  return await work({ ...host, db });
+}
+
+/** The same for work that only reads. An older database stays as it is. */
+export async function readRegistry<T>(host: Host, work: RegistryWork<T>): Promise<T> {
+  const cleanUp = cleanUpIfInterrupted(host.config.server.data_dir);
+  await using db = await withProgress((progress) => openForReading(host, progress)).finally(cleanUp[Symbol.dispose]);
+  return await work({ ...host, db });
 }
 
 export function wholeNumber(text: string): number {

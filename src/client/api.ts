@@ -68,7 +68,7 @@ export function createClient({ retries = 3, retryDelay = 250, ...options }: Type
 
   async function run(command: string, info: CommandInfo, given: object = {}): Promise<unknown> {
     const tags = encode(command, info, given);
-    if (!info.reads) tags.idempotencykey ||= randomUUID();
+    if (!info.isRepeatable) tags.idempotencykey ||= randomUUID();
     for (let attempt = 0; ; attempt++) {
       const reply = await client.call(command, tags).catch((error: Error) => error);
       if (!(reply instanceof Error) && !reply.error) return decode(info.reply, reply.data);
@@ -76,7 +76,7 @@ export function createClient({ retries = 3, retryDelay = 250, ...options }: Type
         reply instanceof Error ? reply : new RefusalError(command, reply.error?.code ?? 0, reply.error?.message ?? '');
       const code = reply instanceof Error ? UNAVAILABLE : reply.error?.code;
       // Access is checked before the key is looked up, so this refusal says nothing about an earlier attempt.
-      const isInDoubt = code === ACCESS_DENIED && attempt > 0 && !info.reads;
+      const isInDoubt = code === ACCESS_DENIED && attempt > 0 && !info.isRepeatable;
       if (code !== UNAVAILABLE && !isInDoubt) throw error;
       if (attempt >= retries || isInDoubt)
         throw new ExchangeError(command, tags.idempotencykey as string | undefined, error);

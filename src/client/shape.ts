@@ -9,7 +9,7 @@ export interface Shape {
 }
 
 export interface CommandInfo {
-  reads: boolean;
+  isRepeatable: boolean;
   tags: readonly string[];
   reply: Shape;
 }

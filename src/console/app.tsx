@@ -14,10 +14,10 @@ import { requestLogRoutes } from './api/requests.tsx';
 import type { ConsoleContext, ConsoleServices, Env, Routes } from './context.ts';
 import { backupRoutes } from './data/backups.tsx';
 import { importRoutes, MAX_UPLOAD_BYTES } from './data/import.tsx';
-import { jobRoutes } from './jobs.tsx';
 import { licenseRoutes } from './licenses/routes.ts';
 import { mailRoutes } from './mail/queue.tsx';
 import { templateRoutes } from './mail/templates.tsx';
+import { operationRoutes } from './operation-page.tsx';
 import { overviewRoutes } from './overview.tsx';
 import { searchRoutes } from './search.tsx';
 import { accountRoutes } from './system/accounts.tsx';
@@ -62,7 +62,7 @@ export function createConsole(services: ConsoleServices): Routes {
   app.route('/mail/templates', templateRoutes).route('/mail', mailRoutes);
   app.route('/api/requests', requestLogRoutes).route('/api', explorerRoutes);
   app.route('/data/import', importRoutes).route('/data', backupRoutes);
-  app.route('/system', settingsRoutes).route('/system', activityRoutes).route('/jobs', jobRoutes);
+  app.route('/system', settingsRoutes).route('/system', activityRoutes).route('/jobs', operationRoutes);
 
   app.notFound((c) => showError(new HTTPException(404), c));
   app.onError(showError);

@@ -14,6 +14,7 @@ import type { Window } from '../registry/reports/listing.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
 import { tidyPasted } from '../text/fold.ts';
+import type { Operations } from './operations.ts';
 
 export interface ConsoleServices {
   registry: Registry;
@@ -21,6 +22,7 @@ export interface ConsoleServices {
   requestLog: RequestLog;
   backups: Backups;
   bulk: BulkRunner;
+  operations: Operations<Respond>;
   setupTicket: SetupTicket;
   /** In a sandbox, a link with this token signs in. */
   demoToken?: string;
@@ -46,6 +48,9 @@ export interface Env {
 
 export type ConsoleContext = Context<Env>;
 export type Routes = Hono<Env>;
+
+/** Answers the request that finds an operation done, which need not be the one that began it. */
+export type Respond = (c: ConsoleContext) => Response | Promise<Response>;
 
 export function addressOf(c: ConsoleContext): string {
   return c.var.services.addressOf(c.env.incoming);

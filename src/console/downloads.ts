@@ -2,17 +2,17 @@
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { runInThread } from '../db/thread.ts';
 import { actorOf } from '../registry/admins/accounts.ts';
 import { type Event, record, recordForServer } from '../registry/history/record.ts';
 import { csvQueries, type Listing } from '../registry/reports/listing.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile } from '../runtime/files.ts';
 import { fileStamp } from '../runtime/time.ts';
+import { exportTask } from '../transfer/tasks.ts';
 import type { ExportOrder } from '../transfer/write-out.ts';
 import { redirectWith } from './access/cookies.ts';
 import { type ConsoleContext, scopeFor, windowOf } from './context.ts';
-import { runAsJob } from './jobs.tsx';
+import { runOperation } from './operation-page.tsx';
 
 /** On a full disk, getting the data out matters more, and the log has the record. */
 export async function noteDownload(
@@ -53,13 +53,13 @@ export function sendExport(
   what: string,
   user?: Event['user'],
 ): Promise<Response> {
-  const { config, now } = c.var.registry;
+  const { config, now, threads } = c.var.registry;
   const extension = { jsonl: 'jsonl', user: 'json' }[order.format as string] ?? 'csv';
   const name = `tdrs-${order.format === 'jsonl' ? '' : `${what}-`}${fileStamp(now())}.${extension}`;
-  return runAsJob(c, { title: 'Exporting', isDownload: true }, async (progress, cleanUp) => {
+  return runOperation(c, { title: 'Exporting', isDownload: true }, async (watch, cleanUp) => {
     try {
       const file = cleanUp.use(partialFile(join(config.server.data_dir, 'export')));
-      await runInThread('export', { ...order, config, target: file.path }, progress);
+      await threads.run(exportTask, { config, order, target: file.path }, watch);
       await noteDownload(c, 'data.exported', { user, details: { what } });
       return async (c) => {
         // Once it is open, the file may be deleted.

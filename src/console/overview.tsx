@@ -1,5 +1,5 @@
 import { Hono } from 'hono';
-import { type BackupStatus, backupFinding } from '../backup/status.ts';
+import type { BackupStatus } from '../backup/status.ts';
 import { warningsAbout } from '../config/warnings.ts';
 import { historyListing } from '../registry/reports/activity.ts';
 import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licenses.ts';
@@ -7,7 +7,9 @@ import { fetchPage } from '../registry/reports/listing.ts';
 import { type Tallies, talliesOf } from '../registry/reports/tallies.ts';
 import { STATUSES } from '../registry/users/user.ts';
 import { counted, grouped } from '../text/words.ts';
-import { diskFinding, type Finding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
+import { backupFinding } from '../upkeep/backup-finding.ts';
+import type { Finding } from '../upkeep/finding.ts';
+import { diskFinding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
 import { isServerOwner } from './access/permissions.ts';
 import type { ConsoleContext, Env, Routes } from './context.ts';
 import { ForeignHashes } from './data/parts.tsx';

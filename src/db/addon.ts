@@ -3,30 +3,31 @@ import { createHash, randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { assetPath } from '../runtime/assets.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 
-let loaded: { path: string; exports: object } | undefined;
+/** Threads inherit this, and must load the very file that the main thread did. */
+const PATH_KEY = 'tdrs: the path of SQLite';
+
+let loaded: object | undefined;
 
 /** What connections use. Undefined leaves the choice to better-sqlite3. */
 export function addon(): object | undefined {
-  return loaded?.exports;
+  const path = getEnvironmentData(PATH_KEY);
+  if (!loaded && typeof path === 'string') adoptAddon(path);
+  return loaded;
 }
 
-export function addonPath(): string | undefined {
-  return loaded?.path;
-}
-
-/** Worker threads must load the very file that the main thread did. */
-export function adoptAddon(path: string | undefined): void {
-  if (!path) return;
-  const library = { path, exports: {} };
+function adoptAddon(path: string): void {
+  const library = { exports: {} };
   process.dlopen(library, path);
-  loaded = library;
+  loaded = library.exports;
+  setEnvironmentData(PATH_KEY, path);
 }
 
 export function loadAddon(folder: string): void {
-  if (loaded || !('pkg' in process)) return;
+  if (addon() || !('pkg' in process)) return;
   const bytes = fs.readFileSync(assetPath('sqlite.node'));
   try {
     if (isRootInForeignFolder(folder)) loadNameless(bytes, [folder, dirname(folder), tmpdir()]);

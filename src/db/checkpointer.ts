@@ -1,5 +1,6 @@
 import { SECOND } from '../runtime/time.ts';
-import { ThreadPool } from './thread-pool.ts';
+import type { TaskRunner } from '../threads/threads.ts';
+import { checkpointTask } from './sql-tasks.ts';
 
 /** Fewer writes than this a second are left to SQLite's own checkpoints, and need no thread. */
 const WRITES_PER_CHECKPOINT = 500;
@@ -10,12 +11,13 @@ const WRITES_PER_CHECKPOINT = 500;
  */
 export class Checkpointer {
   readonly #file: string;
-  readonly #threads = new ThreadPool('sql-worker', 1, 'checkpoints');
+  readonly #threads: TaskRunner;
   #writes = 0;
   #countingSince = 0;
   #running: Promise<unknown> | undefined;
 
-  constructor(file: string) {
+  constructor(file: string, threads: TaskRunner) {
+    this.#threads = threads;
     this.#file = file;
   }
 
@@ -27,14 +29,10 @@ export class Checkpointer {
     if (!isBusy) return;
     // A failure loses nothing, because the WAL still holds the changes. If the disk is at fault, the next commit reports it.
     this.#running = this.#threads
-      .run('checkpoint', this.#file)
+      .run(checkpointTask, this.#file)
       .catch(() => {})
       .finally(() => {
         this.#running = undefined;
       });
-  }
-
-  close(): Promise<void> {
-    return this.#threads.close();
   }
 }

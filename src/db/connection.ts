@@ -20,6 +20,14 @@ export function withConnection<T>(file: string, options: Sqlite.Options, work: (
   }
 }
 
+/**
+ * One transaction on a bare connection, which waits for the lock; inside another, a savepoint. Whoever has a `Database`
+ * begins with its `write` instead.
+ */
+export function atomically<T>(connection: Connection, work: () => T): T {
+  return connection.transaction(work).immediate();
+}
+
 /** The advice depends on where the fault is: in the database, or at the target. */
 export function copyFailure(what: string, target: string, error: unknown): OperatorError {
   if (error instanceof OperatorError) return error;

@@ -10,6 +10,10 @@ export function databaseFile({ server }: Config): string {
   return join(server.data_dir, 'tdrs.db');
 }
 
+export function dataFolderOf({ config }: { config: Config }): string {
+  return config.server.data_dir;
+}
+
 /** For verbs that work on what is there: a missing database means a wrong --config, and must not be made. */
 export function existingDatabaseFile(config: Config): string {
   const file = databaseFile(config);

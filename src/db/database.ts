@@ -1,10 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { Statement } from 'better-sqlite3';
+import { UnknownOutcome } from '../runtime/errors.ts';
+import { ThreadLost } from '../threads/thread.ts';
+import type { Task, TaskRunner, Watch } from '../threads/threads.ts';
 import { Checkpointer } from './checkpointer.ts';
-import type { Connection } from './connection.ts';
+import { type Connection, isStorageError } from './connection.ts';
 import { ReadQueue } from './read-queue.ts';
 import { columnName, type Parameter, type Query } from './sql.ts';
-import { ThreadPool } from './thread-pool.ts';
+import { queryTask } from './sql-tasks.ts';
 import { WriteQueue } from './write-queue.ts';
 
 export type Values = Record<string, Parameter | undefined>;
@@ -14,26 +17,29 @@ export type Flag = 0 | 1;
 
 export const flag = (value: unknown): Flag => (value ? 1 : 0);
 
-/** Thrown when work that began as a read turns out to need a write. */
-const WRITE_NEEDED = new Error('A write was attempted outside db.write');
+/** Work tried to change something, and was not inside `write`. */
+export class NotWriting extends Error {}
 
-/** The open database: prepared statements, and the two ways to run work in a transaction. */
-export class Database {
+/** The open database: prepared statements, and the two ways to run work in a transaction, `read` and `write`. */
+export class Database implements AsyncDisposable {
   readonly connection: Connection;
   readonly writes: WriteQueue;
   /** `queued` says that the outbox has gained an entry, once the transaction in progress commits. */
   readonly events: EventEmitter<{ queued: [] }> = new EventEmitter();
   readonly #statements = new Map<string, Statement<Parameter[]>>();
   readonly #generatedSql = new Map<string, string>();
-  /** Two, so that one search that matches everybody does not hold up the quick ones. */
-  readonly #readers = new ThreadPool('sql-worker', 2, 'searches');
+  readonly #threads: TaskRunner;
+  readonly #copy: Disposable | undefined;
   readonly #checkpointer: Checkpointer;
   readonly #reads = new ReadQueue((work) => this.#inSnapshot(work));
   #reading = false;
 
-  constructor(connection: Connection) {
+  /** Only open.ts makes one. `copy` is the file, if that is a temporary one. */
+  constructor(connection: Connection, threads: TaskRunner, copy?: Disposable) {
     this.connection = connection;
-    this.#checkpointer = new Checkpointer(connection.name);
+    this.#threads = threads;
+    this.#copy = copy;
+    this.#checkpointer = new Checkpointer(connection.name, threads);
     this.writes = new WriteQueue(connection, (sql) => this.#prepare(sql).run());
   }
 
@@ -43,30 +49,28 @@ export class Database {
     return this.writes.add(work);
   }
 
-  /** For one long write in a process or thread that serves nobody, and so may simply wait for the lock. */
-  writeAlone(work: () => void): void {
-    this.connection.pragma('busy_timeout = 30000');
-    this.connection.transaction(work).immediate();
+  /** Runs synchronous work on one snapshot. It cannot change anything. */
+  read<T>(work: () => T): Promise<T> {
+    return this.#reads.add(work);
   }
 
-  /** Runs synchronous work on one snapshot. Should it try to change something, it is run again as a write. */
-  read<T>(work: () => T): Promise<T> {
-    return this.#reads.add(() => {
-      try {
-        return work();
-      } catch (error) {
-        if (error === WRITE_NEEDED) return this.write(work);
-        throw error;
-      }
-    });
+  /** Runs a task that writes with a connection of its own. The outcome has the same effects here as that of `write`. */
+  async delegate<Input, Output>(task: Task<Input, Output>, input: NoInfer<Input>, watch?: Watch): Promise<Output> {
+    try {
+      return await this.#threads.run(task, input, watch);
+    } catch (error) {
+      if (error instanceof UnknownOutcome || isStorageError(error)) this.writes.storageError = error;
+      throw error instanceof ThreadLost ? new UnknownOutcome(`${error.message}, so the outcome is unknown`) : error;
+    } finally {
+      this.events.emit('queued');
+    }
   }
 
   /** The rows of several queries, from one snapshot. Long ones run on another thread. */
-  async snapshot<Results extends unknown[][]>(queries: Query[], { isLong }: { isLong: boolean }): Promise<Results> {
+  async query<Results extends unknown[][]>(queries: Query[], { isLong }: { isLong: boolean }): Promise<Results> {
     const run = (): unknown[][] => queries.map(({ sql, parameters }) => this.all(sql, ...parameters));
-    return (await (isLong
-      ? this.#readers.run('query', { file: this.connection.name, queries })
-      : this.read(run))) as Results;
+    const file = this.connection.name;
+    return (await (isLong ? this.#threads.run(queryTask, { file, queries }) : this.read(run))) as Results;
   }
 
   get<Row>(sql: string, ...parameters: Parameter[]): Row | undefined {
@@ -105,10 +109,11 @@ export class Database {
     Object.assign(row, changes);
   }
 
-  async close(): Promise<void> {
-    // The main connection closes last, so that it moves the WAL into the database file.
-    await Promise.all([this.#readers.close(), this.#checkpointer.close()]);
+  async [Symbol.asyncDispose](): Promise<void> {
+    // This connection closes last, so that it moves the WAL into the database file.
+    await this.#threads.drain();
     this.connection.close();
+    this.#copy?.[Symbol.dispose]();
   }
 
   #inSnapshot(work: () => void): void {
@@ -123,7 +128,8 @@ export class Database {
   }
 
   #change(sql: string, parameters: Parameter[]): { changes: number; lastInsertRowid: number | bigint } {
-    if (this.#reading || !this.connection.inTransaction) throw WRITE_NEEDED;
+    if (this.#reading || !this.connection.inTransaction)
+      throw new NotWriting('A change was attempted outside db.write');
     return this.#prepare(sql).run(...parameters);
   }
 

@@ -29,6 +29,11 @@ export function schemaVersionOf(
   return version;
 }
 
+/** Whether today's SQL may run on it. Nothing outside db/ asks in another way. */
+export function isCurrent(connection: Connection): boolean {
+  return schemaVersionOf(connection) === SCHEMA_VERSION;
+}
+
 function readHeader(connection: Connection, file: string): { id: number; version: number; objects: number } {
   try {
     const sql = `SELECT application_id AS id, user_version AS version,

@@ -2,7 +2,7 @@
 // in 300 stays readable there. Only VACUUM would clear them, and it stops all writes for as long as a backup takes. So
 // that space, which the file format gives no meaning, is zeroed in place.
 import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
-import type { Connection } from './connection.ts';
+import { atomically, type Connection } from './connection.ts';
 
 /** Closing any descriptor of the database would drop this process's locks on it, so one is opened once and shared. */
 export interface DatabaseFile {
@@ -60,7 +60,7 @@ export function zeroLeftovers(
     }
     return true;
   };
-  const isDone = connection.transaction(zero).immediate();
+  const isDone = atomically(connection, zero);
   // Or a cached page would bring its leftovers back.
   connection.pragma('shrink_memory');
   return isDone;

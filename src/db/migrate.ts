@@ -1,4 +1,4 @@
-import type { Connection } from './connection.ts';
+import { atomically, type Connection } from './connection.ts';
 import { schemaVersionOf } from './format.ts';
 import { MIGRATIONS, type Migration } from './migrations.ts';
 import { findBrokenReference } from './verify.ts';
@@ -10,7 +10,7 @@ export function migrate(connection: Connection, now: number, migrations: Migrati
   connection.pragma('secure_delete = ON');
   // Inside a transaction this pragma would do nothing.
   connection.pragma('foreign_keys = OFF');
-  const upgrade = connection.transaction(() => {
+  atomically(connection, () => {
     const steps = migrations.slice(schemaVersionOf(connection, connection.name, latest) - 1);
     if (steps.length === 0) return;
     for (const step of steps) step.migrate(connection);
@@ -19,5 +19,4 @@ export function migrate(connection: Connection, now: number, migrations: Migrati
     if (broken) throw new Error(broken);
     connection.pragma(`user_version = ${latest}`);
   });
-  upgrade.immediate();
 }

@@ -1,11 +1,36 @@
+// The door to the stored database. Only what passes here runs a feature's SQL, and it always finds today's schema.
+
+import { statSync } from 'node:fs';
 import type { Config } from '../config/config.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
-import { syncFolder } from '../runtime/files.ts';
-import { type Connection, connect, withConnection } from './connection.ts';
+import { hideWhileOpen, syncFolder, type TemporaryFile, temporaryFile } from '../runtime/files.ts';
+import type { Progress } from '../runtime/progress.ts';
+import type { Host } from '../threads/threads.ts';
+import { atomically, type Connection, connect, withConnection } from './connection.ts';
 import { createPrivateFile, databaseFile, existingDatabaseFile, prepareDataFolder } from './data-folder.ts';
 import { Database } from './database.ts';
-import { createSchema, schemaVersionOf } from './format.ts';
-import { SCHEMA_VERSION } from './migrations.ts';
+import { createSchema, isCurrent, schemaVersionOf } from './format.ts';
+import { migratedCopyTask } from './tasks.ts';
+
+export interface StoredFormat {
+  version: number;
+  isOld: boolean;
+}
+
+/** Undefined if there is no database. */
+export function storedFormat(config: Config): StoredFormat | undefined {
+  const file = databaseFile(config);
+  try {
+    if (!statSync(file, { throwIfNoEntry: false })?.size) return undefined;
+    prepareDataFolder(config);
+    return withConnection(file, {}, (connection) => {
+      const version = schemaVersionOf(connection);
+      return version === 0 ? undefined : { version, isOld: !isCurrent(connection) };
+    });
+  } catch (error) {
+    throw openingFailure(file, error);
+  }
+}
 
 /** `prepareDatabase` decides whether one may be made. */
 export function createDatabase(config: Config): void {
@@ -14,8 +39,8 @@ export function createDatabase(config: Config): void {
   createPrivateFile(file);
   try {
     withConnection(file, {}, (connection) => {
-      setUp(connection);
-      connection.transaction(() => schemaVersionOf(connection) || createSchema(connection)).immediate();
+      setUpForWriting(connection);
+      atomically(connection, () => schemaVersionOf(connection) || createSchema(connection));
     });
     syncFolder(config.server.data_dir);
   } catch (error) {
@@ -23,33 +48,59 @@ export function createDatabase(config: Config): void {
   }
 }
 
-export function openDatabase(config: Config): Database {
+/**
+ * For work that may write. It refuses an older database, which `prepareDatabase` must upgrade first.
+ * A thread that serves nobody else can simply wait for the lock, up to `lockTimeout`. Otherwise the write queue waits.
+ */
+export function openDatabase({ config, threads }: Host, lockTimeout = 0): Database {
+  const connection = connectIfCurrent(existingDatabaseFile(config), (connection) => {
+    setUpForWriting(connection);
+    connection.pragma(`busy_timeout = ${lockTimeout}`);
+  });
+  return new Database(connection, threads);
+}
+
+/** For work that only reads. An older database stays as it is, so that its release still opens it. */
+export async function openForReading(host: Host, progress?: Progress): Promise<Database> {
+  using opening = new DisposableStack();
+  const copy = opening.use(await copyIfOld(host, progress));
+  const connection = connectIfCurrent(copy?.path ?? databaseFile(host.config), (it) => it.pragma('query_only = ON'));
+  if (copy) hideWhileOpen(copy);
+  return new Database(connection, host.threads, opening.move());
+}
+
+/** What is read in the place of an older database: a private copy with today's schema. */
+export async function copyIfOld({ config, threads }: Host, progress?: Progress): Promise<TemporaryFile | undefined> {
   const file = existingDatabaseFile(config);
+  const format = storedFormat(config);
+  if (!format) throw new OperatorError(`${file} is empty. Run "tdrs serve" first, or restore a backup.`);
+  return format.isOld ? temporaryFile(await threads.run(migratedCopyTask, { config }, { progress })) : undefined;
+}
+
+function connectIfCurrent(file: string, setUp: (connection: Connection) => void): Connection {
   let connection: Connection | undefined;
   try {
-    connection = connect(file);
+    connection = connect(file, { fileMustExist: true });
     // Asked first, so that a file that is not ours is left untouched.
-    if (schemaVersionOf(connection) < SCHEMA_VERSION)
+    if (!isCurrent(connection))
       throw new OperatorError(
         `${file} is from an older release. Run "tdrs serve" once: it backs the database up and upgrades it.`,
       );
     setUp(connection);
-    // The write queue does the waiting.
-    connection.pragma('busy_timeout = 0');
-    return new Database(connection);
+    return connection;
   } catch (error) {
     connection?.close();
     throw openingFailure(file, error);
   }
 }
 
-export function openingFailure(file: string, error: unknown): OperatorError {
+function openingFailure(file: string, error: unknown): OperatorError {
   if (error instanceof OperatorError) return error;
   return new OperatorError(`${file} cannot be opened: ${causeOf(error)}. Check its owner and the free space.`);
 }
 
 /** There is no journal_size_limit: it would cut off the end of a WAL that Litestream has yet to copy. */
-function setUp(connection: Connection): void {
+function setUpForWriting(connection: Connection): void {
   connection.pragma('journal_mode = WAL');
   // Rarely, because under heavy writing the Checkpointer does most of it first.
   connection.pragma('wal_autocheckpoint = 4000');

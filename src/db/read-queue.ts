@@ -16,7 +16,7 @@ export class ReadQueue {
     this.#inSnapshot = inSnapshot;
   }
 
-  add<T>(work: () => T | Promise<T>): Promise<T> {
+  add<T>(work: () => T): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.#waiting.length === 0) setImmediate(() => this.#flush());
       this.#waiting.push({ work, resolve: resolve as Read['resolve'], reject });

@@ -1,9 +1,14 @@
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
+import type { TemporaryFile } from '../runtime/files.ts';
 import { freeBytesIn, partialFile } from '../runtime/files.ts';
+import { lowerThreadPriority } from '../runtime/priority.ts';
+import type { TaskContext } from '../threads/threads.ts';
 import { withConnection } from './connection.ts';
 import { databaseFile } from './data-folder.ts';
 import { schemaVersionOf } from './format.ts';
+import { migrate } from './migrate.ts';
 
 /** What the server needs for its own writes meanwhile. */
 const SPARE_BYTES = 8 * 1024 * 1024;
@@ -20,7 +25,7 @@ export function hasRoomForSnapshot(config: Config): boolean {
  * A private copy of the database for slow work. While anyone reads the live one, its WAL cannot start over: it grows,
  * and Litestream holds up the writes. So that read is kept short, on a local disk and at full priority.
  */
-export function takeSnapshot(config: Config, folder: string = config.server.data_dir): { path: string } & Disposable {
+export function takeSnapshot(config: Config, folder: string = config.server.data_dir): TemporaryFile {
   const snapshot = partialFile(join(folder, 'snapshot'));
   try {
     withConnection(databaseFile(config), { readonly: true }, (live) => {
@@ -33,4 +38,23 @@ export function takeSnapshot(config: Config, folder: string = config.server.data
     throw error;
   }
   return snapshot;
+}
+
+/** Returns its path. */
+export function migratedCopy({ config }: { config: Config }, { now, progress }: TaskContext): string {
+  try {
+    if (!hasRoomForSnapshot(config)) throw new Error('the data folder has no room for it');
+    progress('Copying the older database');
+    using making = new DisposableStack();
+    const { path } = making.use(takeSnapshot(config));
+    lowerThreadPriority();
+    progress('Upgrading the copy');
+    withConnection(path, {}, (copy) => migrate(copy, now()));
+    making.move();
+    return path;
+  } catch (error) {
+    throw new OperatorError(
+      `${databaseFile(config)} is from an older release, so it is read from an upgraded copy. Making that failed: ${causeOf(error)}. The database is unchanged.`,
+    );
+  }
 }

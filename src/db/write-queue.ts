@@ -1,4 +1,4 @@
-import { causeOf, codeOf } from '../runtime/errors.ts';
+import { causeOf, codeOf, UnknownOutcome } from '../runtime/errors.ts';
 import { SECOND } from '../runtime/time.ts';
 import { type Connection, isBusy, isStorageError } from './connection.ts';
 
@@ -12,9 +12,6 @@ interface Write {
 /** Short, because Litestream can hold the lock for seconds with only moments in between. */
 const LOCK_RETRY_PAUSE = 1;
 const LOCK_TIMEOUT = 10 * SECOND;
-
-/** The disk failed during a commit. What it had taken by then can still count after a restart. */
-export class UnknownOutcome extends Error {}
 
 const isNothingWritten = (error: unknown): boolean => /^SQLITE_(FULL|IOERR_WRITE)$/.test(codeOf(error));
 

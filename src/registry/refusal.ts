@@ -1,3 +1,5 @@
+import { keepAcrossThreads } from '../threads/envelope.ts';
+
 export type Reason =
   | 'accessDenied'
   | 'invalidCommand'
@@ -69,3 +71,5 @@ export class Refusal extends Error {
     this.quoted = quoted;
   }
 }
+
+keepAcrossThreads({ Refusal });

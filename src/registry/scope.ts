@@ -1,12 +1,10 @@
-import { type Config, type Provider, providerOf } from '../config/config.ts';
+import { type Provider, providerOf } from '../config/config.ts';
 import type { Database } from '../db/database.ts';
-import type { Clock } from '../runtime/time.ts';
+import type { Host } from '../threads/threads.ts';
 
 /** What every rule works with. `config` is replaced on a reload. */
-export interface Registry {
+export interface Registry extends Host {
   db: Database;
-  config: Config;
-  now: Clock;
 }
 
 /** The registry as one provider sees it, and who is acting, for the history. */
@@ -38,8 +36,8 @@ export function spend({ budget }: Scope, entries: number): void {
   if (budget.entries < 0) throw new OverBudget();
 }
 
-export function scopeOf({ db, config, now }: Registry, provider: Provider, actor: string): Scope {
-  return { db, config, now, provider, actor, actorProvider: provider.code };
+export function scopeOf({ db, config, now, threads }: Registry, provider: Provider, actor: string): Scope {
+  return { db, config, now, threads, provider, actor, actorProvider: provider.code };
 }
 
 /** The same actor, under the settings of the provider whose data is being touched. */

@@ -1,6 +1,9 @@
 /** An error meant for the operator: its message names the cause and the next step, and is shown without a stack. */
 export class OperatorError extends Error {}
 
+/** A change may have been saved or not: what a failing disk had taken can still count after a restart. */
+export class UnknownOutcome extends Error {}
+
 const SYSTEM_CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
   EADDRINUSE: 'the address is in use',

@@ -28,16 +28,28 @@ const PARTIAL = /\.(\d+)-[0-9a-f]{8}\.partial(-journal|-wal|-shm)?$/;
 /** A gigabyte that is synced at once stalls the whole machine. */
 const BYTES_BETWEEN_SYNCS = 4 * 1024 * 1024;
 
-/** An empty private file beside `file`, removed again with whatever SQLite put next to it unless it was renamed. */
-export function partialFile(file: string): { path: string } & Disposable {
-  const path = join(dirname(file), `.${basename(file)}.${process.pid}-${randomBytes(4).toString('hex')}.partial`);
-  closeSync(openSync(path, 'wx', 0o600));
+export type TemporaryFile = { path: string } & Disposable;
+
+/** Disposing of it removes the file, with whatever SQLite put next to it. */
+export function temporaryFile(path: string): TemporaryFile {
   return {
     path,
     [Symbol.dispose]: () => {
       for (const suffix of ['', '-journal', '-wal', '-shm']) rmSync(path + suffix, { force: true });
     },
   };
+}
+
+/** It stays readable for whoever has it open. So neither a slow reader nor a kill leaves it in its folder. */
+export function hideWhileOpen(file: TemporaryFile): void {
+  if (process.platform !== 'win32') file[Symbol.dispose]();
+}
+
+/** An empty private file beside `file`, which is removed again unless it was renamed. */
+export function partialFile(file: string): TemporaryFile {
+  const path = join(dirname(file), `.${basename(file)}.${process.pid}-${randomBytes(4).toString('hex')}.partial`);
+  closeSync(openSync(path, 'wx', 0o600));
+  return temporaryFile(path);
 }
 
 /** Gives a finished file its name, so that after a power cut it is there whole or not at all. */

@@ -7,7 +7,6 @@ import { commandNamed } from '../api/catalog.ts';
 import type { Command } from '../api/command.ts';
 import type { CallHooks } from '../api/endpoint.ts';
 import { ERRORS } from '../api/errors.ts';
-import { readRequestOfAnySize } from '../api/large-request.ts';
 import { LOOKS_LIKE_PASSWORD, type Tags } from '../api/tags.ts';
 import { type Reason, Refusal } from '../registry/refusal.ts';
 import type { Clock } from '../runtime/time.ts';
@@ -41,8 +40,7 @@ export class CallRecorder implements CallHooks {
     this.#isStrict = isStrict;
   }
 
-  async beforeRun(call: Call, body: Buffer): Promise<void> {
-    const tags = await readRequestOfAnySize(body);
+  async beforeRun(call: Call, tags: Tags): Promise<void> {
     const shown = tags.elements
       .filter(({ name }) => !['apiversion', 'command', 'requesttime'].includes(name))
       .map(({ name, text }) => [name, LOOKS_LIKE_PASSWORD.test(name) ? '********' : text.slice(0, 1000)]);

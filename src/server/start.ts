@@ -5,9 +5,10 @@ import { Backups } from '../backup/schedule.ts';
 import { type Config, localUrl } from '../config/config.ts';
 import { readCertificate } from '../config/tls.ts';
 import { warningsAbout } from '../config/warnings.ts';
-import type { ConsoleServices } from '../console/context.ts';
+import type { ConsoleServices, Respond } from '../console/context.ts';
+import { Operations } from '../console/operations.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
-import { openDatabase } from '../db/open.ts';
+import { openDatabase, storedFormat } from '../db/open.ts';
 import type { Carrier, Lanes } from '../delivery/carrier.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
@@ -20,17 +21,18 @@ import { causeOf } from '../runtime/errors.ts';
 import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
+import { Threads } from '../threads/threads.ts';
 import { clockWatch } from '../upkeep/clock.ts';
 import { ERASURE_INTERVAL, Eraser } from '../upkeep/eraser.ts';
 import { serverFindings } from '../upkeep/findings.ts';
 import { updateSearchIndex } from '../upkeep/indexer.ts';
-import { prepareDatabase, refuseFreshStart, versionOnDisk } from '../upkeep/prepare-database.ts';
+import { prepareDatabase, refuseFreshStart } from '../upkeep/prepare-database.ts';
 import { prune } from '../upkeep/prune.ts';
 import { callerAddress } from './address.ts';
 import { createApp } from './app.ts';
-import { repeat } from './jobs.ts';
 import { listen } from './listen.ts';
 import { rereadConfig } from './reload.ts';
+import { repeat } from './repeat.ts';
 
 export interface RunningServer {
   url: string;
@@ -64,18 +66,22 @@ export async function startServer(
   // Undone in reverse order: at a stop, or at once if a later step fails.
   await using started = new AsyncDisposableStack();
   // Before anything is written to what may be an empty mount point.
-  if (!config.server.create_database && versionOnDisk(config) === 0) await refuseFreshStart(config);
+  if (!config.server.create_database && !storedFormat(config)) await refuseFreshStart(config);
   started.use(claimDataFolder(config, 'Stop it first, or give this one another data_dir.'));
   removeAbandonedFiles(config.server.data_dir, { isShared: false });
   // In a container, the process that was killed had our id.
   removeOwnPartialFiles(config.server.data_dir);
-  const { isNew = false, backup } = await prepareDatabase(config, now(), { hasClaim: true });
+  const host = { config, now, threads: started.use(new Threads(now)) };
+  const { isNew = false, backup } = await prepareDatabase(host, { hasClaim: true });
   if (isNew) log.warn({ folder: config.server.data_dir }, 'A new, empty database was made');
   if (backup) log.info({ backup }, 'The database was upgraded');
   const afterDatabase = started.use(new DisposableStack());
-  const db = started.adopt(openDatabase(config), (db) => db.close());
-  const registry: Registry = { db, config, now };
-  const eraser = afterDatabase.use(new Eraser(registry));
+  const db = started.use(openDatabase(host));
+  // Once more, so that a stop ends every task before the database closes.
+  started.use(host.threads);
+  const registry: Registry = { ...host, db };
+  const operations = new Operations<Respond>(log);
+  const eraser = afterDatabase.use(new Eraser(registry, () => operations.dropDownloads()));
   started.defer(() => eraser.run(0).catch((error) => log.error({ cause: causeOf(error) }, 'Erasing failed')));
   started.use(repeat('Erasing', ERASURE_INTERVAL, log, () => eraser.run()));
   // A sandbox's clock goes back with each reset, and its data goes back with it.
@@ -102,6 +108,7 @@ export async function startServer(
     requestLog: started.use(new RequestLog(registry)),
     backups,
     bulk: started.use(new BulkRunner(registry, log)),
+    operations: started.use(operations),
     setupTicket: new SetupTicket(registry),
     demoToken: sandbox?.consoleToken,
     addressOf: (incoming) => callerAddress(registry.config, incoming),

@@ -1,7 +1,7 @@
 import type { Statement } from 'better-sqlite3';
 import { type Replacement, summarize } from '../backup/restore.ts';
 import type { Config } from '../config/config.ts';
-import { type Connection, withConnection } from '../db/connection.ts';
+import { atomically, type Connection, withConnection } from '../db/connection.ts';
 import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
 import { createSchema, dataTables } from '../db/format.ts';
 import { MIGRATIONS, type Migration, type Row } from '../db/migrations.ts';
@@ -15,10 +15,11 @@ import { partialFile, readStart, type Source } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { isoDay } from '../runtime/time.ts';
 import { decodeTextFile, markedEncoding } from '../text/decode.ts';
+import type { TaskContext } from '../threads/threads.ts';
 import { EXPORT_FORMAT } from './export.ts';
 import { readLines } from './text-file.ts';
 
-export interface ImportJob {
+export interface ImportOrder {
   config: Config;
   source: string;
   dryRun?: boolean;
@@ -43,8 +44,8 @@ export function looksLikeExport(file: Source): boolean {
 }
 
 /** Builds a new database beside the old, and puts it in place only when the whole file has been read. */
-export function importExport(job: ImportJob, progress: Progress): Replacement & { warning?: string } {
-  const { config, dryRun } = job;
+export function importExport(order: ImportOrder, context: TaskContext): Replacement & { warning?: string } {
+  const { config, dryRun } = order;
   using _claim = dryRun
     ? undefined
     : claimDataFolder(config, 'An export needs an empty database and no server. Stop it first.');
@@ -60,36 +61,40 @@ export function importExport(job: ImportJob, progress: Progress): Replacement & 
     connection.exec(
       'PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA cache_size = -4000',
     );
-    connection.transaction(() => build(connection, job, progress))();
+    atomically(connection, () => build(connection, order, context));
     return { ...summarize(connection), warning: hashWarning(connection) };
   });
   return dryRun ? summary : { ...summary, aside: replaceDatabase(partial.path, file) };
 }
 
-function build(connection: Connection, job: ImportJob, progress: Progress): void {
+function build(connection: Connection, order: ImportOrder, { now, progress }: TaskContext): void {
   createSchema(connection);
   // Indexes are far quicker to build at the end than row by row.
   const sql = "SELECT type, name, sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql IS NOT NULL";
   const deferred = connection.prepare<[], { type: string; name: string; sql: string }>(sql).all();
   for (const { type, name } of deferred) connection.exec(`DROP ${type} "${name}"`);
-  const upgrades = load(connection, job, progress);
+  const upgrades = load(connection, order, progress);
   progress('Building indexes');
   const unreadable = connection.prepare('SELECT id FROM history WHERE NOT json_valid(details)').pluck().get();
   if (unreadable !== undefined) throw refusal(`the details of history entry ${unreadable} are not JSON`);
   try {
     for (const { sql } of deferred) connection.exec(sql);
-    for (const upgrade of upgrades) upgrade.backfill?.(connection, Date.now());
+    for (const upgrade of upgrades) upgrade.backfill?.(connection, now());
   } catch (error) {
     throw codeOf(error).startsWith('SQLITE_CONSTRAINT') ? refusal(`it contradicts itself (${causeOf(error)})`) : error;
   }
-  connection.prepare(FORGET_PAST_EXPIRIES).run(isoDay(Date.now()));
+  connection.prepare(FORGET_PAST_EXPIRIES).run(isoDay(now()));
   indexEverything(connection);
   const broken = findBrokenReference(connection);
   if (broken) throw refusal(broken);
 }
 
 /** Returns the migrations that the export is older than. */
-function load(connection: Connection, { source, migrations = MIGRATIONS }: ImportJob, progress: Progress): Migration[] {
+function load(
+  connection: Connection,
+  { source, migrations = MIGRATIONS }: ImportOrder,
+  progress: Progress,
+): Migration[] {
   const insert = inserter(connection);
   let upgrades: Migration[] | undefined;
   let end: Line | undefined;

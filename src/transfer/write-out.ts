@@ -3,11 +3,14 @@ import { pipeline } from 'node:stream/promises';
 import type { Config } from '../config/config.ts';
 import { type Connection, connect, copyFailure } from '../db/connection.ts';
 import { databaseFile } from '../db/data-folder.ts';
+import { copyIfOld } from '../db/open.ts';
 import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
 import type { Query } from '../db/sql.ts';
-import { partialFile, putInPlace, writePieces } from '../runtime/files.ts';
+import type { TemporaryFile } from '../runtime/files.ts';
+import { hideWhileOpen, partialFile, putInPlace, writePieces } from '../runtime/files.ts';
 import { lowerThreadPriority } from '../runtime/priority.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
+import type { Host, TaskContext } from '../threads/threads.ts';
 import { licenseLines, listLines, userLines } from './csv/export.ts';
 import { exportLines } from './export.ts';
 import { userDocumentLines } from './user-export.ts';
@@ -19,8 +22,6 @@ export type ExportOrder =
   | { format: 'user'; userId: number; provider?: string }
   | { format: 'list'; headings: string[]; queries: Query[] };
 
-export type ExportJob = ExportOrder & { config: Config };
-
 function linesOf(connection: Connection, order: ExportOrder): Iterable<string> {
   if (order.format === 'jsonl') return exportLines(connection);
   if (order.format === 'user') return userDocumentLines(connection, order.userId, order.provider);
@@ -30,33 +31,47 @@ function linesOf(connection: Connection, order: ExportOrder): Iterable<string> {
 
 const PIECE_LENGTH = 32 * 1024;
 
-export async function exportToStream(job: ExportJob, output: Writable, progress: Progress = SILENT): Promise<void> {
-  await pipeline(pieces(job, progress), output);
+export async function exportToStream(
+  host: Host,
+  order: ExportOrder,
+  output: Writable,
+  progress = SILENT,
+): Promise<void> {
+  await pipeline(pieces(host, order, progress), output);
 }
 
 /** `target` appears only when it is whole. */
-export async function exportToFile(job: ExportJob & { target: string }, progress: Progress = SILENT): Promise<void> {
+export async function exportToFile(
+  { config, order, target }: { config: Config; order: ExportOrder; target: string },
+  context: TaskContext,
+): Promise<void> {
   try {
-    using partial = partialFile(job.target);
-    await writePieces(partial.path, pieces(job, progress));
-    putInPlace(partial.path, job.target);
+    using partial = partialFile(target);
+    await writePieces(partial.path, pieces({ ...context, config }, order, context.progress));
+    putInPlace(partial.path, target);
   } catch (error) {
-    throw copyFailure('export', job.target, error);
+    throw copyFailure('export', target, error);
   }
 }
 
-/** All from one moment, however long the reader takes. Without room for a copy, it reads the live database. */
-function* pieces({ config, ...order }: ExportJob, progress: Progress): Generator<Buffer> {
+/** Undefined if the live database is read: for a small export, or without room for a copy. */
+async function copyFor(host: Host, { format }: ExportOrder, progress: Progress): Promise<TemporaryFile | undefined> {
+  // Like a backup, the full export takes any schema as it is. It names its version, and the import upgrades it.
+  const migrated = format === 'jsonl' ? undefined : await copyIfOld(host, progress);
+  const isWorthACopy = format !== 'user' && format !== 'list';
+  return migrated ?? (isWorthACopy && hasRoomForSnapshot(host.config) ? takeSnapshot(host.config) : undefined);
+}
+
+/** All from one moment, however long the reader takes. */
+async function* pieces(host: Host, order: ExportOrder, progress: Progress): AsyncGenerator<Buffer> {
   progress('Copying');
-  const isWorthACopy = order.format !== 'user' && order.format !== 'list';
-  using snapshot = isWorthACopy && hasRoomForSnapshot(config) ? takeSnapshot(config) : undefined;
+  using snapshot = await copyFor(host, order, progress);
   lowerThreadPriority();
-  const connection = connect(snapshot?.path ?? databaseFile(config), { readonly: true });
+  const connection = connect(snapshot?.path ?? databaseFile(host.config), { readonly: true });
   try {
     connection.pragma('cache_size = -2000');
     connection.exec('BEGIN; SELECT 1 FROM sqlite_schema');
-    // It stays readable while it is open. A slow reader must not keep removed users in the data folder.
-    if (process.platform !== 'win32') snapshot?.[Symbol.dispose]();
+    if (snapshot) hideWhileOpen(snapshot);
     let [piece, count] = ['', 0];
     for (const line of linesOf(connection, order)) {
       piece += `${line}\n`;

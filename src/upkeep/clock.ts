@@ -6,7 +6,7 @@ import type { Registry } from '../registry/scope.ts';
 import { shortenLocks } from '../registry/secrets/lockout.ts';
 import type { Log } from '../runtime/log.ts';
 import { DAY, isoTime, MINUTE, SECOND } from '../runtime/time.ts';
-import type { Finding } from './findings.ts';
+import type { Finding } from './finding.ts';
 
 /** A smaller step is an ordinary correction, and not worth a warning. */
 const TOLERANCE = MINUTE;
@@ -14,7 +14,7 @@ const WARNING_LIFETIME = 7 * DAY;
 
 const newestChange = ({ db }: Registry): number => db.value('SELECT at FROM history ORDER BY id DESC LIMIT 1') ?? 0;
 
-/** Returns a job. Its first run covers a clock that was set back while the server was stopped. */
+/** Returns what `repeat` runs. Its first run covers a clock that was set back while the server was stopped. */
 export function clockWatch(registry: Registry, log: Log): () => Promise<void> {
   const { db } = registry;
   let lastSeen: number | undefined;

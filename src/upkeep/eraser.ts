@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { isBusy } from '../db/connection.ts';
 import { type DatabaseFile, zeroLeftovers } from '../db/leftovers.ts';
 import { readNote, writeNote } from '../db/notes.ts';
-import { runInThread } from '../db/thread.ts';
+import { findLeftoversTask } from '../db/tasks.ts';
 import { truncateWal } from '../db/wal.ts';
 import type { Registry } from '../registry/scope.ts';
 import { eraseRemainingTraces } from '../registry/users/erasure.ts';
@@ -21,11 +21,13 @@ const PAGES_AT_ONCE = 2000;
 export class Eraser implements Disposable {
   readonly #registry: Registry;
   readonly #file: DatabaseFile;
+  readonly #onErased: () => void;
 
   /** Dispose of it only after the database is closed; `DatabaseFile` says why. */
-  constructor(registry: Registry) {
+  constructor(registry: Registry, onErased: () => void) {
     const { connection } = registry.db;
     this.#registry = registry;
+    this.#onErased = onErased;
     this.#file = {
       descriptor: openSync(connection.name, 'r+'),
       pageSize: Number(connection.pragma('page_size', { simple: true })),
@@ -35,7 +37,7 @@ export class Eraser implements Disposable {
   /** For the users who were removed at least `age` ago. */
   async run(age: number = ERASURE_INTERVAL): Promise<void> {
     const { db, config } = this.#registry;
-    await eraseRemainingTraces(this.#registry, age);
+    if (await eraseRemainingTraces(this.#registry, age)) this.#onErased();
     if (readNote(db, 'files_hold_traces')) {
       removeAbandonedFiles(config.server.data_dir, { isShared: false });
       if (await this.#cleanFiles()) await writeNote(db, 'files_hold_traces', undefined);
@@ -45,9 +47,9 @@ export class Eraser implements Disposable {
   }
 
   async #cleanFiles(): Promise<boolean> {
-    const { db, config } = this.#registry;
+    const { db, threads } = this.#registry;
     if (!(await truncateWal(db.connection))) return false;
-    const offsets = await runInThread('findLeftovers', { ...this.#file, config });
+    const offsets = await threads.run(findLeftoversTask, this.#file);
     try {
       while (offsets.length > 0) {
         const pages = offsets.splice(0, PAGES_AT_ONCE);

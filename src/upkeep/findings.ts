@@ -1,4 +1,5 @@
 // What `tdrs check` and the console's overview say about the installation.
+
 import { statSync } from 'node:fs';
 import { type Config, providerOf } from '../config/config.ts';
 import { databaseFile } from '../db/data-folder.ts';
@@ -10,12 +11,7 @@ import { freeBytesIn } from '../runtime/files.ts';
 import { DAY, isoDay, isoTime, MINUTE } from '../runtime/time.ts';
 import { byteSize, counted, maskedUrl } from '../text/words.ts';
 import { clockFindings } from './clock.ts';
-
-export interface Finding {
-  level: 'ok' | 'warning' | 'failure';
-  topic: 'settings' | 'database' | 'disk' | 'backup' | 'mail' | 'webhooks' | 'clock';
-  text: string;
-}
+import type { Finding } from './finding.ts';
 
 const MIB = 1024 * 1024;
 const STUCK_AFTER = 15 * MINUTE;

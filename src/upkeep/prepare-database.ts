@@ -1,15 +1,14 @@
 // What comes before the database is opened: making it if that is safe, and upgrading it after a backup.
-import { statSync } from 'node:fs';
+
 import { makeBackup } from '../backup/make.ts';
 import { newestBackupOfAnyServer } from '../backup/reach.ts';
 import type { Config } from '../config/config.ts';
 import { withConnection } from '../db/connection.ts';
-import { claimDataFolder, databaseFile, prepareDataFolder } from '../db/data-folder.ts';
-import { schemaVersionOf } from '../db/format.ts';
+import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
 import { migrate } from '../db/migrate.ts';
-import { SCHEMA_VERSION } from '../db/migrations.ts';
-import { createDatabase, openingFailure } from '../db/open.ts';
+import { createDatabase, storedFormat } from '../db/open.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
+import type { Host } from '../threads/threads.ts';
 
 export interface Preparation {
   isNew?: boolean;
@@ -18,10 +17,11 @@ export interface Preparation {
 }
 
 /** `hasClaim` says that the caller has claimed the data folder already. */
-export async function prepareDatabase(config: Config, now: number, { hasClaim = false } = {}): Promise<Preparation> {
-  const version = versionOnDisk(config);
-  if (version === SCHEMA_VERSION) return {};
-  if (version === 0) {
+export async function prepareDatabase(host: Host, { hasClaim = false } = {}): Promise<Preparation> {
+  const { config, now } = host;
+  const format = storedFormat(config);
+  if (format && !format.isOld) return {};
+  if (!format) {
     await refuseFreshStart(config);
     createDatabase(config);
     return { isNew: true };
@@ -30,26 +30,18 @@ export async function prepareDatabase(config: Config, now: number, { hasClaim = 
   using _claim = hasClaim ? undefined : claimDataFolder(config, advice);
   const file = databaseFile(config);
   try {
-    const { path } = await makeBackup(config, { kind: 'upgrade', at: now, prefix: `before-upgrade-v${version}` });
-    withConnection(file, {}, (connection) => migrate(connection, now));
+    const { path } = await makeBackup(host, {
+      kind: 'upgrade',
+      at: now(),
+      prefix: `before-upgrade-v${format.version}`,
+    });
+    withConnection(file, {}, (connection) => migrate(connection, now()));
     return { backup: path };
   } catch (error) {
     const cause = causeOf(error).replace(/\.$/, '');
     throw new OperatorError(
       `The upgrade of ${file} failed: ${cause}. It is unchanged, and the previous release still opens it.`,
     );
-  }
-}
-
-/** 0 if there is no database. */
-export function versionOnDisk(config: Config): number {
-  const file = databaseFile(config);
-  try {
-    if (!statSync(file, { throwIfNoEntry: false })?.size) return 0;
-    prepareDataFolder(config);
-    return withConnection(file, {}, schemaVersionOf);
-  } catch (error) {
-    throw openingFailure(file, error);
   }
 }
 

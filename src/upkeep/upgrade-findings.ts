@@ -1,16 +1,14 @@
-// What an operator who comes from 1.0.0 should look at. It reads a database of either version, and changes nothing.
+// What an operator who comes from 1.0.0 should look at.
 
 import { providerOf } from '../config/config.ts';
 import type { Database } from '../db/database.ts';
-import { schemaVersionOf } from '../db/format.ts';
-import { SCHEMA_VERSION } from '../db/migrations.ts';
 import { readNote } from '../db/notes.ts';
 import { ENTRIES_OF_USER } from '../registry/history/record.ts';
 import { type License, SELECT_LICENSE } from '../registry/licenses/license.ts';
 import { featureText } from '../registry/licenses/terms.ts';
 import type { Registry } from '../registry/scope.ts';
 import { userById } from '../registry/users/user.ts';
-import type { Finding } from './findings.ts';
+import type { Finding } from './finding.ts';
 
 interface LicenseEntry {
   id: number;
@@ -27,8 +25,7 @@ const LICENSE_ENTRIES_OF_USER = `SELECT history.id, license_id AS licenseId, det
 
 export function upgradeFindings(registry: Registry): Finding[] {
   const { db } = registry;
-  const version = schemaVersionOf(db.connection);
-  const lastOldEntry = version === 1 ? Infinity : Number(readNote(db, 'last_entry_of_version_1') ?? 0);
+  const lastOldEntry = Number(readNote(db, 'last_entry_of_version_1') ?? 0);
   const nameOf = ({ ownerId }: License): string | undefined => userById(db, ownerId)?.username;
   const paid = lastOldEntry === 0 ? [] : paidLicenses(registry);
   const texts = [
@@ -45,10 +42,6 @@ export function upgradeFindings(registry: Registry): Finding[] {
           `${nameOf(license)} may have paid for ${license.key}, which 1.0.0 made as a free stand-in. It has ${featureText(license.features)}, but no device carries it. Give them a seat on it, or disable it.`,
       ),
   ];
-  if (version < SCHEMA_VERSION)
-    texts.unshift(
-      'It is from an older release. The next start, or a verb that changes data, backs it up and upgrades it.',
-    );
   return texts.map((text) => ({ level: 'warning', topic: 'database', text }));
 }
 

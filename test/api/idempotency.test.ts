@@ -9,7 +9,7 @@ const alice = { username: 'alice' };
 const registration = { ...alice, useremail: 'alice@example.com', password: PASSWORD, idempotencykey: 'sign-up-alice' };
 
 test('every command that changes something does so once, also for calls that arrive together', async () => {
-  for (const { name } of [...COMMANDS.values()].filter(({ reads }) => !reads)) {
+  for (const { name } of [...COMMANDS.values()].filter(({ isRepeatable }) => !isRepeatable)) {
     const server = await shopServer({ settings: { API_SEND_EMAIL: true } });
     const tags = { ...(await stage(server, name)), idempotencykey: 'once' };
     const [first, ...others] = await Promise.all([1, 2, 3].map(() => server.call(name, tags)));

@@ -148,9 +148,9 @@ export async function commands() {
       const figures = `\`${name}\`: ${whole(rate)}/s against ${whole(yardstick)}/s`;
       rows.push([`${what}${way}, against \`setdepartment\``, figures, rate / yardstick, ...bound]);
     };
-    slowest('The slowest change', (name) => !COMMANDS.get(name).reads && !REMOVING.includes(name), '≥', 0.25);
+    slowest('The slowest change', (name) => !COMMANDS.get(name).isRepeatable && !REMOVING.includes(name), '≥', 0.25);
     slowest('Removing a user', (name) => REMOVING.includes(name), '≥', 0.15);
-    if (!way) slowest('The slowest read', (name) => COMMANDS.get(name).reads);
+    if (!way) slowest('The slowest read', (name) => COMMANDS.get(name).isRepeatable);
   }
   return rows;
 }

@@ -11,6 +11,7 @@ import { createLicense } from '../../src/registry/licenses/holders.ts';
 import { scopeOf } from '../../src/registry/scope.ts';
 import { hashPassword } from '../../src/registry/secrets/hashing.ts';
 import { registerUser } from '../../src/registry/users/registration.ts';
+import { hostOf } from '../support/host.ts';
 import { CACHE } from './workspace.ts';
 
 export const PASSWORD = 'correct-horse';
@@ -43,11 +44,12 @@ export async function databaseWith(users) {
   );
   const config = loadConfig(join(folder, 'tdrs.toml'));
   createDatabase(config);
-  const db = openDatabase(config);
+  const host = hostOf(config);
+  const db = openDatabase(host);
   db.connection.exec('PRAGMA synchronous = OFF; PRAGMA cache_size = -1000000');
-  const scope = scopeOf({ db, config, now: Date.now }, config.defaultProvider, 'api 127.0.0.1');
+  const scope = scopeOf({ ...host, db }, config.defaultProvider, 'api 127.0.0.1');
   const passwordHash = await hashPassword(PASSWORD);
-  db.writeAlone(() => {
+  await db.write(() => {
     addAdmin(scope, 'bench', { name: 'bench' }, passwordHash);
     const terms = { product: 'client', type: 3, features: 8, seatLimit: 10_000_000, reference: SHARED_LICENSE };
     const shared = createLicense(scope, terms, undefined, {});
@@ -62,7 +64,7 @@ export async function databaseWith(users) {
     }
     indexEverything(db.connection);
   });
-  await db.close();
+  await db[Symbol.asyncDispose]();
   renameSync(join(folder, 'data/tdrs.db'), file);
   rmSync(folder, { recursive: true });
   return file;

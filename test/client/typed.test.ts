@@ -33,7 +33,7 @@ function expectShape(shape, data, path) {
 
 test("every command's real reply has its declared shape", async () => {
   const variants = { searchuser: { showdevice: true }, tdnslookup: { username: '', useroremail: 'alice' } };
-  for (const [name, { reply, reads }] of COMMANDS) {
+  for (const [name, { reply, isRepeatable }] of COMMANDS) {
     const providers = { TDRS: { HOST_SERVER_URL: 'https://host.example.com' } };
     const server = await shopServer({ settings: { API_SEND_EMAIL: true }, providers });
     const tags = await stage(server, name);
@@ -46,7 +46,7 @@ test("every command's real reply has its declared shape", async () => {
         invitation: 'x',
       });
     }
-    for (const more of reads ? [{}, variants[name]] : [{}]) {
+    for (const more of isRepeatable ? [{}, variants[name]] : [{}]) {
       const { apiversion: _, ...data } = await server.ok(name, { ...tags, ...more });
       expectShape(reply, data, name);
     }

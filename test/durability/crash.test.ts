@@ -106,3 +106,22 @@ test('when a sync fails, the reply says that the outcome is unknown, and a keyed
   await server.ok('upgradelicense', order);
   expect((await server.ok('getusedlicense', order)).licensedata.license[0].limit).toBe('6');
 });
+
+test('the same holds for a change that is large enough to run on a thread', async () => {
+  const folder = temporaryFolder();
+  writeConfig(folder);
+  const broken = join(folder, 'broken');
+  const names = Array.from({ length: 600 }, (_, n) => `user${n}`);
+  await tdrs(folder, ['import', '-'], {
+    input: `UserName,Email\n${names.map((name) => `${name},${name}@example.com`).join('\n')}`,
+  });
+  await tdrs(folder, ['import', '-'], { input: `Key;Limit;Features;Seats\nBIG;600;8;${names}` });
+  const server = await serve(folder, { env: { LD_PRELOAD: faultLibrary(), FAIL_SYNC_WHILE: broken } });
+  // So that the WAL has begun, and the commit is the first to sync.
+  await server.register('first');
+  writeFileSync(broken, '');
+  expect((await server.call('deletelicense', { licensenumber: 'BIG' })).error).toEqual({
+    code: -30005,
+    message: expect.stringMatching(/the outcome is unknown; repeat the call with the same <idempotencykey>/),
+  });
+});

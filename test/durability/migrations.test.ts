@@ -1,35 +1,15 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
-import { loadConfig } from '../../src/config/load.ts';
 import { withConnection } from '../../src/db/connection.ts';
 import { migrate } from '../../src/db/migrate.ts';
 import { MIGRATIONS, SCHEMA_VERSION } from '../../src/db/migrations.ts';
 import { importExport } from '../../src/transfer/import.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { filledServer, repliesOf } from '../support/filled.ts';
-import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
-
-const fixture = (name) => join(ROOT, 'test/fixtures', name);
-
-function installation(database) {
-  const folder = temporaryFolder();
-  const config = loadConfig(writeConfig(folder));
-  const file = join(folder, 'data/tdrs.db');
-  mkdirSync(join(folder, 'data'));
-  if (database) copyFileSync(fixture(database), file);
-  return { folder, config, file };
-}
-
-function query(file, sql) {
-  const db = new Sqlite(file, { readonly: true });
-  try {
-    return db.prepare(sql).raw().all();
-  } finally {
-    db.close();
-  }
-}
+import { fixture, installation, query, VERSIONS } from '../support/fixtures.ts';
+import { hostOf } from '../support/host.ts';
 
 /** Every definition, without its comments and layout. */
 function schemaOf(file) {
@@ -85,7 +65,7 @@ test('a newer database is refused, and left untouched', async () => {
 test("an older export's rows pass through the migrations", () => {
   const { config, file } = installation();
   const upgradeRow = (table, row) => (table === 'users' ? { ...row, department: 'upgraded' } : row);
-  importExport({ config, source: fixture('v1.jsonl'), migrations: [...MIGRATIONS, { upgradeRow }] }, () => {});
+  importExport({ config, source: fixture('v1.jsonl'), migrations: [...MIGRATIONS, { upgradeRow }] }, hostOf());
   expect(query(file, 'SELECT DISTINCT department FROM users')).toEqual([['upgraded']]);
 });
 
@@ -100,7 +80,7 @@ test.runIf(process.env.TDRS_WRITE_FIXTURES)("writes this version's fixtures", as
   await tdrs(server.folder, ['export', fixture(`${name}.jsonl`)]);
 });
 
-describe.each(Array.from({ length: SCHEMA_VERSION }, (_, index) => `v${index + 1}`))('what %s wrote', (version) => {
+describe.each(VERSIONS.map((version) => `v${version}`))('what %s wrote', (version) => {
   const expected = () => JSON.parse(readFileSync(fixture(`${version}-replies.json`), 'utf8'));
 
   test.each([
@@ -150,13 +130,4 @@ test.each([
   const expired =
     "SELECT reference FROM history JOIN licenses ON licenses.id = license_id WHERE history.type = 'license.expired'";
   await expect.poll(() => query(join(folder, 'data/tdrs.db'), expired)).toEqual([['honest']]);
-});
-
-test('a verb upgrades an older database too, if no server has yet', async () => {
-  const { folder, config } = installation('v1.db');
-  expect(await tdrs(folder, ['admin', 'list'])).toMatchObject({
-    stdout: expect.stringContaining('Root'),
-    stderr: expect.stringContaining('before-upgrade-v1'),
-  });
-  expect(query(join(config.backup.dir, readdirSync(config.backup.dir)[0]), 'PRAGMA user_version')).toEqual([[1]]);
 });

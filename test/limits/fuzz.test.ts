@@ -1,4 +1,5 @@
 // The readers that we wrote ourselves. Each must give a right result or its own kind of error, for any input.
+
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
@@ -18,6 +19,7 @@ import { parseXml } from '../../src/xml/parse.ts';
 import { readPlainRequest } from '../../src/xml/plain.ts';
 import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
 import { fuzz, textOf } from '../support/fuzz.ts';
+import { hostOf } from '../support/host.ts';
 import { testServer } from '../support/server.ts';
 
 function resultOf(read, errorClass) {
@@ -127,7 +129,7 @@ fuzz(
       const [holder, key] = fields[field % fields.length];
       holder[key] = value;
       writeFileSync(source, lines.with(index, JSON.stringify(line)).join('\n'));
-      resultOf(() => importExport({ config, source, dryRun: true }, () => {}), OperatorError);
+      resultOf(() => importExport({ config, source, dryRun: true }, hostOf()), OperatorError);
     };
   },
 );

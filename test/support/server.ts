@@ -9,8 +9,8 @@ import { ADDRESSES, temporaryFolder, writeConfig } from './folder.ts';
 // The tests of the executable hash at full cost.
 hashCheaply();
 
-/** Tables that a refused call may change. */
-const BOOKKEEPING = /^(failed_attempts|request_log|notes|search_.*)$/;
+/** Tables that a refused call may change, or the server's own timers at any moment. */
+const BOOKKEEPING = /^(failed_attempts|request_log|notes|erasures|search_.*)$/;
 
 export function contentsOf(db) {
   const tables = db.all("SELECT name FROM sqlite_schema WHERE type = 'table'").map(({ name }) => name);

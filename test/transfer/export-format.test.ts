@@ -6,6 +6,7 @@ import { importExport } from '../../src/transfer/import.ts';
 import { signedIn } from '../support/console.ts';
 import { filledServer } from '../support/filled.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { hostOf } from '../support/host.ts';
 
 const exportOf = async (server) => (await (await signedIn(server)).post('/admin/data/export')).html;
 
@@ -47,7 +48,7 @@ test('an export that is cut, changed or newer is refused, and leaves no database
   ];
   for (const [input, cause] of cases) {
     writeFileSync(job.source, input);
-    expect(() => importExport(job, () => {})).toThrow(cause);
+    expect(() => importExport(job, hostOf())).toThrow(cause);
   }
   expect(existsSync(join(target, 'data/tdrs.db'))).toBe(false);
 });

@@ -42,7 +42,7 @@ export const deviceCommands: Command[] = [
     name: 'polldevice',
     summary: `Returns a device's status and licence, and up to ${MESSAGES_PER_POLL} of its messages.`,
     extension: true,
-    reads: true,
+    isRepeatable: true,
     input: { user: anyUser, deviceid: deviceId, afterid: afterId('The id of the last message that the device has.') },
     reply: { device: DEVICE, messagelist: { message: [MESSAGE] } },
     run: ({ user, deviceid, afterid }, scope) => {

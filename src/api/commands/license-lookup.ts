@@ -1,4 +1,4 @@
-import { ensureDefault } from '../../registry/licenses/defaults.ts';
+import { ensureDefault, readWithDefaults } from '../../registry/licenses/defaults.ts';
 import { type LicenseNames, lookUpLicense, requireKnown } from '../../registry/licenses/find.ts';
 import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
 import { requireOwner } from '../../registry/providers/moved-licenses.ts';
@@ -61,7 +61,7 @@ export const licenseLookupCommands: Command[] = [
     errors: [...activatedUser.errors, 'licenseUnknown', 'invalidDistributor'],
     reply: { licensedata: { license: [LICENSE_USE] } },
     prepare: async ({ user, names }, scope) => {
-      const licenses = await scope.db.read(() => licensesAskedFor(scope, user, names));
+      const licenses = await readWithDefaults(scope, () => licensesAskedFor(scope, user, names));
       return { licenses, holders: await seatHolderNames(scope, licenses) };
     },
     run: (_input, _scope, { licenses, holders }) => ({

@@ -2,16 +2,17 @@ import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { BackupFile } from '../../backup/folder.ts';
 import { readBackup } from '../../backup/reach.ts';
-import { type BackupStatus, backupFinding } from '../../backup/status.ts';
+import type { BackupStatus } from '../../backup/status.ts';
 import { OperatorError } from '../../runtime/errors.ts';
 import type { Progress } from '../../runtime/progress.ts';
 import { byteSize } from '../../text/words.ts';
+import { backupFinding } from '../../upkeep/backup-finding.ts';
 import { databaseBytes, freeBytes } from '../../upkeep/findings.ts';
 import { redirectWith } from '../access/cookies.ts';
 import { isServerOwner } from '../access/permissions.ts';
-import type { ConsoleContext, Env, Routes } from '../context.ts';
+import type { ConsoleContext, Env, Respond, Routes } from '../context.ts';
 import { noteDownload, sendExport, sendFile } from '../downloads.ts';
-import { type Respond, runAsJob } from '../jobs.tsx';
+import { runOperation } from '../operation-page.tsx';
 import { PostButton } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, Empty, Facts, LinkButton, Time } from '../ui/parts.tsx';
@@ -25,7 +26,9 @@ export const backupRoutes: Routes = new Hono<Env>()
       ? show(c, dataPage(c, await c.var.services.backups.status()))
       : c.redirect('/admin/data/import', 303),
   )
-  .post('/backups', (c) => runAsJob(c, { title: 'Backing up' }, (progress) => backUp(c, progress).catch(showFailure)))
+  .post('/backups', (c) =>
+    runOperation(c, { title: 'Backing up' }, ({ progress }) => backUp(c, progress).catch(showFailure)),
+  )
   .get('/backups/:name', (c) => sendBackup(c, c.req.param('name')).catch((error) => showFailure(error)(c)))
   .post('/export', (c) => {
     const format = (['csv', 'licenses'] as const).find((known) => known === c.req.query('format')) ?? 'jsonl';

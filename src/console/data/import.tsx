@@ -1,12 +1,13 @@
 import { Hono } from 'hono';
-import { runInThread } from '../../db/thread.ts';
 import { OperatorError } from '../../runtime/errors.ts';
-import type { Progress } from '../../runtime/progress.ts';
 import { counted, grouped } from '../../text/words.ts';
+import type { Watch } from '../../threads/threads.ts';
 import type { CsvOptions, CsvReport } from '../../transfer/csv/import.ts';
+import { csvHeadingsTask, importCsvTask } from '../../transfer/tasks.ts';
 import { redirectWith } from '../access/cookies.ts';
+import type { Respond } from '../context.ts';
 import { type ConsoleContext, chosenScope, type Env, type Form, type Routes, scopeFor } from '../context.ts';
-import { type Respond, runAsJob } from '../jobs.tsx';
+import { runOperation } from '../operation-page.tsx';
 import { show } from '../ui/render.tsx';
 import { nounOf, previewPage, unreadPage, uploadPage } from './import-pages.tsx';
 import { keepUpload, takeUpload, type Upload } from './uploads.ts';
@@ -15,8 +16,8 @@ export const MAX_UPLOAD_BYTES: number = 64 * 1024 * 1024;
 
 export const importRoutes: Routes = new Hono<Env>()
   .get('/', (c) => show(c, uploadPage(c)))
-  .post('/', (c) => runAsJob(c, { title: 'Checking the file' }, (progress) => preview(c, progress).catch(showFailure)))
-  .post('/confirm', (c) => runAsJob(c, { title: 'Importing' }, (progress) => confirm(c, progress).catch(showFailure)));
+  .post('/', (c) => runOperation(c, { title: 'Checking the file' }, (watch) => preview(c, watch).catch(showFailure)))
+  .post('/confirm', (c) => runOperation(c, { title: 'Importing' }, (watch) => confirm(c, watch).catch(showFailure)));
 
 function showFailure(error: unknown): Respond {
   if (!(error instanceof OperatorError)) throw error;
@@ -47,31 +48,32 @@ function run(
   c: ConsoleContext,
   { provider: code, bytes, options }: Upload,
   dryRun: boolean,
-  progress: Progress,
+  watch: Watch,
 ): Promise<CsvReport> {
-  const { config, provider, actor } = scopeFor(c, code);
-  return runInThread('importCsv', { ...options, config, provider, actor, file: bytes, dryRun }, progress);
+  const { db, threads, config, provider, actor } = scopeFor(c, code);
+  const order = { ...options, config, provider, actor, file: bytes, dryRun };
+  return dryRun ? threads.run(importCsvTask, order, watch) : db.delegate(importCsvTask, order, watch);
 }
 
-async function preview(c: ConsoleContext, progress: Progress): Promise<Respond> {
+async function preview(c: ConsoleContext, watch: Watch): Promise<Respond> {
   const { form, formToken, upload: file, registry } = c.var;
   if (!form('upload') && !file?.size) throw new OperatorError('Choose a CSV file that is not empty.');
   const source = file?.size ? { provider: chosenScope(c).provider.code, bytes: await file.bytes() } : waitingUpload(c);
   const upload = keepUpload(formToken, { ...source, options: optionsIn(form) });
   try {
-    const report = await run(c, upload, true, progress);
+    const report = await run(c, upload, true, watch);
     return (c) => show(c, previewPage(report, upload), report.problems.length > 0 ? 422 : 200);
   } catch (error) {
     if (!(error instanceof OperatorError)) throw error;
-    const input = { config: registry.config, file: upload.bytes, encoding: upload.options.encoding };
-    const headings = await runInThread('csvHeadings', input).catch(() => []);
+    const input = { file: upload.bytes, encoding: upload.options.encoding };
+    const headings = await registry.threads.run(csvHeadingsTask, input, watch).catch(() => []);
     return (c) => show(c, unreadPage(headings, upload), 422, { tone: 'bad', text: error.message });
   }
 }
 
-async function confirm(c: ConsoleContext, progress: Progress): Promise<Respond> {
+async function confirm(c: ConsoleContext, watch: Watch): Promise<Respond> {
   const upload = waitingUpload(c);
-  const report = await run(c, upload, false, progress);
+  const report = await run(c, upload, false, watch);
   if (report.problems.length > 0) return (c) => show(c, previewPage(report, keepUpload(c.var.formToken, upload)), 422);
   const notice = `${counted(report.created, nounOf(report))} created, and ${grouped(report.updated)} updated.`;
   return (c) => redirectWith(c, `/admin/${report.kind}`, notice);

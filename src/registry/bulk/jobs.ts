@@ -1,5 +1,7 @@
 // A bulk action runs in the background, a few users at a time. How far it is, is saved with each of them.
+
 import { providerOf } from '../../config/config.ts';
+import { atomically } from '../../db/connection.ts';
 import type { Database } from '../../db/database.ts';
 import { columns } from '../../db/sql.ts';
 import { causeOf } from '../../runtime/errors.ts';
@@ -116,17 +118,17 @@ export class BulkRunner implements AsyncDisposable {
     const job = bulkJobById(db, id);
     if (!job) return true;
     const options: BulkOptions = JSON.parse(job.options);
-    // In a savepoint, so that a refusal leaves nobody half changed.
-    const act = db.connection.transaction((userId: number) => {
+    const act = (userId: number): void => {
       const user = userById(db, userId);
       if (!user || user.provider !== (job.provider ?? user.provider))
         throw new Refusal('userUnknown', 'they have been removed or moved meanwhile');
       BULK_ACTIONS[job.action](scopeOf(this.#registry, providerOf(config, user.provider), actor), user, options);
-    });
+    };
     for (const end = performance.now() + SLICE; !isFinished(job) && performance.now() < end; ) {
       const userId = userIds[job.done + job.skipped] ?? 0;
       try {
-        act(userId);
+        // So that a refusal leaves nobody half changed.
+        atomically(db.connection, () => act(userId));
         job.done++;
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;

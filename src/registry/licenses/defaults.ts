@@ -1,5 +1,7 @@
 // A user's default licence, and what their devices work under. docs/licenses.md has the rules.
+
 import { providerOf } from '../../config/config.ts';
+import { NotWriting } from '../../db/database.ts';
 import { type Device, devicesOf } from '../devices/device.ts';
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
@@ -27,6 +29,11 @@ export function ensureDefault(scope: Scope, user: User, createdAt = user.created
     defaultOf(scope, user) ??
     (scope.provider.CreateDefaultLicense ? issueDefault(scope, user, { createdAt }) : undefined)
   );
+}
+
+/** A look-up that calls `ensureDefault`. Only if a default is really missing is it run again as a write. */
+export function readWithDefaults<T>({ db }: Scope, lookUp: () => T): Promise<T> {
+  return db.read(lookUp).catch((error) => (error instanceof NotWriting ? db.write(lookUp) : Promise.reject(error)));
 }
 
 /** For a user who has just lost their default, if there is one. */

@@ -141,5 +141,5 @@ export async function seatHolderNames({ db, provider }: Scope, licenses: License
     WHERE license_id = +? AND kind <> 'vacated' AND ? IN (?, users.provider)`;
   const queries = licenses.map((license) => ({ sql, parameters: [license.id, provider.code, license.provider] }));
   const isLong = licenses.reduce((seats, { used }) => seats + used, 0) > 1000;
-  return (await db.snapshot<[{ names: string }][]>(queries, { isLong })).map(([{ names }]) => names);
+  return (await db.query<[{ names: string }][]>(queries, { isLong })).map(([{ names }]) => names);
 }

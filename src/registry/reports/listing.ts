@@ -98,7 +98,7 @@ export async function fetchPage<Row extends { id: number }>(
   const matches = where(`SELECT 1 FROM ${listing.from}`, listing.conditions, `LIMIT ${MAX_COUNTED + 1}`);
   const counting =
     listing.count === undefined ? [{ ...matches, sql: `SELECT count(*) AS count FROM (${matches.sql})` }] : [];
-  const [rows, counted] = await db.snapshot<[Row[], { count: number }[]]>([page, ...counting], { isLong: true });
+  const [rows, counted] = await db.query<[Row[], { count: number }[]]>([page, ...counting], { isLong: true });
   const found = counted?.[0]?.count ?? 0;
   const next = rows.length <= size ? undefined : isSorted ? offset + size : rows[size - 1]?.id;
   return {
@@ -112,7 +112,7 @@ export async function fetchPage<Row extends { id: number }>(
 /** Of all pages, in ascending order. */
 export async function fetchIds(db: Database, { from, id, conditions }: Listing): Promise<number[]> {
   const query = where(`SELECT json_group_array(${id}) AS ids FROM ${from}`, conditions);
-  const [[{ ids }]] = await db.snapshot<[[{ ids: string }]]>([query], { isLong: true });
+  const [[{ ids }]] = await db.query<[[{ ids: string }]]>([query], { isLong: true });
   return (JSON.parse(ids) as number[]).sort((a, b) => a - b);
 }
 

@@ -15,7 +15,7 @@ export async function candidates(
   const query = candidatesQuery(table, texts, MAX_CANDIDATES);
   if (!query) return undefined;
   const sql = `SELECT iif(count(*) < ${MAX_CANDIDATES}, json_group_array(id), NULL) AS ids FROM (${query.sql})`;
-  const [[{ ids }]] = await db.snapshot<[[{ ids: string | null }]]>([{ ...query, sql }], { isLong: true });
+  const [[{ ids }]] = await db.query<[[{ ids: string | null }]]>([{ ...query, sql }], { isLong: true });
   return ids ?? undefined;
 }
 

@@ -2,10 +2,11 @@
 import { hash, pbkdf2, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
 import type { Connection } from '../../db/connection.ts';
-import { ThreadPool } from '../../db/thread-pool.ts';
 import { counted } from '../../text/words.ts';
+import type { TaskRunner } from '../../threads/threads.ts';
 import { Refusal } from '../refusal.ts';
-import { HASHING_THREADS, hashingQueue, hashPassword, matchesArgon2, matchesHash, readArgon2 } from './hashing.ts';
+import { hashingQueue, hashPassword, matchesArgon2, matchesHash, readArgon2 } from './hashing.ts';
+import { bcryptTask } from './tasks.ts';
 
 const PREFIX = 'imported:';
 /** As in the index users_with_foreign_hash. */
@@ -20,9 +21,6 @@ const LDAP = /^\{(S?)(SHA|MD5)\}([A-Za-z\d+/]{22,128}={0,2})$/i;
 const WRAPPED = /^(sha1|md5):([\da-f]*):(.+)$/;
 const MOST_BCRYPT_ROUNDS = 15;
 const MOST_PBKDF2_ITERATIONS = 10_000_000;
-
-/** Node has no bcrypt, and the library's would hold up the main thread. */
-const bcryptThreads = new ThreadPool('worker', HASHING_THREADS, 'password checks');
 
 export const isForeignHash = (stored: string | null): boolean => stored?.startsWith(PREFIX) ?? false;
 
@@ -65,13 +63,13 @@ function problemWith(text: string): string | undefined {
 }
 
 /** The password is not normalised, because its source did not do that either. */
-export async function matchesForeignHash(password: string, stored: string): Promise<boolean> {
+export async function matchesForeignHash(threads: TaskRunner, password: string, stored: string): Promise<boolean> {
   const text = stored.slice(PREFIX.length);
   const [, algorithm, salt = '', wrapped = ''] = WRAPPED.exec(text) ?? [];
   if (algorithm)
     return matchesHash(hash(algorithm, Buffer.concat([Buffer.from(password), Buffer.from(salt, 'hex')])), wrapped);
   if (problemWith(text)) return matchesHash(password, null);
-  if (BCRYPT.test(text)) return hashingQueue.run(() => bcryptThreads.run('bcrypt', { password, hash: text }));
+  if (BCRYPT.test(text)) return hashingQueue.run(() => threads.run(bcryptTask, { password, hash: text }));
   const [, iterations, pepper = '', digest = ''] = PBKDF2.exec(text) ?? [];
   if (!iterations) return matchesArgon2(password, text);
   const derived = await hashingQueue.run(() => promisify(pbkdf2)(password, pepper, Number(iterations), 32, 'sha256'));

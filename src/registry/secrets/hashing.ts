@@ -1,6 +1,7 @@
 import { type Argon2Algorithm, argon2, randomBytes, timingSafeEqual } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { Semaphore } from '../../runtime/semaphore.ts';
 
 interface Cost {
@@ -30,15 +31,16 @@ export const hashingQueue: Semaphore = new Semaphore(HASHING_THREADS, 256, 'pass
 
 const unpadded = (bytes: Buffer): string => bytes.toString('base64').replace(/=+$/, '');
 
-let currentCost = FULL_COST;
+/** Threads inherit this. */
+const CHEAP_KEY = 'tdrs: hash cheaply';
 
 /** For a process whose data is thrown away. No setting reaches this. */
 export function hashCheaply(): void {
-  currentCost = LEAST_COST;
+  setEnvironmentData(CHEAP_KEY, true);
 }
 
 export async function hashPassword(password: string): Promise<string> {
-  const cost = currentCost;
+  const cost = getEnvironmentData(CHEAP_KEY) ? LEAST_COST : FULL_COST;
   const salt = randomBytes(16);
   const digest = await derive(password.normalize('NFC'), { ...cost, algorithm: 'argon2id', nonce: salt }, 32);
   return `$argon2id$v=19$m=${cost.memory},t=${cost.passes},p=${cost.parallelism}$${unpadded(salt)}$${unpadded(digest)}`;

@@ -34,7 +34,7 @@ export async function provePassword(scope: Scope, lock: Lock, holder: Credential
   const isRight = (): Promise<boolean> => {
     const normalized = withinLimit(password);
     return passwordHash && isForeignHash(passwordHash)
-      ? matchesForeignHash(password, passwordHash)
+      ? matchesForeignHash(scope.threads, password, passwordHash)
       : matchesHash(normalized, passwordHash);
   };
   if (!(await attempt(scope, lock, 'passwordLocked', isRight))) throw wrongPassword();

@@ -44,11 +44,11 @@ export function eraseTraces({ db, provider, now }: Scope, user: User): void {
   });
 }
 
-/** Searches the request log and the waiting webhooks once, for all who were removed at least `age` ago. */
-export async function eraseRemainingTraces({ db, now }: Registry, age: number): Promise<void> {
+/** Searches the request log and the waiting webhooks once, for all who were removed at least `age` ago. Returns whether there were any. */
+export async function eraseRemainingTraces({ db, now }: Registry, age: number): Promise<boolean> {
   const sql = 'SELECT user_id AS userId, name_digests AS digests FROM erasures WHERE abs(? - created_at) >= ?';
   const due = db.all<{ userId: number; digests: string }>(sql, now(), age);
-  if (due.length === 0) return;
+  if (due.length === 0) return false;
   const digests = new Set<string>(due.flatMap(({ digests }) => JSON.parse(digests)));
   const userIds = new Set(due.map(({ userId }) => userId));
 
@@ -73,6 +73,7 @@ export async function eraseRemainingTraces({ db, now }: Registry, age: number): 
     db.run('DELETE FROM erasures WHERE user_id IN (SELECT value FROM json_each(?))', JSON.stringify([...userIds]));
     setNote(db, 'files_hold_traces', 'yes');
   });
+  return true;
 }
 
 function namesIn(xml: string): string[] {

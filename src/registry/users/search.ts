@@ -43,7 +43,7 @@ export async function searchUsers(scope: Scope, search: Search): Promise<Matches
     FROM (SELECT id FROM found WHERE +id > +? ORDER BY +id LIMIT ${PAGE_SIZE})`;
   const isLong = !(reference || authId || (username && isExact(username)) || (email && isExact(email)));
   const query = { sql, parameters: [...found.parameters, search.afterId] };
-  const [[{ total, ids }]] = await db.snapshot<[[{ total: number; ids: string }]]>([query], { isLong });
+  const [[{ total, ids }]] = await db.query<[[{ total: number; ids: string }]]>([query], { isLong });
   return { ids: JSON.parse(ids), total };
 }
 

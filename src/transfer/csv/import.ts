@@ -1,12 +1,16 @@
-import { openDatabase } from '../../db/open.ts';
+import type { Database } from '../../db/database.ts';
+import { openDatabase, openForReading } from '../../db/open.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { type Scope, scopeOf } from '../../registry/scope.ts';
 import { OperatorError } from '../../runtime/errors.ts';
-import { type Progress, SILENT } from '../../runtime/progress.ts';
+import type { Progress } from '../../runtime/progress.ts';
+import { SECOND } from '../../runtime/time.ts';
 import { counted } from '../../text/words.ts';
+import type { TaskContext } from '../../threads/threads.ts';
 import type { Column, FileKind } from './columns.ts';
 import { type DateOrder, dateOrderOf, readDate } from './dates.ts';
 import { licenseImporter } from './licenses.ts';
+import type { CsvRow } from './read.ts';
 import { type Cells, type CsvFile, type CsvSource, openCsv } from './read.ts';
 import { Staging } from './staging.ts';
 import { userImporter } from './users.ts';
@@ -19,7 +23,7 @@ export interface CsvOptions extends Omit<CsvSource, 'file'> {
   dryRun?: boolean;
 }
 
-export interface CsvJob extends CsvOptions, CsvSource, Pick<Scope, 'config' | 'provider' | 'actor'> {}
+export interface CsvOrder extends CsvOptions, CsvSource, Pick<Scope, 'config' | 'provider' | 'actor'> {}
 
 export interface CsvReport {
   kind: FileKind;
@@ -40,35 +44,27 @@ const PREVIEW_ROWS = 100;
 const ROWS_PER_SNAPSHOT = 1000;
 
 /** Checks the whole file and hashes its passwords without holding up a running server, then writes in one transaction. */
-export async function importCsv(job: CsvJob, progress: Progress = SILENT): Promise<CsvReport> {
-  const { config, provider, actor } = job;
-  const csv = openCsv(job);
-  if (job.invite && csv.header.kind !== 'users') throw new OperatorError('--invite goes with a file of users.');
-  // A connection of its own, which may wait for the lock and hold it for long.
-  const db = openDatabase(config);
-  try {
-    // Each row changes many indexes, at random places.
-    db.connection.pragma('cache_size = -64000');
-    using staging = new Staging();
-    const context = contextOf(job, csv, staging, scopeOf({ config, db, now: Date.now }, provider, actor));
-    const importer: Importer<Cells, unknown> = (csv.header.kind === 'users' ? userImporter : licenseImporter)(context);
-    db.connection.exec('BEGIN');
-    const report = await check(csv, importer, staging, (count) => {
-      progress('Checking rows', count);
-      if (count % ROWS_PER_SNAPSHOT === 0) db.connection.exec('COMMIT; BEGIN');
-    });
-    db.connection.exec('COMMIT');
-    if (!job.encoding && csv.encoding === 'windows-1252')
-      report.notes.unshift(
-        `The file is not UTF-8, and was read as Windows-1252${accentedSample(csv)}. --encoding names another.`,
-      );
-    if (job.dryRun || report.problems.length > 0) return report;
-    await staging.hashPasswords(progress);
-    db.writeAlone(() => write(importer, staging, progress));
-    return report;
-  } finally {
-    await db.close();
-  }
+export async function importCsv(order: CsvOrder, context: TaskContext): Promise<CsvReport> {
+  const { config, provider, actor, dryRun } = order;
+  const { progress } = context;
+  const csv = openCsv(order);
+  if (order.invite && csv.header.kind !== 'users') throw new OperatorError('--invite goes with a file of users.');
+  const host = { ...context, config };
+  await using db = dryRun ? await openForReading(host, progress) : openDatabase(host, 30 * SECOND);
+  // Each row changes many indexes, at random places.
+  db.connection.pragma('cache_size = -64000');
+  using staging = new Staging();
+  const rows = contextOf(order, csv, staging, scopeOf({ ...host, db }, provider, actor));
+  const importer: Importer<Cells, unknown> = (csv.header.kind === 'users' ? userImporter : licenseImporter)(rows);
+  const report = await checkRows(csv, judgedRows(db, csv, importer, progress), staging);
+  if (!order.encoding && csv.encoding === 'windows-1252')
+    report.notes.unshift(
+      `The file is not UTF-8, and was read as Windows-1252${accentedSample(csv)}. --encoding names another.`,
+    );
+  if (dryRun || report.problems.length > 0) return report;
+  await staging.hashPasswords(progress);
+  await db.write(() => writeRows(importer, staging, progress));
+  return report;
 }
 
 /** So that the operator can see whether the encoding was guessed rightly. */
@@ -85,7 +81,7 @@ function headingIn({ header }: CsvFile, column: Column): string {
 }
 
 function contextOf(
-  { updateStatus, invite, dateOrder }: CsvJob,
+  { updateStatus, invite, dateOrder }: CsvOrder,
   csv: CsvFile,
   staging: Staging,
   scope: Scope,
@@ -108,12 +104,34 @@ function contextOf(
   };
 }
 
-async function check(
+type JudgedRow = { line: number } & ({ flaw: NonNullable<CsvRow['flaw']> } | { verdict: Verdict<unknown> });
+
+async function* judgedRows(
+  db: Database,
   csv: CsvFile,
   importer: Importer<Cells, unknown>,
-  staging: Staging,
-  onRow: (count: number) => void,
-): Promise<CsvReport> {
+  progress: Progress,
+): AsyncGenerator<JudgedRow> {
+  using rows = csv.rows();
+  for (let count = 0, isFull = true; isFull; ) {
+    const batch = await db.read(() => {
+      const judged: JudgedRow[] = [];
+      for (let next = rows.next(); !next.done; next = rows.next()) {
+        const { line, cells, flaw } = next.value;
+        if (judged.push(flaw ? { line, flaw } : { line, verdict: importer.judge(cells) }) === ROWS_PER_SNAPSHOT) break;
+      }
+      return judged;
+    });
+    isFull = batch.length === ROWS_PER_SNAPSHOT;
+    for (const row of batch) {
+      progress('Checking rows', ++count);
+      if ('verdict' in row && row.verdict.finish) await row.verdict.finish();
+      yield row;
+    }
+  }
+}
+
+async function checkRows(csv: CsvFile, rows: AsyncIterable<JudgedRow>, staging: Staging): Promise<CsvReport> {
   const { kind, names, positions } = csv.header;
   const columnAt = new Map(Object.entries(positions).map(([column, position]) => [position, column as Column]));
   const columns = names.map((heading, position) => ({ heading, column: columnAt.get(position) }));
@@ -128,15 +146,13 @@ async function check(
     notes: [],
   };
   const remarks = new Map<string, { count: number; line: number }>();
-  let count = 0;
-  for (const { line, cells, flaw } of csv.rows()) {
-    onRow(++count);
-    if (flaw) {
-      report.problems.push({ line, column: names[flaw[0]] || `${flaw[0] + 1}`, message: flaw[1] });
+  for await (const { line, ...row } of rows) {
+    if ('flaw' in row) {
+      const [position, message] = row.flaw;
+      report.problems.push({ line, column: names[position] || `${position + 1}`, message });
       continue;
     }
-    const judged = importer.judge(cells);
-    const verdict = judged instanceof Promise ? await judged : judged;
+    const { verdict } = row;
     const { label, detail, isNew, changes, faults } = verdict;
     for (const [column, value] of verdict.uniques) {
       const first = value && staging.firstLineWith(column, value, line);
@@ -160,7 +176,7 @@ async function check(
   return report;
 }
 
-function write(importer: Importer<Cells, unknown>, staging: Staging, progress: Progress): void {
+function writeRows(importer: Importer<Cells, unknown>, staging: Staging, progress: Progress): void {
   importer.begin?.();
   let count = 0;
   for (const [line, plan, hash] of staging.rows()) {

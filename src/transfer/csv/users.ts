@@ -84,7 +84,7 @@ function existingUser(scope: Scope, { UserName, Email }: Cells<UserColumn>): Use
   return user && user.provider !== scope.provider.code ? refuse("that username is another provider's") : user;
 }
 
-function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> | Promise<Verdict<Plan>> {
+function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> {
   const { scope } = context;
   // Systems in which the address is the login repeat it as the name.
   const cells = emailKey(written.UserName) === emailKey(written.Email) ? { ...written, UserName: '' } : written;
@@ -116,9 +116,9 @@ function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> |
   );
   verdict.noteShortened(cells.ExtReference, cells.AuthID);
   judgeStatus(context, cells, user, verdict, plan);
-  const judged = judgePassword(context, cells, user, verdict);
+  judgePassword(context, cells, user, verdict);
   judgeFirstLogin(context, user, isNamed, verdict, plan);
-  return judged ? judged.then(() => verdict) : verdict;
+  return verdict;
 }
 
 function judgeFirstLogin(
@@ -170,13 +170,12 @@ function judgeStatus(
   });
 }
 
-/** Returns a promise only if there is something to wait for. */
 function judgePassword(
   { scope, headingOf }: RowContext,
   { Password, PasswordHash }: Cells<UserColumn>,
   user: User | undefined,
   verdict: Verdict<Plan>,
-): Promise<void> | undefined {
+): void {
   const change = (column: UserColumn, makeHash: () => Promise<string>): void => {
     verdict.changes.push({ column, from: '', to: 'a new one' });
     verdict.makeHash = makeHash;
@@ -197,7 +196,11 @@ function judgePassword(
   if (!stored) change('PasswordHash', foreign.toStored);
   // They may have changed their password since the file was made.
   else if (!isForeignHash(stored)) verdict.remarks.push('the user has a password here already, which was kept.');
-  else return foreign.equals(stored).then((isSame) => (isSame ? undefined : change('PasswordHash', foreign.toStored)));
+  else {
+    verdict.finish = async () => {
+      if (!(await foreign.equals(stored))) change('PasswordHash', foreign.toStored);
+    };
+  }
 }
 
 function create({ scope, invite }: RowContext, plan: Plan, passwordHash: string | null): void {

@@ -28,6 +28,8 @@ export class Verdict<Plan> {
   readonly remarks: string[] = [];
   /** What to write. It waits in a temporary file, and so must hold no password. */
   plan: Plan | undefined;
+  /** The slow rest of the judging, which needs no database. */
+  finish: (() => Promise<void>) | undefined;
   /** Slow, and so done only when the whole file is good. */
   makeHash: (() => Promise<string>) | undefined;
 
@@ -60,7 +62,7 @@ export interface RowContext {
 }
 
 export interface Importer<Cells, Plan> {
-  judge(cells: Cells): Verdict<Plan> | Promise<Verdict<Plan>>;
+  judge(cells: Cells): Verdict<Plan>;
   /** Runs first, in the transaction. */
   begin?(): void;
   apply(plan: Plan, passwordHash: string | null): void;

@@ -1,0 +1,14 @@
+import { task } from '../threads/threads.ts';
+import { dataFolderOf } from './data-folder.ts';
+
+export const findLeftoversTask = task({
+  name: 'findLeftovers',
+  load: async () => (await import('./leftovers.ts')).findLeftovers,
+  isLowPriority: true,
+});
+
+export const migratedCopyTask = task({
+  name: 'migratedCopy',
+  load: async () => (await import('./snapshot.ts')).migratedCopy,
+  fills: dataFolderOf,
+});

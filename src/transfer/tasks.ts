@@ -1,0 +1,27 @@
+import { dataFolderOf } from '../db/data-folder.ts';
+import { task } from '../threads/threads.ts';
+
+export const exportTask = task({
+  name: 'export',
+  load: async () => (await import('./write-out.ts')).exportToFile,
+  fills: dataFolderOf,
+});
+
+export const importTask = task({
+  name: 'import',
+  load: async () => (await import('./import.ts')).importExport,
+  isLowPriority: true,
+  fills: dataFolderOf,
+});
+
+export const importCsvTask = task({
+  name: 'importCsv',
+  load: async () => (await import('./csv/import.ts')).importCsv,
+  isLowPriority: true,
+});
+
+export const csvHeadingsTask = task({
+  name: 'csvHeadings',
+  load: async () => (await import('./csv/read.ts')).firstHeadings,
+  isLowPriority: true,
+});
