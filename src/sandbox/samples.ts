@@ -8,7 +8,7 @@ import { assignSeat } from '../registry/licenses/assignment.ts';
 import { disableLicense } from '../registry/licenses/changes.ts';
 import { createLicense } from '../registry/licenses/holders.ts';
 import { isInForce, type License, licenseById } from '../registry/licenses/license.ts';
-import { saveTemplate } from '../registry/providers/templates.ts';
+import { saveTemplate } from '../registry/mail/templates.ts';
 import { newestOutboxId } from '../registry/reports/activity.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import { hashPassword } from '../registry/secrets/hashing.ts';

@@ -1,7 +1,7 @@
 import { ensureDefault, readWithDefaults } from '../../registry/licenses/defaults.ts';
 import { type LicenseNames, lookUpLicense, requireKnown } from '../../registry/licenses/find.ts';
 import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
-import { requireOwner } from '../../registry/providers/moved-licenses.ts';
+import { requireOwner } from '../../registry/licenses/moved.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { seatHolderNames } from '../../registry/reports/licenses.ts';
 import type { Scope } from '../../registry/scope.ts';

@@ -1,5 +1,5 @@
 import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
-import { findSeat, requireAssignable } from '../../registry/providers/moved-licenses.ts';
+import { findSeat, requireAssignable } from '../../registry/licenses/moved.ts';
 import { type Command, command } from '../command.ts';
 import { yesOrNo } from '../fields/basic.ts';
 import { deviceList } from '../fields/device.ts';

@@ -1,10 +1,10 @@
 import type { Fields } from '../../delivery/mail/render.ts';
 import { TEMPLATE_NAMES } from '../../delivery/mail/templates.ts';
+import { sendTemplateMail } from '../../registry/mail/template-mail.ts';
 import { providerByCode } from '../../registry/providers/acting.ts';
-import { moveUser } from '../../registry/providers/move.ts';
-import { sendTemplateMail } from '../../registry/providers/template-mail.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { findUserAnywhere } from '../../registry/users/find.ts';
+import { moveUser } from '../../registry/users/move.ts';
 import { type Command, command } from '../command.ts';
 import { language, text, yesOrNo } from '../fields/basic.ts';
 import { type Field, refine } from '../fields/field.ts';

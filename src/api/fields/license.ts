@@ -1,8 +1,8 @@
 import { type LicenseNames, lookUpLicense, requireOwn } from '../../registry/licenses/find.ts';
 import { type License, requireNotDeleted } from '../../registry/licenses/license.ts';
+import { requireOwner } from '../../registry/licenses/moved.ts';
 import type { Note } from '../../registry/licenses/records.ts';
 import { isConsoleOnlyType, readFeatures, readSeats, readType } from '../../registry/licenses/terms.ts';
-import { requireOwner } from '../../registry/providers/moved-licenses.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { requireActivated, requireActive, type User } from '../../registry/users/user.ts';

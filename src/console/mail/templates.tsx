@@ -17,7 +17,7 @@ import {
   resetTemplate,
   saveTemplate,
   unknownFieldWarnings,
-} from '../../registry/providers/templates.ts';
+} from '../../registry/mail/templates.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { checkLanguage } from '../../registry/values.ts';
 import { redirectWith } from '../access/cookies.ts';

@@ -1,5 +1,4 @@
 import { providerByCode } from '../../registry/providers/acting.ts';
-import { moveUser } from '../../registry/providers/move.ts';
 import { hashNewPassword } from '../../registry/secrets/passwords.ts';
 import {
   activateUser,
@@ -9,6 +8,7 @@ import {
   resendActivation,
 } from '../../registry/users/activation.ts';
 import { setEmail } from '../../registry/users/addresses.ts';
+import { moveUser } from '../../registry/users/move.ts';
 import { resetPassword, sendTemporaryPassword, unlockUser } from '../../registry/users/passwords.ts';
 import { setAuthId, setCapability, setDepartment, setLanguage, setReference } from '../../registry/users/profile.ts';
 import { registerUser } from '../../registry/users/registration.ts';

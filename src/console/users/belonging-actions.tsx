@@ -5,8 +5,8 @@ import { type Device, devicesOf, hasNoDevice } from '../../registry/devices/devi
 import { activateDevice, removeDevices, requestWipe } from '../../registry/devices/lifecycle.ts';
 import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
 import { type License, licenseByKey } from '../../registry/licenses/license.ts';
+import { requireAssignable } from '../../registry/licenses/moved.ts';
 import { seatsOf } from '../../registry/licenses/seats.ts';
-import { requireAssignable } from '../../registry/providers/moved-licenses.ts';
 import { requireActive, type User } from '../../registry/users/user.ts';
 import { type Action, simple } from '../actions.tsx';
 import { type ConsoleContext, idIn } from '../context.ts';

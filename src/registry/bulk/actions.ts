@@ -2,13 +2,13 @@
 import { hasNoDevice } from '../devices/device.ts';
 import { assignSeat } from '../licenses/assignment.ts';
 import { licenseByKey } from '../licenses/license.ts';
+import { requireAssignable } from '../licenses/moved.ts';
 import { isHeld, seatOn } from '../licenses/seats.ts';
 import { providerByCode } from '../providers/acting.ts';
-import { moveUser } from '../providers/move.ts';
-import { requireAssignable } from '../providers/moved-licenses.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { disableUser, enableUser } from '../users/activation.ts';
+import { moveUser } from '../users/move.ts';
 import { sendTemporaryPassword } from '../users/passwords.ts';
 import { removeUser } from '../users/removal.ts';
 import { requireActive, type User } from '../users/user.ts';

@@ -2,11 +2,11 @@
 import { hash } from 'node:crypto';
 import { defaultOf } from '../../registry/licenses/defaults.ts';
 import { checkLicenseReference } from '../../registry/licenses/find.ts';
+import { addImportedLicense, updateImportedLicense } from '../../registry/licenses/imported.ts';
 import { isExpired, type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
 import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
-import { addImportedLicense, updateImportedLicense } from '../../registry/providers/imported-licenses.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';

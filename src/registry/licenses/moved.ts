@@ -1,11 +1,12 @@
 // After a move, a user and their licence belong to different providers. This is what each of the two may still do.
-import { type LicenseNames, lookUpLicense, requireOwn } from '../licenses/find.ts';
-import { type License, requireNotDeleted } from '../licenses/license.ts';
-import { seatOn } from '../licenses/seats.ts';
+
 import { Refusal } from '../refusal.ts';
 import { noteSubject, type Scope } from '../scope.ts';
 import { findUser, findUserAnywhere, isNamed, refuseStranger, type UserNames } from '../users/find.ts';
 import { type User, userById } from '../users/user.ts';
+import { type LicenseNames, lookUpLicense, requireOwn } from './find.ts';
+import { type License, requireNotDeleted } from './license.ts';
+import { seatOn } from './seats.ts';
 
 /** A licence that the user's provider may put on their devices: its own, or one that they own since before a move. */
 export function requireAssignable(scope: Scope, user: User, found: License | undefined): License {

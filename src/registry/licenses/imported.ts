@@ -1,14 +1,14 @@
 // Licences that another system sold. They keep their keys, and arrive in the state that they had there.
 import { devicesOf } from '../devices/device.ts';
-import { deleteLicense } from '../licenses/changes.ts';
-import { ensureDefault, licenseBareDevices, refillDefault } from '../licenses/defaults.ts';
-import { assignOwner, setLicenseEmail } from '../licenses/holders.ts';
-import { isExpired, isInForce, type License, licenseById, ownDefault } from '../licenses/license.ts';
-import { insertLicense, type Terms, updateLicense } from '../licenses/records.ts';
-import { endSeat, hasRoomFor, putOnDevices, setSeat } from '../licenses/seats.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import type { User } from '../users/user.ts';
+import { deleteLicense } from './changes.ts';
+import { ensureDefault, licenseBareDevices, refillDefault } from './defaults.ts';
+import { assignOwner, setLicenseEmail } from './holders.ts';
+import { isExpired, isInForce, type License, licenseById, ownDefault } from './license.ts';
+import { insertLicense, type Terms, updateLicense } from './records.ts';
+import { endSeat, hasRoomFor, putOnDevices, setSeat } from './seats.ts';
 
 export interface ImportedLicense {
   /** For a licence that is here already: only what changes. */

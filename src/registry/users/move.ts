@@ -4,8 +4,8 @@ import { clearDefaultDepot } from '../depots/listing.ts';
 import { record } from '../history/record.ts';
 import { ensureDefault, replaceDefault } from '../licenses/defaults.ts';
 import { type Scope, scopeAs } from '../scope.ts';
-import { checkFreeAuthId, checkFreeReference, requireLoginByAddress } from '../users/identity.ts';
-import type { User } from '../users/user.ts';
+import { checkFreeAuthId, checkFreeReference, requireLoginByAddress } from './identity.ts';
+import type { User } from './user.ts';
 
 export interface Move {
   switchLicense?: boolean;
