@@ -4,7 +4,7 @@ import { providerOf } from '../config/config.ts';
 import type { Database } from '../db/database.ts';
 import { readNote } from '../db/notes.ts';
 import { ENTRIES_OF_USER } from '../registry/history/record.ts';
-import { type License, SELECT_LICENSE } from '../registry/licenses/license.ts';
+import { type License, paidFeatures, SELECT_LICENSE } from '../registry/licenses/license.ts';
 import { featureText } from '../registry/licenses/terms.ts';
 import type { Registry } from '../registry/scope.ts';
 import { userById } from '../registry/users/user.ts';
@@ -47,11 +47,11 @@ export function upgradeFindings(registry: Registry): Finding[] {
 
 /** Those with paid features that are either defaults without an end, or have an owner but no seat. */
 function paidLicenses({ db, config }: Registry): License[] {
-  const sql = `${SELECT_LICENSE} WHERE status = 'enabled' AND provider = ? AND features & ~? <> 0 AND owner_id IS NOT NULL
+  const sql = `${SELECT_LICENSE} WHERE status = 'enabled' AND provider = ? AND features & ? <> 0 AND owner_id IS NOT NULL
     AND iif(is_default, type = 0 AND valid_until IS NULL, used = 0)`;
   return db
     .all<{ code: string }>('SELECT DISTINCT provider AS code FROM licenses')
-    .flatMap(({ code }) => db.all<License>(sql, code, providerOf(config, code).DEFAULT_FREE_FEATURE));
+    .flatMap(({ code }) => db.all<License>(sql, code, paidFeatures(config, code)));
 }
 
 /** 1.0.0 made it with free terms, and it has never had a seat or been a default that was replaced. */

@@ -1,6 +1,5 @@
 import { HTTPException } from 'hono/http-exception';
-import { hasNoDevice } from '../../registry/devices/device.ts';
-import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
+import { giveSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
 import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/changes.ts';
 import { assignOwner, removeOwner, resetLicensePassword } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
@@ -90,7 +89,7 @@ export const licenseActions: Record<string, Action<License>> = {
     }),
     run: simple((scope, license, c) => {
       const user = userNamed(scope, c.var.form('user'));
-      assignSeat(scope, user, license, { reserve: hasNoDevice(scope.db, user) });
+      giveSeat(scope, user, license);
     }, 'They have a seat.'),
   },
   'free-seat': {

@@ -1,9 +1,9 @@
 import { HTTPException } from 'hono/http-exception';
 import { type Depot, depotsOf } from '../../registry/depots/depot.ts';
 import { unlistDepot } from '../../registry/depots/listing.ts';
-import { type Device, devicesOf, hasNoDevice } from '../../registry/devices/device.ts';
+import { type Device, devicesOf } from '../../registry/devices/device.ts';
 import { activateDevice, removeDevices, requestWipe } from '../../registry/devices/lifecycle.ts';
-import { assignSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
+import { giveSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
 import { type License, licenseByKey } from '../../registry/licenses/license.ts';
 import { requireAssignable } from '../../registry/licenses/moved.ts';
 import { seatsOf } from '../../registry/licenses/seats.ts';
@@ -35,7 +35,7 @@ export const belongingActions: Record<string, Action<User>> = {
     }),
     run: simple((scope, user, c) => {
       const license = requireAssignable(scope, user, licenseByKey(scope.db, c.var.form('key').trim()));
-      assignSeat(scope, requireActive(user), license, { reserve: hasNoDevice(scope.db, user) });
+      giveSeat(scope, requireActive(user), license);
     }, 'They have a seat.'),
   },
   'free-seat': {

@@ -7,7 +7,7 @@ import { type Entry, enqueue } from '../outbox.ts';
 import { MAIL_LANE } from './carrier.ts';
 import { newMessageId, senderOf, testLetter } from './letters.ts';
 import { type Fields, render } from './render.ts';
-import { type Phrase, type TemplateName, templateFor, translate } from './templates.ts';
+import { LICENSE_TEMPLATES, type Phrase, type TemplateName, templateFor, translate } from './templates.ts';
 
 export interface Mail {
   template: TemplateName;
@@ -68,7 +68,7 @@ export function queueMail({ db, config, provider, now }: Origin, mail: Mail): vo
 export function redactMailAbout(db: Database, userId: number, names: string[], profile: string[]): void {
   const sql = "SELECT id, topic, sender, subject, body FROM outbox WHERE mentioned_id = ? AND +status = 'queued'";
   for (const { id, topic, sender, subject, body } of db.all<Entry>(sql, userId)) {
-    const words = [...names, ...(topic.includes('license') ? [] : profile)]
+    const words = [...names, ...(LICENSE_TEMPLATES.includes(topic) ? [] : profile)]
       .filter(Boolean)
       .map((word) => RegExp.escape(word));
     const pattern = new RegExp(`(?<![\\p{L}\\p{N}-])(${words.join('|')})(?![\\p{L}\\p{N}-])`, 'gu');

@@ -11,6 +11,9 @@ export type Phrase = keyof typeof englishPhrases;
 
 export const TEMPLATE_NAMES = Object.keys(english) as TemplateName[];
 
+/** These go to a licence's holder in the name of its provider, and have its fields in place of a user's. */
+export const LICENSE_TEMPLATES: string[] = TEMPLATE_NAMES.filter((name) => name.includes('license'));
+
 const BUILT_IN = new Map([
   ['en', english],
   ['de', german],

@@ -1,6 +1,5 @@
 // What the console can do to many users at once. Each goes through the same rule as for one user.
-import { hasNoDevice } from '../devices/device.ts';
-import { assignSeat } from '../licenses/assignment.ts';
+import { giveSeat } from '../licenses/assignment.ts';
 import { licenseByKey } from '../licenses/license.ts';
 import { requireAssignable } from '../licenses/moved.ts';
 import { isHeld, seatOn } from '../licenses/seats.ts';
@@ -37,7 +36,7 @@ export const BULK_ACTIONS = {
   seat(scope: Scope, user: User, { key = '' }: BulkOptions): void {
     const license = requireAssignable(scope, user, licenseByKey(scope.db, key));
     skipIf(isHeld(seatOn(scope.db, user, license)), 'they hold a seat already');
-    assignSeat(scope, requireActive(user), license, { reserve: hasNoDevice(scope.db, user) });
+    giveSeat(scope, requireActive(user), license);
   },
   move(scope: Scope, user: User, { target = '' }: BulkOptions): void {
     skipIf(user.provider === target, `they are with ${target} already`);

@@ -1,5 +1,5 @@
 // Giving users seats on a licence, and taking them away.
-import { chooseDevices } from '../devices/device.ts';
+import { chooseDevices, hasNoDevice } from '../devices/device.ts';
 import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
@@ -30,6 +30,11 @@ export function assignSeat(scope: Scope, user: User, license: License, assignmen
   if (reserve) setSeat(scope, user, license, 'reserved');
   const details = { devices: devices.map(({ id }) => id), reserved: reserve || undefined };
   record(scope, 'license.assigned', { user, license, changeId, details });
+}
+
+/** As an admin does it: on all the user's devices, and reserved if they have none. */
+export function giveSeat(scope: Scope, user: User, license: License): void {
+  assignSeat(scope, user, license, { reserve: hasNoDevice(scope.db, user) });
 }
 
 /** The user's devices go back to their default. The default itself stays on them, and then this returns false. */

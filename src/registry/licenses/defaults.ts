@@ -1,12 +1,20 @@
 // A user's default licence, and what their devices work under. docs/licenses.md has the rules.
 
-import { providerOf } from '../../config/config.ts';
 import { NotWriting } from '../../db/database.ts';
 import { type Device, devicesOf } from '../devices/device.ts';
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
-import { isInForce, isPersonal, type License, licenseById, licenseByKey, ownDefault } from './license.ts';
+import {
+  canBeDefault,
+  isInForce,
+  isPaid,
+  isPersonal,
+  type License,
+  licenseById,
+  licenseByKey,
+  ownDefault,
+} from './license.ts';
 import { insertLicense, type Terms, updateLicense } from './records.ts';
 import { endSeat, hasRoomFor, putOnDevices, seatsOf } from './seats.ts';
 import { isPerpetualType } from './terms.ts';
@@ -14,7 +22,7 @@ import { isPerpetualType } from './terms.ts';
 /** The licence that DEFAULT_LICENSEKEY names, if it can be a default. */
 export function sharedDefault({ db, provider }: Scope): License | undefined {
   const license = provider.DEFAULT_LICENSEKEY ? licenseByKey(db, provider.DEFAULT_LICENSEKEY) : undefined;
-  const fits = license?.provider === provider.code && license.product === 'client' && license.status !== 'deleted';
+  const fits = license?.provider === provider.code && canBeDefault(license);
   return fits ? license : undefined;
 }
 
@@ -61,9 +69,7 @@ export function licenseNewDevice(scope: Scope, user: User, device: { id: number 
   const choices = [...seatsOf(db, user), ensureDefault(scope, user) ?? []]
     .flat()
     .filter((it) => hasRoomFor(db, user, it));
-  const paid = choices.filter(
-    ({ features, provider }) => features & ~providerOf(config, provider).DEFAULT_FREE_FEATURE,
-  );
+  const paid = choices.filter((it) => isPaid(config, it));
   const license = paid.find((it) => isInForce(it, now())) ?? paid[0] ?? choices[0];
   if (license) putOnDevices(scope, user, [device], license);
   licenseBareDevices(scope, user);

@@ -1,4 +1,5 @@
 // Licences that another system sold. They keep their keys, and arrive in the state that they had there.
+
 import { devicesOf } from '../devices/device.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
@@ -6,7 +7,7 @@ import type { User } from '../users/user.ts';
 import { deleteLicense } from './changes.ts';
 import { ensureDefault, licenseBareDevices, refillDefault } from './defaults.ts';
 import { assignOwner, setLicenseEmail } from './holders.ts';
-import { isExpired, isInForce, type License, licenseById, ownDefault } from './license.ts';
+import { canBeDefault, isExpired, isInForce, isPaid, type License, licenseById, ownDefault } from './license.ts';
 import { insertLicense, type Terms, updateLicense } from './records.ts';
 import { endSeat, hasRoomFor, putOnDevices, setSeat } from './seats.ts';
 
@@ -20,10 +21,20 @@ export interface ImportedLicense {
   seats: User[];
 }
 
+/** What a new licence gets where the file says nothing. */
+export const UNSTATED_TERMS = {
+  product: 'client',
+  type: 0,
+  features: 0,
+  seatLimit: 1,
+  status: 'enabled',
+  validUntil: null,
+} satisfies Terms;
+
 export function addImportedLicense(scope: Scope, imported: ImportedLicense, digest?: string): void {
   const { owner, terms } = imported;
-  const all: Terms = { product: 'client', type: 0, features: 0, seatLimit: 1, ...terms };
-  const mayBeDefault = owner && all.product === 'client' && all.status !== 'deleted';
+  const all: Terms = { ...UNSTATED_TERMS, ...terms };
+  const mayBeDefault = owner && canBeDefault(all);
   const isDefault = imported.isDefault ?? (mayBeDefault && !ensureDefault(scope, owner));
   if (isDefault && owner) retireDefault(scope, owner);
   const license = insertLicense(scope, all, owner, Boolean(isDefault));
@@ -59,7 +70,7 @@ function retireDefault(scope: Scope, owner: User): void {
   const { db, provider } = scope;
   const former = ownDefault(db, owner);
   if (!former) return;
-  const isFree = former.provider === provider.code && former.features === provider.DEFAULT_FREE_FEATURE;
+  const isFree = former.provider === provider.code && !isPaid(scope.config, former);
   if (isFree) endSeat(scope, owner, former);
   // The free default that came with the user a moment ago would otherwise show in every reply, for ever.
   const entries = db.value<number>('SELECT count(*) FROM history WHERE license_id = ?', former.id) ?? 0;

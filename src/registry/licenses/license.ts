@@ -1,4 +1,4 @@
-import type { Provider } from '../../config/config.ts';
+import { type Config, type Provider, providerOf } from '../../config/config.ts';
 import type { Database, Flag } from '../../db/database.ts';
 import { columns } from '../../db/sql.ts';
 import { DAY } from '../../runtime/time.ts';
@@ -78,12 +78,29 @@ export function isExpired({ validUntil }: Pick<License, 'validUntil'>, now: numb
   return validUntil !== null && Date.parse(validUntil) + DAY <= now;
 }
 
-export function isInForce(license: License, now: number): boolean {
+export function isInForce(license: Pick<License, 'status' | 'validUntil'>, now: number): boolean {
   return license.status === 'enabled' && !isExpired(license, now);
 }
 
 export function stateOf(license: License, now: number): License['status'] | 'expired' {
   return license.status === 'enabled' && isExpired(license, now) ? 'expired' : license.status;
+}
+
+/** The features that a provider does not give away, as a mask. */
+export function paidFeatures(config: Config, provider: string): number {
+  return ~providerOf(config, provider).DEFAULT_FREE_FEATURE;
+}
+
+export function isPaid(config: Config, { provider, features }: Pick<License, 'provider' | 'features'>): boolean {
+  return (features & paidFeatures(config, provider)) !== 0;
+}
+
+/** Whether it can be somebody's default. */
+export function canBeDefault({
+  product,
+  status,
+}: Pick<License, 'product'> & Partial<Pick<License, 'status'>>): boolean {
+  return product === 'client' && status !== 'deleted';
 }
 
 export function isSharedDefault(provider: Provider, license: License): boolean {

@@ -1,6 +1,7 @@
 import { english } from '../../delivery/mail/english.ts';
 import { fieldNames, type Template, unbalancedCondition } from '../../delivery/mail/render.ts';
 import type { TemplateName } from '../../delivery/mail/templates.ts';
+import { LICENSE_TEMPLATES } from '../../delivery/mail/templates.ts';
 import { alternatives, nearest } from '../../text/words.ts';
 import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
@@ -34,7 +35,7 @@ const USER_FIELDS = ['EMAIL', 'DEPARTMENT', 'REFERENCE'];
 /** Those that tdrs fills in when it sends this template. */
 export function knownFields(name: TemplateName): string[] {
   const licenseFields = fieldNames(english['web-licensechanged']).filter((field) => field !== 'NEWS');
-  const ofKind = name.includes('license') ? licenseFields : USER_FIELDS;
+  const ofKind = LICENSE_TEMPLATES.includes(name) ? licenseFields : USER_FIELDS;
   return [...new Set([...fieldNames(english[name]), ...COMMON_FIELDS, ...ofKind])];
 }
 

@@ -1,4 +1,5 @@
 import type { Provider } from '../../config/config.ts';
+import { LICENSE_TEMPLATES } from '../../delivery/mail/templates.ts';
 import { isGeneratedName } from '../../text/names.ts';
 import { clearDefaultDepot } from '../depots/listing.ts';
 import { record } from '../history/record.ts';
@@ -26,8 +27,8 @@ export function moveUser(scope: Scope, user: User, target: Provider, move: Move)
     record(origin, 'user.moved', { user, details });
     scope.db.update('users', user, { provider: target.code });
     // Their mail may hold live codes, which the old provider's admins must no longer read. Licence mail stays.
-    const sql = "UPDATE outbox SET provider = ? WHERE user_id = ? AND topic NOT GLOB 'web-*license*'";
-    scope.db.run(sql, target.code, user.id);
+    const sql = 'UPDATE outbox SET provider = ? WHERE user_id = ? AND topic NOT IN (SELECT value FROM json_each(?))';
+    scope.db.run(sql, target.code, user.id, JSON.stringify(LICENSE_TEMPLATES));
     record(destination, 'user.moved', { user, details });
   }
   if (move.switchLicense) replaceDefault(destination, user, formerDefault, { reference: move.licenseReference });

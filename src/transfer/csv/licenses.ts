@@ -1,9 +1,17 @@
 // What one row of the licence file means, under the registry's own rules.
+
 import { hash } from 'node:crypto';
 import { defaultOf } from '../../registry/licenses/defaults.ts';
 import { checkLicenseReference } from '../../registry/licenses/find.ts';
-import { addImportedLicense, updateImportedLicense } from '../../registry/licenses/imported.ts';
-import { isExpired, type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
+import { addImportedLicense, UNSTATED_TERMS, updateImportedLicense } from '../../registry/licenses/imported.ts';
+import {
+  canBeDefault,
+  isInForce,
+  isPaid,
+  type License,
+  licenseById,
+  licenseByKey,
+} from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
 import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
@@ -88,7 +96,7 @@ export function licenseImporter(context: RowContext): Importer<Cells<LicenseColu
 }
 
 /** Another provider's user may be named only where a move has left them already. */
-function userNamed(scope: Scope, name: string, isThere: (user: User) => boolean): User {
+function userInCell(scope: Scope, name: string, isThere: (user: User) => boolean): User {
   const user = userByLogin(scope, name, { acceptsEmail: true });
   if (user && (user.provider === scope.provider.code || isThere(user))) return user;
   return refuse(
@@ -130,11 +138,11 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
         `the licence ${result}, because the file has no column ${column}. If it has another heading, name it with --map.`,
       );
   }
-  const after = { product: 'client', status: 'enabled', seatLimit: 1, used: 0, ownerId: null, ...license, ...terms };
+  const after = { ...UNSTATED_TERMS, provider: scope.provider.code, used: 0, ownerId: null, ...license, ...terms };
 
   plan.ownerId = after.ownerId ?? undefined;
   verdict.check('Owner', () => {
-    const owner = cells.Owner && userNamed(scope, cells.Owner, ({ id }) => id === after.ownerId);
+    const owner = cells.Owner && userInCell(scope, cells.Owner, ({ id }) => id === after.ownerId);
     if (!owner || owner.id === after.ownerId) return;
     if (after.ownerId !== null) refuse('the licence has another owner here; remove that one in the console first');
     plan.ownerId = owner.id;
@@ -143,7 +151,7 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
   verdict.check('Default', () => {
     plan.isDefault = cells.Default ? readYesOrNo(cells.Default) : undefined;
     const hasOwner = plan.ownerId || cells.Owner;
-    if (plan.isDefault && (!hasOwner || after.product !== 'client' || after.status === 'deleted'))
+    if (plan.isDefault && !(hasOwner && canBeDefault(after)))
       refuse('only a client licence that has an owner and is not deleted can be a default');
     if (plan.isDefault !== undefined && plan.isDefault !== Boolean(license?.isDefault))
       verdict.changes.push({ column: 'Default', from: '', to: `${plan.isDefault}` });
@@ -151,7 +159,7 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
 
   const holds = (user: User): boolean => license !== undefined && isHeld(seatOn(db, user, license));
   const names = splitList(cells.Seats.replaceAll('\n', ',')).map(tidyPasted);
-  const users = names.flatMap((name) => verdict.check('Seats', () => userNamed(scope, name, holds)) ?? []);
+  const users = names.flatMap((name) => verdict.check('Seats', () => userInCell(scope, name, holds)) ?? []);
   plan.seatIds = [...new Set(users.filter((user) => !holds(user)).map(({ id }) => id))];
   if (plan.seatIds.length > 0)
     verdict.changes.push({ column: 'Seats', from: '', to: `${counted(plan.seatIds.length, 'seat')} reserved` });
@@ -164,11 +172,10 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
     verdict.faults.push(['Seats', 'a deleted licence has no seats']);
   if (license?.status === 'deleted' && verdict.changes.length > 0)
     verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
-  if (!license && after.product === 'client' && after.status !== 'deleted') {
-    const isUsed = becomesDefault(context, plan) || plan.seatIds.length > 0;
-    const isPaid = (after.features ?? 0) & ~scope.provider.DEFAULT_FREE_FEATURE;
-    const isValid = after.status === 'enabled' && !isExpired({ validUntil: after.validUntil ?? null }, scope.now());
-    if (plan.ownerId && !isUsed && isPaid && isValid) verdict.remarks.push(UNUSED);
+  if (!license && canBeDefault(after)) {
+    const isUsed = willBeDefault(context, plan) || plan.seatIds.length > 0;
+    if (plan.ownerId && !isUsed && isPaid(scope.config, after) && isInForce(after, scope.now()))
+      verdict.remarks.push(UNUSED);
   }
 
   const isReferenceUnique = scope.provider.EXT_LICENCE_REF_UNIQUE && after.status !== 'deleted';
@@ -181,7 +188,7 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
 }
 
 /** With an empty `Default`, that is so only for the first row of an owner who has none. */
-function becomesDefault({ scope, occurrenceOf }: RowContext, { ownerId, isDefault }: Plan): boolean {
+function willBeDefault({ scope, occurrenceOf }: RowContext, { ownerId, isDefault }: Plan): boolean {
   if (isDefault === false || scope.provider.CreateDefaultLicense) return isDefault ?? false;
   const owner = userById(scope.db, ownerId ?? null);
   const isFirst = owner !== undefined && !defaultOf(scope, owner) && occurrenceOf(`default of ${owner.id}`) === 1;
