@@ -3,7 +3,7 @@ import { readWithDefaults } from '../registry/licenses/defaults.ts';
 import type { Reason } from '../registry/refusal.ts';
 import { quickOrLong, type Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
-import { type Fields, group, type Input, type Tag } from './fields/field.ts';
+import { type Fields, group, type InputOf, type Tag } from './fields/field.ts';
 import { IDEMPOTENCY_TAG, type Remember, runOnce } from './idempotency.ts';
 import { DONE } from './replies/shapes.ts';
 import type { Tags } from './tags.ts';
@@ -25,10 +25,10 @@ interface Declaration<F extends Fields, Prepared> {
   /** What `run` returns, if anything. */
   reply?: Shape;
   /** Slow work that needs no lock: hashing, asking peers. The fields are read again for `run`. */
-  prepare?: (input: Input<F>, scope: Scope) => Promise<Prepared>;
+  prepare?: (input: InputOf<F>, scope: Scope) => Promise<Prepared>;
   /** Runs in one transaction. Returns the reply's tags, or nothing for `<intresult>0</intresult>`. */
   // biome-ignore lint/suspicious/noConfusingVoidType: most commands return the result of a rule that has none
-  run: (input: Input<F>, scope: Scope, prepared: Prepared) => Content | void;
+  run: (input: InputOf<F>, scope: Scope, prepared: Prepared) => Content | void;
 }
 
 export interface Command
@@ -49,7 +49,7 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
   const { reads = false, isRepeatable = reads } = description;
   const fields = group(input);
   const declaredTags = [...fields.tags(''), ...(isRepeatable ? [] : [IDEMPOTENCY_TAG])];
-  const readInput = (tags: Tags, scope: Scope): Input<F> => fields.read(tags, scope, '');
+  const readInput = (tags: Tags, scope: Scope): InputOf<F> => fields.read(tags, scope, '');
 
   function perform(tags: Tags, scope: Scope, remember?: Remember): Promise<Content> {
     const finish = (prepared?: Prepared): Promise<Content> => {

@@ -23,12 +23,12 @@ const SECRET_TAGS = new Set(
 const isSecret = (tag: string): boolean =>
   SECRET_TAGS.has(tag.toLowerCase()) || LOOKS_LIKE_PASSWORD.test(tag) || /code$/i.test(tag);
 
-const tagsIn = (shape: unknown): string[] =>
-  typeof shape === 'object' ? Object.entries(shape ?? {}).flatMap(([tag, inner]) => [tag, ...tagsIn(inner)]) : [];
+const tagsOfShape = (shape: unknown): string[] =>
+  typeof shape === 'object' ? Object.entries(shape ?? {}).flatMap(([tag, inner]) => [tag, ...tagsOfShape(inner)]) : [];
 
 /** A reply is our own XML with declared tags, so it needs no parser. */
 const SECRET_IN_REPLY = new RegExp(
-  `(<(?:${[...new Set([...COMMANDS.values()].flatMap(({ reply }) => tagsIn(reply)))]
+  `(<(?:${[...new Set([...COMMANDS.values()].flatMap(({ reply }) => tagsOfShape(reply)))]
     .map((tag) => tag.replace('?', ''))
     .filter(isSecret)
     .join('|')})>)(?!\\n +<)[^<]+`,

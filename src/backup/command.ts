@@ -9,7 +9,7 @@ import { checksumFileOf } from './names.ts';
 import type { BackupRecord } from './records.ts';
 
 /** Runs the command of [backup], without a shell. Resolves with why it failed, as a sentence. */
-export function runCommand(
+export function runCopyCommand(
   config: Config,
   [program = '', ...words]: string[],
   record: BackupRecord,

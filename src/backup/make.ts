@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { OperatorError } from '../runtime/errors.ts';
 import type { Progress } from '../runtime/progress.ts';
 import type { Host } from '../threads/threads.ts';
-import { runCommand } from './command.ts';
+import { runCopyCommand } from './command.ts';
 import { inFolder } from './reach.ts';
 import { type BackupRecord, writeRecord } from './records.ts';
 import { prepareFolderTask, pruneFolderTask, stageBackupTask, storeBackupTask } from './tasks.ts';
@@ -31,7 +31,7 @@ export async function copyAndPrune(
   signal?: AbortSignal,
 ): Promise<void> {
   if (config.backup.command) {
-    const error = signal?.aborted ? undefined : await runCommand(config, config.backup.command, record, signal);
+    const error = signal?.aborted ? undefined : await runCopyCommand(config, config.backup.command, record, signal);
     if (signal?.aborted) return;
     writeRecord(config, { ...record, copy: { at: now(), error } });
     if (error) throw new OperatorError(error);

@@ -1,7 +1,7 @@
 // Where the search box of every page leads.
 import { Hono } from 'hono';
 import { licenseListing } from '../registry/reports/licenses.ts';
-import { fetchPage, type Page as Rows } from '../registry/reports/listing.ts';
+import { fetchPage, type PageOfRows } from '../registry/reports/listing.ts';
 import { userListing } from '../registry/reports/users.ts';
 import { type Env, queryText, type Routes } from './context.ts';
 import { LicenseTable } from './licenses/list.tsx';
@@ -19,7 +19,7 @@ export const searchRoutes: Routes = new Hono<Env>().get('/', async (c) => {
     userListing(registry, filter).then((listing) => fetchPage(registry.db, listing, filter)),
     licenseListing(registry, filter).then((listing) => fetchPage(registry.db, listing, filter)),
   ]);
-  const found = (page: Rows<unknown>, noun: string, list: string, table: Markup): Markup | false =>
+  const found = (page: PageOfRows<unknown>, noun: string, list: string, table: Markup): Markup | false =>
     page.count > 0 && (
       <Card
         title={countOf(page, noun)}

@@ -10,7 +10,7 @@ import { columnName, type Parameter, type Query } from './sql.ts';
 import { queryTask } from './sql-tasks.ts';
 import { WriteQueue } from './write-queue.ts';
 
-export type Values = Record<string, Parameter | undefined>;
+export type RowValues = Record<string, Parameter | undefined>;
 
 /** SQLite's booleans. */
 export type Flag = 0 | 1;
@@ -93,7 +93,7 @@ export class Database implements AsyncDisposable {
   }
 
   /** Returns the new row's id. */
-  insert(table: string, values: Values): number {
+  insert(table: string, values: RowValues): number {
     const { sql, parameters } = this.#generate(`insert ${table}`, values, (names) => {
       return `INSERT INTO ${table} (${names.join(', ')}) VALUES (${names.map(() => '?').join(', ')})`;
     });
@@ -102,7 +102,7 @@ export class Database implements AsyncDisposable {
 
   /** Changes a row, and the object that was read from it. */
   update<Row extends { id: number }>(table: string, row: Row, changes: Partial<Row>): void {
-    const { sql, parameters } = this.#generate(`update ${table}`, changes as Values, (names) => {
+    const { sql, parameters } = this.#generate(`update ${table}`, changes as RowValues, (names) => {
       return `UPDATE ${table} SET ${names.map((name) => `${name} = ?`).join(', ')} WHERE id = ?`;
     });
     this.#change(sql, [...parameters, row.id]);
@@ -135,7 +135,7 @@ export class Database implements AsyncDisposable {
 
   #generate(
     kind: string,
-    values: Values,
+    values: RowValues,
     write: (names: string[]) => string,
   ): { sql: string; parameters: Parameter[] } {
     const properties = Object.keys(values).filter((property) => values[property] !== undefined);

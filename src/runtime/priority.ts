@@ -19,7 +19,7 @@ export function lowerThreadPriority(thread = 0): void {
 /** For Node's own pool, on which passwords are hashed. */
 export async function lowerPoolPriority(): Promise<void> {
   try {
-    // The pool starts with its first job, and its threads name themselves as they come up.
+    // The pool starts with its first request, and its threads name themselves as they come up.
     await access('/proc/self/task');
     await sleep(100);
     for (const thread of readdirSync('/proc/self/task')) {

@@ -22,7 +22,7 @@ const duration = (most: number, error: string) =>
     z.number({ error }).check(z.gte(0, { error }), z.lte(most, { error })),
   );
 const name = z.string({ error: 'must be text' }).check(z.minLength(1, { error: 'must not be empty' }));
-const isoTime = z.union([z.iso.datetime({ offset: true }), z.iso.date()], {
+const dayOrTime = z.union([z.iso.datetime({ offset: true }), z.iso.date()], {
   error: 'must be a day or a time with its zone, such as "2031-01-10" or "2031-01-10T09:30:00Z"',
 });
 const errorCode = z.pipe(z.coerce.number(), z.number().check(z.refine((code) => reasonFor(code) !== undefined)));
@@ -32,7 +32,7 @@ const CLOCK = {
   advance: z.optional(
     duration(LONGEST_STEP, 'must be a number with s, m, h or d, such as "12h" or "365d", and at most 100 years'),
   ),
-  set: z.optional(isoTime),
+  set: z.optional(dayOrTime),
 };
 const FAULT = {
   command: z.optional(name),

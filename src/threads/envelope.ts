@@ -11,7 +11,7 @@ export interface TaskRequest {
   timesFileCalls: boolean;
 }
 
-export type Envelope = { progress: Parameters<Progress> } | { value: unknown } | { error: PackedError };
+export type TaskEnvelope = { progress: Parameters<Progress> } | { value: unknown } | { error: PackedError };
 
 /** Shared memory, because a busy thread hears no message and a hung one sends none. Each is an index into it. */
 export const CELLS = { mustStop: 0, fileCallsBegun: 1, fileCallsEnded: 2 };

@@ -4,12 +4,12 @@ import { syncBuiltinESMExports } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
 import { lowerThreadPriority } from '../runtime/priority.ts';
 import { type Progress, throttled } from '../runtime/progress.ts';
-import { CELLS, type Envelope, packError, type TaskRequest } from './envelope.ts';
+import { CELLS, packError, type TaskEnvelope, type TaskRequest } from './envelope.ts';
 import { stopping, type Task, type TaskContext } from './threads.ts';
 
 export function serveTasks(tasks: Task<never, unknown>[]): void {
   const cells: Int32Array = workerData.cells;
-  const send = (envelope: Envelope): void => parentPort?.postMessage(envelope);
+  const send = (envelope: TaskEnvelope): void => parentPort?.postMessage(envelope);
   const report = throttled((...progress) => send({ progress }));
   const progress: Progress = (doing, count) => {
     if (Atomics.load(cells, CELLS.mustStop)) throw stopping();

@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { assetPath, isBundled } from '../runtime/assets.ts';
 import { causeOf } from '../runtime/errors.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
-import { CELLS, type Envelope, type TaskRequest, unpackError } from './envelope.ts';
+import { CELLS, type TaskEnvelope, type TaskRequest, unpackError } from './envelope.ts';
 
 /** The file that a thread runs, which lists its tasks. */
 export type EntryPoint = 'worker' | 'sql-worker';
@@ -23,7 +23,7 @@ export class Thread {
       workerData: { cells: this.#cells },
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
-    this.#worker.on('message', (envelope: Envelope) => {
+    this.#worker.on('message', (envelope: TaskEnvelope) => {
       if ('progress' in envelope) return this.#progress(...envelope.progress);
       // An idle thread must not keep the process from ending.
       this.#worker.unref();

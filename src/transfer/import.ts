@@ -104,7 +104,7 @@ function load(
     if (text.trim() === '') continue;
     const line = parseLine(text, number);
     if (end) throw refusal(`line ${number} follows the end mark`);
-    if (!upgrades) upgrades = migrations.slice(versionOf(line, 1 + migrations.length) - 1);
+    if (!upgrades) upgrades = migrations.slice(exportVersion(line, 1 + migrations.length) - 1);
     else if (line.end) end = line;
     else {
       const { table = '', row = {} } = line;
@@ -142,7 +142,7 @@ function parseLine(text: string, number: number): Line {
   }
 }
 
-function versionOf({ format, version = 0 }: Line, latest: number): number {
+function exportVersion({ format, version = 0 }: Line, latest: number): number {
   if (format !== EXPORT_FORMAT || !Number.isInteger(version) || version < 1)
     throw refusal('its first line is not that of a tdrs export');
   if (version > latest) throw refusal(`a newer tdrs wrote it (version ${version}; this one knows ${latest})`);

@@ -1,4 +1,4 @@
-import type { Fields } from '../../delivery/mail/render.ts';
+import type { MailFields } from '../../delivery/mail/render.ts';
 import { TEMPLATE_NAMES } from '../../delivery/mail/templates.ts';
 import { sendTemplateMail } from '../../registry/mail/template-mail.ts';
 import { providerByCode } from '../../registry/providers/acting.ts';
@@ -11,7 +11,7 @@ import { type Field, refine } from '../fields/field.ts';
 import { anyUser, optional, userNames } from '../fields/user.ts';
 import { Tags } from '../tags.ts';
 
-const templateFields: Field<Fields> = {
+const templateFields: Field<MailFields> = {
   tags: (name) => [
     {
       name,

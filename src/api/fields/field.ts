@@ -27,7 +27,7 @@ export interface Field<T> {
 
 export type Fields = Record<string, Field<unknown>>;
 
-export type Input<F extends Fields> = { [Key in keyof F]: F[Key] extends Field<infer T> ? T : never };
+export type InputOf<F extends Fields> = { [Key in keyof F]: F[Key] extends Field<infer T> ? T : never };
 
 /** A field that passes its value on to a check or a conversion. */
 export function refine<T, U>(
@@ -43,7 +43,7 @@ export function refine<T, U>(
 }
 
 /** Several fields read as one. */
-export function group<F extends Fields>(fields: F): Field<Input<F>> {
+export function group<F extends Fields>(fields: F): Field<InputOf<F>> {
   const entries = Object.entries(fields);
   return {
     tags: () => entries.flatMap(([key, field]) => field.tags(key)),
@@ -51,7 +51,7 @@ export function group<F extends Fields>(fields: F): Field<Input<F>> {
     read: (tags, scope) => {
       const values: Record<string, unknown> = {};
       for (const [key, field] of entries) values[key] = field.read(tags, scope, key);
-      return values as Input<F>;
+      return values as InputOf<F>;
     },
   };
 }

@@ -27,9 +27,9 @@ export const backupRoutes: Routes = new Hono<Env>()
       : c.redirect('/admin/data/import', 303),
   )
   .post('/backups', (c) =>
-    runOperation(c, { title: 'Backing up' }, ({ progress }) => backUp(c, progress).catch(showFailure)),
+    runOperation(c, { title: 'Backing up' }, ({ progress }) => backUp(c, progress).catch(backupFailure)),
   )
-  .get('/backups/:name', (c) => sendBackup(c, c.req.param('name')).catch((error) => showFailure(error)(c)))
+  .get('/backups/:name', (c) => sendBackup(c, c.req.param('name')).catch((error) => backupFailure(error)(c)))
   .post('/export', (c) => {
     const format = (['csv', 'licenses'] as const).find((known) => known === c.req.query('format')) ?? 'jsonl';
     return sendExport(c, { format }, { jsonl: 'everything', csv: 'users', licenses: 'licenses' }[format]);
@@ -43,7 +43,7 @@ async function sendBackup(c: ConsoleContext, name: string): Promise<Response> {
   return sendFile(c, stream, size, name);
 }
 
-function showFailure(error: unknown): Respond {
+function backupFailure(error: unknown): Respond {
   if (!(error instanceof OperatorError)) throw error;
   return (c) => redirectWith(c, '/admin/data', error.message, 'bad');
 }

@@ -16,10 +16,10 @@ export const MAX_UPLOAD_BYTES: number = 64 * 1024 * 1024;
 
 export const importRoutes: Routes = new Hono<Env>()
   .get('/', (c) => show(c, uploadPage(c)))
-  .post('/', (c) => runOperation(c, { title: 'Checking the file' }, (watch) => preview(c, watch).catch(showFailure)))
-  .post('/confirm', (c) => runOperation(c, { title: 'Importing' }, (watch) => confirm(c, watch).catch(showFailure)));
+  .post('/', (c) => runOperation(c, { title: 'Checking the file' }, (watch) => preview(c, watch).catch(importFailure)))
+  .post('/confirm', (c) => runOperation(c, { title: 'Importing' }, (watch) => confirm(c, watch).catch(importFailure)));
 
-function showFailure(error: unknown): Respond {
+function importFailure(error: unknown): Respond {
   if (!(error instanceof OperatorError)) throw error;
   return (c) => show(c, uploadPage(c), 422, { tone: 'bad', text: error.message });
 }

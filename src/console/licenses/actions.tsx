@@ -11,7 +11,7 @@ import { type ConsoleContext, idIn } from '../context.ts';
 import { Input } from '../ui/forms.tsx';
 import { SEAT_TEXT, seatFreedNotice } from './parts.tsx';
 import { renewLicense } from './renewal.tsx';
-import { editLicense, userNamed } from './terms-form.tsx';
+import { activeUserTyped, editLicense } from './terms-form.tsx';
 
 const DELETED = 'The licence is deleted.';
 
@@ -55,7 +55,7 @@ export const licenseActions: Record<string, Action<License>> = {
       fields: userField,
     }),
     run: simple(
-      (scope, license, c) => assignOwner(scope, license, userNamed(scope, c.var.form('user')), {}),
+      (scope, license, c) => assignOwner(scope, license, activeUserTyped(scope, c.var.form('user')), {}),
       'The licence has its owner.',
     ),
   },
@@ -88,7 +88,7 @@ export const licenseActions: Record<string, Action<License>> = {
       fields: userField,
     }),
     run: simple((scope, license, c) => {
-      const user = userNamed(scope, c.var.form('user'));
+      const user = activeUserTyped(scope, c.var.form('user'));
       giveSeat(scope, user, license);
     }, 'They have a seat.'),
   },

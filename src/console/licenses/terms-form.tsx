@@ -15,7 +15,7 @@ import type { Markup } from '../ui/render.tsx';
 import { licensePath, TYPE_LABELS } from './parts.tsx';
 
 /** The provider's active user with that name or address. */
-export function userNamed(scope: Scope, text: string): User {
+export function activeUserTyped(scope: Scope, text: string): User {
   return requireActive(findUser(scope, { userOrEmail: tidy(text) }));
 }
 
@@ -109,7 +109,7 @@ export const newLicense: Action<undefined> = {
     ),
   }),
   run: (scope, _, { var: { form } }) => {
-    const owner = form('owner').trim() ? userNamed(scope, form('owner')) : undefined;
+    const owner = form('owner').trim() ? activeUserTyped(scope, form('owner')) : undefined;
     const terms = { ...termsIn(form), product: readProduct(form('product')) };
     return [
       'The licence is created.',

@@ -1,11 +1,11 @@
 import type { Child, PropsWithChildren } from 'hono/jsx';
-import type { Page } from '../../registry/reports/listing.ts';
+import type { PageOfRows } from '../../registry/reports/listing.ts';
 import { counted } from '../../text/words.ts';
 import { withQuery } from '../context.ts';
 import { Card, LinkButton } from './parts.tsx';
 import { type Markup, useView } from './render.tsx';
 
-export interface Column<Row> {
+export interface TableColumn<Row> {
   head: string;
   cell: (row: Row) => Child;
   /** `wide` is left out on a phone, `fit` does not wrap, and `end` holds a row's buttons. */
@@ -16,13 +16,13 @@ export interface Column<Row> {
 
 interface TableProps<Row> {
   rows: Row[];
-  columns: (Column<Row> | false)[];
+  columns: (TableColumn<Row> | false)[];
   empty?: Markup;
   /** How the rows are sorted, if that is the reader's choice: as in `Window`, and empty for the usual order. */
   sorted?: string;
 }
 
-function Heading({ head, look, sort, sorted }: Omit<Column<never>, 'cell'> & { sorted?: string }): Markup {
+function Heading({ head, look, sort, sorted }: Omit<TableColumn<never>, 'cell'> & { sorted?: string }): Markup {
   const isLink = sort !== undefined && sorted !== undefined;
   const direction = !isLink
     ? undefined
@@ -66,12 +66,16 @@ export function Table<Row>({ rows, columns, empty, sorted }: TableProps<Row>): M
   );
 }
 
-export function countOf({ count, hasMore }: Page<unknown>, noun: string): string {
+export function countOf({ count, hasMore }: PageOfRows<unknown>, noun: string): string {
   return `${hasMore ? 'More than ' : ''}${counted(count, noun)}`;
 }
 
 /** A list's frame: its count, its CSV and its pages. The CSV is at the page's own address, with /download. */
-export function ListCard({ page, noun, children }: PropsWithChildren<{ page: Page<unknown>; noun: string }>): Markup {
+export function ListCard({
+  page,
+  noun,
+  children,
+}: PropsWithChildren<{ page: PageOfRows<unknown>; noun: string }>): Markup {
   const { c } = useView();
   const download = page.count > 0 && (
     <LinkButton look="small" href={withQuery(c, { before: undefined }, `${c.req.path}/download`)}>
@@ -108,7 +112,7 @@ export function Pager({ next, cursor = 'before' }: { next?: number; cursor?: str
 }
 
 /** The provider's column, for an admin who sees more than one. */
-export function useProviderColumn(sort?: string): Column<{ provider: string }> | false {
+export function useProviderColumn(sort?: string): TableColumn<{ provider: string }> | false {
   const { admin, registry } = useView().c.var;
   return (
     admin.provider === null &&

@@ -15,7 +15,7 @@ import { type Markup, show, useView } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { bulkTitle } from './bulk.tsx';
 
-const pathOf = ({ id }: BulkJob): string => `/admin/bulk/${id}`;
+const jobPath = ({ id }: BulkJob): string => `/admin/bulk/${id}`;
 const progressOf = ({ done, skipped, total }: BulkJob): string => `${grouped(done + skipped)} of ${grouped(total)}`;
 
 export const bulkJobRoutes: Routes = new Hono<Env>()
@@ -30,11 +30,11 @@ export const bulkJobRoutes: Routes = new Hono<Env>()
   .post('/:id/resume', (c) => {
     const job = jobIn(c);
     c.var.services.bulk.resume(job.id, actorOf(c.var.admin));
-    return c.redirect(pathOf(job), 303);
+    return c.redirect(jobPath(job), 303);
   })
   .post('/:id/stop', async (c) => {
     await c.var.services.bulk.stop(jobIn(c).id);
-    return c.redirect(pathOf(jobIn(c)), 303);
+    return c.redirect(jobPath(jobIn(c)), 303);
   })
   .post('/:id/forget', async (c) => {
     const { db } = c.var.registry;
@@ -55,7 +55,7 @@ export function UnfinishedBulkJobs(): Markup {
       {unfinishedBulkJobs(c.var.registry.db)
         .filter(({ provider }) => maySee(c, provider))
         .map((job) => (
-          <Banner tone="warn" action={<a href={pathOf(job)}>See how far it came</a>}>
+          <Banner tone="warn" action={<a href={jobPath(job)}>See how far it came</a>}>
             “{bulkTitle(job.action, job.total)}” {c.var.services.bulk.ending(job.id) ? 'is at' : 'stopped after'}{' '}
             {progressOf(job)}.
           </Banner>
@@ -68,7 +68,7 @@ function jobPage(c: ConsoleContext, job: BulkJob, isRunning: boolean): Markup {
   const { db } = c.var.registry;
   const outcome = `${grouped(job.done)} done, and ${grouped(job.skipped)} skipped.`;
   const button = (action: string, label: string): Markup => (
-    <PostButton action={`${pathOf(job)}/${action}`}>{label}</PostButton>
+    <PostButton action={`${jobPath(job)}/${action}`}>{label}</PostButton>
   );
   const names = (ids: number[]): Markup[] =>
     ids.map((id, index) => {

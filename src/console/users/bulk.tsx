@@ -82,7 +82,7 @@ for (const action of Object.keys(BULK_WORDING) as BulkAction[]) {
   });
 }
 
-const digestOf = ({ ids }: Selection): string => hash('sha256', ids.join(), 'base64url');
+const selectionDigest = ({ ids }: Selection): string => hash('sha256', ids.join(), 'base64url');
 
 /** Those who were ticked or pasted; else all who match the list's filters. */
 async function selectionIn(c: ConsoleContext): Promise<Selection> {
@@ -99,7 +99,7 @@ async function selectionIn(c: ConsoleContext): Promise<Selection> {
   ];
   if (entries.length > LIMITS.list)
     throw new Refusal('invalidRequest', `at most ${grouped(LIMITS.list)} users can be named at once`);
-  const users = entries.map((entry) => (isPasted ? userNamed(c, entry) : userById(registry.db, idIn(entry))));
+  const users = entries.map((entry) => (isPasted ? pastedUser(c, entry) : userById(registry.db, idIn(entry))));
   const visible = users.map((user) => (user && maySee(c, user.provider) ? user.id : undefined));
   return {
     ids: [...new Set(visible.filter((id) => id !== undefined))],
@@ -108,7 +108,7 @@ async function selectionIn(c: ConsoleContext): Promise<Selection> {
 }
 
 /** A mail program copies an address as `Name <address>`. One that several users share names none of them. */
-function userNamed(c: ConsoleContext, entry: string): User | undefined {
+function pastedUser(c: ConsoleContext, entry: string): User | undefined {
   try {
     const login = /<([^<>]+)>$/.exec(entry.slice(0, 500))?.[1] ?? entry.slice(0, 500);
     return userByLogin(chosenScope(c), login, { acceptsEmail: true });
@@ -118,7 +118,7 @@ function userNamed(c: ConsoleContext, entry: string): User | undefined {
   }
 }
 
-function optionsIn(c: ConsoleContext, action: BulkAction): BulkOptions {
+function bulkOptionsIn(c: ConsoleContext, action: BulkAction): BulkOptions {
   const { registry, form } = c.var;
   if (action === 'move') return { target: providerByCode(registry.config, form('target')).code };
   if (action !== 'seat') return {};
@@ -129,7 +129,7 @@ function optionsIn(c: ConsoleContext, action: BulkAction): BulkOptions {
 async function start(c: ConsoleContext, action: BulkAction, selection: Selection): Promise<Response> {
   const { admin, form, services } = c.var;
   const { ids } = selection;
-  if (form('digest') !== digestOf(selection))
+  if (form('digest') !== selectionDigest(selection))
     throw new Refusal(
       'invalidRequest',
       'the list of matching users has changed, so nothing was done; check it, and confirm again',
@@ -138,7 +138,7 @@ async function start(c: ConsoleContext, action: BulkAction, selection: Selection
     throw new Refusal('invalidRequest', `nothing was done; type ${ids.length} to confirm`);
   const id = await services.bulk.start(
     { provider: admin.provider, actor: actorOf(admin), action },
-    optionsIn(c, action),
+    bulkOptionsIn(c, action),
     ids,
   );
   return c.redirect(`/admin/bulk/${id}`, 303);
@@ -167,7 +167,7 @@ function confirmationPage(c: ConsoleContext, action: BulkAction, selection: Sele
           {['id', 'pasted', 'names'].map(
             (name) => form(name) && <input type="hidden" name={name} value={form(name)} />,
           )}
-          <input type="hidden" name="digest" value={digestOf(selection)} />
+          <input type="hidden" name="digest" value={selectionDigest(selection)} />
           {action === 'seat' && <Input name="key" label="Licence key" hint={known} required />}
           {action === 'move' && (
             <Select name="target" label="New provider" choices={visibleProviders(c).map((code) => [code, code])} />

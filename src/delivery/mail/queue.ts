@@ -6,15 +6,15 @@ import { isGeneratedName } from '../../text/names.ts';
 import { type Entry, enqueue } from '../outbox.ts';
 import { MAIL_LANE } from './carrier.ts';
 import { newMessageId, senderOf, testLetter } from './letters.ts';
-import { type Fields, render } from './render.ts';
+import { type MailFields, render } from './render.ts';
 import { LICENSE_TEMPLATES, type Phrase, type TemplateName, templateFor, translate } from './templates.ts';
 
 export interface Mail {
   template: TemplateName;
   language: string;
   recipient: string;
-  fields: Fields;
-  /** Fields that are written in the template's language. */
+  fields: MailFields;
+  /** MailFields that are written in the template's language. */
   phrases?: Record<string, Phrase | undefined>;
   sender?: string;
   /** The user whom it goes to. Their removal erases it. */
@@ -31,7 +31,7 @@ interface Origin {
 }
 
 /** The fields that every template may use. */
-export function providerFields(provider: Provider): Fields {
+export function providerFields(provider: Provider): MailFields {
   return { PROVIDER: provider.name ?? provider.code, 'SUPPORT-EMAIL': provider.SUPPORT_EMAIL ?? '' };
 }
 
@@ -48,7 +48,7 @@ export function queueMail({ db, config, provider, now }: Origin, mail: Mail): vo
   const chosen = templateFor(db, provider, template, language);
   const name = mail.fields.USERNAME ?? '';
   const greetsByName = !isGeneratedName(name) && (userId !== undefined || mentionedId === undefined);
-  const fields: Fields = { ...providerFields(provider), 'GREETING-NAME': greetsByName ? name : '', ...mail.fields };
+  const fields: MailFields = { ...providerFields(provider), 'GREETING-NAME': greetsByName ? name : '', ...mail.fields };
   for (const [field, phrase] of Object.entries(mail.phrases ?? {})) {
     if (phrase) fields[field] = translate(phrase, chosen.language);
   }

@@ -4,12 +4,12 @@ export interface Template {
 }
 
 /** Values by field name, in upper case. */
-export type Fields = Record<string, string>;
+export type MailFields = Record<string, string>;
 
 /** A marker and the line break after it, which is dropped when a condition has the line to itself. */
 const MARKER = /\[\[(?:(IF|IFNOT|ELSE|ENDIF):)?([^\s[\]:]+)\]\](\n)?/gi;
 
-export function render({ subject, body }: Template, fields: Fields): Template {
+export function render({ subject, body }: Template, fields: MailFields): Template {
   return {
     subject: fill(subject, fields)
       .replace(/[\s\p{Cc}]+/gu, ' ')
@@ -19,7 +19,7 @@ export function render({ subject, body }: Template, fields: Fields): Template {
 }
 
 /** One pass over the template, so a value that looks like a marker stays text. */
-function fill(text: string, fields: Fields): string {
+function fill(text: string, fields: MailFields): string {
   const conditions: boolean[] = [];
   let unmet = 0;
   const open = (isMet: boolean): void => {

@@ -1,7 +1,7 @@
-import type { Fields } from './render.ts';
+import type { MailFields } from './render.ts';
 
 /** What previews and test mail show. None of them can be taken for a working code or password. */
-export const SAMPLE_FIELDS: Fields = {
+export const SAMPLE_FIELDS: MailFields = {
   USERNAME: 'sample-user',
   'GREETING-NAME': 'sample-user',
   EMAIL: 'user@example.com',

@@ -11,7 +11,7 @@ const STEP = 30 * SECOND;
 const STEPS_PER_HOUR = 120;
 const RECOVERY_CODES = 10;
 
-const lockOf = ({ id }: Admin): Lock => ({ subject: `console:code:${id}`, attempts: 5, seconds: 300 });
+const codeLock = ({ id }: Admin): Lock => ({ subject: `console:code:${id}`, attempts: 5, seconds: 300 });
 const plain = (code: string): string => code.replace(/[\s-]/g, '').toLowerCase();
 
 export function newTotpSecret(): string {
@@ -65,7 +65,7 @@ export function addSecondFactor(
 export function removeSecondFactor(registry: Registry, actor: string, admin: Admin): void {
   registry.db.update('admins', admin, { totpSecret: null, totpStep: null });
   registry.db.run('DELETE FROM recovery_codes WHERE admin_id = ?', admin.id);
-  unlock(registry, lockOf(admin));
+  unlock(registry, codeLock(admin));
   noteAdmin(registry, actor, 'admin.second_factor_removed', admin);
 }
 
@@ -85,7 +85,7 @@ export async function proveCode(registry: Registry, admin: Admin, typed: string)
   ] as const;
   const isRight = (): boolean =>
     step !== undefined || db.get(`SELECT 1 ${recovery[0]}`, recovery[1], recovery[2]) !== undefined;
-  if (!(await attempt(registry, lockOf(admin), 'passwordLocked', isRight))) throw wrongCode(secret, code, now());
+  if (!(await attempt(registry, codeLock(admin), 'passwordLocked', isRight))) throw wrongCode(secret, code, now());
   // A stored step in the future means that the clock was set back. That must not lock the account.
   const useStep = 'UPDATE admins SET totp_step = ? WHERE id = ? AND totp_step NOT BETWEEN ? AND ?';
   return () => {

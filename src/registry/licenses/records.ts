@@ -2,7 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { flag } from '../../db/database.ts';
 import { filedUnder, queueMail } from '../../delivery/mail/queue.ts';
-import type { Fields } from '../../delivery/mail/render.ts';
+import type { MailFields } from '../../delivery/mail/render.ts';
 import type { Phrase, TemplateName } from '../../delivery/mail/templates.ts';
 import { isoDay } from '../../runtime/time.ts';
 import { type Details, record } from '../history/record.ts';
@@ -90,7 +90,7 @@ export function mailHolder(
   scope: Scope,
   license: License,
   template: TemplateName,
-  fields: Fields = {},
+  fields: MailFields = {},
   news?: Phrase,
 ): boolean {
   const owner = userById(scope.db, license.ownerId);

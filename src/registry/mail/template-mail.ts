@@ -1,5 +1,5 @@
 import { filedUnder, queueMail } from '../../delivery/mail/queue.ts';
-import type { Fields } from '../../delivery/mail/render.ts';
+import type { MailFields } from '../../delivery/mail/render.ts';
 import { SAMPLE_FIELDS } from '../../delivery/mail/samples.ts';
 import { TEMPLATE_NAMES, type TemplateName } from '../../delivery/mail/templates.ts';
 import { record } from '../history/record.ts';
@@ -18,7 +18,7 @@ export interface TemplateMail {
   /** An address, `support`, or empty. */
   recipient: string;
   test: boolean;
-  fields: Fields;
+  fields: MailFields;
 }
 
 function templateNamed(text: string): TemplateName {

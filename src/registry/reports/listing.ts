@@ -34,7 +34,7 @@ export interface Listing<Row = unknown> {
   count?: number;
 }
 
-export interface Page<Row> {
+export interface PageOfRows<Row> {
   rows: Row[];
   /** The cursor of the next page, if there is one. */
   next?: number;
@@ -79,7 +79,7 @@ export async function fetchPage<Row extends { id: number }>(
   db: Database,
   listing: Listing<Row>,
   window: Window,
-): Promise<Page<Row>> {
+): Promise<PageOfRows<Row>> {
   const { cursor, size = PAGE_SIZE } = window;
   const isSorted = sortOf(listing, window) !== undefined;
   const offset = isSorted ? (cursor ?? 0) : 0;

@@ -3,7 +3,7 @@
 import { hash } from 'node:crypto';
 import { publicUrl } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
-import type { Fields } from '../../delivery/mail/render.ts';
+import type { MailFields } from '../../delivery/mail/render.ts';
 import { DAY } from '../../runtime/time.ts';
 import type { Scope } from '../scope.ts';
 import { randomCode } from './random.ts';
@@ -27,7 +27,7 @@ export function passwordFields(
   holder: { userId: number } | { licenseId: number },
   temporaryPassword: string,
   days = 1,
-): Fields {
+): MailFields {
   if (provider.MAIL_LINK_URL) return { PASSWORD: temporaryPassword };
   const code = randomCode();
   const hashes = { codeHash: hashOf(code), proof: hashOf(code + temporaryPassword) };

@@ -1,7 +1,7 @@
 import { publicUrl } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import { columns } from '../../db/sql.ts';
-import type { Fields } from '../../delivery/mail/render.ts';
+import type { MailFields } from '../../delivery/mail/render.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { randomCode } from '../secrets/random.ts';
@@ -53,7 +53,7 @@ export function voidCodes(db: Database, user: User, purpose?: Purpose): void {
 }
 
 /** The code and its link, for a template. */
-export function codeFields({ config, provider }: Scope, user: User, purpose: Purpose, code: string): Fields {
+export function codeFields({ config, provider }: Scope, user: User, purpose: Purpose, code: string): MailFields {
   const link = new URL(provider.MAIL_LINK_URL ?? `${publicUrl(config)}/account/${purpose}`);
   if (provider.MAIL_LINK_URL) {
     link.searchParams.set('action', purpose);

@@ -23,7 +23,7 @@ const PERSONAL_ENTRIES = `SELECT id, iif(type = 'user.email_changed', details ->
   FROM (${ENTRIES_OF_USER}) CROSS JOIN history ON id = entry
   WHERE license_id IS NULL AND (details <> '{}' OR previous IS NOT NULL)`;
 
-const digestOf = (name: string): string => hash('sha256', emailKey(name), 'base64url').slice(0, 16);
+const nameDigest = (name: string): string => hash('sha256', emailKey(name), 'base64url').slice(0, 16);
 
 /** In the transaction of the removal. What would take a search is noted for `eraseRemainingTraces`. */
 export function eraseTraces({ db, provider, now }: Scope, user: User): void {
@@ -39,7 +39,7 @@ export function eraseTraces({ db, provider, now }: Scope, user: User): void {
   redactMailAbout(db, user.id, names, [...references, user.department]);
   db.insert('erasures', {
     userId: user.id,
-    nameDigests: JSON.stringify([...names, ...references].map(digestOf)),
+    nameDigests: JSON.stringify([...names, ...references].map(nameDigest)),
     createdAt: now(),
   });
 }
@@ -59,7 +59,7 @@ export async function eraseRemainingTraces({ db, now }: Registry, age: number): 
   await changeWhere(
     db,
     'SELECT id, request || reply AS text FROM request_log WHERE id > ?',
-    (text) => namesIn(text).some((name) => digests.has(digestOf(name))),
+    (text) => namesIn(text).some((name) => digests.has(nameDigest(name))),
     'DELETE FROM request_log WHERE id = ?',
   );
   // The receiver still learns what happened, by the user's id. Storage still learns which depot.

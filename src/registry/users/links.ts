@@ -13,7 +13,7 @@ import { setPassword } from './passwords.ts';
 import { confirmDeletion } from './removal.ts';
 import { requireActive, type User, userById } from './user.ts';
 
-export interface Link extends Code {
+export interface MailedLink extends Code {
   /** Absent once the link has deleted them. */
   user?: User;
 }
@@ -25,7 +25,7 @@ const ACTIONS: Record<Purpose, (scope: Scope, user: User, code: string) => void>
   confirmuserdelete: (scope, user, code) => confirmDeletion(scope, user, code, {}),
 };
 
-export function findLink({ db }: Registry, purpose: string, code: string): Link | undefined {
+export function findLink({ db }: Registry, purpose: string, code: string): MailedLink | undefined {
   const found = findCode(db, purpose, code);
   return found && { ...found, user: userById(db, found.userId) };
 }

@@ -1,10 +1,10 @@
 import { type Mail, queueMail } from '../../delivery/mail/queue.ts';
-import type { Fields } from '../../delivery/mail/render.ts';
+import type { MailFields } from '../../delivery/mail/render.ts';
 import type { TemplateName } from '../../delivery/mail/templates.ts';
 import type { Scope } from '../scope.ts';
 import type { User } from './user.ts';
 
-export function userFields({ username, email, department, reference }: User): Fields {
+export function userFields({ username, email, department, reference }: User): MailFields {
   return { USERNAME: username, EMAIL: email, DEPARTMENT: department, REFERENCE: reference };
 }
 
@@ -13,7 +13,7 @@ export function mailUser(
   scope: Scope,
   user: User,
   template: TemplateName,
-  fields?: Fields,
+  fields?: MailFields,
   other?: Partial<Mail>,
 ): void {
   const { id: userId, email: recipient, language } = user;
@@ -21,6 +21,6 @@ export function mailUser(
 }
 
 /** Mail that is a side effect, which a provider can switch off. */
-export function notifyUser(scope: Scope, user: User, template: TemplateName, fields?: Fields): void {
+export function notifyUser(scope: Scope, user: User, template: TemplateName, fields?: MailFields): void {
   if (scope.provider.API_SEND_EMAIL) mailUser(scope, user, template, fields);
 }

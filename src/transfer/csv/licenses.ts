@@ -27,7 +27,7 @@ import {
   type Importer,
   type RowContext,
   readChoice,
-  readLanguage,
+  readLanguageCell,
   readYesOrNo,
   refuse,
   SHORTENED_NUMBER,
@@ -76,7 +76,7 @@ const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, li
     ['Reference', 'reference', (text, { scope }, license) => checkLicenseReference(scope, text, license)],
     ['Contract', 'contract', (text) => checkLine('the contract number', text)],
     ['Email', 'email', checkEmail],
-    ['Language', 'language', readLanguage],
+    ['Language', 'language', readLanguageCell],
     ['Created', 'createdAt', (text, context, license) => license?.createdAt ?? context.dateIn('Created', text).time],
   ];
 

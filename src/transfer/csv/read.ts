@@ -64,7 +64,7 @@ function* readRows(lines: Generator<string>, header: Header): Generator<CsvRow> 
   const empty = Object.fromEntries(columnsOf(header.kind).map((column) => [column, ''])) as Cells;
   let line = header.line + 1;
   let usualLength: number | undefined;
-  for (const record of readRecords(lines.drop(header.line), header)) {
+  for (const record of parseRecords(lines.drop(header.line), header)) {
     if (record.some(isFilled)) {
       usualLength ??= record.length;
       yield { line, cells: toCells(record, header, empty), flaw: flawOf(record, header, usualLength) };
@@ -75,7 +75,7 @@ function* readRows(lines: Generator<string>, header: Header): Generator<CsvRow> 
 }
 
 /** Parses many lines at once. If they end inside quotes, it tries again with twice as many. */
-function* readRecords(lines: Iterable<string>, { delimiter, isPadded, line }: Header): Generator<string[]> {
+function* parseRecords(lines: Iterable<string>, { delimiter, isPadded, line }: Header): Generator<string[]> {
   const options = { delimiter, trim: isPadded, record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
   let [batch, length, wanted, firstLine] = [[] as string[], 0, LINES_AT_ONCE, line + 1];
   const attempt = (isLast: boolean): string[][] => {

@@ -27,7 +27,7 @@ import {
   type Importer,
   type RowContext,
   readChoice,
-  readLanguage,
+  readLanguageCell,
   readYesOrNo,
   refuse,
   STATUS_KEPT,
@@ -45,7 +45,7 @@ const FIELDS: [UserColumn, Field, (scope: Scope, text: string, user?: User) => s
   ['ExtReference', 'reference', checkFreeReference, setReference],
   ['AuthID', 'authId', checkFreeAuthId, setAuthId],
   ['Department', 'department', (_, text) => checkLine('the department', text), setDepartment],
-  ['Language', 'language', (_, text) => readLanguage(text), setLanguage],
+  ['Language', 'language', (_, text) => readLanguageCell(text), setLanguage],
 ];
 
 const STATUS_WORDS: Record<Status, string> = {

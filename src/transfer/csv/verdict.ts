@@ -80,7 +80,7 @@ export function readYesOrNo(text: string): boolean {
 }
 
 /** A code, or the name of one of the two languages of our mail. */
-export function readLanguage(text: string): string {
+export function readLanguageCell(text: string): string {
   return checkLanguage(text.replace(/^(deutsch|german)$/i, 'de').replace(/^englisc?h$/i, 'en'));
 }
 
