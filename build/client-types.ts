@@ -1,4 +1,5 @@
 // src/client/commands.generated.ts, from the command declarations.
+
 import { COMMANDS } from '../src/api/catalog.ts';
 import type { Command } from '../src/api/command.ts';
 import { ERRORS, errorsOf } from '../src/api/errors.ts';
@@ -6,6 +7,7 @@ import type { Tag } from '../src/api/fields/field.ts';
 import { OTHER_USER_TAGS } from '../src/api/fields/user.ts';
 import { NAMED_SHAPES } from '../src/api/replies/shapes.ts';
 import type { Shape } from '../src/client/shape.ts';
+import { PROFILE } from '../src/db/profile.ts';
 import { EVENTS } from '../src/registry/history/record.ts';
 import { FEATURES } from '../src/registry/licenses/terms.ts';
 
@@ -91,6 +93,8 @@ export type Day = Date | \`\${number}-\${number}-\${number}\` | \`\${number}/\${
 export type ErrorCode = ${[...new Set(Object.values(ERRORS).map(([code]) => code))].join(' | ')};
 
 export type EventType = ${union(Object.keys(EVENTS))};
+
+export type ProfileTag = ${union(PROFILE.map(({ tag }) => tag))};
 
 ${shapes.map(([name, shape]) => `export interface ${name} ${replyType(shape, true)}\n`).join('')}
 /** What each command takes. */

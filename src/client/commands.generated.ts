@@ -10,6 +10,8 @@ export type ErrorCode = -30000 | -30001 | -30002 | -30003 | -30004 | -30005 | -3
 
 export type EventType = 'user.registered' | 'user.activated' | 'user.deactivated' | 'user.activation_sent' | 'user.disabled' | 'user.enabled' | 'user.changed' | 'user.email_change_requested' | 'user.email_changed' | 'user.password_sent' | 'user.password_reset' | 'user.password_changed' | 'user.deletion_requested' | 'user.removed' | 'user.moved' | 'user.referral_made' | 'license.created' | 'license.changed' | 'license.expiring' | 'license.expired' | 'license.assigned' | 'license.seat_taken' | 'license.seat_freed' | 'device.registered' | 'device.activated' | 'device.wipe_requested' | 'device.wiped' | 'device.removed' | 'depot.added' | 'depot.removed' | 'depot.requested' | 'depot.deleted' | 'invitation.sent' | 'user.unlocked' | 'template.changed' | 'template.reset' | 'admin.added' | 'admin.password_changed' | 'admin.removed' | 'mail.requested';
 
+export type ProfileTag = 'reference' | 'authid' | 'department' | 'language';
+
 export interface Done { intresult: number }
 export interface User { userid: number; username: string; email: string; reference: string; department: string; language: string; distributor: string; usercreated: Date; status: 'activated' | 'inactive' | 'disabled' | 'todelete'; keyrepository: boolean; newsletter: boolean; emailbounced: boolean; webportal: boolean }
 export interface License { created: Date; productid: number; productname: 'client' | 'server'; type: number; number: string; featurevalue: number; featuretext: string; validuntil: Date | null; limit: number; used: number; status: 'enabled' | 'disabled' | 'deleted'; isdefault: boolean; licensereference: string; licenseemail: string }
@@ -28,14 +30,14 @@ export interface Tags {
     useremail: string;
     /** The new password, of at least `ClientPasswordLength` characters. */
     password: string;
-    /** The language of the user's mail; `EMAIL_DEFAULT_LANG` unless given. A code such as `en`, `de` or `pt-BR`. */
-    language?: string;
     /** The user's reference in your system. */
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
     /** Free text. */
     department?: string;
+    /** The language of the user's mail; `EMAIL_DEFAULT_LANG` unless given. A code such as `en`, `de` or `pt-BR`. */
+    language?: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
@@ -1456,7 +1458,7 @@ const DEVICEMESSAGE: Shape = { 'id': 'number', 'type': 'one of INV_TYPE_CREATEDE
 const FOUNDUSER: Shape = { 'userid': 'number', 'username': 'text', 'email': 'text', 'reference': 'text', 'department': 'text', 'language': 'text', 'distributor': 'text', 'usercreated': 'time', 'status': 'one of activated inactive disabled todelete', 'keyrepository': 'boolean', 'newsletter': 'boolean', 'emailbounced': 'boolean', 'webportal': 'boolean', 'devicelist?': { 'device': [DEVICE], 'amount': 'number' } };
 
 export const COMMAND_INFO: Record<keyof Api, CommandInfo> = {
-  registeruser: { isRepeatable: false, tags: ['username', 'useremail', 'password', 'language', 'reference', 'authid', 'department', 'idempotencykey', 'distributor'], reply: { 'username': 'text', 'userdata': USER, 'intresult': 'number' } },
+  registeruser: { isRepeatable: false, tags: ['username', 'useremail', 'password', 'reference', 'authid', 'department', 'language', 'idempotencykey', 'distributor'], reply: { 'username': 'text', 'userdata': USER, 'intresult': 'number' } },
   loginuser: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'password', 'distributor'], reply: { 'userdata': USER } },
   getuserdata: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'distributor'], reply: { 'userdata': USER, 'licensedata': { 'license': [LICENSE] }, 'depotdata': { 'count': 'number', 'depot': [DEPOT] } } },
   resendactivation: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },

@@ -1,6 +1,6 @@
 // Events as a receiver gets them, signed as the Standard Webhooks specification says.
 import { createHmac, timingSafeEqual } from 'node:crypto';
-import type { EventType } from './commands.generated.ts';
+import type { EventType, ProfileTag } from './commands.generated.ts';
 
 type Changed<T> = Partial<T> & Partial<Record<'email' | 'password' | 'temporarypassword', 'changed'>>;
 type Device = { deviceid: number };
@@ -22,8 +22,7 @@ interface Terms {
 /** An event about a user who has been removed may have lost its details. */
 export interface EventDetails {
   'user.changed': Partial<
-    Record<'reference' | 'authid' | 'department' | 'language', string> &
-      Record<'keyrepository' | 'newsletter' | 'mailbounced' | 'webportal', 0 | 1>
+    Record<ProfileTag, string> & Record<'keyrepository' | 'newsletter' | 'mailbounced' | 'webportal', 0 | 1>
   >;
   'user.email_change_requested': { to?: string };
   'user.email_changed': { from?: string; to?: string };

@@ -1,9 +1,11 @@
-// The index that finds any part of a name, address, department, reference or key. schema.sql explains its tables.
+// The index that finds any part of a name, address, key or searched profile field. schema.sql explains its tables.
 //
 // Changing it costs many times more than the change that causes it, so it follows the history in the background. A
 // search also looks at whatever the history names beyond that point, and so is never out of date.
+
 import { fold } from '../text/fold.ts';
 import type { Connection } from './connection.ts';
+import { profileIn } from './profile.ts';
 import type { Query } from './sql.ts';
 
 /** A text's id is four times its row's id, plus this. A user has two, so that a small change stays small. */
@@ -11,7 +13,10 @@ const KINDS = { identity: 0, profile: 1, license: 2 };
 const RUN_LENGTH = 5;
 const SHORTEST_SEARCH = 3;
 
-const USER_TEXTS = `SELECT username_key || ' ' || email_key AS identity, department || ' ' || reference AS profile
+/** Those of the profile that are searched. */
+export const SEARCHED_COLUMNS: string[] = profileIn('search').map(({ column }) => column);
+
+const USER_TEXTS = `SELECT username_key || ' ' || email_key AS identity, concat_ws(' ', ${SEARCHED_COLUMNS}) AS profile
   FROM users WHERE id = ?`;
 const LICENSE_TEXTS = "SELECT key || ' ' || reference || ' ' || contract AS license FROM licenses WHERE id = ?";
 

@@ -1,5 +1,7 @@
 // All that is held on one user, to hand to them. It has no hash, code or other person in it.
+
 import type { Connection } from '../db/connection.ts';
+import { PROFILE } from '../db/profile.ts';
 import { ENTRIES_OF_USER } from '../registry/history/record.ts';
 import { featureText, TYPES } from '../registry/licenses/terms.ts';
 
@@ -8,7 +10,7 @@ type Row = Record<string, unknown>;
 const iso = (column: string): string => `strftime('%Y-%m-%dT%H:%M:%SZ', ${column} / 1000, 'unixepoch')`;
 const ours = (column: string): string => `iif(provider = coalesce(:provider, provider), ${column}, NULL)`;
 
-const ACCOUNT = `SELECT id, provider, username, email, reference, auth_id AS authid, department, language, status,
+const ACCOUNT = `SELECT id, provider, username, email, ${PROFILE.map(({ column, tag }) => `${column} AS ${tag}`)}, status,
   keyrepository, newsletter, mailbounced, webportal, password_hash IS NOT NULL AS haspassword,
   ${iso('created_at')} AS created FROM users WHERE id = :id`;
 

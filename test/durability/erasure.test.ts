@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { verifyDatabase } from '../../src/db/verify.ts';
 import { scopeOf } from '../../src/registry/scope.ts';
-import { setDepartment } from '../../src/registry/users/profile.ts';
+import { setProfileValue } from '../../src/registry/users/profile.ts';
 import { registerUser } from '../../src/registry/users/registration.ts';
 import { removeUser } from '../../src/registry/users/removal.ts';
 import { textIn } from '../support/data-folder.ts';
@@ -33,7 +33,7 @@ test('of many removed users, not one is left in the unused parts of pages, and t
   );
   const gone = users.filter((_, n) => (n * 7919) % 10 < 3);
   await server.db.write(() => {
-    for (const user of users) setDepartment(scope, user, 'd'.repeat((user.id * 31) % 40));
+    for (const user of users) setProfileValue(scope, user, 'department', 'd'.repeat((user.id * 31) % 40));
     for (const user of gone) removeUser(scope, user, {});
   });
   const left = () =>

@@ -34,6 +34,15 @@ export function visitorOf(server) {
         page = await sleep(100).then(() => send(job));
       return page;
     },
+    /** The text of a file, also if it takes long to make. With `fields`, it is asked for by a form. */
+    async download(path, fields) {
+      let page = await (fields ? visitor.post(path, fields) : send(path));
+      const file = `${page.location}?download=1`;
+      while (page.location?.startsWith('/admin/jobs/') || page.headers.has('refresh'))
+        page = await sleep(100).then(() => send(file));
+      expect(page.headers.get('content-disposition'), path).toContain('attachment');
+      return page.html;
+    },
     /** Posts a form that should work, and returns the page that it leads to. */
     async submit(path, fields) {
       const { status, location, html } = await visitor.postAndWait(path, fields);

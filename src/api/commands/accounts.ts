@@ -11,7 +11,8 @@ import { proveUserPassword } from '../../registry/users/passwords.ts';
 import { checkApplicant, registerUser } from '../../registry/users/registration.ts';
 import { requireActive } from '../../registry/users/user.ts';
 import { type Command, command } from '../command.ts';
-import { currentPassword, emailAddress, language, mailedCode, newPassword, text } from '../fields/basic.ts';
+import { currentPassword, emailAddress, mailedCode, newPassword, text } from '../fields/basic.ts';
+import { profile } from '../fields/profile.ts';
 import { anyUser } from '../fields/user.ts';
 import { depotData, ensureHoldings, licenseData, userData } from '../replies/blocks.ts';
 import { DEPOTS, LICENSES, USER } from '../replies/shapes.ts';
@@ -28,14 +29,11 @@ export const accountCommands: Command[] = [
       }),
       useremail: emailAddress("The user's address.", ['emailTaken']),
       password: newPassword,
-      language: language("The language of the user's mail; `EMAIL_DEFAULT_LANG` unless given."),
-      reference: text("The user's reference in your system.", { errors: ['referenceTaken'] }),
-      authid: text("The user's id in your authentication service.", { errors: ['authIdTaken'] }),
-      department: text('Free text.'),
+      profile,
     },
     reply: { username: 'text', userdata: USER, intresult: 'number' },
-    prepare: async ({ useremail, authid, password, ...rest }, scope) => {
-      const applicant = { ...rest, email: useremail, authId: authid };
+    prepare: async ({ username, useremail, password, profile }, scope) => {
+      const applicant = { username, email: useremail, ...profile };
       // Checked here too, so that a doomed call costs no hash.
       checkApplicant(scope, applicant);
       return { applicant, passwordHash: await hashNewPassword(scope.provider, password) };

@@ -1,6 +1,6 @@
 import { Refusal } from '../../registry/refusal.ts';
 import { confirmEmailChange, requestEmailChange, setEmail } from '../../registry/users/addresses.ts';
-import { setCapability, setDepartment, setLanguage, setReference } from '../../registry/users/profile.ts';
+import { setCapability, setProfileValue } from '../../registry/users/profile.ts';
 import { CAPABILITIES } from '../../registry/users/user.ts';
 import { checkLine } from '../../registry/values.ts';
 import { alternatives } from '../../text/words.ts';
@@ -46,13 +46,13 @@ export const profileCommands: Command[] = [
       user: activeUser,
       newreference: newValue('The new reference.', { example: 'crm-2041', errors: ['referenceTaken'] }),
     },
-    run: ({ user, newreference }, scope) => setReference(scope, user, newreference),
+    run: ({ user, newreference }, scope) => setProfileValue(scope, user, 'reference', newreference),
   }),
   command({
     name: 'setdepartment',
     summary: "Sets a user's department.",
     input: { user: anyUser, department: newValue('Free text.', { example: 'Sales' }) },
-    run: ({ user, department }, scope) => setDepartment(scope, user, department),
+    run: ({ user, department }, scope) => setProfileValue(scope, user, 'department', department),
   }),
   command({
     name: 'setemail',
@@ -77,7 +77,7 @@ export const profileCommands: Command[] = [
     name: 'changelanguage',
     summary: "Sets the language of a user's mail.",
     input: { user: activeUser, newlanguage: language('The new language.', true) },
-    run: ({ user, newlanguage }, scope) => setLanguage(scope, user, newlanguage),
+    run: ({ user, newlanguage }, scope) => setProfileValue(scope, user, 'language', newlanguage),
   }),
   command({
     name: 'setcapability',

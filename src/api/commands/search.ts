@@ -2,7 +2,7 @@ import { devicesOf } from '../../registry/devices/device.ts';
 import { ensureDefault } from '../../registry/licenses/defaults.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { PAGE_SIZE, searchUsers } from '../../registry/users/search.ts';
-import { type User, userById } from '../../registry/users/user.ts';
+import { publicView, type User, userById } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';
 import { type Command, command } from '../command.ts';
 import { afterId, text, yesOrNo } from '../fields/basic.ts';
@@ -11,7 +11,7 @@ import { FOUND_USER } from '../replies/shapes.ts';
 
 function entryFor(scope: Scope, user: User, showDevices: boolean): Content {
   const isOwn = user.provider === scope.provider.code;
-  const data = userData(isOwn ? user : { ...user, email: '', reference: '', department: '' });
+  const data = userData(isOwn ? user : publicView(user));
   if (!showDevices) return data;
   if (isOwn) ensureDefault(scope, user);
   const devices = isOwn ? devicesOf(scope.db, user) : [];

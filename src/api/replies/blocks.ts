@@ -1,5 +1,6 @@
 // Builds the blocks that shapes.ts describes.
 
+import { profileIn } from '../../db/profile.ts';
 import { writeDay } from '../../registry/days.ts';
 import type { Depot } from '../../registry/depots/depot.ts';
 import type { Device } from '../../registry/devices/device.ts';
@@ -7,25 +8,23 @@ import { defaultOf, ensureDefault, entitlementOf } from '../../registry/licenses
 import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
 import { featureText, PRODUCTS } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
-import type { User } from '../../registry/users/user.ts';
+import type { PublicUser, User } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';
 
-export function userData(user: User): Content {
-  return {
-    userid: user.id,
-    username: user.username,
-    email: user.email,
-    reference: user.reference,
-    department: user.department,
-    language: user.language,
-    distributor: user.provider,
-    usercreated: protocolTime(user.createdAt),
-    status: user.status,
-    keyrepository: user.keyrepository === 1,
-    newsletter: user.newsletter === 1,
-    emailbounced: user.mailbounced === 1,
-    webportal: user.webportal === 1,
-  };
+const IN_REPLIES = profileIn('replies');
+
+/** What the view lacks is sent empty. */
+export function userData(user: PublicUser & Partial<User>): Content {
+  const data: Content = { userid: user.id, username: user.username, email: user.email ?? '' };
+  for (const { key, tag } of IN_REPLIES) data[tag] = user[key] ?? '';
+  data.distributor = user.provider;
+  data.usercreated = protocolTime(user.createdAt);
+  data.status = user.status;
+  data.keyrepository = user.keyrepository === 1;
+  data.newsletter = user.newsletter === 1;
+  data.emailbounced = user.mailbounced === 1;
+  data.webportal = user.webportal === 1;
+  return data;
 }
 
 interface Holdings {

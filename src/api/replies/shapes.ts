@@ -1,5 +1,7 @@
 // The blocks that replies are made of. A test holds every command's real reply to its shape.
+
 import type { Scalar, Shape } from '../../client/shape.ts';
+import { profileIn } from '../../db/profile.ts';
 import { MESSAGE_TYPES } from '../../registry/depots/messages.ts';
 import { PRODUCTS } from '../../registry/licenses/terms.ts';
 import { STATUSES } from '../../registry/users/user.ts';
@@ -14,9 +16,7 @@ export const USER: Shape = {
   userid: 'number',
   username: 'text',
   email: 'text',
-  reference: 'text',
-  department: 'text',
-  language: 'text',
+  ...Object.fromEntries(profileIn('replies').map(({ tag }) => [tag, 'text'])),
   distributor: 'text',
   usercreated: 'time',
   status: oneOf(...STATUSES),

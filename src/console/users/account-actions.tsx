@@ -1,3 +1,4 @@
+import { PROFILE, profileOf } from '../../db/profile.ts';
 import { providerByCode } from '../../registry/providers/acting.ts';
 import { hashNewPassword } from '../../registry/secrets/passwords.ts';
 import {
@@ -10,7 +11,7 @@ import {
 import { setEmail } from '../../registry/users/addresses.ts';
 import { moveUser } from '../../registry/users/move.ts';
 import { resetPassword, sendTemporaryPassword, unlockUser } from '../../registry/users/passwords.ts';
-import { setAuthId, setCapability, setDepartment, setLanguage, setReference } from '../../registry/users/profile.ts';
+import { setCapability, setProfileValue } from '../../registry/users/profile.ts';
 import { registerUser } from '../../registry/users/registration.ts';
 import { removeUser } from '../../registry/users/removal.ts';
 import { CAPABILITIES, requireActive, type User } from '../../registry/users/user.ts';
@@ -45,14 +46,7 @@ export const createUser: Action<undefined> = {
   prepare: async ({ provider }, { var: { form } }) =>
     form('password') ? hashNewPassword(provider, form('password')) : null,
   run: (scope, _, { var: { form } }, passwordHash) => {
-    const applicant = {
-      username: form('username'),
-      email: form('email'),
-      language: form('language'),
-      reference: form('reference'),
-      authId: form('authid'),
-      department: form('department'),
-    };
+    const applicant = { username: form('username'), email: form('email'), ...profileOf(({ tag }) => form(tag)) };
     const user = registerUser(scope, applicant, { passwordHash, activated: form('activated') !== '' });
     return [
       user.activated ? 'The user is created.' : 'The user is created, and their activation mail is queued.',
@@ -100,14 +94,7 @@ export const accountActions: Record<string, Action<User>> = {
     run: simple(resetPassword, 'The password no longer works.'),
   },
   edit: {
-    shown: (user) => [
-      user.email,
-      user.department,
-      user.language,
-      user.reference,
-      user.authId,
-      CAPABILITIES.map((name) => user[name]),
-    ],
+    shown: (user) => [user.email, PROFILE.map(({ key }) => user[key]), CAPABILITIES.map((name) => user[name])],
     ask: (user) => ({
       title: `Edit ${user.username}`,
       button: 'Save',
@@ -133,10 +120,7 @@ export const accountActions: Record<string, Action<User>> = {
     }),
     run: (scope, user, { var: { form } }) => {
       for (const name of CAPABILITIES) setCapability(scope, user, name, form(name) !== '');
-      setDepartment(scope, user, form('department'));
-      setLanguage(scope, user, form('language'));
-      setReference(scope, user, form('reference'));
-      setAuthId(scope, user, form('authid'));
+      for (const { key, tag } of PROFILE) setProfileValue(scope, user, key, form(tag));
       // Last, because a new address clears the bounce flag.
       setEmail(scope, user, form('email'));
       return 'The changes are saved.';

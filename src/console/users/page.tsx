@@ -1,3 +1,4 @@
+import { PROFILE } from '../../db/profile.ts';
 import { historyListing } from '../../registry/reports/activity.ts';
 import { fetchPage } from '../../registry/reports/listing.ts';
 import type { Scope } from '../../registry/scope.ts';
@@ -67,10 +68,7 @@ export async function showUser(c: ConsoleContext, user: User): Promise<Response>
           facts={[
             ['Email', user.email],
             ['Provider', user.provider],
-            ['Department', user.department],
-            ['Language', user.language],
-            ['Reference', user.reference],
-            ['Auth ID', user.authId],
+            ...PROFILE.map(({ key, label }): [string, string] => [label, user[key]]),
             ['Registered (UTC)', <Time at={user.createdAt} />],
             [
               'Capabilities',

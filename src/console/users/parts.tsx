@@ -1,3 +1,4 @@
+import { PROFILE } from '../../db/profile.ts';
 import type { Capability, Status, User } from '../../registry/users/user.ts';
 import { Input } from '../ui/forms.tsx';
 import { Badge, type Tone } from '../ui/parts.tsx';
@@ -27,10 +28,9 @@ export function StatusBadge({ status }: { status: Status }): Markup {
 export function ProfileFields({ user }: { user?: User }): Markup {
   return (
     <div class="pair">
-      <Input name="department" label="Department" value={user?.department} />
-      <Input name="language" label="Language" value={user?.language} placeholder="en, de, pt-BR" />
-      <Input name="reference" label="Reference" value={user?.reference} hint="Their id in your own system." />
-      <Input name="authid" label="Auth ID" value={user?.authId} hint="Their id in your authentication service." />
+      {PROFILE.map(({ key, tag, label, hint }) => (
+        <Input name={tag} label={label} value={user?.[key]} hint={hint} />
+      ))}
     </div>
   );
 }

@@ -1,3 +1,4 @@
+import { profileIn } from '../../db/profile.ts';
 import type { MailFields } from './render.ts';
 
 /** What previews and test mail show. None of them can be taken for a working code or password. */
@@ -5,7 +6,7 @@ export const SAMPLE_FIELDS: MailFields = {
   USERNAME: 'sample-user',
   'GREETING-NAME': 'sample-user',
   EMAIL: 'user@example.com',
-  DEPARTMENT: 'Sample department',
+  ...Object.fromEntries(profileIn('mail').map(({ tag }) => [tag.toUpperCase(), `Sample ${tag}`])),
   REFERENCE: 'sample-reference',
   'NEW-EMAIL': 'new@example.com',
   CODE: '(sample code)',

@@ -11,7 +11,7 @@ export const EVENTS = {
   'user.activation_sent': 'The activation mail was sent again.',
   'user.disabled': 'A user was disabled.',
   'user.enabled': 'A user was enabled, or their deletion was cancelled.',
-  'user.changed': 'A reference, department, language or capability changed.',
+  'user.changed': 'A field of the profile, such as the department, or a capability changed.',
   'user.email_change_requested': 'A new address awaits confirmation.',
   'user.email_changed': 'A user has a new address.',
   'user.password_sent': 'A temporary password was mailed.',

@@ -1,3 +1,4 @@
+import { profileIn } from '../../db/profile.ts';
 import { english } from '../../delivery/mail/english.ts';
 import { fieldNames, type Template, unbalancedCondition } from '../../delivery/mail/render.ts';
 import type { TemplateName } from '../../delivery/mail/templates.ts';
@@ -30,7 +31,7 @@ export function checkTemplate(name: TemplateName, written: Template): Template {
 }
 
 const COMMON_FIELDS = ['PROVIDER', 'SUPPORT-EMAIL', 'USERNAME', 'GREETING-NAME'];
-const USER_FIELDS = ['EMAIL', 'DEPARTMENT', 'REFERENCE'];
+const USER_FIELDS = ['EMAIL', ...profileIn('mail').map(({ tag }) => tag.toUpperCase())];
 
 /** Those that tdrs fills in when it sends this template. */
 export function knownFields(name: TemplateName): string[] {

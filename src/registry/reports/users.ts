@@ -1,3 +1,5 @@
+import { profileIn } from '../../db/profile.ts';
+import { SEARCHED_COLUMNS } from '../../db/search-index.ts';
 import { anyOf, type Condition, folded } from '../../db/sql.ts';
 import { fold } from '../../text/fold.ts';
 import type { Registry } from '../scope.ts';
@@ -8,7 +10,7 @@ import { among, candidates, containing } from './search.ts';
 import { talliesOf } from './tallies.ts';
 
 export interface UserFilter extends Window {
-  /** Any part of a name, address, department or reference; or a whole authid. */
+  /** Any part of a name, address or searched profile field; or a whole authid. */
   text: string;
   status: string;
   /** A whole one, in any letter case. */
@@ -46,11 +48,7 @@ export async function userListing(registry: Registry, filter: UserFilter): Promi
       status && [`${ids || (sort && !isRare) ? '+' : ''}status = ?`, status],
       department && [`${folded('department')} = ?`, fold(department)],
       text &&
-        anyOf([
-          containing(['username_key', 'department', 'reference'], text),
-          holdsAddress(text),
-          ['+auth_id = ?', text],
-        ]),
+        anyOf([containing(['username_key', ...SEARCHED_COLUMNS], text), holdsAddress(text), ['+auth_id = ?', text]]),
     ],
     count: text || department ? undefined : counts.reduce((sum, count) => sum + count, 0),
     sorts: {
@@ -65,9 +63,7 @@ export async function userListing(registry: Registry, filter: UserFilter): Promi
       UserName: 'username',
       Email: 'email',
       Distributor: 'provider',
-      ExtReference: 'reference',
-      Department: 'department',
-      Language: 'language',
+      ...Object.fromEntries(profileIn('replies').map(({ csv, column }) => [csv[0], column])),
       Status: 'status',
       Created: timeIn('created_at'),
     },

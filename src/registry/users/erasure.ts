@@ -1,47 +1,62 @@
 // Takes a removed user out of the places that only mention them.
-import { hash } from 'node:crypto';
+
 import { setImmediate as yieldToCalls } from 'node:timers/promises';
 import type { Database } from '../../db/database.ts';
 import { setNote } from '../../db/notes.ts';
+import { NAMING_FIELDS, PROFILE, type ProfileField } from '../../db/profile.ts';
 import { indexUsers } from '../../db/search-index.ts';
 import { redactMailAbout } from '../../delivery/mail/queue.ts';
 import { emailKey } from '../../text/email.ts';
-import { splitList } from '../../text/words.ts';
+import type { EventType } from '../history/record.ts';
 import { ENTRIES_OF_USER } from '../history/record.ts';
 import type { Registry, Scope } from '../scope.ts';
+import { idDigest, type LoggedText, mentionsAny, nameDigest } from './mentions.ts';
 import type { User } from './user.ts';
 
 /** Small, so that no call waits long behind one. */
 const BATCH_SIZE = 200;
 const INDEX_BATCH_SIZE = 25;
 
-/** In a logged call: the tags that can name a person, and any value that may be an address. */
-const NAMES =
-  /<(?:user(?:name|oremail|list)|inviteduser|sender|(?:new)?reference|authid)>([^<]+)<\/|>([^<>@]*@[^<>]*)<\//gi;
+const PERSONAL = PROFILE.filter(({ shownIn }) => !shownIn.includes('other providers'));
 
-const PERSONAL_ENTRIES = `SELECT id, iif(type = 'user.email_changed', details ->> 'from', NULL) AS formerAddress
-  FROM (${ENTRIES_OF_USER}) CROSS JOIN history ON id = entry
+const PERSONAL_ENTRIES = `SELECT id, type, details, previous FROM (${ENTRIES_OF_USER}) CROSS JOIN history ON id = entry
   WHERE license_id IS NULL AND (details <> '{}' OR previous IS NOT NULL)`;
 
-const nameDigest = (name: string): string => hash('sha256', emailKey(name), 'base64url').slice(0, 16);
+/** Mail to an address that is filed under nobody or somebody else, unless that user shares the address. */
+const STRAY_MAIL = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ?
+  AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
+/** An address that was given up may be somebody else's by now, or on its way to be. */
+const STRAY_FORMER_MAIL = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ? AND +user_id IS NULL
+  AND NOT EXISTS (SELECT 1 FROM users WHERE email_key = recipient_key)`;
 
 /** In the transaction of the removal. What would take a search is noted for `eraseRemainingTraces`. */
-export function eraseTraces({ db, provider, now }: Scope, user: User): void {
-  const entries = db.all<{ id: number; formerAddress: string | null }>(PERSONAL_ENTRIES, user.id);
-  const formerAddresses = entries.flatMap(({ formerAddress }) => formerAddress ?? []);
-  const names = [user.email, ...formerAddresses, user.username];
-  const references = [user.reference, user.authId].filter(Boolean);
+export function eraseTraces({ db, now }: Scope, user: User): void {
+  const entries = db.all<{ id: number; type: string; details: string; previous: string | null }>(
+    PERSONAL_ENTRIES,
+    user.id,
+  );
+  /** What the user has now, and all that they have had. */
+  const everHeld = (present: string, type: EventType, name: string): string[] => {
+    const changes = entries.flatMap((entry) => (entry.type === type ? [entry.details, entry.previous ?? '{}'] : []));
+    return [...new Set([present, ...changes.map((json) => JSON.parse(json)[name])])].filter(Boolean);
+  };
+  const addresses = everHeld(user.email, 'user.email_changed', 'from');
+  const providers = everHeld(user.provider, 'user.moved', 'from');
+  const valuesOf = ({ key, tag }: ProfileField): string[] => everHeld(user[key], 'user.changed', tag);
+  const names = [...addresses, user.username];
+
   for (const { id } of entries) db.run("UPDATE history SET details = '{}', previous = NULL WHERE id = ?", id);
-  // Mail to their address that is filed under nobody or somebody else, unless that user shares the address.
-  const strayMail = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ?
-    AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
-  db.run(strayMail, emailKey(user.email), provider.code);
-  redactMailAbout(db, user.id, names, [...references, user.department]);
-  db.insert('erasures', {
-    userId: user.id,
-    nameDigests: JSON.stringify([...names, ...references].map(nameDigest)),
-    createdAt: now(),
-  });
+  for (const provider of providers) {
+    for (const address of addresses)
+      db.run(address === user.email ? STRAY_MAIL : STRAY_FORMER_MAIL, emailKey(address), provider);
+  }
+  redactMailAbout(db, user.id, names, PERSONAL.flatMap(valuesOf));
+  // A call that was turned away has no provider.
+  const ids = [...providers, ''].flatMap((provider) =>
+    NAMING_FIELDS.flatMap((field) => valuesOf(field).map((id) => idDigest(provider, field, id))),
+  );
+  const nameDigests = JSON.stringify([...names.map(nameDigest), ...ids]);
+  db.insert('erasures', { userId: user.id, nameDigests, createdAt: now() });
 }
 
 /** Searches the request log and the waiting webhooks once, for all who were removed at least `age` ago. Returns whether there were any. */
@@ -56,18 +71,18 @@ export async function eraseRemainingTraces({ db, now }: Registry, age: number): 
     const ids = due.slice(start, start + INDEX_BATCH_SIZE).map(({ userId }) => userId);
     await db.write(() => indexUsers(db.connection, ids));
   }
-  await changeWhere(
+  await changeWhere<LoggedText>(
     db,
-    'SELECT id, request || reply AS text FROM request_log WHERE id > ?',
-    (text) => namesIn(text).some((name) => digests.has(nameDigest(name))),
+    'SELECT id, provider, user_id AS userId, request || reply AS text FROM request_log WHERE id > ?',
+    (call) => mentionsAny(db, call, digests),
     'DELETE FROM request_log WHERE id = ?',
   );
   // The receiver still learns what happened, by the user's id. Storage still learns which depot.
   const redact = `UPDATE outbox SET body = json_set(body, '$.data.user.username', '', '$.data.user.reference', '',
     '$.data.details', iif(topic GLOB 'user.*', json('{}'), body -> '$.data.details')) WHERE id = ? AND body <> ''`;
   for (const status of ['queued', 'failed']) {
-    const waiting = `SELECT id, body ->> '$.data.user.id' AS text FROM outbox WHERE kind = 'webhook' AND status = '${status}' AND id > ?`;
-    await changeWhere(db, waiting, (userId) => userIds.has(Number(userId)), redact);
+    const waiting = `SELECT id, body ->> '$.data.user.id' AS userId FROM outbox WHERE kind = 'webhook' AND status = '${status}' AND id > ?`;
+    await changeWhere<{ id: number; userId: number }>(db, waiting, ({ userId }) => userIds.has(userId), redact);
   }
   await db.write(() => {
     db.run('DELETE FROM erasures WHERE user_id IN (SELECT value FROM json_each(?))', JSON.stringify([...userIds]));
@@ -76,23 +91,16 @@ export async function eraseRemainingTraces({ db, now }: Registry, age: number): 
   return true;
 }
 
-function namesIn(xml: string): string[] {
-  const unescaped = (value: string): string =>
-    value.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
-  const values = [...xml.matchAll(NAMES)].map(([, named, address]) => unescaped(named ?? address ?? '').trim());
-  return values.flatMap((value) => (/[,;]/.test(value) ? [value, ...splitList(value)] : value));
-}
-
-/** Goes through the rows that `select` finds, a batch at a time. `change` takes the id of a row whose text matches. */
-async function changeWhere(
+/** Goes through the rows that `select` finds, a batch at a time. `change` takes the id of a row that matches. */
+async function changeWhere<Row extends { id: number }>(
   db: Database,
   select: string,
-  matches: (text: string) => boolean,
+  matches: (row: Row) => boolean,
   change: string,
 ): Promise<void> {
-  const after = (id: number): { id: number; text: string }[] => db.all(`${select} ORDER BY id LIMIT ${BATCH_SIZE}`, id);
+  const after = (id: number): Row[] => db.all(`${select} ORDER BY id LIMIT ${BATCH_SIZE}`, id);
   for (let rows = after(0); rows.length > 0; rows = rows.length < BATCH_SIZE ? [] : after(rows.at(-1)?.id ?? 0)) {
-    const found = rows.filter(({ text }) => matches(text));
+    const found = rows.filter(matches);
     await (found.length > 0 ? db.write(() => found.map(({ id }) => db.run(change, id))) : yieldToCalls());
   }
 }

@@ -1,11 +1,13 @@
+import { profileIn } from '../../db/profile.ts';
 import { type Mail, queueMail } from '../../delivery/mail/queue.ts';
 import type { MailFields } from '../../delivery/mail/render.ts';
 import type { TemplateName } from '../../delivery/mail/templates.ts';
 import type { Scope } from '../scope.ts';
 import type { User } from './user.ts';
 
-export function userFields({ username, email, department, reference }: User): MailFields {
-  return { USERNAME: username, EMAIL: email, DEPARTMENT: department, REFERENCE: reference };
+export function userFields(user: User): MailFields {
+  const profile = profileIn('mail').map(({ key, tag }) => [tag.toUpperCase(), user[key]]);
+  return { USERNAME: user.username, EMAIL: user.email, ...Object.fromEntries(profile) };
 }
 
 /** Mail that was asked for outright. */

@@ -1,24 +1,26 @@
 import { flag } from '../../db/database.ts';
+import type { ProfileKey } from '../../db/profile.ts';
 import { record } from '../history/record.ts';
 import type { Scope } from '../scope.ts';
 import { checkLanguage, checkLine } from '../values.ts';
 import { checkFreeAuthId, checkFreeReference } from './identity.ts';
 import type { Capability, User } from './user.ts';
 
-export function setReference(scope: Scope, user: User, reference: string): void {
-  change(scope, user, 'reference', checkFreeReference(scope, reference, user));
+/** A field that is not named here takes any one line of text. */
+const CHECKS: Partial<Record<ProfileKey, (scope: Scope, text: string, user?: User) => string>> = {
+  reference: checkFreeReference,
+  authId: checkFreeAuthId,
+  language: (_, text) => checkLanguage(text),
+};
+
+/** The value as it would be stored. `user` is the one who is to have it, and may have it already. */
+export function checkProfileValue(scope: Scope, key: ProfileKey, text: string, user?: User): string {
+  const check = CHECKS[key];
+  return check ? check(scope, text, user) : checkLine(`the ${key.toLowerCase()}`, text);
 }
 
-export function setAuthId(scope: Scope, user: User, authId: string): void {
-  change(scope, user, 'authId', checkFreeAuthId(scope, authId, user));
-}
-
-export function setDepartment(scope: Scope, user: User, department: string): void {
-  change(scope, user, 'department', checkLine('the department', department));
-}
-
-export function setLanguage(scope: Scope, user: User, language: string): void {
-  change(scope, user, 'language', checkLanguage(language));
+export function setProfileValue(scope: Scope, user: User, key: ProfileKey, text: string): void {
+  change(scope, user, key, checkProfileValue(scope, key, text, user));
 }
 
 export function setCapability(scope: Scope, user: User, capability: Capability, on: boolean): void {

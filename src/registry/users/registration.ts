@@ -1,30 +1,21 @@
 import { flag } from '../../db/database.ts';
 import { readNote, setNote } from '../../db/notes.ts';
+import { type Profile, profileOf } from '../../db/profile.ts';
 import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
 import { record } from '../history/record.ts';
 import { ensureDefault } from '../licenses/defaults.ts';
 import { noteSubject, type Scope } from '../scope.ts';
-import { checkEmail, checkLanguage, checkLine } from '../values.ts';
+import { checkEmail, checkLanguage } from '../values.ts';
 import { mailActivation } from './activation.ts';
-import {
-  checkFreeAuthId,
-  checkFreeEmail,
-  checkFreeReference,
-  checkNewUsername,
-  requireFreeUsername,
-  requireLoginByAddress,
-} from './identity.ts';
+import { checkFreeEmail, checkNewUsername, requireFreeUsername, requireLoginByAddress } from './identity.ts';
+import { checkProfileValue } from './profile.ts';
 import { type Status, type User, userById } from './user.ts';
 
-export interface Applicant {
+export interface Applicant extends Partial<Profile> {
   username: string;
   email: string;
-  language?: string;
-  reference?: string;
-  authId?: string;
-  department?: string;
 }
 
 interface Admission {
@@ -50,15 +41,11 @@ export function checkApplicantName(scope: Scope, { username, email }: Applicant,
 
 /** The values as they would be stored. */
 export function checkApplicant(scope: Scope, applicant: Applicant, isImported = false): Required<Applicant> {
-  const { provider } = scope;
-  return {
-    username: checkApplicantName(scope, applicant, isImported),
-    email: checkFreeEmail(scope, applicant.email),
-    language: applicant.language ? checkLanguage(applicant.language) : provider.EMAIL_DEFAULT_LANG,
-    reference: checkFreeReference(scope, applicant.reference ?? ''),
-    authId: checkFreeAuthId(scope, applicant.authId ?? ''),
-    department: checkLine('the department', applicant.department ?? ''),
-  };
+  const username = checkApplicantName(scope, applicant, isImported);
+  const email = checkFreeEmail(scope, applicant.email);
+  const language = checkLanguage(applicant.language || scope.provider.EMAIL_DEFAULT_LANG);
+  const given = { ...applicant, language };
+  return { username, email, ...profileOf(({ key }) => checkProfileValue(scope, key, given[key] ?? '')) };
 }
 
 export function registerUser(scope: Scope, applicant: Applicant, admission: Admission): User {

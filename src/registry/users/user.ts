@@ -1,4 +1,5 @@
 import type { Database, Flag } from '../../db/database.ts';
+import { PROFILE, type Profile, profileIn } from '../../db/profile.ts';
 import { columns } from '../../db/sql.ts';
 import { Refusal } from '../refusal.ts';
 import type { Credentials } from '../secrets/passwords.ts';
@@ -9,15 +10,11 @@ export type Capability = (typeof CAPABILITIES)[number];
 export const STATUSES = ['activated', 'inactive', 'disabled', 'todelete'] as const;
 export type Status = (typeof STATUSES)[number];
 
-export interface User extends Credentials, Record<Capability, Flag> {
+export interface User extends Credentials, Profile, Record<Capability, Flag> {
   id: number;
   provider: string;
   username: string;
   email: string;
-  reference: string;
-  authId: string;
-  department: string;
-  language: string;
   activated: Flag;
   disabled: Flag;
   toDelete: Flag;
@@ -31,10 +28,7 @@ export const USER_COLUMNS: string = columns<User>('users', [
   'provider',
   'username',
   'email',
-  'reference',
-  'authId',
-  'department',
-  'language',
+  ...PROFILE.map(({ key }) => key),
   'passwordHash',
   'temporaryPassword',
   'activated',
@@ -50,6 +44,16 @@ const BY_ID = `${SELECT_USER} WHERE id = ?`;
 
 export function userById(db: Database, id: number | null): User | undefined {
   return db.get<User>(BY_ID, id);
+}
+
+const PUBLIC = ['id', 'provider', 'username', 'status', 'createdAt', ...CAPABILITIES] as const;
+
+export type PublicUser = Pick<User, (typeof PUBLIC)[number]> & Partial<Profile>;
+
+/** All that another provider may learn of a user. */
+export function publicView(user: User): PublicUser {
+  const keys = [...PUBLIC, ...profileIn('other providers').map(({ key }) => key)];
+  return Object.fromEntries(keys.map((key) => [key, user[key]])) as PublicUser;
 }
 
 export function requireActivated(user: User): User {

@@ -1,6 +1,9 @@
 // The columns of the two files, and the headings that other programs give them.
+import { PROFILE, type ProfileColumn } from '../../db/profile.ts';
 
 export type FileKind = 'users' | 'licenses';
+
+type ProfileHeadings = Record<ProfileColumn, string[]>;
 
 /**
  * Headings in lower case, without spaces and signs. Two headings of one group mean the same, which is an error. A later
@@ -15,10 +18,7 @@ const USER_HEADINGS = {
   ],
   Password: ['password', 'passwort kennwort initialpassword'],
   PasswordHash: ['passwordhash', 'passworthash kennworthash userpassword'],
-  ExtReference: ['extreference reference', 'referenz'],
-  AuthID: ['authid'],
-  Department: ['department', 'abteilung'],
-  Language: ['language', 'sprache preferredlanguage bevorzugtesprache'],
+  ...(Object.fromEntries(PROFILE.map(({ csv: [column, ...groups] }) => [column, groups])) as ProfileHeadings),
   Status: ['status'],
   Enabled: ['enabled accountenabled', 'aktiv aktiviert'],
   Blocked: [

@@ -1,12 +1,26 @@
 // The two files that csv/import.ts reads. They hold no secrets. The byte-order mark tells Excel that they are UTF-8.
 
 import type { Connection } from '../../db/connection.ts';
+import { PROFILE } from '../../db/profile.ts';
 import type { Query } from '../../db/sql.ts';
 import { featureText, TYPES } from '../../registry/licenses/terms.ts';
 import { csvLine } from './cells.ts';
 
-const USERS = `SELECT username, email, provider, reference, department, language, auth_id, status,
-  datetime(created_at / 1000, 'unixepoch') FROM users WHERE provider = coalesce(?, provider) ORDER BY id`;
+/** By heading. Programs may count on these places, so a newer profile field comes after them. */
+const USER_CELLS: Record<string, string> = {
+  UserName: 'username',
+  Email: 'email',
+  Distributor: 'provider',
+  ExtReference: 'reference',
+  Department: 'department',
+  Language: 'language',
+  AuthID: 'auth_id',
+  Status: 'status',
+  Created: "datetime(created_at / 1000, 'unixepoch')",
+};
+for (const { csv, column } of PROFILE) USER_CELLS[csv[0]] ??= column;
+
+const USERS = `SELECT ${Object.values(USER_CELLS)} FROM users WHERE provider = coalesce(?, provider) ORDER BY id`;
 const LICENSES = `SELECT key, (SELECT username FROM users WHERE id = owner_id), product, type, features, seat_limit,
     valid_until, status, reference, contract, email, language, iif(is_default, 'true', 'false'), (
       SELECT group_concat(username, ',' ORDER BY seats.id) FROM seats CROSS JOIN users ON users.id = user_id
@@ -21,7 +35,7 @@ function rowsOf(connection: Connection, sql: string, provider: string | undefine
 }
 
 export function* userLines(connection: Connection, provider: string | undefined): Generator<string> {
-  yield '\ufeffUserName,Email,Distributor,ExtReference,Department,Language,AuthID,Status,Created';
+  yield `\ufeff${Object.keys(USER_CELLS)}`;
   for (const cells of rowsOf(connection, USERS, provider)) yield csvLine(cells);
 }
 

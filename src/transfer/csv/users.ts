@@ -1,4 +1,5 @@
 // What one row of the user file means, under the registry's own rules.
+import { NAMING_FIELDS, PROFILE, type ProfileKey } from '../../db/profile.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { isForeignHash, readForeignHash, standsForPassword } from '../../registry/secrets/foreign-hashes.ts';
 import { hashPassword } from '../../registry/secrets/hashing.ts';
@@ -6,9 +7,9 @@ import { checkNewPassword } from '../../registry/secrets/passwords.ts';
 import { setStatus } from '../../registry/users/activation.ts';
 import { setEmail } from '../../registry/users/addresses.ts';
 import { ownUsersByEmail, userByName } from '../../registry/users/find.ts';
-import { checkFreeAuthId, checkFreeEmail, checkFreeReference } from '../../registry/users/identity.ts';
+import { checkFreeEmail } from '../../registry/users/identity.ts';
 import { sendTemporaryPassword, setPassword } from '../../registry/users/passwords.ts';
-import { setAuthId, setDepartment, setLanguage, setReference } from '../../registry/users/profile.ts';
+import { checkProfileValue, setProfileValue } from '../../registry/users/profile.ts';
 import {
   asksForGeneratedName,
   checkApplicantName,
@@ -16,7 +17,6 @@ import {
   reserveGeneratedNames,
 } from '../../registry/users/registration.ts';
 import { type Status, type User, userById } from '../../registry/users/user.ts';
-import { checkLine } from '../../registry/values.ts';
 import { DAY } from '../../runtime/time.ts';
 import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
@@ -34,19 +34,16 @@ import {
   Verdict,
 } from './verdict.ts';
 
-type Field = 'email' | 'reference' | 'authId' | 'department' | 'language';
-
 /** For an existing user, it has their id and only what changes. */
-interface Plan extends Partial<Pick<User, Field | 'id' | 'username' | 'status' | 'createdAt'>> {}
+interface Plan extends Partial<Pick<User, ProfileKey | 'email' | 'id' | 'username' | 'status' | 'createdAt'>> {}
 
-/** Each check returns the value as it would be stored. */
-const FIELDS: [UserColumn, Field, (scope: Scope, text: string, user?: User) => string, typeof setEmail][] = [
-  ['Email', 'email', checkFreeEmail, setEmail],
-  ['ExtReference', 'reference', checkFreeReference, setReference],
-  ['AuthID', 'authId', checkFreeAuthId, setAuthId],
-  ['Department', 'department', (_, text) => checkLine('the department', text), setDepartment],
-  ['Language', 'language', (_, text) => readLanguageCell(text), setLanguage],
-];
+const TEXT_COLUMNS = [['Email', 'email'] as const, ...PROFILE.map(({ csv, key }) => [csv[0], key] as const)];
+
+/** The value as it would be stored. */
+function checkCell(scope: Scope, key: ProfileKey | 'email', text: string, user: User | undefined): string {
+  if (key === 'email') return checkFreeEmail(scope, text, user);
+  return key === 'language' ? readLanguageCell(text) : checkProfileValue(scope, key, text, user);
+}
 
 const STATUS_WORDS: Record<Status, string> = {
   activated: 'active enabled aktiv aktiviert',
@@ -98,10 +95,10 @@ function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> {
     if (plan.username) verdict.changes.push({ column, from: '', to: plan.username });
   }
   Object.assign(verdict, { plan, isNew: !user, label: user?.username ?? plan.username ?? '', detail: cells.Email });
-  for (const [column, field, check] of FIELDS) {
+  for (const [column, field] of TEXT_COLUMNS) {
     const isNeeded = !user && column === 'Email';
     if ((cells[column] === '' && !isNeeded) || verdict.faults.some(([faulty]) => faulty === column)) continue;
-    const value = verdict.check(column, () => check(scope, cells[column], user));
+    const value = verdict.check(column, () => checkCell(scope, field, cells[column], user));
     if (value === undefined || value === user?.[field]) continue;
     plan[field] = value;
     verdict.changes.push({ column, from: user?.[field] ?? '', to: value });
@@ -111,10 +108,10 @@ function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> {
   verdict.uniques.push(
     ['UserName', fold(user?.username ?? (isNamed ? cells.UserName : ''))],
     ['Email', isAddressUnique ? emailKey(cells.Email) : ''],
-    ['ExtReference', cells.ExtReference],
-    ['AuthID', cells.AuthID],
   );
-  verdict.noteShortened(cells.ExtReference, cells.AuthID);
+  const ids = NAMING_FIELDS.map(({ csv: [column] }): [UserColumn, string] => [column, cells[column]]);
+  verdict.uniques.push(...ids);
+  verdict.noteShortened(...ids.map(([, id]) => id));
   judgeStatus(context, cells, user, verdict, plan);
   judgePassword(context, cells, user, verdict);
   judgeFirstLogin(context, user, isNamed, verdict, plan);
@@ -212,7 +209,8 @@ function create({ scope, invite }: RowContext, plan: Plan, passwordHash: string 
 function update(scope: Scope, plan: Plan, passwordHash: string | null): void {
   const user = userById(scope.db, plan.id ?? null);
   if (user?.provider !== scope.provider.code) refuse('the user has been removed or moved');
-  for (const [, field, , set] of FIELDS) if (plan[field] !== undefined) set(scope, user, plan[field]);
+  if (plan.email !== undefined) setEmail(scope, user, plan.email);
+  for (const { key } of PROFILE) if (plan[key] !== undefined) setProfileValue(scope, user, key, plan[key]);
   if (plan.status) setStatus(scope, user, plan.status);
   if (passwordHash) setPassword(scope, user, passwordHash, { notify: false });
 }
