@@ -99,3 +99,12 @@ test('parallel tries get no more verdicts than allowed, and parallel logins are 
   expect((await twenty(right)).filter(({ error }) => error)).toEqual([]);
   expect((await twenty(wrong)).filter(({ error }) => error.message === 'Wrong password')).toHaveLength(3);
 });
+
+test('a change id that is repeated with another password is a new call, and with the same one a repeat', async () => {
+  const server = await testServer({ settings: { CHANGEID_IS_IDEMPOTENCY_KEY: true } });
+  await server.member('alice');
+  const change = (newpassword) => server.ok('updatepassword', { username: 'alice', newpassword, changeid: 'ticket-1' });
+  for (const password of ['the first one', 'the second one', 'the second one']) await change(password);
+  await server.ok('loginuser', { username: 'alice', password: 'the second one' });
+  expect(server.history().filter(({ type }) => type === 'user.password_changed')).toHaveLength(2);
+});

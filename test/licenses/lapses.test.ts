@@ -67,6 +67,20 @@ test('a lapsed shared default is not copied', async () => {
   await server.refuses('downgradedefaultlicense', { ...alice, featurevalue: 4 }, -30208);
 });
 
+test('a full default does not serve a device whose own licence has lapsed, until it has room', async () => {
+  const server = await shopServer();
+  const [shared, own] = [await server.license(), await server.license({ featurevalue: 'personal' })];
+  await server.share(shared);
+  for (const username of ['alice', 'bob']) await server.register(username);
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber: own, reserve: true });
+  for (const username of ['alice', 'bob']) await server.device(username);
+  await server.ok('deactivatelicense', { licensenumber: own });
+  expect(await server.usage(shared)).toMatchObject({ limit: '1', userlist: 'bob' });
+  expect(await server.devices('alice')).toMatchObject([{ licensekey: own, feature: '3' }]);
+  await server.ok('upgradelicense', { licensenumber: shared, limit: 1 });
+  expect(await server.devices('alice')).toMatchObject([{ licensekey: shared, feature: '8' }]);
+});
+
 test('each stage is raised once, a renewal arms them again, and only the latest missed one counts', async () => {
   const server = await withPaidDefault();
   const stages = [];

@@ -186,3 +186,12 @@ test('users without a name are invited only where they can log in by address', a
   expect((await importInto(server, file)).notes.join()).toMatch(/2 rows .* USE_EMAIL_AS_REFERENCE/);
   expect((await importInto(server, file, { invite: true })).notes.join()).toContain('exists, and is not invited');
 });
+
+test('only active users are invited', async () => {
+  const server = await testServer();
+  const rows = ['active', 'disabled', 'inactive'].map((status) => `${status};${status}@example.com;${status}`);
+  const report = await importInto(server, ['UserName;Email;Status', ...rows].join('\n'), { invite: true });
+  expect(report).toMatchObject({ created: 3, problems: [] });
+  expect(report.notes.join()).toMatch(/2 rows [^:]*: the user is not active, and is not invited/);
+  expect(server.mail().map(({ recipient }) => recipient)).toEqual(['active@example.com']);
+});
