@@ -1,129 +1,140 @@
-// Random lives of a few customers, each lived twice: once quietly, and once with reads and retries after every step.
-// TDRS_LIVES sets how many, and TDRS_FIRST_LIFE the first seed.
-import * as fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { runCall } from '../../src/api/call.ts';
-import { writeRequest } from '../../src/client/client.ts';
-import { loadConfig } from '../../src/config/load.ts';
-import { dataTables } from '../../src/db/format.ts';
-import { createDatabase, openDatabase } from '../../src/db/open.ts';
+// Each life is lived twice: once quietly, and once with reads and retries after every step.
+import { expect, test } from 'vitest';
 import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
-import { Refusal } from '../../src/registry/refusal.ts';
-import { hashCheaply } from '../../src/registry/secrets/hashing.ts';
 import { DAY, isoDay } from '../../src/runtime/time.ts';
-import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { liveAll, openWorld, same } from './life.ts';
 import { Model } from './model.ts';
 
 const LIVES = Number(process.env.TDRS_LIVES ?? 48);
-const FIRST_LIFE = Number(process.env.TDRS_FIRST_LIFE ?? 1);
-const STEPS_IN_A_LIFE = 50;
-const START = Date.parse('2030-01-01T08:00:00Z');
-const NAMES = ['ann', 'ben', 'cat'];
 
-hashCheaply();
-
-/** A server's rules on a real file, without HTTP in between. */
-function openWorld() {
-  const webhooks = [{ url: 'http://127.0.0.1:9/', secret: 'whsec_bmV2ZXItc2VudA==' }];
-  const config = loadConfig(writeConfig(temporaryFolder(), { settings: { API_SEND_EMAIL: false }, webhooks }));
-  createDatabase(config);
-  const db = openDatabase(config);
-  db.connection.pragma('synchronous = OFF');
-  onTestFinished(() => db.close());
-  const world = { db, config, time: START, now: () => world.time };
-  world.call = ([code, command, tags]) => {
-    const body = Buffer.from(writeRequest(command, tags));
-    return Promise.try(() => runCall(world, { address: code }, { provider: config.providers.get(code) }, body)).catch(
-      (error) => (error instanceof Refusal ? { refused: error.reason } : Promise.reject(error)),
-    );
-  };
-  return world;
+/** A change that any licence takes that is not deleted, if `allowed`. */
+function change(license, changes, allowed = true) {
+  return allowed && license.status !== 'deleted' && Boolean(Object.assign(license, changes));
 }
 
-async function empty(world, createsDefaults) {
-  const { db, config } = world;
-  world.tables ??= [...dataTables(db.connection), 'sqlite_sequence'];
-  await db.write(() => {
-    db.connection.pragma('defer_foreign_keys = ON');
-    for (const table of world.tables) db.run(`DELETE FROM ${table}`);
-  });
-  for (const provider of config.providers.values())
-    Object.assign(provider, { CreateDefaultLicense: createsDefaults, DEFAULT_LICENSEKEY: undefined });
-  Object.assign(world, { time: START, keys: new Map(), replies: [], retries: [] });
+const buy = (model, { user, provider, type, limit, featurevalue, validuntil }) =>
+  model.buy({ provider, type, limit, features: featurevalue, lastDay: validuntil }, user);
+
+function loseDevice(model, { user, deviceid }) {
+  model.put(user, [deviceid], undefined, 'vacated');
+  return true;
 }
 
-class Life {
-  deviceId = 0;
-  calls = 0;
+function lockOut(user, disabled) {
+  user.disabled = disabled;
+  return true;
+}
+
+/** What each command does to the model. It returns whether the call must succeed. */
+const EFFECTS = {
+  registeruser: (model, { username, provider }) => model.users.push({ username, provider, devices: new Map() }) > 0,
+  createlicense: buy,
+  createlicensewithoutuser: buy,
+  setlicensevaliduntil: (_, { license, validuntil }) =>
+    change(license, { lastDay: validuntil === 'remove' ? undefined : validuntil }),
+  cancellicense: (_, { license }) => change(license, { status: 'disabled' }),
+  activatelicense: (_, { license }) => change(license, { status: 'enabled' }, license.status === 'disabled'),
+  upgradelicense: (_, { license, limit }) =>
+    change(license, { limit: license.limit + limit }, license.status === 'enabled'),
+  downgradelicense: (model, { license, forcedecrease }) => model.shrink(license, forcedecrease),
+  deletelicense: (model, { license }) => model.delete(license),
+  removeuserfromlicense(_, { license }) {
+    const seats = license.seats.filter((seat) => seat.user !== license.owner || seat.kind !== 'vacated');
+    return change(license, { seats, owner: undefined, defaultOf: undefined });
+  },
+  assignusertolicense: (model, { user, license }) =>
+    change(license, { owner: user, defaultOf: model.defaultOf(user) ? undefined : user }, !user.disabled),
+  registerdevice: (model, { user }) => model.addDevice(user),
+  wipedevice: () => true,
+  confirmwipe: loseDevice,
+  removedevice: loseDevice,
+  assignlicensetoclient: (model, { user, license, devicelist, reserve }) =>
+    model.assign(user, license, devicelist ? [Number(devicelist)] : [...user.devices.keys()], reserve),
+  removelicense: (model, { user, license }) => model.withdraw(user, license),
+  upgradedefaultlicense: (model, { user, featurevalue }) => model.changeDefault(user, featurevalue, 0),
+  downgradedefaultlicense: (model, { user, featurevalue }) => model.changeDefault(user, 0, featurevalue),
+  setdistributor: (model, { user, distributor, switchlicense }) => model.move(user, distributor, switchlicense),
+  disableuser: (_, { user }) => lockOut(user, true),
+  enableuser: (_, { user }) => lockOut(user, false),
+  removeuser: (model, { user, deletelicense }) => model.remove(user, deletelicense),
+};
+
+class Twins {
+  /** By a licence's key in the quiet world: the model's licence, and its key in the busy world. */
+  licenses = new Map();
+  busyKeys = new Map();
+  replies = { quiet: [], busy: [] };
+  retries = [];
 
   constructor(quiet, busy, createsDefaults) {
-    Object.assign(this, { worlds: [quiet, busy], busy, model: new Model(createsDefaults) });
+    Object.assign(this, { quiet, busy, model: new Model(createsDefaults, isoDay(quiet.time)) });
   }
 
-  /** One call in both worlds. A licence among the tags stands for its key there. */
-  async call(provider, command, { license, ...tags }, succeeds) {
-    this.model.settle();
-    const idempotencykey = `call-${++this.calls}`;
-    for (const world of this.worlds) {
-      const request = [provider, command, { ...tags, licensenumber: world.keys.get(license), idempotencykey }];
-      world.time++;
-      const reply = await world.call(request);
-      world.replies.push([command, reply]);
-      if (succeeds === undefined) continue;
+  /** One call to the model and to both worlds. */
+  async call([provider, command, tags]) {
+    const { model } = this;
+    const user = model.users.find(({ username }) => username === tags.username);
+    const succeeds = EFFECTS[command]?.(model, {
+      ...tags,
+      provider,
+      user,
+      license: this.licenses.get(tags.licensenumber),
+    });
+    const newest = model.licenses.at(-1);
+    model.settle();
+    // Their stored replies go with them.
+    if (command === 'removeuser')
+      this.retries = this.retries.filter(({ request }) => request[2].username !== tags.username);
+
+    const idempotencykey = `call-${this.replies.quiet.length}`;
+    const send = async (name, licensenumber) => {
+      const request = [provider, command, { ...tags, licensenumber, idempotencykey }];
+      const at = ++this[name].time;
+      const reply = await this[name].call(request);
+      this.replies[name].push([command, reply]);
       if (Boolean(reply.refused) === succeeds) expect.fail(`${JSON.stringify([request, reply])}: expected ${succeeds}`);
-      if (succeeds) world.retries.push({ request, reply, at: world.time });
+      if (succeeds && name === 'busy') this.retries.push({ request, reply, at });
+      return reply;
+    };
+    const replies = [
+      await send('quiet', tags.licensenumber),
+      await send('busy', this.busyKeys.get(tags.licensenumber)),
+    ];
+    if (succeeds && command.startsWith('createlicense')) this.remember(newest, replies, ({ number }) => number);
+    if (command === 'getdefaultlicense' && model.defaultOf(user))
+      this.remember(model.defaultOf(user), replies, ({ license }) => license[0].number);
+    return replies[0];
+  }
+
+  remember(license, replies, keyIn) {
+    const [key, busyKey] = replies.map(({ licensedata }) => keyIn(licensedata));
+    this.licenses.set(key, license);
+    this.busyKeys.set(key, busyKey);
+  }
+
+  wait(time) {
+    for (const world of [this.quiet, this.busy]) world.time += time;
+    this.model.today = isoDay(this.quiet.time);
+  }
+
+  share(key) {
+    this.model.shared = this.licenses.get(key);
+    this.quiet.config.defaultProvider.DEFAULT_LICENSEKEY = key;
+    this.busy.config.defaultProvider.DEFAULT_LICENSEKEY = this.busyKeys.get(key);
+  }
+
+  async afterStep(n, flag) {
+    // The quiet server is often down when something falls due.
+    for (const world of flag ? [this.quiet, this.busy] : [this.busy]) await raiseExpiryEvents(world);
+    await this.pry(n);
+  }
+
+  async atEnd() {
+    same(withoutKeys(this.replies.busy), withoutKeys(this.replies.quiet), 'the replies');
+    for (const world of [this.quiet, this.busy]) {
+      await raiseExpiryEvents(world);
+      same(licensesByWebhooks(world), licensesAsStored(world), 'what the webhooks tell');
     }
-  }
-
-  remember(license, keyIn) {
-    for (const world of this.worlds) world.keys.set(license, keyIn(world.replies.at(-1)[1].licensedata));
-  }
-
-  dateOf = (day) => (day === undefined ? undefined : isoDay(START + day * DAY));
-
-  async register(username) {
-    this.model.users.push({ username, provider: 'TDRS', devices: new Map() });
-    await this.call(
-      'TDRS',
-      'registeruser',
-      { username, useremail: `${username}@example.com`, password: 'correct-horse' },
-      true,
-    );
-  }
-
-  async buy(user, n, provider = user.provider) {
-    const terms = {
-      type: ['monthly', 'yearly', 'permanent'][n % 3],
-      features: [8, 4, 11, 1][n % 4],
-      limit: 1 + ((n % 7) % 3),
-      lastDay: n % 5 === 0 ? undefined : this.model.today + (n % 45),
-    };
-    const { type, limit, features: featurevalue, lastDay } = terms;
-    const tags = {
-      username: user?.username,
-      productname: 'client',
-      type,
-      limit,
-      featurevalue,
-      validuntil: this.dateOf(lastDay),
-    };
-    const succeeds = this.model.buy({ ...terms, provider }, user);
-    const license = this.model.licenses.at(-1);
-    await this.call(provider, user ? 'createlicense' : 'createlicensewithoutuser', tags, succeeds);
-    if (succeeds) this.remember(license, ({ number }) => number);
-    return license;
-  }
-
-  /** A change that any licence takes that is not deleted, if `allowed`. */
-  change(license, command, tags, changes, allowed = true) {
-    const succeeds = allowed && license.status !== 'deleted';
-    if (succeeds) Object.assign(license, changes);
-    return this.call(license.provider, command, { license, ...tags }, succeeds);
-  }
-
-  async look(user, n) {
-    const command = ['getuserdata', 'getlicensedata', 'getusedlicense', 'searchuser'][n % 4];
-    await this.call(user.provider, command, { username: user.username, showdevice: true });
   }
 
   /** In the busy world only: every read there is, held to the model, and a repeat of two earlier calls. */
@@ -143,7 +154,8 @@ class Life {
       same([shown?.featurevalue, shown?.status], [expected?.features, expected?.status], `${user.username}'s default`);
       await ask(['getuserdata', 'getlicensedata', 'getusedlicense'][n % 3]);
     }
-    for (const [license, licensenumber] of busy.keys) {
+    for (const [key, licensenumber] of this.busyKeys) {
+      const license = this.licenses.get(key);
       const [shown] = (await busy.call([license.provider, 'getusedlicense', { licensenumber }])).licensedata.license;
       const names = model.holders(license).map(({ username }) => username);
       same(
@@ -152,122 +164,11 @@ class Life {
         'seats',
       );
     }
-    const recent = busy.retries.filter(({ at }) => busy.time - at < 7 * DAY);
+    const recent = this.retries.filter(({ at }) => busy.time - at < 7 * DAY);
     for (const { request, reply } of recent.length > 0 ? [recent.at(-1), recent[n % recent.length]] : [])
       same(await busy.call(request), reply, `a retry of ${request[1]}`);
   }
 }
-
-/** Much quicker than expect, which runs only to show a difference. */
-function same(actual, expected, what) {
-  if (JSON.stringify(actual) !== JSON.stringify(expected)) expect(actual, what).toStrictEqual(expected);
-}
-
-const STEPS = {
-  buy: (life, { user, n }) => life.buy(user, n),
-  buyForNobody: (life, { user, n }) => life.buy(undefined, n, user.provider),
-  look: (life, { user, n }) => life.look(user, n),
-  async findDefault(life, { user }) {
-    await life.call(user.provider, 'getdefaultlicense', { username: user.username });
-    const license = life.model.defaultOf(user);
-    if (license) life.remember(license, (data) => data.license[0].number);
-  },
-  async wait(life, { n }) {
-    const days = [1, 3, 8, 25][n % 4];
-    life.model.today += days;
-    for (const world of life.worlds) world.time += days * DAY;
-  },
-  renew(life, { license, n }) {
-    const lastDay = n % 9 === 0 ? undefined : life.model.today + (n % 50) - 3;
-    return life.change(license, 'setlicensevaliduntil', { validuntil: life.dateOf(lastDay) ?? 'remove' }, { lastDay });
-  },
-  cancel: (life, { license }) =>
-    life.change(
-      license,
-      'cancellicense',
-      { decreaselimit: 0, username: license.owner?.username },
-      { status: 'disabled' },
-    ),
-  resume: (life, { license }) =>
-    life.change(license, 'activatelicense', {}, { status: 'enabled' }, license.status === 'disabled'),
-  grow(life, { license }) {
-    const tags = { limit: 1, username: license.owner?.username };
-    return life.change(license, 'upgradelicense', tags, { limit: license.limit + 1 }, license.status === 'enabled');
-  },
-  shrink: (life, { license, flag }) =>
-    life.call(
-      license.provider,
-      'downgradelicense',
-      { license, decreaselimit: 1, forcedecrease: flag },
-      life.model.shrink(license, flag),
-    ),
-  delete: (life, { license }) => life.call(license.provider, 'deletelicense', { license }, life.model.delete(license)),
-  async transfer(life, { user, license }) {
-    license.seats = license.seats.filter((seat) => seat.user !== license.owner || seat.kind !== 'vacated');
-    await life.change(license, 'removeuserfromlicense', {}, { owner: undefined, defaultOf: undefined });
-    if (license.provider !== user.provider) return;
-    const changes = { owner: user, defaultOf: life.model.defaultOf(user) ? undefined : user };
-    await life.change(license, 'assignusertolicense', { username: user.username }, changes, !user.disabled);
-  },
-  async addDevice(life, { user }) {
-    const succeeds = life.model.addDevice(user, life.deviceId + 1);
-    if (succeeds) life.deviceId++;
-    await life.call(user.provider, 'registerdevice', { username: user.username }, succeeds);
-  },
-  async loseDevice(life, { user, n, flag }) {
-    const deviceid = [...user.devices.keys()][n % user.devices.size];
-    if (!deviceid) return;
-    const tags = { username: user.username, deviceid };
-    if (flag) await life.call(user.provider, 'wipedevice', tags, true);
-    life.model.put(user, [deviceid], undefined, 'vacated');
-    await life.call(user.provider, flag ? 'confirmwipe' : 'removedevice', tags, true);
-  },
-  assign(life, { user, license, n, flag }) {
-    const devices = [...user.devices.keys()].slice(0, flag ? 1 : undefined);
-    const tags = { username: user.username, license, devicelist: flag ? devices.join() : '', reserve: n % 3 === 0 };
-    return life.call(
-      user.provider,
-      'assignlicensetoclient',
-      tags,
-      life.model.assign(user, license, devices, tags.reserve),
-    );
-  },
-  withdraw: (life, { user, license }) =>
-    life.call(user.provider, 'removelicense', { username: user.username, license }, life.model.withdraw(user, license)),
-  changeDefault(life, { user, flag }) {
-    const succeeds = flag ? life.model.changeDefault(user, 8, 0) : life.model.changeDefault(user, 0, 8);
-    const command = flag ? 'upgradedefaultlicense' : 'downgradedefaultlicense';
-    return life.call(user.provider, command, { username: user.username, featurevalue: 8 }, succeeds);
-  },
-  move(life, { user, n }) {
-    const tags = {
-      username: user.username,
-      distributor: user.provider === 'TDRS' ? 'ACME' : 'TDRS',
-      switchlicense: n % 3 === 0,
-    };
-    return life.call('TDRS', 'setdistributor', tags, life.model.move(user, tags.distributor, tags.switchlicense));
-  },
-  lockOut(life, { user, n }) {
-    user.disabled = n % 3 === 0;
-    return life.call(user.provider, user.disabled ? 'disableuser' : 'enableuser', { username: user.username }, true);
-  },
-  async leave(life, { user, flag }) {
-    const { username } = user;
-    // Their stored replies go with them.
-    life.busy.retries = life.busy.retries.filter(({ request }) => request[2].username !== username);
-    await life.call(user.provider, 'removeuser', { username, deletelicense: flag }, life.model.remove(user, flag));
-    await life.register(username);
-  },
-};
-
-const FREQUENT = ['assign', 'assign', 'assign', 'addDevice', 'addDevice', 'loseDevice', 'buy', 'wait', 'renew'];
-const step = fc.tuple(
-  fc.constantFrom(...Object.keys(STEPS), ...FREQUENT),
-  fc.nat(2),
-  fc.nat(999),
-  fc.nat(9999),
-  fc.boolean(),
-);
 
 /** What a shop knows that has only listened. */
 function licensesByWebhooks({ db }) {
@@ -316,43 +217,13 @@ function licensesAsStored({ db, time }) {
 }
 
 /** Keys are random, so each becomes the number of its first appearance. */
-function repliesOf({ replies }) {
+function withoutKeys(replies) {
   const keys = [];
   const numberOf = (key) => (keys.includes(key) ? keys.indexOf(key) : keys.push(key) - 1);
   return JSON.parse(JSON.stringify(replies).replace(/[A-Z]{4}(-\d{4}){3}/g, numberOf));
 }
 
-async function live(quiet, busy, seed) {
-  const life = new Life(quiet, busy, seed % 2 === 0);
-  for (const world of life.worlds) await empty(world, seed % 2 === 0);
-  const first = await life.buy(undefined, seed, 'TDRS');
-  if (seed % 3 === 0) {
-    life.model.shared = first;
-    for (const world of life.worlds) world.config.defaultProvider.DEFAULT_LICENSEKEY = world.keys.get(first);
-  }
-  for (const name of NAMES) await life.register(name);
-  for (const [name, who, which, n, flag] of await fc.sample(step, { seed, numRuns: STEPS_IN_A_LIFE, unbiased: true })) {
-    const known = [...quiet.keys.keys()];
-    const license = known.at(-1 - (which % Math.min(known.length, 4)));
-    await STEPS[name](life, { user: life.model.users[who], license, n, flag });
-    // The quiet server is often down when something falls due.
-    for (const world of flag ? life.worlds : [busy]) await raiseExpiryEvents(world);
-    await life.pry(n);
-  }
-  for (const user of life.model.users) for (const n of [0, 2, 3]) await life.look(user, n);
-  same(repliesOf(busy), repliesOf(quiet), 'the replies');
-  for (const world of life.worlds) {
-    await raiseExpiryEvents(world);
-    same(licensesByWebhooks(world), licensesAsStored(world), 'what the webhooks tell');
-  }
-}
-
 test(`${LIVES} lives agree with the model, whoever looks or retries`, { timeout: 60_000 + LIVES * 2000 }, async () => {
-  const [quiet, busy] = [openWorld(), openWorld()];
-  for (let seed = FIRST_LIFE; seed < FIRST_LIFE + LIVES; seed++) {
-    await live(quiet, busy, seed).catch((error) => {
-      error.message = `Life ${seed}: ${error.message}`;
-      throw error;
-    });
-  }
+  const worlds = [openWorld(), openWorld()];
+  await liveAll(LIVES, worlds, (createsDefaults) => new Twins(...worlds, createsDefaults));
 });

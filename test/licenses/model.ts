@@ -7,13 +7,14 @@ export class Model {
   users = [];
   /** The key of this one is the first provider's DEFAULT_LICENSEKEY. */
   shared;
-  today = 0;
+  deviceId = 0;
 
-  constructor(createsDefaults) {
-    this.createsDefaults = createsDefaults;
+  /** Days are written YYYY-MM-DD. */
+  constructor(createsDefaults, today) {
+    Object.assign(this, { createsDefaults, today });
   }
 
-  inForce = (license) => license?.status === 'enabled' && (license.lastDay ?? Infinity) >= this.today;
+  inForce = (license) => license?.status === 'enabled' && (license.lastDay ?? this.today) >= this.today;
   holders = (license) => license.seats.filter(({ kind }) => kind !== 'vacated').map(({ user }) => user);
   hasRoom = (user, license) => this.holders(license).length < license.limit || this.holders(license).includes(user);
   seat = (user, license) => license.seats.find((seat) => seat.user === user);
@@ -90,8 +91,9 @@ export class Model {
     return true;
   }
 
-  addDevice(user, device) {
+  addDevice(user) {
     if (user.disabled) return false;
+    const device = ++this.deviceId;
     const seats = this.licenses
       .filter((license) => this.seat(user, license) && this.hasRoom(user, license))
       .sort((a, b) => this.seat(user, b).number - this.seat(user, a).number);
