@@ -1,5 +1,6 @@
 // Random lives of a few customers. It makes the calls and knows no rule: who has what, it learns from the replies.
 // TDRS_LIVES sets how many, and TDRS_FIRST_LIFE the first seed.
+
 import * as fc from 'fast-check';
 import { expect, onTestFinished } from 'vitest';
 import { runCall } from '../../src/api/call.ts';
@@ -11,6 +12,7 @@ import { Refusal } from '../../src/registry/refusal.ts';
 import { hashCheaply } from '../../src/registry/secrets/hashing.ts';
 import { DAY, isoDay } from '../../src/runtime/time.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { hostOf } from '../support/host.ts';
 
 const FIRST_LIFE = Number(process.env.TDRS_FIRST_LIFE ?? 1);
 const STEPS_IN_A_LIFE = 50;
@@ -24,10 +26,11 @@ export function openWorld() {
   const webhooks = [{ url: 'http://127.0.0.1:9/', secret: 'whsec_bmV2ZXItc2VudA==' }];
   const config = loadConfig(writeConfig(temporaryFolder(), { settings: { API_SEND_EMAIL: false }, webhooks }));
   createDatabase(config);
-  const db = openDatabase(config);
+  const host = hostOf(config, () => world.time);
+  const db = openDatabase(host);
   db.connection.pragma('synchronous = OFF');
-  onTestFinished(() => db.close());
-  const world = { db, config, time: START, now: () => world.time };
+  onTestFinished(() => db[Symbol.asyncDispose]());
+  const world = { ...host, db, time: START };
   world.call = ([code, command, tags]) => {
     const body = Buffer.from(writeRequest(command, tags));
     return Promise.try(() => runCall(world, { address: code }, { provider: config.providers.get(code) }, body)).catch(

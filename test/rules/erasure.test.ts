@@ -39,3 +39,59 @@ test('once the eraser has run, no table and no logged call names a removed user'
   expect(valuesIn([contentsOf(server.db), await server.loggedCalls()], 'zora')).toEqual([]);
   expect(valuesIn(await server.loggedCalls(), 'yuri')).toContain('yuri-team-2');
 });
+
+const eraseNow = (server) => server.loggedCalls().then(() => server.running.eraser.run(0));
+
+test("one provider's removal leaves another's calls about the same reference, authid or address", async () => {
+  const server = await shopServer({ settings: { API_REQUEST_LOGGING: true } });
+  const same = { reference: '1001', authid: 'auth-1', useremail: 'shared@example.com' };
+  await server.register('ours', same);
+  await server.acme.register('theirs', same);
+  // A name that is also the other's reference.
+  await server.acme.register('1001x');
+  await server.register('third', { reference: '1001x' });
+  for (const api of [server, server.acme]) {
+    for (const tags of [{ reference: '1001' }, { authid: 'auth-1' }, { useroremail: same.useremail }])
+      await api.ok('getuserdata', tags);
+    await api.call('registeruser', { username: 'refused', useremail: 'r@example.com', reference: '1001' });
+  }
+  const ofProvider = async (code) => (await server.loggedCalls()).filter(({ provider }) => provider === code);
+  const before = await ofProvider('TDRS');
+  for (const username of ['theirs', '1001x']) await server.acme.ok('removeuser', { username });
+  await eraseNow(server);
+  expect(await ofProvider('TDRS')).toEqual(before);
+  expect(JSON.stringify(await ofProvider('ACME'))).not.toMatch(/1001|auth-1|shared@/);
+});
+
+test('what is held under a former address, reference or provider is erased too', async () => {
+  const server = await shopServer({ settings: { API_REQUEST_LOGGING: true } });
+  await server.register('zora', { reference: 'zora-ref-1' });
+  const licenseMailTo = (email) => server.license({ email, sendmail: true });
+  await licenseMailTo('zora@example.com');
+  await server.ok('setemail', { username: 'zora', newemail: 'zora-2@example.com' });
+  await licenseMailTo('zora-2@example.com');
+  await server.ok('setreference', { username: 'zora', newreference: 'zora-ref-2' });
+  expect(await server.code('getuserdata', { reference: 'zora-ref-1' })).toBe(-30100);
+  await server.ok('setdistributor', { username: 'zora', distributor: 'ACME' });
+  expect(await server.code('getuserdata', { reference: 'zora-ref-2' })).toBe(-30100);
+  expect(server.mail()).toHaveLength(2);
+  await server.acme.ok('removeuser', { username: 'zora' });
+  await eraseNow(server);
+  expect(valuesIn([server.mail(), await server.loggedCalls()], 'zora')).toEqual([]);
+});
+
+test('an address or reference that has passed to somebody else stays theirs', async () => {
+  const server = await shopServer({ settings: { API_REQUEST_LOGGING: true } });
+  await server.register('zora', { useremail: 'office@example.com', reference: 'desk-1' });
+  await server.ok('setemail', { username: 'zora', newemail: 'zora@example.com' });
+  await server.ok('setreference', { username: 'zora', newreference: '' });
+  await server.register('yuri', { useremail: 'office@example.com', reference: 'desk-1' });
+  await server.license({ email: 'office@example.com', sendmail: true });
+  await server.ok('sendpassword', { reference: 'desk-1' });
+  await server.ok('removeuser', { username: 'zora' });
+  await eraseNow(server);
+  expect(server.mail()).toHaveLength(2);
+  expect((await server.loggedCalls()).map(({ command }) => command)).toEqual(
+    expect.arrayContaining(['registeruser', 'createlicensewithoutuser', 'sendpassword']),
+  );
+});
