@@ -150,7 +150,7 @@ CREATE TABLE password_links (
 CREATE INDEX password_links_by_user ON password_links (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX password_links_by_license ON password_links (license_id) WHERE license_id IS NOT NULL;
 
--- Wrong passwords, for the lock-out. A subject is 'user:12', 'user:12:temporary', 'license:3' or 'console:…'.
+-- Wrong passwords, for the lock-out. A subject is 'user:12', 'user:12:temporary', 'license:3', 'key:…' or 'console:…'.
 CREATE TABLE failed_attempts (
   id      INTEGER PRIMARY KEY,
   subject TEXT NOT NULL,
@@ -298,7 +298,7 @@ CREATE TABLE erasures (
 CREATE TABLE stored_replies (
   id          INTEGER PRIMARY KEY,
   key_hash    TEXT NOT NULL, -- of the provider and the key
-  fingerprint TEXT NOT NULL, -- of the call's tags; argon2id if they include a password
+  fingerprint TEXT NOT NULL, -- of the call's tags; with a password, argon2id and then a hash of the other tags
   user_id     INTEGER REFERENCES users ON DELETE CASCADE, -- the user whom the call named
   created_at  INTEGER NOT NULL,
   reply       TEXT NOT NULL -- its tags, as JSON

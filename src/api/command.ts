@@ -6,7 +6,7 @@ import type { Content } from '../xml/write.ts';
 import { type Fields, group, type InputOf, type Tag } from './fields/field.ts';
 import { IDEMPOTENCY_TAG, type Remember, runOnce } from './idempotency.ts';
 import { DONE } from './replies/shapes.ts';
-import type { Tags } from './tags.ts';
+import { LOOKS_LIKE_PASSWORD, type Tags } from './tags.ts';
 
 interface Declaration<F extends Fields, Prepared> {
   name: string;
@@ -49,6 +49,7 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
   const { reads = false, isRepeatable = reads } = description;
   const fields = group(input);
   const declaredTags = [...fields.tags(''), ...(isRepeatable ? [] : [IDEMPOTENCY_TAG])];
+  const takesPassword = declaredTags.some(({ name }) => LOOKS_LIKE_PASSWORD.test(name));
   const readInput = (tags: Tags, scope: Scope): InputOf<F> => fields.read(tags, scope, '');
 
   function perform(tags: Tags, scope: Scope, remember?: Remember): Promise<Content> {
@@ -64,7 +65,7 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
     for (const { name } of declaredTags) tags.element(name);
     if (isRepeatable) return perform(tags, scope);
     // Inside runOnce, so that a repeat of the call waits for the thread.
-    return runOnce(tags, scope, (remember) => {
+    return runOnce(tags, scope, takesPassword, (remember) => {
       const change = (): Promise<Content> => perform(tags, scope, remember);
       return onThread ? quickOrLong(scope, change, onThread) : change();
     });

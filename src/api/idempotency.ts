@@ -1,14 +1,19 @@
 // A call that is repeated with the same key gets the first reply again, and changes nothing.
+
 import { hash } from 'node:crypto';
 import type { Database } from '../db/database.ts';
 import { storedReply, storeReply } from '../registry/history/stored-replies.ts';
+import { lookUpLicense } from '../registry/licenses/find.ts';
+import { licenseLock } from '../registry/licenses/holders.ts';
 import { Refusal } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import { hashPassword, matchesHash } from '../registry/secrets/hashing.ts';
+import { attempt, type Lock, lockOf } from '../registry/secrets/lockout.ts';
 import { checkLine } from '../registry/values.ts';
 import type { Element } from '../xml/parse.ts';
 import type { Content } from '../xml/write.ts';
 import type { Tag } from './fields/field.ts';
+import { optionalLicenseNames } from './fields/license.ts';
 import { LOOKS_LIKE_PASSWORD, type Tags } from './tags.ts';
 
 export const IDEMPOTENCY_TAG: Tag = {
@@ -22,9 +27,11 @@ export type Remember = (reply: Content) => Content;
 /** For each key in use, the end of its latest call. */
 const inProgress = new WeakMap<Database, Map<string, Promise<unknown>>>();
 
+/** `takesPassword` says that one of the command's own tags is a user's or a licence's password. */
 export function runOnce(
   tags: Tags,
   scope: Scope,
+  takesPassword: boolean,
   execute: (remember?: Remember) => Promise<Content>,
 ): Promise<Content> {
   const { db, provider } = scope;
@@ -37,19 +44,39 @@ export function runOnce(
   // Shops put one change id on several calls. So without an idempotency key, the whole call serves as the key.
   const keyHash = digestOf([provider.code, key || canonical(withoutPasswords)]);
   const digest = digestOf(canonical(compared));
+  const otherTags = hasPassword ? digestOf(canonical(withoutPasswords)) : '';
+
+  async function isRepeat({ fingerprint, userId }: { fingerprint: string; userId: number | null }): Promise<boolean> {
+    if (!hasPassword) return digest === fingerprint;
+    // What 1.1.0 stored has only the first part.
+    const [slowHash = '', storedOtherTags = otherTags] = fingerprint.split(' ');
+    if (storedOtherTags !== otherTags) return false;
+    const isSame = (): Promise<boolean> => matchesHash(digest, slowHash);
+    if (!takesPassword) return isSame();
+    // The answer tells whether the password is right, so this is a try like any other.
+    const tried = attempt(scope, lockFor(scope, tags, userId, keyHash), 'invalidRequest', isSame);
+    // Under a change id, a lock makes it a new call whatever its password.
+    return tried.catch((error) => (error instanceof Refusal && !key ? false : Promise.reject(error)));
+  }
 
   return inTurn(db, keyHash, async () => {
     const stored = storedReply(scope, keyHash);
-    if (stored && (hasPassword ? await matchesHash(digest, stored.fingerprint) : digest === stored.fingerprint))
-      return JSON.parse(stored.reply);
+    if (stored && (await isRepeat(stored))) return JSON.parse(stored.reply);
     if (stored && key) throw new Refusal('invalidRequest', '<idempotencykey> was used for a call with other tags');
     // A quick hash would let anyone with the database try passwords against it.
-    const fingerprint = hasPassword ? await hashPassword(digest) : digest;
+    const fingerprint = hasPassword ? `${await hashPassword(digest)} ${otherTags}` : digest;
     return execute((reply) => {
       storeReply(scope, keyHash, { fingerprint, reply: JSON.stringify(reply) });
       return reply;
     });
   });
+}
+
+/** That of the first call's user, or of its licence. Once the user is removed, the key has a count of its own. */
+function lockFor(scope: Scope, tags: Tags, userId: number | null, keyHash: string): Lock {
+  if (userId !== null) return lockOf(scope, 'user', userId);
+  const license = lookUpLicense(scope, optionalLicenseNames.read(tags, scope, ''));
+  return license?.provider === scope.provider.code ? licenseLock(scope, license) : lockOf(scope, 'key', keyHash);
 }
 
 /** Calls with one key run one after the other, so that each finds the reply of the one before. */

@@ -71,3 +71,42 @@ test.each([
   for (const limit of [3, 3, 2]) await server.ok('upgradelicense', { licensenumber, limit, changeid: 'order-1' });
   expect((await server.usage(licensenumber)).limit).toBe(seats);
 });
+
+test.each([
+  ['an idempotency key', { idempotencykey: 'once' }],
+  ['a change id', { changeid: 'once' }],
+])('%s is no way to try passwords past the lock-out', async (_, repeated) => {
+  const server = await shopServer({ settings: { ALLOWED_LOGIN_ATTEMPTS: 3, CHANGEID_IS_IDEMPOTENCY_KEY: true } });
+  const register = (password) =>
+    server.code('registeruser', { username: 'alice', useremail: 'alice@example.com', password, ...repeated });
+  expect([await register(PASSWORD), await register(PASSWORD)]).toEqual([0, 0]);
+  const wrong = [await register('wrong one'), await register('wrong two'), await register('wrong three')];
+  expect(wrong).not.toContain(0);
+  expect(await register(PASSWORD)).toBe(wrong[0]);
+  await server.refuses(
+    'loginuser',
+    { username: 'alice', password: PASSWORD },
+    -30101,
+    expect.stringContaining('locked'),
+  );
+  server.clock.advance(DAY);
+  expect(await register(PASSWORD)).toBe(0);
+});
+
+test("repeats with other passwords count toward a licence's lock-out too", async () => {
+  const server = await shopServer({ settings: { ALLOWED_LOGIN_ATTEMPTS: 2 } });
+  const tags = { ...(await stage(server, 'setlicensepassword')), idempotencykey: 'once' };
+  await server.ok('setlicensepassword', tags);
+  for (const password of ['wrong one', 'wrong two'])
+    await server.refuses('setlicensepassword', { ...tags, password }, -30002);
+  const change = { licensenumber: tags.licensenumber, password: tags.password, newpassword: PASSWORD };
+  await server.refuses('changelicensepassword', change, -30101, expect.stringContaining('locked'));
+});
+
+test('a shop that sends one key for all its customers locks none of them out', async () => {
+  const server = await shopServer({ settings: { ALLOWED_LOGIN_ATTEMPTS: 1 } });
+  await server.register('alice', { idempotencykey: 'always' });
+  const bob = { username: 'bob', useremail: 'bob@example.com', password: 'another one', idempotencykey: 'always' };
+  await server.refuses('registeruser', bob, -30002);
+  await server.ok('loginuser', { username: 'alice', password: PASSWORD });
+});

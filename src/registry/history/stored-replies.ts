@@ -8,9 +8,12 @@ export interface StoredReply {
   reply: string;
 }
 
-export function storedReply({ db, now }: Registry, keyHash: string): StoredReply | undefined {
-  const sql = 'SELECT fingerprint, reply FROM stored_replies WHERE key_hash = ? AND created_at > ?';
-  return db.get<StoredReply>(sql, keyHash, now() - REPLY_LIFETIME);
+export function storedReply(
+  { db, now }: Registry,
+  keyHash: string,
+): (StoredReply & { userId: number | null }) | undefined {
+  const sql = 'SELECT fingerprint, reply, user_id AS userId FROM stored_replies WHERE key_hash = ? AND created_at > ?';
+  return db.get(sql, keyHash, now() - REPLY_LIFETIME);
 }
 
 /** It is erased with the call's user. The reply to their removal itself belongs to nobody, and names nobody. */

@@ -19,7 +19,7 @@ interface Unstored {
 
 const unstoredTries = new WeakMap<Database, Map<string, Unstored>>();
 
-export function lockOf({ provider }: Scope, kind: 'user' | 'license', id: number): Lock {
+export function lockOf({ provider }: Scope, kind: 'user' | 'license' | 'key', id: number | string): Lock {
   return { subject: `${kind}:${id}`, attempts: provider.ALLOWED_LOGIN_ATTEMPTS, seconds: provider.FAILED_LOGIN_TIMER };
 }
 
