@@ -138,3 +138,10 @@ test('German headings and types are read, and a missing column is named with wha
   ]);
   expect(server.db.get("SELECT type, seat_limit FROM licenses WHERE key = 'K-1'")).toEqual({ type: 3, seat_limit: 5 });
 });
+
+test('a row without a key gets the digest that 1.1.0 stored for it, so that an old file is known again', async () => {
+  const server = await shopServer();
+  await server.register('alice');
+  await importInto(server, 'Key;Owner;Features;Limit;Contract\n;alice;Professional;5;C-1');
+  expect(server.db.value('SELECT max(import_digest) FROM licenses')).toBe('_PmDd_FqHdByF1ZbcDqgQshToXG4h0uSdR2-rnM8bMY');
+});

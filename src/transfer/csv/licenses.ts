@@ -61,6 +61,10 @@ const IF_MISSING: [LicenseColumn, string][] = [
   ['ValidUntil', 'never ends'],
 ];
 
+/** Never change this list. Stored digests are made of it, and with another an old file would come in a second time. */
+const DIGESTED = `Key Owner Product Type Features Limit ValidUntil Status Reference Contract Email Language Default Seats
+  Created`.split(/\s+/) as LicenseColumn[];
+
 const UNUSED =
   "the owner's devices will not use this paid licence. Before the import, set Default to true, or fill in Seats. After it, give the seats in the console.";
 
@@ -119,7 +123,7 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
   const { db } = scope;
   const verdict = new Verdict<Plan>();
   // A row without a key is known again by what it says, and by how many rows before it said the same.
-  const said = JSON.stringify([scope.provider.code, Object.values(cells).map((cell) => cell.toLowerCase())]);
+  const said = JSON.stringify([scope.provider.code, DIGESTED.map((column) => cells[column].toLowerCase())]);
   const digest = cells.Key
     ? undefined
     : hash('sha256', `${context.occurrenceOf(hash('sha256', said))} ${said}`, 'base64url');
