@@ -1,4 +1,5 @@
 // Every change to a user or a licence has this shape: maybe a question first, then one transaction, then a notice.
+
 import { hash } from 'node:crypto';
 import type { Child } from 'hono/jsx';
 import { runLongCall } from '../api/long-call.ts';
@@ -7,6 +8,7 @@ import { Refusal } from '../registry/refusal.ts';
 import { quickOrLong, type Scope } from '../registry/scope.ts';
 import { sentence } from '../text/words.ts';
 import { redirectWith } from './access/cookies.ts';
+import { allow, type Need } from './access/permissions.ts';
 import type { ConsoleContext, Routes } from './context.ts';
 import { PostForm } from './ui/forms.tsx';
 import { type Link, Page } from './ui/layout.tsx';
@@ -27,6 +29,8 @@ export interface Question {
 type Outcome = string | [notice: string, location: string];
 
 export interface Action<Target> {
+  /** If it needs more than the subject's other actions. */
+  need?: Need;
   /** The page that comes first. Without one, a button acts at once. */
   ask?: (target: Target, c: ConsoleContext) => Question;
   /** For a form that is filled in with stored values: those values. If they change meanwhile, saving it would undo that. */
@@ -39,6 +43,7 @@ export interface Action<Target> {
 }
 
 export interface Subject<Target> {
+  need: Need;
   /** Finds what the address names, among what the admin may see. */
   load(c: ConsoleContext): Target;
   scope(c: ConsoleContext, target: Target): Scope;
@@ -52,7 +57,7 @@ export function addActions<Target>(
   actions: Record<string, Action<Target>>,
 ): void {
   for (const [name, action] of Object.entries(actions)) {
-    const { ask } = action;
+    const { ask, need = subject.need } = action;
     const page = (c: ConsoleContext, target: Target): Markup | undefined =>
       ask && (
         <QuestionPage
@@ -61,8 +66,8 @@ export function addActions<Target>(
           version={c.var.form?.('version') || versionOf(action, target)}
         />
       );
-    if (ask) routes.get(`${base}/${name}`, (c) => show(c, page(c, subject.load(c)) as Markup));
-    routes.post(`${base}/${name}`, async (c) => {
+    if (ask) routes.get(`${base}/${name}`, allow(need), (c) => show(c, page(c, subject.load(c)) as Markup));
+    routes.post(`${base}/${name}`, allow(need), async (c) => {
       try {
         return await perform(c, subject, action);
       } catch (error) {

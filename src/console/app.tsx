@@ -8,6 +8,7 @@ import { sentence } from '../text/words.ts';
 import { sessionToken, setSession } from './access/cookies.ts';
 import { readForm, refuseCrossSite, requireListedAddress, requireSession, securityHeaders } from './access/guards.ts';
 import { ownAccountRoutes } from './access/own-account.tsx';
+import { allow, mayOpen, permissionsOf } from './access/permissions.ts';
 import { signInRoutes } from './access/sign-in.tsx';
 import { explorerRoutes } from './api/explorer.tsx';
 import { requestLogRoutes } from './api/requests.tsx';
@@ -30,43 +31,63 @@ import { userRoutes } from './users/routes.ts';
 
 const ASSET_TYPES = { 'console.css': 'text/css', 'console.js': 'text/javascript', 'icon.svg': 'image/svg+xml' };
 
+/** All that is behind the sign-in. */
+export const screens: Routes = new Hono<Env>()
+  .basePath('/admin')
+  .post('/logout', allow('viewer'), signOut)
+  .route('/', overviewRoutes)
+  .route('/users', userRoutes)
+  .route('/licenses', licenseRoutes)
+  .route('/search', searchRoutes)
+  .route('/bulk', bulkJobRoutes)
+  .route('/account', ownAccountRoutes)
+  .route('/system/accounts', accountRoutes)
+  .route('/mail/templates', templateRoutes)
+  .route('/mail', mailRoutes)
+  .route('/api/requests', requestLogRoutes)
+  .route('/api', explorerRoutes)
+  .route('/data/import', importRoutes)
+  .route('/data', backupRoutes)
+  .route('/system', settingsRoutes)
+  .route('/system', activityRoutes)
+  .route('/jobs', operationRoutes);
+
 export function createConsole(services: ConsoleServices): Routes {
-  const app = new Hono<Env>({ strict: false }).basePath('/admin');
+  const app = new Hono<Env>({ strict: false });
+  const mayUse = permissionsOf(screens);
   app.use((c, next) => {
     c.set('services', services);
     c.set('registry', services.registry);
+    c.set('mayUse', mayUse);
     return next();
   });
   app.use(securityHeaders, requireListedAddress, refuseCrossSite);
   for (const [name, type] of Object.entries(ASSET_TYPES)) {
     const content = readAsset(`src/console/assets/${name}`);
-    app.get(`/assets/${name}`, (c) =>
+    app.get(`/admin/assets/${name}`, (c) =>
       c.body(content, 200, { 'Content-Type': `${type}; charset=utf-8`, 'Cache-Control': 'max-age=3600' }),
     );
   }
-  app.route('/', signInRoutes);
+  app.route('/admin', signInRoutes);
 
-  // Whatever is added below this line needs a session, and the role that access/permissions.ts names.
-  app.use(
-    requireSession,
-    readForm((c) => (c.req.path === '/admin/data/import' ? MAX_UPLOAD_BYTES : 1024 * 1024)),
-  );
-  app.post('/logout', async (c) => {
-    await services.registry.db.write(() => closeSession(services.registry, c.var.admin, sessionIdOf(sessionToken(c))));
-    setSession(c, undefined);
-    return c.redirect('/admin/login', 303);
-  });
-  app.route('/', overviewRoutes).route('/users', userRoutes).route('/licenses', licenseRoutes);
-  app.route('/search', searchRoutes).route('/bulk', bulkJobRoutes).route('/account', ownAccountRoutes);
-  app.route('/system/accounts', accountRoutes);
-  app.route('/mail/templates', templateRoutes).route('/mail', mailRoutes);
-  app.route('/api/requests', requestLogRoutes).route('/api', explorerRoutes);
-  app.route('/data/import', importRoutes).route('/data', backupRoutes);
-  app.route('/system', settingsRoutes).route('/system', activityRoutes).route('/jobs', operationRoutes);
+  app.use(requireSession, readForm(formLimit));
+  app.route('/', screens);
 
   app.notFound((c) => showError(new HTTPException(404), c));
   app.onError(showError);
   return app;
+}
+
+/** Only who may import can make the server read a large file. */
+function formLimit(c: ConsoleContext): number {
+  return c.req.path === '/admin/data/import' && mayOpen(c, c.req.path, 'POST') ? MAX_UPLOAD_BYTES : 1024 * 1024;
+}
+
+async function signOut(c: ConsoleContext): Promise<Response> {
+  const { registry, admin } = c.var;
+  await registry.db.write(() => closeSession(registry, admin, sessionIdOf(sessionToken(c))));
+  setSession(c, undefined);
+  return c.redirect('/admin/login', 303);
 }
 
 function showError(error: Error, c: ConsoleContext): Response | Promise<Response> {

@@ -37,6 +37,7 @@ export interface Env {
   Variables: {
     services: ConsoleServices;
     registry: Registry;
+    mayUse(admin: Admin, method: string, address: string): boolean;
     /** Set behind the sign-in. */
     admin: Admin;
     formToken: string;

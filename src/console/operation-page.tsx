@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { SECOND } from '../runtime/time.ts';
+import { allow } from './access/permissions.ts';
 import type { ConsoleContext, Env, Respond, Routes } from './context.ts';
 import type { Operation, Work } from './operations.ts';
 import { Page } from './ui/layout.tsx';
@@ -22,7 +23,7 @@ export async function runOperation(
   return done.then((respond) => respond(c)).finally(() => cleanUp.dispose());
 }
 
-export const operationRoutes: Routes = new Hono<Env>().get('/:token', async (c) => {
+export const operationRoutes: Routes = new Hono<Env>().get('/:token', allow('viewer'), async (c) => {
   const operation = c.var.services.operations.find(c.req.param('token'), c.var.formToken);
   if (!operation) {
     const message =

@@ -10,7 +10,7 @@ import { counted, grouped } from '../text/words.ts';
 import { backupFinding } from '../upkeep/backup-finding.ts';
 import type { Finding } from '../upkeep/finding.ts';
 import { diskFinding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
-import { isServerOwner } from './access/permissions.ts';
+import { allow, isServerOwner } from './access/permissions.ts';
 import type { ConsoleContext, Env, Routes } from './context.ts';
 import { ForeignHashes } from './data/parts.tsx';
 import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
@@ -45,7 +45,7 @@ function findingsFor(c: ConsoleContext, backups: BackupStatus | undefined): Find
   return all.filter(({ level }) => level !== 'ok');
 }
 
-export const overviewRoutes: Routes = new Hono<Env>().get('/', async (c) => {
+export const overviewRoutes: Routes = new Hono<Env>().get('/', allow('viewer'), async (c) => {
   const { registry, admin } = c.var;
   const { users, seats, registrations } = talliesOf(registry, admin.provider);
   const history = await fetchPage(

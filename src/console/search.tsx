@@ -1,8 +1,10 @@
 // Where the search box of every page leads.
+
 import { Hono } from 'hono';
 import { licenseListing } from '../registry/reports/licenses.ts';
 import { fetchPage, type PageOfRows } from '../registry/reports/listing.ts';
 import { userListing } from '../registry/reports/users.ts';
+import { allow } from './access/permissions.ts';
 import { type Env, queryText, type Routes } from './context.ts';
 import { LicenseTable } from './licenses/list.tsx';
 import { Page } from './ui/layout.tsx';
@@ -11,7 +13,7 @@ import { type Markup, show } from './ui/render.tsx';
 import { countOf } from './ui/table.tsx';
 import { UserTable } from './users/list.tsx';
 
-export const searchRoutes: Routes = new Hono<Env>().get('/', async (c) => {
+export const searchRoutes: Routes = new Hono<Env>().get('/', allow('viewer'), async (c) => {
   const { registry, admin } = c.var;
   const text = queryText(c, 'q');
   const filter = { provider: admin.provider, size: 20, text, status: '', department: '', kind: '', from: '', to: '' };

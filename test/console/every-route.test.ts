@@ -1,16 +1,16 @@
 // These walk the console's own table of routes, so a new one cannot be left out.
+
+import { Hono } from 'hono';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../../src/api/catalog.ts';
-import { createConsole } from '../../src/console/app.tsx';
+import { allow, needsOf } from '../../src/console/access/permissions.ts';
+import { screens } from '../../src/console/app.tsx';
 import { signedIn, visitorOf } from '../support/console.ts';
 import { filledServer } from '../support/filled.ts';
 import { SALT } from '../support/folder.ts';
 import { freePort } from '../support/port.ts';
-import { ROUTES } from '../support/routes.ts';
 import { contentsOf } from '../support/server.ts';
 import { exampleOf } from '../support/world.ts';
-
-const OPEN = /^\/admin\/(login|login\/code|setup|demo|assets\/.*)$/;
 
 /** A server whose first provider has something behind every route, and the visits that aim at it. */
 async function world() {
@@ -23,10 +23,7 @@ async function world() {
   const keys = server.db.all("SELECT key FROM licenses WHERE provider = 'TDRS'").map(({ key }) => key);
   const paid = server.db.get("SELECT id, key FROM licenses WHERE reference = 'order-1'");
   const query = `?device=1&depot=1&user=1&license=${paid.id}&provider=TDRS&language=fr`;
-  const routes = createConsole(server.running.console).routes.filter(
-    ({ method, path }) => method !== 'ALL' && !OPEN.test(path),
-  );
-  const visits = routes.flatMap(({ method, path }) => {
+  const visits = needsOf(screens).flatMap(({ method, path, need }) => {
     const filled = path
       .replace(/:id(\{.*\})?/, { licenses: paid.id, mail: server.mail()[0].id }[path.split('/')[2]] ?? 1)
       .replace(':token', 'gone')
@@ -45,7 +42,7 @@ async function world() {
         key: paid.key,
       };
       const route = path.replace(/^\/admin|\{.*\}/g, '') || '/';
-      return { method, route, path: filled.replace(':command', command), fields };
+      return { method, route, need, path: filled.replace(':command', command), fields };
     });
   });
   const go = (visitor, { method, path, fields }, suffix = query) =>
@@ -67,17 +64,12 @@ async function world() {
 const ROLES = ['viewer', 'support', 'owner'];
 
 test.each(ROLES.flatMap((role) => [[role], [role, 'TDRS']]))(
-  'a %s of %s may use exactly the routes that the table gives them',
+  'a %s of %s may use exactly the routes that allow it',
   async (role, provider) => {
     const { server, visits, go, data } = await world();
-    expect(Object.values(ROUTES).flat().sort()).toEqual(
-      [...new Set(['/logout', ...visits.map((it) => it.route)])].sort(),
-    );
     const admin = await signedIn(server, 'someone', provider, role);
-    const isOpen = ({ route }) => {
-      const [need] = Object.entries(ROUTES).find(([, routes]) => routes.includes(route));
-      return ROLES.indexOf(role) >= ROLES.indexOf(need.split(' ')[0]) && !(provider && need.includes('whole'));
-    };
+    const isOpen = ({ need }) =>
+      ROLES.indexOf(role) >= ROLES.indexOf(need.split(' ')[0]) && !(provider && need.includes('whole'));
     const before = data();
     for (const visit of visits.filter((it) => !isOpen(it)))
       expect((await go(admin, visit)).status, `${visit.method} ${visit.path}`).toBe(403);
@@ -87,6 +79,45 @@ test.each(ROLES.flatMap((role) => [[role], [role, 'TDRS']]))(
         (await go(admin, visit)).status,
       );
     if (role === 'viewer') expect(data()).toEqual(before);
+  },
+);
+
+test('a route that does not say who may use it keeps the console from starting', () => {
+  const routes = new Hono().get('/said', allow('owner'), (c) => c.text('')).get('/unsaid', (c) => c.text(''));
+  expect(() => needsOf(routes)).toThrow('GET /unsaid does not begin with allow()');
+});
+
+test('support reaches no account, template, setting, backup, import or raw call, by any route', async () => {
+  const { server, visits, go, data } = await world();
+  const support = await signedIn(server, 'desk', undefined, 'support');
+  const ofOwners = () => [data().admins, data().templates];
+  const before = ofOwners();
+  for (const visit of visits) {
+    const { status, html } = await go(support, visit);
+    const isOwners =
+      /^\/(data|api(?!\/requests)|mail\/templates|system\/(accounts|settings|providers|webhooks\/retry))/;
+    expect(status === 403, `${visit.method} ${visit.path}`).toBe(isOwners.test(visit.route));
+    for (const secret of ['$argon2', server.folder, 'Merci']) expect(html, visit.path).not.toContain(secret);
+  }
+  expect(ofOwners()).toEqual(before);
+});
+
+test.each([['viewer'], ['support', 'TDRS'], ['owner', 'TDRS']])(
+  'no page offers a %s of %s a link or a button that is then refused',
+  async (role, provider) => {
+    const { server, visits, go } = await world();
+    const admin = await signedIn(server, 'someone', provider, role);
+    const offered = new Set();
+    for (const visit of visits.filter(({ method, route }) => method === 'GET' && !/download|:command/.test(route))) {
+      const { html } = await go(admin, visit);
+      for (const [, kind, path] of html.matchAll(/(href|formaction|method="post"[^>]* action)="(\/admin[^"?#]*)/g))
+        offered.add(`${kind === 'href' ? 'GET' : 'POST'} ${path}`);
+    }
+    expect(offered.size).toBeGreaterThan(20);
+    for (const [method, path] of [...offered].map((it) => it.split(' '))) {
+      if (!/logout|download/.test(path))
+        expect((await go(admin, { method, path }, '')).status, `${method} ${path}`).not.toBe(403);
+    }
   },
 );
 

@@ -143,5 +143,7 @@ test('a row without a key gets the digest that 1.1.0 stored for it, so that an o
   const server = await shopServer();
   await server.register('alice');
   await importInto(server, 'Key;Owner;Features;Limit;Contract\n;alice;Professional;5;C-1');
-  expect(server.db.value('SELECT max(import_digest) FROM licenses')).toBe('_PmDd_FqHdByF1ZbcDqgQshToXG4h0uSdR2-rnM8bMY');
+  expect(server.db.value('SELECT max(import_digest) FROM licenses')).toBe(
+    '_PmDd_FqHdByF1ZbcDqgQshToXG4h0uSdR2-rnM8bMY',
+  );
 });

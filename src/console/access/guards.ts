@@ -9,7 +9,6 @@ import { isSameSecret } from '../../registry/secrets/random.ts';
 import { byteSize } from '../../text/words.ts';
 import { addressOf, type ConsoleContext, type Env } from '../context.ts';
 import { redirectWith, sessionToken } from './cookies.ts';
-import { objectionTo } from './permissions.ts';
 
 type Guard = MiddlewareHandler<Env>;
 
@@ -75,8 +74,6 @@ export const requireSession: Guard = async (c, next) => {
     throw forbid(`Your provider, ${admin.provider}, is no longer in the settings.`);
   if (settings.require_second_factor && !admin.totpSecret && c.req.path !== ENROLMENT_PAGE)
     return c.redirect(ENROLMENT_PAGE, 303);
-  const objection = objectionTo(admin, c.req.method, c.req.path);
-  if (objection) throw forbid(objection);
   return next();
 };
 

@@ -1,4 +1,5 @@
 // What every admin can do about their own account: its password, second factor and sessions.
+
 import { Hono } from 'hono';
 import { encode } from 'uqr';
 import { actorOf, authenticate, hashAdminPassword, setAdminPassword } from '../../registry/admins/accounts.ts';
@@ -20,16 +21,19 @@ import { type Markup, show, showRefusal } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { redirectWith, sessionToken } from './cookies.ts';
 import { ENROLMENT_PAGE } from './guards.ts';
+import { allow } from './permissions.ts';
 
 const HOME = '/admin/account';
 
 export const ownAccountRoutes: Routes = new Hono<Env>()
-  .get('/', (c) => show(c, accountPage(c)))
-  .get('/second-factor', (c) =>
+  .get('/', allow('viewer'), (c) => show(c, accountPage(c)))
+  .get('/second-factor', allow('viewer'), (c) =>
     c.var.admin.totpSecret ? c.redirect(HOME, 303) : show(c, enrolmentPage(c, newTotpSecret())),
   )
-  .post('/second-factor', (c) => enrol(c).catch((error) => showRefusal(c, error, enrolmentPage(c, secretIn(c)))))
-  .post('/end-session', async (c) => {
+  .post('/second-factor', allow('viewer'), (c) =>
+    enrol(c).catch((error) => showRefusal(c, error, enrolmentPage(c, secretIn(c)))),
+  )
+  .post('/end-session', allow('viewer'), async (c) => {
     const { registry, admin } = c.var;
     await registry.db.write(() => closeSession(registry, admin, c.req.query('session') ?? ''));
     return redirectWith(c, HOME, 'The session is ended.');
@@ -47,7 +51,7 @@ async function confirmPassword(c: ConsoleContext): Promise<void> {
 addActions(
   ownAccountRoutes,
   '',
-  { load: (c) => c.var.admin, scope: chosenScope, home: () => ['Your account', HOME] },
+  { need: 'viewer', load: (c) => c.var.admin, scope: chosenScope, home: () => ['Your account', HOME] },
   {
     password: {
       ask: () => ({

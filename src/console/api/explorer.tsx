@@ -8,6 +8,7 @@ import { OTHER_USER_TAGS } from '../../api/fields/user.ts';
 import { API_PATH } from '../../client/client.ts';
 import { publicUrl } from '../../config/config.ts';
 import { sentence } from '../../text/words.ts';
+import { allow } from '../access/permissions.ts';
 import type { ConsoleContext, Env, Routes } from '../context.ts';
 import { MailTable } from '../mail/table.tsx';
 import { Checkbox, Input, PostForm, ProviderSelect, TextArea } from '../ui/forms.tsx';
@@ -22,9 +23,9 @@ import { fieldOf, mayCall, type Trial, tryCommand } from './trial.ts';
 const DESTRUCTIVE = /^(remove|delete|wipe|reset|cancel|downgrade|confirmuserdelete)/;
 
 export const explorerRoutes: Routes = new Hono<Env>()
-  .get('/', (c) => show(c, catalogPage(c)))
-  .get('/:command', (c) => show(c, commandPage(c, commandIn(c))))
-  .post('/:command', (c) => {
+  .get('/', allow('owner'), (c) => show(c, catalogPage(c)))
+  .get('/:command', allow('owner'), (c) => show(c, commandPage(c, commandIn(c))))
+  .post('/:command', allow('owner'), (c) => {
     const command = commandIn(c);
     // Lets the browser come back to the result without repeating the call.
     c.header('Cache-Control', 'private, no-cache');

@@ -3,7 +3,7 @@ import type { LoggedRequest } from '../../registry/history/requests.ts';
 import { requestById, requestListing } from '../../registry/reports/activity.ts';
 import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { sentence } from '../../text/words.ts';
-import { seesCodes } from '../access/permissions.ts';
+import { allow, seesCodes } from '../access/permissions.ts';
 import {
   type ConsoleContext,
   type Env,
@@ -26,9 +26,9 @@ const titleOf = ({ command }: LoggedRequest): string => command || 'Not read';
 
 export const requestLogRoutes: Routes = new Hono<Env>()
   .use((c, next) => c.var.services.requestLog.flush().then(next))
-  .get('/', showLog)
-  .get('/download', (c) => sendList(c, 'calls', callsIn(c)))
-  .get('/:id', showRequest);
+  .get('/', allow('viewer'), showLog)
+  .get('/download', allow('viewer'), (c) => sendList(c, 'calls', callsIn(c)))
+  .get('/:id', allow('viewer'), showRequest);
 
 function callsIn(c: ConsoleContext): Listing<LoggedRequest> {
   return requestListing({ ...windowOf(c), onlyRefused: queryText(c, 'result') === 'refused' });

@@ -9,7 +9,7 @@ import { byteSize } from '../../text/words.ts';
 import { backupFinding } from '../../upkeep/backup-finding.ts';
 import { databaseBytes, freeBytes } from '../../upkeep/findings.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { isServerOwner } from '../access/permissions.ts';
+import { allow, isServerOwner } from '../access/permissions.ts';
 import type { ConsoleContext, Env, Respond, Routes } from '../context.ts';
 import { noteDownload, sendExport, sendFile } from '../downloads.ts';
 import { runOperation } from '../operation-page.tsx';
@@ -21,16 +21,18 @@ import { Table } from '../ui/table.tsx';
 import { DATA_TABS } from './parts.tsx';
 
 export const backupRoutes: Routes = new Hono<Env>()
-  .get('/', async (c) =>
+  .get('/', allow('owner'), async (c) =>
     isServerOwner(c.var.admin)
       ? show(c, dataPage(c, await c.var.services.backups.status()))
       : c.redirect('/admin/data/import', 303),
   )
-  .post('/backups', (c) =>
+  .post('/backups', allow('owner of the whole server'), (c) =>
     runOperation(c, { title: 'Backing up' }, ({ progress }) => backUp(c, progress).catch(backupFailure)),
   )
-  .get('/backups/:name', (c) => sendBackup(c, c.req.param('name')).catch((error) => backupFailure(error)(c)))
-  .post('/export', (c) => {
+  .get('/backups/:name', allow('owner of the whole server'), (c) =>
+    sendBackup(c, c.req.param('name')).catch((error) => backupFailure(error)(c)),
+  )
+  .post('/export', allow('owner of the whole server'), (c) => {
     const format = (['csv', 'licenses'] as const).find((known) => known === c.req.query('format')) ?? 'jsonl';
     return sendExport(c, { format }, { jsonl: 'everything', csv: 'users', licenses: 'licenses' }[format]);
   });

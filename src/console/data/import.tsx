@@ -5,6 +5,7 @@ import type { Watch } from '../../threads/threads.ts';
 import type { CsvOptions, CsvReport } from '../../transfer/csv/import.ts';
 import { csvHeadingsTask, importCsvTask } from '../../transfer/tasks.ts';
 import { redirectWith } from '../access/cookies.ts';
+import { allow } from '../access/permissions.ts';
 import type { Respond } from '../context.ts';
 import { type ConsoleContext, chosenScope, type Env, type Form, type Routes, scopeFor } from '../context.ts';
 import { runOperation } from '../operation-page.tsx';
@@ -15,9 +16,13 @@ import { keepUpload, takeUpload, type Upload } from './uploads.ts';
 export const MAX_UPLOAD_BYTES: number = 64 * 1024 * 1024;
 
 export const importRoutes: Routes = new Hono<Env>()
-  .get('/', (c) => show(c, uploadPage(c)))
-  .post('/', (c) => runOperation(c, { title: 'Checking the file' }, (watch) => preview(c, watch).catch(importFailure)))
-  .post('/confirm', (c) => runOperation(c, { title: 'Importing' }, (watch) => confirm(c, watch).catch(importFailure)));
+  .get('/', allow('owner'), (c) => show(c, uploadPage(c)))
+  .post('/', allow('owner'), (c) =>
+    runOperation(c, { title: 'Checking the file' }, (watch) => preview(c, watch).catch(importFailure)),
+  )
+  .post('/confirm', allow('owner'), (c) =>
+    runOperation(c, { title: 'Importing' }, (watch) => confirm(c, watch).catch(importFailure)),
+  );
 
 function importFailure(error: unknown): Respond {
   if (!(error instanceof OperatorError)) throw error;

@@ -5,7 +5,7 @@ import { historyListing } from '../../registry/reports/activity.ts';
 import { seatListing } from '../../registry/reports/licenses.ts';
 import { fetchPage } from '../../registry/reports/listing.ts';
 import { userById } from '../../registry/users/user.ts';
-import { hasRole } from '../access/permissions.ts';
+import { mayOpen } from '../access/permissions.ts';
 import { type ConsoleContext, queryText, scopeFor, windowOf } from '../context.ts';
 import { HistoryTable } from '../system/history-table.tsx';
 import { PostButton, PostForm, TextArea } from '../ui/forms.tsx';
@@ -101,7 +101,7 @@ export async function showLicense(c: ConsoleContext, license: License): Promise<
           empty={<Empty title="Nobody holds a seat">Give one to a user, with or without a device.</Empty>}
         />
       </ListCard>
-      {isLive && hasRole(c.var.admin, 'support') && (
+      {isLive && mayOpen(c, '/admin/users/bulk/seat', 'POST') && (
         <Card title="Give seats" padded>
           <PostForm action={`/admin/users/bulk/seat?provider=${license.provider}`}>
             <input type="hidden" name="key" value={license.key} />

@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
 import { type License, licenseById, requireNotDeleted } from '../../registry/licenses/license.ts';
 import { licenseListing, seatListing } from '../../registry/reports/licenses.ts';
+import { allow } from '../access/permissions.ts';
 import { addActions, type Subject } from '../actions.tsx';
 import { chosenScope, type Env, idIn, type Routes, requireVisible, scopeFor } from '../context.ts';
 import { sendList } from '../downloads.ts';
@@ -11,23 +12,24 @@ import { licensePath } from './parts.tsx';
 import { newLicense } from './terms-form.tsx';
 
 const license: Subject<License> = {
+  need: 'support',
   load: (c) => requireVisible(c, licenseById(c.var.registry.db, idIn(c.req.param('id')))),
   scope: (c, license) => scopeFor(c, requireNotDeleted(license).provider),
   home: (license) => [license.key, licensePath(license)],
 };
 
 export const licenseRoutes: Routes = new Hono<Env>()
-  .get('/', showLicenses)
-  .get('/download', async (c) => {
+  .get('/', allow('viewer'), showLicenses)
+  .get('/download', allow('viewer'), async (c) => {
     const filter = licenseFilterIn(c);
     return sendList(c, 'licenses', await licenseListing(c.var.registry, filter), filter);
   })
-  .get('/:id{[0-9]+}', (c) => showLicense(c, license.load(c)))
-  .get('/:id/download', (c) => sendList(c, 'seats', seatListing(license.load(c))));
+  .get('/:id{[0-9]+}', allow('viewer'), (c) => showLicense(c, license.load(c)))
+  .get('/:id/download', allow('viewer'), (c) => sendList(c, 'seats', seatListing(license.load(c))));
 addActions(
   licenseRoutes,
   '',
-  { load: () => undefined, scope: chosenScope, home: () => ['Licences', '/admin/licenses'] },
+  { need: 'support', load: () => undefined, scope: chosenScope, home: () => ['Licences', '/admin/licenses'] },
   { new: newLicense },
 );
 addActions(licenseRoutes, '/:id', license, licenseActions);

@@ -8,7 +8,7 @@ import { userById } from '../../registry/users/user.ts';
 import { checkEmail } from '../../registry/values.ts';
 import { counted } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { seesCodes } from '../access/permissions.ts';
+import { allow, seesCodes } from '../access/permissions.ts';
 import { addActions } from '../actions.tsx';
 import {
   type ConsoleContext,
@@ -30,17 +30,17 @@ import { ListCard } from '../ui/table.tsx';
 import { DeliveryBadge, LastError, MAIL_TABS, MailTable, mailListing, STATUS_CHOICES } from './table.tsx';
 
 export const mailRoutes: Routes = new Hono<Env>()
-  .get('/', showQueue)
-  .get('/download', (c) => sendList(c, 'mail', queueIn(c)))
-  .get('/:id{[0-9]+}', showMessage)
-  .post('/retry', async (c) => {
+  .get('/', allow('viewer'), showQueue)
+  .get('/download', allow('viewer'), (c) => sendList(c, 'mail', queueIn(c)))
+  .get('/:id{[0-9]+}', allow('viewer'), showMessage)
+  .post('/retry', allow('support'), async (c) => {
     const { registry } = c.var;
     const count = await registry.db.write(() =>
       retry(registry.db, { kind: 'mail', provider: windowOf(c).provider }, registry.now()),
     );
     return redirectWith(c, '/admin/mail', `${counted(count, 'message')} will be tried now.`);
   })
-  .post('/:id/retry', async (c) => {
+  .post('/:id/retry', allow('support'), async (c) => {
     const { db, now } = c.var.registry;
     const { id } = mailIn(c);
     await db.write(() => retry(db, { kind: 'mail', id }, now()));
@@ -51,6 +51,7 @@ addActions<Entry>(
   mailRoutes,
   '/:id',
   {
+    need: 'support',
     load: mailIn,
     scope: (c, mail) => scopeFor(c, mail.provider),
     home: (mail) => [mail.subject, `/admin/mail/${mail.id}`],
@@ -74,7 +75,7 @@ addActions<Entry>(
 addActions(
   mailRoutes,
   '',
-  { load: () => undefined, scope: chosenScope, home: () => ['Mail', '/admin/mail'] },
+  { need: 'support', load: () => undefined, scope: chosenScope, home: () => ['Mail', '/admin/mail'] },
   {
     test: {
       ask: () => ({

@@ -21,6 +21,7 @@ import {
 import type { Scope } from '../../registry/scope.ts';
 import { checkLanguage } from '../../registry/values.ts';
 import { redirectWith } from '../access/cookies.ts';
+import { allow } from '../access/permissions.ts';
 import { addActions, simple } from '../actions.tsx';
 import { type ConsoleContext, chosenScope, type Env, queryText, type Routes, visibleProviders } from '../context.ts';
 import { Filters, Input, PostForm, ProviderSelect, TextArea } from '../ui/forms.tsx';
@@ -65,12 +66,12 @@ const pathOf = ({ scope, name, language }: Slot, action = ''): string =>
   `/admin/mail/templates/${name}${action}?provider=${scope.provider.code}&language=${language}`;
 
 export const templateRoutes: Routes = new Hono<Env>()
-  .get('/', (c) => show(c, listPage(c, chosenScope(c))))
-  .get('/:name', (c) => {
+  .get('/', allow('owner'), (c) => show(c, listPage(c, chosenScope(c))))
+  .get('/:name', allow('owner'), (c) => {
     const slot = slotIn(c);
     return show(c, editorPage(slot, templateFor(slot.scope.db, slot.scope.provider, slot.name, slot.language)));
   })
-  .post('/:name', async (c) => {
+  .post('/:name', allow('owner'), async (c) => {
     const slot = slotIn(c);
     const { scope, name, language } = slot;
     const draft = { subject: c.var.form('subject'), body: c.var.form('body') };
@@ -90,7 +91,7 @@ export const templateRoutes: Routes = new Hono<Env>()
 addActions(
   templateRoutes,
   '/:name',
-  { load: slotIn, scope: (_, slot) => slot.scope, home: (slot) => [PURPOSES[slot.name], pathOf(slot)] },
+  { need: 'owner', load: slotIn, scope: (_, slot) => slot.scope, home: (slot) => [PURPOSES[slot.name], pathOf(slot)] },
   {
     reset: {
       ask: ({ scope, language }) => ({

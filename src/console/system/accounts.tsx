@@ -1,4 +1,5 @@
 // An owner who is confined to a provider manages only accounts that are confined to the same one.
+
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import {
@@ -14,6 +15,7 @@ import {
   setRights,
 } from '../../registry/admins/accounts.ts';
 import { removeSecondFactor } from '../../registry/admins/second-factor.ts';
+import { allow } from '../access/permissions.ts';
 import { type Action, addActions, simple } from '../actions.tsx';
 import { type ConsoleContext, chosenScope, type Env, idIn, maySee, type Routes, visibleProviders } from '../context.ts';
 import { type Choice, Input, NewPassword, newPasswordIn, Select } from '../ui/forms.tsx';
@@ -30,7 +32,7 @@ const ROLE_CHOICES: Choice[] = [
   ['owner', 'Owner: may do everything'],
 ];
 
-export const accountRoutes: Routes = new Hono<Env>().get('/', (c) => show(c, listPage(c)));
+export const accountRoutes: Routes = new Hono<Env>().get('/', allow('owner'), (c) => show(c, listPage(c)));
 
 function accountIn(c: ConsoleContext): Admin {
   const account = adminById(c.var.registry.db, idIn(c.req.param('id')));
@@ -60,7 +62,7 @@ const hashOfNewPassword: Action<unknown>['prepare'] = (_, c) => hashAdminPasswor
 addActions(
   accountRoutes,
   '',
-  { load: () => undefined, scope: chosenScope, home: () => HOME },
+  { need: 'owner', load: () => undefined, scope: chosenScope, home: () => HOME },
   {
     new: {
       ask: (_, c) => ({
@@ -80,7 +82,7 @@ addActions(
 addActions<Admin>(
   accountRoutes,
   '/:id',
-  { load: accountIn, scope: chosenScope, home: () => HOME },
+  { need: 'owner', load: accountIn, scope: chosenScope, home: () => HOME },
   {
     edit: {
       ask: (account, c) => ({ title: `Edit ${account.name}`, button: 'Save', fields: rightsFields(c, account) }),

@@ -5,7 +5,7 @@ import { type HistoryEntry, historyListing, outboxListing } from '../../registry
 import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
-import { isServerOwner } from '../access/permissions.ts';
+import { allow, isServerOwner } from '../access/permissions.ts';
 import { type ConsoleContext, type Env, idIn, queryDay, queryText, type Routes, windowOf } from '../context.ts';
 import { sendList } from '../downloads.ts';
 import { DeliveryBadge, STATUS_CHOICES } from '../mail/table.tsx';
@@ -27,11 +27,11 @@ const KINDS: Choice[] = [
 ];
 
 export const activityRoutes: Routes = new Hono<Env>()
-  .get('/history', showHistory)
-  .get('/history/download', (c) => sendList(c, 'history', historyIn(c)))
-  .get('/webhooks', showWebhooks)
-  .get('/webhooks/download', (c) => sendList(c, 'webhooks', webhooksIn(c)))
-  .post('/webhooks/retry', async (c) => {
+  .get('/history', allow('viewer'), showHistory)
+  .get('/history/download', allow('viewer'), (c) => sendList(c, 'history', historyIn(c)))
+  .get('/webhooks', allow('viewer'), showWebhooks)
+  .get('/webhooks/download', allow('viewer'), (c) => sendList(c, 'webhooks', webhooksIn(c)))
+  .post('/webhooks/retry', allow('owner'), async (c) => {
     const { registry } = c.var;
     const count = await registry.db.write(() =>
       retry(registry.db, { kind: 'webhook', provider: windowOf(c).provider }, registry.now()),

@@ -6,6 +6,7 @@ import { countUsers } from '../../registry/reports/tallies.ts';
 import { HOUR, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
+import { allow } from '../access/permissions.ts';
 import { addressOf, type ConsoleContext, type Env, maySee, type Routes } from '../context.ts';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Facts, Prose, Time } from '../ui/parts.tsx';
@@ -14,9 +15,9 @@ import { Table } from '../ui/table.tsx';
 import { SYSTEM_TABS } from './parts.ts';
 
 export const settingsRoutes: Routes = new Hono<Env>()
-  .get('/', (c) => show(c, aboutPage(c)))
-  .get('/settings', (c) => show(c, settingsPage(c)))
-  .get('/providers', (c) => show(c, providersPage(c)));
+  .get('/', allow('viewer'), (c) => show(c, aboutPage(c)))
+  .get('/settings', allow('owner of the whole server'), (c) => show(c, settingsPage(c)))
+  .get('/providers', allow('owner of the whole server'), (c) => show(c, providersPage(c)));
 
 function aboutPage(c: ConsoleContext): Markup {
   const { registry } = c.var;

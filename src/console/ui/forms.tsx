@@ -27,7 +27,7 @@ export function PostButton({
   look,
   children,
 }: PropsWithChildren<{ action: string; look?: string }>): Markup | null {
-  if (!mayOpen(useView().c.var.admin, action, 'POST')) return null;
+  if (!mayOpen(useView().c, action, 'POST')) return null;
   return (
     <PostForm action={action}>
       <button type="submit" class={look}>

@@ -83,7 +83,7 @@ interface PageProps {
 export function Page({ title, parent, badges, actions, tabs, children }: PropsWithChildren<PageProps>): Markup {
   const { c } = useView();
   const { admin } = c.var;
-  const shownTabs = tabs?.filter(([, href]) => mayOpen(admin, href)) ?? [];
+  const shownTabs = tabs?.filter(([, href]) => mayOpen(c, href)) ?? [];
   const isElsewhere = /^\/admin\/(search|account|jobs|bulk)/.test(c.req.path);
   const section = !isElsewhere && SECTIONS.findLast(([, , href]) => c.req.path.startsWith(href));
   const tab = tabs?.findLast(([, href]) => c.req.path.startsWith(href));
@@ -110,7 +110,7 @@ export function Page({ title, parent, badges, actions, tabs, children }: PropsWi
         <nav aria-label="Sections">
           {SECTIONS.map((entry) => {
             const [icon, label, ...pages] = entry;
-            const href = pages.find((page) => mayOpen(admin, page));
+            const href = pages.find((page) => mayOpen(c, page));
             return (
               href && (
                 <a class="section" href={href} aria-current={entry === section ? 'page' : undefined}>

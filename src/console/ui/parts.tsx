@@ -50,7 +50,7 @@ export function Empty({ title, children }: PropsWithChildren<{ title: string }>)
 
 /** Plain text for an admin who may not follow it. */
 export function Anchor({ href, children }: PropsWithChildren<{ href: string }>): Markup {
-  return mayOpen(useView().c.var.admin, href) ? <a href={href}>{children}</a> : <span>{children}</span>;
+  return mayOpen(useView().c, href) ? <a href={href}>{children}</a> : <span>{children}</span>;
 }
 
 /** Left out for an admin who may not follow it. */
@@ -59,7 +59,7 @@ export function LinkButton({
   look = '',
   children,
 }: PropsWithChildren<{ href: string; look?: string }>): Markup | null {
-  if (!mayOpen(useView().c.var.admin, href)) return null;
+  if (!mayOpen(useView().c, href)) return null;
   return (
     <a class={`button ${look}`} href={href}>
       {children}

@@ -127,6 +127,7 @@ export const accountActions: Record<string, Action<User>> = {
     },
   },
   move: {
+    need: 'support of the whole server',
     ask: (user, c) => {
       const others = visibleProviders(c).filter((code) => code !== user.provider);
       return {

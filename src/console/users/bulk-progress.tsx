@@ -7,6 +7,7 @@ import { userById } from '../../registry/users/user.ts';
 import { SECOND } from '../../runtime/time.ts';
 import { grouped, sentence } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
+import { allow } from '../access/permissions.ts';
 import { type ConsoleContext, type Env, idIn, maySee, type Routes } from '../context.ts';
 import { PostButton } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
@@ -19,7 +20,7 @@ const jobPath = ({ id }: BulkJob): string => `/admin/bulk/${id}`;
 const progressOf = ({ done, skipped, total }: BulkJob): string => `${grouped(done + skipped)} of ${grouped(total)}`;
 
 export const bulkJobRoutes: Routes = new Hono<Env>()
-  .get('/:id', async (c) => {
+  .get('/:id', allow('viewer'), async (c) => {
     // Most are done in a moment, and then need no second look.
     await Promise.race([c.var.services.bulk.ending(jobIn(c).id), sleep(SECOND, undefined, { ref: false })]);
     const job = jobIn(c);
@@ -27,16 +28,16 @@ export const bulkJobRoutes: Routes = new Hono<Env>()
     if (isRunning) c.header('Refresh', '1');
     return show(c, jobPage(c, job, isRunning));
   })
-  .post('/:id/resume', (c) => {
+  .post('/:id/resume', allow('support'), (c) => {
     const job = jobIn(c);
     c.var.services.bulk.resume(job.id, actorOf(c.var.admin));
     return c.redirect(jobPath(job), 303);
   })
-  .post('/:id/stop', async (c) => {
+  .post('/:id/stop', allow('support'), async (c) => {
     await c.var.services.bulk.stop(jobIn(c).id);
     return c.redirect(jobPath(jobIn(c)), 303);
   })
-  .post('/:id/forget', async (c) => {
+  .post('/:id/forget', allow('support'), async (c) => {
     const { db } = c.var.registry;
     await db.write(() => db.run('DELETE FROM bulk_jobs WHERE id = ?', jobIn(c).id));
     return redirectWith(c, '/admin/users', 'The rest of the users stay as they are.');

@@ -1,4 +1,5 @@
 // A bulk action first says what it will do to whom. The same form, sent again, starts it.
+
 import { hash } from 'node:crypto';
 import { Hono } from 'hono';
 import { actorOf } from '../../registry/admins/accounts.ts';
@@ -13,6 +14,7 @@ import { type User, userById } from '../../registry/users/user.ts';
 import { LIMITS } from '../../registry/values.ts';
 import { tidyPasted } from '../../text/fold.ts';
 import { counted, grouped } from '../../text/words.ts';
+import { allow } from '../access/permissions.ts';
 import {
   type ConsoleContext,
   chosenScope,
@@ -74,7 +76,7 @@ const USERS_SHOWN = 10;
 
 export const bulkRoutes: Routes = new Hono<Env>();
 for (const action of Object.keys(BULK_WORDING) as BulkAction[]) {
-  bulkRoutes.post(`/${action}`, async (c) => {
+  bulkRoutes.post(`/${action}`, allow(action === 'move' ? 'support of the whole server' : 'support'), async (c) => {
     const selection = await selectionIn(c);
     const page = confirmationPage(c, action, selection);
     if (!c.var.form('digest')) return show(c, page);

@@ -34,9 +34,7 @@ export async function showUsers(c: ConsoleContext): Promise<Response> {
       label,
       path: withQuery(c, { before: undefined }, `/admin/users/bulk/${action}`),
     }))
-    .filter(
-      ({ action, path }) => mayOpen(c.var.admin, path, 'POST') && (action !== 'move' || visibleProviders(c).length > 1),
-    );
+    .filter(({ action, path }) => mayOpen(c, path, 'POST') && (action !== 'move' || visibleProviders(c).length > 1));
   const hasBulk = buttons.length > 0 && users.rows.length > 0;
   const table = <UserTable rows={users.rows} sorted={queryText(c, 'sort')} hasTicks={hasBulk} empty={emptyList(c)} />;
   return show(

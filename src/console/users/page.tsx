@@ -6,7 +6,7 @@ import { lockedUntil, recentWrongTries, temporaryLock } from '../../registry/sec
 import { pendingCode } from '../../registry/users/codes.ts';
 import { userLock } from '../../registry/users/passwords.ts';
 import { CAPABILITIES, type User } from '../../registry/users/user.ts';
-import { hasRole } from '../access/permissions.ts';
+import { mayOpen } from '../access/permissions.ts';
 import { type ConsoleContext, scopeFor, visibleProviders, windowOf } from '../context.ts';
 import { MailTable, mailListing } from '../mail/table.tsx';
 import { HistoryTable } from '../system/history-table.tsx';
@@ -31,7 +31,7 @@ export async function showUser(c: ConsoleContext, user: User): Promise<Response>
       <LinkButton href={`${path}/edit`}>Edit</LinkButton>
       {user.status === 'activated' && <PostButton action={`${path}/send-password`}>Send a password link</PostButton>}
       <LinkButton href={`${path}/download`}>Download their data</LinkButton>
-      {hasRole(c.var.admin, 'support') && (
+      {mayOpen(c, `${path}/reset-password`) && (
         <details class="menu">
           <summary class="button">More</summary>
           <div>

@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import { type User, userById } from '../../registry/users/user.ts';
+import { allow } from '../access/permissions.ts';
 import { addActions, type Subject } from '../actions.tsx';
 import { chosenScope, type Env, idIn, type Routes, requireVisible, scopeFor } from '../context.ts';
 import { sendExport, sendList } from '../downloads.ts';
@@ -11,17 +12,18 @@ import { showUser } from './page.tsx';
 import { userPath } from './parts.tsx';
 
 const user: Subject<User> = {
+  need: 'support',
   load: (c) => requireVisible(c, userById(c.var.registry.db, idIn(c.req.param('id')))),
   scope: (c, { provider }) => scopeFor(c, provider),
   home: (user) => [user.username, userPath(user)],
 };
 
 export const userRoutes: Routes = new Hono<Env>()
-  .get('/', showUsers)
-  .get('/download', async (c) => sendList(c, 'users', await usersIn(c)))
+  .get('/', allow('viewer'), showUsers)
+  .get('/download', allow('viewer'), async (c) => sendList(c, 'users', await usersIn(c)))
   .route('/bulk', bulkRoutes)
-  .get('/:id{[0-9]+}', (c) => showUser(c, user.load(c)))
-  .get('/:id/download', (c) => {
+  .get('/:id{[0-9]+}', allow('viewer'), (c) => showUser(c, user.load(c)))
+  .get('/:id/download', allow('viewer'), (c) => {
     const found = user.load(c);
     return sendExport(
       c,
@@ -33,7 +35,7 @@ export const userRoutes: Routes = new Hono<Env>()
 addActions(
   userRoutes,
   '',
-  { load: () => undefined, scope: chosenScope, home: () => ['Users', '/admin/users'] },
+  { need: 'support', load: () => undefined, scope: chosenScope, home: () => ['Users', '/admin/users'] },
   { new: createUser },
 );
 addActions(userRoutes, '/:id', user, { ...accountActions, ...belongingActions });

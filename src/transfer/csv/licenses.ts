@@ -62,7 +62,8 @@ const IF_MISSING: [LicenseColumn, string][] = [
 ];
 
 /** Never change this list. Stored digests are made of it, and with another an old file would come in a second time. */
-const DIGESTED = `Key Owner Product Type Features Limit ValidUntil Status Reference Contract Email Language Default Seats
+const DIGESTED =
+  `Key Owner Product Type Features Limit ValidUntil Status Reference Contract Email Language Default Seats
   Created`.split(/\s+/) as LicenseColumn[];
 
 const UNUSED =
