@@ -36,7 +36,7 @@ export interface Action<Target> {
   /** For a form that is filled in with stored values: those values. If they change meanwhile, saving it would undo that. */
   shown?: (target: Target) => unknown;
   /** Slow work, before the transaction. */
-  prepare?: (scope: Scope, c: ConsoleContext) => Promise<string | null>;
+  prepare?: (scope: Scope, c: ConsoleContext, target: Target) => Promise<string | null>;
   run: (scope: Scope, target: Target, c: ConsoleContext, prepared: string | null) => Outcome;
   /** The API call that does the same as `run`. It takes over on a thread if the change is too large for this one. */
   asCall?: (target: Target, c: ConsoleContext) => { command: string; tags: Record<string, string>; outcome: Outcome };
@@ -90,7 +90,7 @@ async function perform<Target>(c: ConsoleContext, subject: Subject<Target>, acti
   const { prepare, run, asCall } = action;
   const first = subject.load(c);
   const scope = subject.scope(c, first);
-  const prepared = (await prepare?.(scope, c)) ?? null;
+  const prepared = (await prepare?.(scope, c, first)) ?? null;
   const change = (): Promise<Outcome> =>
     scope.db.write(() => {
       const target = subject.load(c);

@@ -316,3 +316,21 @@ test("a viewer sees a mail's template in place of its subject, which may hold a 
     expect(html, path).not.toContain(passwordIn(body));
   }
 });
+
+test.each([
+  ['/admin/account/password', 'password_hash'],
+  ['/admin/system/accounts/1/password', 'password_hash'],
+  ['/admin/account/remove-second-factor', 'totp_secret'],
+  ['/admin/system/accounts/1/reset-second-factor', 'totp_secret'],
+])("a browser that was left open is not enough to take its owner's account over by %s", async (path, column) => {
+  const server = await testServer();
+  const owner = await signedIn(server);
+  await server.db.write(() => server.db.run('UPDATE admins SET totp_secret = ?', 'A'.repeat(32)));
+  const stored = () => server.db.value(`SELECT ${column} FROM admins`);
+  const [before, form] = [stored(), { password: 'a new passphrase', again: 'a new passphrase' }];
+  expect((await owner.get(path)).html).toContain('name="current"');
+  for (const current of ['', 'a guess']) expect((await owner.post(path, { ...form, current })).status).toBe(401);
+  expect(stored()).toBe(before);
+  await owner.submit(path, { ...form, current: PASSWORD });
+  expect(stored()).not.toBe(before);
+});

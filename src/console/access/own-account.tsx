@@ -2,24 +2,19 @@
 
 import { Hono } from 'hono';
 import { encode } from 'uqr';
-import { actorOf, authenticate, hashAdminPassword, setAdminPassword } from '../../registry/admins/accounts.ts';
-import {
-  addSecondFactor,
-  newTotpSecret,
-  recoveryCodesLeft,
-  removeSecondFactor,
-  totpLink,
-} from '../../registry/admins/second-factor.ts';
+import { actorOf } from '../../registry/admins/accounts.ts';
+import { addSecondFactor, newTotpSecret, recoveryCodesLeft, totpLink } from '../../registry/admins/second-factor.ts';
 import { closeSession, SESSION_LIFETIME, sessionIdOf, sessionsOf } from '../../registry/admins/sessions.ts';
 import { counted } from '../../text/words.ts';
 import { addActions } from '../actions.tsx';
-import { addressOf, type ConsoleContext, chosenScope, type Env, type Routes } from '../context.ts';
-import { Input, NewPassword, newPasswordIn, PostButton, PostForm } from '../ui/forms.tsx';
+import { type ConsoleContext, chosenScope, type Env, type Routes } from '../context.ts';
+import { Input, PostButton, PostForm } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, CodeBlock, Facts, LinkButton, Time } from '../ui/parts.tsx';
 import { type Markup, show, showRefusal } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { redirectWith, sessionToken } from './cookies.ts';
+import { passwordAction, secondFactorAction } from './credentials.tsx';
 import { ENROLMENT_PAGE } from './guards.ts';
 import { allow } from './permissions.ts';
 
@@ -39,48 +34,11 @@ export const ownAccountRoutes: Routes = new Hono<Env>()
     return redirectWith(c, HOME, 'The session is ended.');
   });
 
-const currentPassword = (
-  <Input name="current" label="Your password" type="password" autocomplete="current-password" required />
-);
-
-/** A browser that was left open must not be enough to take the account over. */
-async function confirmPassword(c: ConsoleContext): Promise<void> {
-  await authenticate(c.var.registry, c.var.admin.name, c.var.form('current'), addressOf(c));
-}
-
 addActions(
   ownAccountRoutes,
   '',
   { need: 'viewer', load: (c) => c.var.admin, scope: chosenScope, home: () => ['Your account', HOME] },
-  {
-    password: {
-      ask: () => ({
-        title: 'Change your password',
-        text: 'You are then signed out everywhere.',
-        button: 'Change password',
-        fields: [currentPassword, <NewPassword />],
-      }),
-      prepare: (_, c) => confirmPassword(c).then(() => hashAdminPassword(newPasswordIn(c.var.form))),
-      run: (scope, admin, _, passwordHash) => {
-        setAdminPassword(scope, scope.actor, admin, passwordHash as string);
-        return ['Your password is changed. Sign in with the new one.', '/admin/login'];
-      },
-    },
-    'remove-second-factor': {
-      ask: () => ({
-        title: 'Remove your second factor?',
-        text: 'Your recovery codes stop working too. You can then set up a new one.',
-        button: 'Remove',
-        isDestructive: true,
-        fields: currentPassword,
-      }),
-      prepare: (_, c) => confirmPassword(c).then(() => null),
-      run: (scope, admin) => {
-        removeSecondFactor(scope, scope.actor, admin);
-        return 'Your second factor is removed.';
-      },
-    },
-  },
+  { password: passwordAction, 'remove-second-factor': secondFactorAction },
 );
 
 function secretIn(c: ConsoleContext): string {

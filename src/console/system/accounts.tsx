@@ -11,12 +11,11 @@ import {
   keepingAnOwner,
   listAdmins,
   removeAdmin,
-  setAdminPassword,
   setRights,
 } from '../../registry/admins/accounts.ts';
-import { removeSecondFactor } from '../../registry/admins/second-factor.ts';
+import { passwordAction, secondFactorAction } from '../access/credentials.tsx';
 import { allow } from '../access/permissions.ts';
-import { type Action, addActions, simple } from '../actions.tsx';
+import { addActions, simple } from '../actions.tsx';
 import { type ConsoleContext, chosenScope, type Env, idIn, maySee, type Routes, visibleProviders } from '../context.ts';
 import { type Choice, Input, NewPassword, newPasswordIn, Select } from '../ui/forms.tsx';
 import { type Link, Page } from '../ui/layout.tsx';
@@ -57,8 +56,6 @@ function rightsIn({ var: { admin, form } }: ConsoleContext): Omit<AdminForm, 'na
   return { role: form('role'), provider: admin.provider ?? (form('sees') || undefined) };
 }
 
-const hashOfNewPassword: Action<unknown>['prepare'] = (_, c) => hashAdminPassword(newPasswordIn(c.var.form));
-
 addActions(
   accountRoutes,
   '',
@@ -70,7 +67,7 @@ addActions(
         button: 'Create account',
         fields: [<Input name="name" label="Name" required autofocus />, rightsFields(c), <NewPassword />],
       }),
-      prepare: hashOfNewPassword,
+      prepare: (_, c) => hashAdminPassword(newPasswordIn(c.var.form)),
       run: (scope, _, c, passwordHash) => {
         addAdmin(scope, scope.actor, { name: c.var.form('name'), ...rightsIn(c) }, passwordHash as string);
         return 'The account is created.';
@@ -91,28 +88,8 @@ addActions<Admin>(
         return ['The changes are saved.', account.id === c.var.admin.id ? '/admin' : HOME[1]];
       },
     },
-    password: {
-      ask: ({ name }) => ({
-        title: `Set the password of ${name}`,
-        text: 'They are signed out everywhere.',
-        button: 'Set password',
-        fields: <NewPassword />,
-      }),
-      prepare: hashOfNewPassword,
-      run: (scope, account, _, passwordHash) => {
-        setAdminPassword(scope, scope.actor, account, passwordHash as string);
-        return 'The password is set.';
-      },
-    },
-    'reset-second-factor': {
-      ask: ({ name }) => ({
-        title: `Reset the second factor of ${name}?`,
-        text: 'Their password alone then signs them in, until they set up a new one.',
-        button: 'Reset',
-        isDestructive: true,
-      }),
-      run: simple((scope, account) => removeSecondFactor(scope, scope.actor, account), 'The second factor is reset.'),
-    },
+    password: passwordAction,
+    'reset-second-factor': secondFactorAction,
     remove: {
       ask: ({ name }) => ({
         title: `Remove ${name}?`,
