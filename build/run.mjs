@@ -18,6 +18,7 @@ const TASKS = {
   package: [['build/executable.ts']],
   docs: [['build/docs.ts']],
   bench: [['build/executable.ts'], ['test/bench/run.ts']],
+  mutate: [['test/mutants/run.ts']],
   dev: [['build/dev.ts']],
   test: [[VITEST, 'run']],
   'test:watch': [[VITEST, 'watch']],
