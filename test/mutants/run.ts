@@ -15,7 +15,12 @@ function positive(text) {
 const { seed, size, only, seconds, unreached } = new Command('npm run mutate --')
   .option('--seed <text>', 'chooses the sample', `${randomInt(1_000_000)}`)
   .option('--size <count>', 'how many mutants to try', positive, 200)
-  .option('--only <pattern>', 'only mutants whose "FILE:LINE KEY" matches this regular expression', RegExp, /./)
+  .option(
+    '--only <pattern>',
+    'only mutants whose "FILE:LINE KEY" matches this regular expression',
+    (text) => new RegExp(text),
+    /./,
+  )
   .option('--seconds <count>', 'a mutant has survived once tests that take this long have passed', positive, 20)
   .option('--unreached', 'only list the mutants that no test reaches')
   .parse()
@@ -61,7 +66,9 @@ async function tryAll(sample) {
       const verdict = await judge(copy, mutant, mutants, { budget: seconds * 1000, distrusted });
       verdicts.set(mutant, verdict);
       const outcome = verdict.hangs ? 'hangs' : verdict.catcher ? 'caught' : 'SURVIVED';
-      console.error(`${index + 1}/${open.length} ${elapsed()} ${outcome} ${describe(mutant).slice(0, 160)}`);
+      console.error(
+        `${index + 1}/${open.length} ${elapsed()} ${outcome} ${describe(mutant).slice(0, 160)}${verdict.catcher ? ` (${verdict.catcher.file})` : ''}`,
+      );
     }
     const catchers = new Set(open.flatMap((mutant) => verdicts.get(mutant).catcher ?? []));
     for (const test of await failingAnyway(copy, [...catchers])) {
