@@ -43,7 +43,7 @@ test('once the eraser has run, no table and no logged call names a removed user'
 const eraseNow = (server) => server.loggedCalls().then(() => server.running.eraser.run(0));
 
 test("one provider's removal leaves another's calls about the same reference, authid or address", async () => {
-  const server = await shopServer({ settings: { API_REQUEST_LOGGING: true } });
+  const server = await shopServer({ settings: { API_REQUEST_LOGGING: true, UserEmailUnique: false } });
   const same = { reference: '1001', authid: 'auth-1', useremail: 'shared@example.com' };
   await server.register('ours', same);
   await server.acme.register('theirs', same);

@@ -140,8 +140,7 @@ test('German headings and types are read, and a missing column is named with wha
 });
 
 test('a row without a key gets the digest that 1.1.0 stored for it, so that an old file is known again', async () => {
-  const server = await shopServer();
-  await server.register('alice');
+  const server = await serverWithUsers();
   await importInto(server, 'Key;Owner;Features;Limit;Contract\n;alice;Professional;5;C-1');
   expect(server.db.value('SELECT max(import_digest) FROM licenses')).toBe(
     '_PmDd_FqHdByF1ZbcDqgQshToXG4h0uSdR2-rnM8bMY',
