@@ -8,10 +8,10 @@ import { readDuration } from '../config/values.ts';
 import type { Entry } from '../delivery/outbox.ts';
 import { isSameSecret } from '../registry/secrets/random.ts';
 import { DAY, MINUTE, SECOND } from '../runtime/time.ts';
+import type { RunningServer } from '../server/start.ts';
 import { emailKey } from '../text/email.ts';
 import { alternatives, nearest } from '../text/words.ts';
-import { reasonFor } from './calls.ts';
-import type { Sandbox } from './sandbox.ts';
+import { type CallRecorder, reasonFor } from './calls.ts';
 
 const KINDS = ['unavailable', 'bad-gateway', 'delay', 'drop-reply'] as const;
 const LONGEST_STEP = 100 * 366 * DAY;
@@ -73,7 +73,20 @@ async function bodyOf<Fields extends z.core.$ZodShape>(
   return error ? refuse(String(error.issues[0]?.path[0]), String(error.issues[0]?.message)) : data;
 }
 
-export function controlRoutes(sandbox: Sandbox): Hono {
+/** What the routes need of a sandbox. */
+interface Controlled {
+  server: RunningServer;
+  recorder: CallRecorder;
+  salt: string;
+  now(): number;
+  events(): Promise<unknown[]>;
+  moveClockTo(time: number): Promise<void>;
+  hasSnapshot(name: string): boolean;
+  save(name?: string): Promise<string>;
+  reset(name?: string): Promise<void>;
+}
+
+export function controlRoutes(sandbox: Controlled): Hono {
   const clock = (): { now: string } => ({ now: new Date(sandbox.now()).toISOString() });
   let lastChange: Promise<unknown> = Promise.resolve();
   const routes = new Hono()
@@ -136,7 +149,7 @@ export function controlRoutes(sandbox: Sandbox): Hono {
   );
 }
 
-function heldMail({ server }: Sandbox, { to, ...others }: Record<string, string | undefined>): object[] {
+function heldMail({ server }: Controlled, { to, ...others }: Record<string, string | undefined>): object[] {
   for (const parameter of Object.keys(others)) refuse(parameter, 'is not a parameter here. Did you mean to');
   // In a query, an unescaped + arrives as a space.
   const key = emailKey(to?.trim().replaceAll(' ', '+') ?? '');
