@@ -6,6 +6,7 @@ import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
 import { migrate } from '../db/migrate.ts';
 import { hasData, replaceDatabase } from '../db/replace.ts';
 import { verifyDatabase } from '../db/verify.ts';
+import { HELD_BY_RESTORE } from '../delivery/mail/failures.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readPieces, readStart, type Source, writePieces } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
@@ -46,7 +47,7 @@ export interface Restored extends Replacement {
 }
 
 const HOLD_MAIL = `UPDATE outbox SET status = 'failed', finished_at = ?,
-  last_error = 'Held back by a restore, because it may have been sent already' WHERE kind = 'mail' AND status = 'queued'`;
+  last_error = '${HELD_BY_RESTORE}' WHERE kind = 'mail' AND status = 'queued'`;
 
 export function isSqliteFile(source: Source): boolean {
   return readStart(source, 16).toString('latin1') === 'SQLite format 3\0';

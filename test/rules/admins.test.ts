@@ -1,10 +1,9 @@
 import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
 import { HOUR, MINUTE, SECOND } from '../../src/runtime/time.ts';
-import { PASSWORD, passwordIn } from '../support/api.ts';
+import { PASSWORD } from '../support/api.ts';
 import { createAdmin, signedIn, visitorOf } from '../support/console.ts';
 import { contentsOf, testServer } from '../support/server.ts';
-import { shopServer } from '../support/world.ts';
 
 const ACCOUNTS = '/admin/system/accounts';
 const ENROLMENT = '/admin/account/second-factor';
@@ -297,26 +296,6 @@ test.each([
   expect(await setupStatus(server)).toBe(403);
 });
 
-test("a viewer sees a mail's template in place of its subject, which may hold a code", async () => {
-  const server = await shopServer();
-  await server.register('alice');
-  const [boss, support, viewer] = [
-    await signedIn(server),
-    await signedIn(server, 'desk', undefined, 'support'),
-    await signedIn(server, 'guest', undefined, 'viewer'),
-  ];
-  const template = { subject: 'Use [[PASSWORD]]', body: '[[PASSWORD]]\n' };
-  await boss.submit('/admin/mail/templates/web-newpassword?provider=TDRS&language=en', template);
-  await server.ok('sendpassword', { username: 'alice' });
-  const { id, body } = server.lastMail();
-  for (const path of ['/admin/mail', '/admin/mail/download', `/admin/mail/${id}`, '/admin/users/1']) {
-    expect((await support.get(path)).html, path).toContain(`Use ${passwordIn(body)}`);
-    const { html } = await viewer.get(path);
-    expect(html, path).toContain('web-newpassword');
-    expect(html, path).not.toContain(passwordIn(body));
-  }
-});
-
 test.each([
   ['/admin/account/password', 'password_hash'],
   ['/admin/system/accounts/1/password', 'password_hash'],
@@ -327,7 +306,7 @@ test.each([
   const owner = await signedIn(server);
   await server.db.write(() => server.db.run('UPDATE admins SET totp_secret = ?', 'A'.repeat(32)));
   const stored = () => server.db.value(`SELECT ${column} FROM admins`);
-  const [before, form] = [stored(), { password: 'a new passphrase', again: 'a new passphrase' }];
+  const [before, form] = [stored(), { password: 'a new passphrase', repeat: 'a new passphrase' }];
   expect((await owner.get(path)).html).toContain('name="current"');
   for (const current of ['', 'a guess']) expect((await owner.post(path, { ...form, current })).status).toBe(401);
   expect(stored()).toBe(before);

@@ -4,9 +4,8 @@ import type { Command } from '../../api/command.ts';
 import { checksum } from '../../client/checksum.ts';
 import { API_PATH, writeRequest } from '../../client/client.ts';
 import { publicUrl } from '../../config/config.ts';
-import type { Entry } from '../../delivery/outbox.ts';
 import { Refusal } from '../../registry/refusal.ts';
-import { newestOutboxId, outboxListing } from '../../registry/reports/activity.ts';
+import { type ListedEntry, newestOutboxId, outboxListing } from '../../registry/reports/activity.ts';
 import { fetchPage } from '../../registry/reports/listing.ts';
 import { shellWord } from '../../text/words.ts';
 import type { Content } from '../../xml/write.ts';
@@ -18,7 +17,7 @@ export interface Trial {
   answer: Answer;
   curl: string;
   /** What the provider queued meanwhile. */
-  mail: Entry[];
+  mail: ListedEntry[];
 }
 
 /** Form fields are prefixed, since a tag may share its name with one of the console's own. */

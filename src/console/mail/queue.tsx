@@ -3,6 +3,7 @@ import { Hono } from 'hono';
 import { senderOfEntry } from '../../delivery/mail/letters.ts';
 import { queueTestMail } from '../../delivery/mail/queue.ts';
 import { discard, type Entry, entryById, retry } from '../../delivery/outbox.ts';
+import type { ListedEntry } from '../../registry/reports/activity.ts';
 import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { userById } from '../../registry/users/user.ts';
 import { checkEmail } from '../../registry/values.ts';
@@ -100,7 +101,7 @@ function mailIn(c: ConsoleContext): Entry {
   return requireVisible(c, entry?.kind === 'mail' ? entry : undefined);
 }
 
-const queueIn = (c: ConsoleContext): Listing<Entry> =>
+const queueIn = (c: ConsoleContext): Listing<ListedEntry> =>
   mailListing(c, { ...windowOf(c), status: queryText(c, 'status') });
 
 async function showQueue(c: ConsoleContext): Promise<Response> {

@@ -1,5 +1,5 @@
-import type { Entry } from '../../delivery/outbox.ts';
-import { type OutboxFilter, outboxListing } from '../../registry/reports/activity.ts';
+import { shownCause } from '../../delivery/mail/failures.ts';
+import { type ListedEntry, type OutboxFilter, outboxListing } from '../../registry/reports/activity.ts';
 import type { Listing } from '../../registry/reports/listing.ts';
 import { isServerOwner, seesCodes } from '../access/permissions.ts';
 import type { ConsoleContext } from '../context.ts';
@@ -20,29 +20,24 @@ export const STATUS_CHOICES: [string, string][] = [
   ['delivered', 'Delivered'],
 ];
 
-export function mailListing(c: ConsoleContext, filter: Omit<OutboxFilter, 'kind'>): Listing<Entry> {
+export function mailListing(c: ConsoleContext, filter: Omit<OutboxFilter, 'kind'>): Listing<ListedEntry> {
   return outboxListing({ ...filter, kind: 'mail', hidesSubject: !seesCodes(c.var.admin) });
 }
 
-export function DeliveryBadge({ entry }: { entry: Entry }): Markup {
+export function DeliveryBadge({ entry }: { entry: ListedEntry }): Markup {
   if (entry.status === 'delivered') return <Badge tone="good">Delivered</Badge>;
   if (entry.status === 'failed') return <Badge tone="bad">Failed</Badge>;
   if (entry.kind === 'mail' && !useView().c.var.registry.config.smtp) return <Badge>Held</Badge>;
   return entry.attempts > 0 ? <Badge tone="warn">Retrying</Badge> : <Badge>Queued</Badge>;
 }
 
-/** Why the last attempt failed. The mail server's address is a setting, and a filter may quote a link. */
-export function LastError({ entry: { lastError } }: { entry: Entry }): Markup {
+/** Why the last attempt failed. */
+export function LastError({ entry: { lastError } }: { entry: ListedEntry }): Markup {
   const { admin } = useView().c.var;
-  if (isServerOwner(admin)) return <>{lastError}</>;
-  const text = lastError.replace(
-    /^(Connecting to|The greeting|Getting a token) .*/s,
-    'Connecting to the mail server failed',
-  );
-  return <>{seesCodes(admin) ? text : text.replace(/^(The message \(DATA\) failed).*/s, '$1')}</>;
+  return <>{isServerOwner(admin) ? lastError : shownCause(lastError, { seesCodes: seesCodes(admin) })}</>;
 }
 
-export function MailTable({ rows, empty, sorted }: { rows: Entry[]; empty?: Markup; sorted?: string }): Markup {
+export function MailTable({ rows, empty, sorted }: { rows: ListedEntry[]; empty?: Markup; sorted?: string }): Markup {
   return (
     <Table
       rows={rows}

@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
-import { type Entry, retry } from '../../delivery/outbox.ts';
+import { retry } from '../../delivery/outbox.ts';
 import { AUDIT_EVENTS, EVENTS } from '../../registry/history/record.ts';
-import { type HistoryEntry, historyListing, outboxListing } from '../../registry/reports/activity.ts';
+import { type HistoryEntry, historyListing, type ListedEntry, outboxListing } from '../../registry/reports/activity.ts';
 import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
 import { redirectWith } from '../access/cookies.ts';
@@ -45,7 +45,7 @@ function historyIn(c: ConsoleContext): Listing<HistoryEntry> {
   return historyListing({ ...windowOf(c), userId, licenseId, from, to, actor, kind });
 }
 
-function webhooksIn(c: ConsoleContext): Listing<Entry> {
+function webhooksIn(c: ConsoleContext): Listing<ListedEntry> {
   return outboxListing({ ...windowOf(c), kind: 'webhook', status: queryText(c, 'status') });
 }
 
@@ -103,10 +103,10 @@ async function showWebhooks(c: ConsoleContext): Promise<Response> {
   );
 }
 
-function DeliveryTable(props: { rows: Entry[]; sorted: string }): Markup {
+function DeliveryTable(props: { rows: ListedEntry[]; sorted: string }): Markup {
   const seesSettings = isServerOwner(useView().c.var.admin);
   return (
-    <Table<Entry>
+    <Table<ListedEntry>
       {...props}
       columns={[
         {

@@ -4,6 +4,7 @@ import { MINUTE, SECOND } from '../../runtime/time.ts';
 import { NON_ASCII } from '../../text/fold.ts';
 import { EntryRefused } from '../carrier.ts';
 import { SmtpConnection } from './connection.ts';
+import { failureOf, STEPS } from './failures.ts';
 import { accessToken, forgetToken } from './oauth2.ts';
 import { judgeRefusal, type Stage } from './replies.ts';
 
@@ -17,7 +18,6 @@ export interface Envelope {
 export const SMTP_TIMEOUTS = { command: 5 * MINUTE, data: 2 * MINUTE, endOfData: 10 * MINUTE };
 /** How long a stop waits for the reply to a message that is already sent. Without it, the message is sent twice. */
 const STOP_TIMEOUT = 90 * SECOND;
-const SENDER_STEP = 'The sender (MAIL FROM)';
 
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 const textOf = (lines: string[]): string => lines.join(' ').slice(0, 500);
@@ -51,7 +51,7 @@ export class SmtpSession {
       await this.#exchange(() => this.#transmit(envelope));
     } catch (error) {
       // Some mail servers hang up after each message, or after a few.
-      if (wasOpen && this.#step === SENDER_STEP && !this.#signal?.aborted) return this.send(envelope);
+      if (wasOpen && this.#step === STEPS.sender && !this.#signal?.aborted) return this.send(envelope);
       throw error;
     }
   }
@@ -74,7 +74,7 @@ export class SmtpSession {
       await work();
     } catch (error) {
       this.#drop();
-      const message = `${this.#step} failed: ${causeOf(error).trim()}${adviceOn(error, this.#smtp)}`;
+      const message = `${failureOf(this.#step)}: ${causeOf(error).trim()}${adviceOn(error, this.#smtp)}`;
       throw error instanceof EntryRefused ? new EntryRefused(error.outcome, message) : new Error(message);
     } finally {
       clearTimeout(timer);
@@ -90,7 +90,7 @@ export class SmtpSession {
     expectCode(2, await this.#connection.open(this.#timeouts.command));
     await this.#greet();
     if (security === 'starttls') {
-      this.#step = 'STARTTLS';
+      this.#step = STEPS.tls;
       if (!this.#offered('STARTTLS'))
         throw new Error('the mail server does not offer it on this port; set security in [smtp] to "tls" or "none"');
       expectCode(2, await this.#send('STARTTLS'));
@@ -119,7 +119,7 @@ export class SmtpSession {
   async #signIn(): Promise<void> {
     const { username, password, oauth2, security } = this.#smtp;
     if (!username) return;
-    this.#step = 'Signing in (AUTH)';
+    this.#step = STEPS.signIn;
     const usable = oauth2 ? ['XOAUTH2'] : ['PLAIN', 'LOGIN'];
     const method = usable.find((name) => this.#offered('AUTH')?.includes(name));
     if (!method) {
@@ -134,7 +134,7 @@ export class SmtpSession {
   async #signInWithToken(username: string, oauth2: NonNullable<Smtp['oauth2']>): Promise<void> {
     this.#step = `Getting a token from ${new URL(oauth2.token_url).host}`;
     const { token, isCached } = await accessToken(oauth2, this.#signal);
-    this.#step = 'Signing in with the token (AUTH XOAUTH2)';
+    this.#step = STEPS.signInWithToken;
     try {
       // The server may explain a refusal in a challenge, which must be answered with an empty line.
       await this.#authenticate(`AUTH XOAUTH2 ${base64(`user=${username}\x01auth=Bearer ${token}\x01\x01`)}`, '');
@@ -159,16 +159,16 @@ export class SmtpSession {
   }
 
   async #transmit({ from, to, message }: Envelope): Promise<void> {
-    this.#step = SENDER_STEP;
+    this.#step = STEPS.sender;
     // A line break in an address would add a recipient.
     if (/[\p{Cc}<>]/u.test(from + to)) throw new EntryRefused('fail', 'an address holds a forbidden character');
     const needsUtf8 = NON_ASCII.test(from + to);
     if (needsUtf8 && !this.#offered('SMTPUTF8'))
       throw new EntryRefused('fail', 'the mail server does not take addresses outside ASCII (SMTPUTF8)');
     expectCode(2, await this.#send(`MAIL FROM:<${from}>${needsUtf8 ? ' SMTPUTF8' : ''}`), 'sender');
-    this.#step = 'The recipient (RCPT TO)';
+    this.#step = STEPS.recipient;
     expectCode(2, await this.#send(`RCPT TO:<${to}>`), 'recipient');
-    this.#step = 'The message (DATA)';
+    this.#step = STEPS.message;
     expectCode(3, await this.#send('DATA', this.#timeouts.data), 'recipient');
     // A line with only a dot would end the message.
     const lines = message.replace(/\r?\n$/, '').split(/\r\n|\r|\n/);

@@ -1,5 +1,6 @@
 import type { Database } from '../../db/database.ts';
-import { ENTRY_COLUMNS, type Entry } from '../../delivery/outbox.ts';
+import { columns } from '../../db/sql.ts';
+import type { Entry } from '../../delivery/outbox.ts';
 import { DAY } from '../../runtime/time.ts';
 import { ENTRIES_OF_USER, FOREIGN_ACTOR } from '../history/record.ts';
 import type { LoggedRequest } from '../history/requests.ts';
@@ -79,13 +80,28 @@ export interface OutboxFilter extends Pick<Window, 'provider'> {
   hidesSubject?: boolean;
 }
 
-export function outboxListing(filter: OutboxFilter): Listing<Entry> {
+/** What a list shows besides the subject. The text is not among it, since it may hold a code. */
+const LISTED = [
+  'id',
+  'kind',
+  'lane',
+  'provider',
+  'topic',
+  'recipient',
+  'status',
+  'attempts',
+  'lastError',
+  'createdAt',
+] as const;
+export type ListedEntry = Pick<Entry, (typeof LISTED)[number] | 'subject'>;
+
+export function outboxListing(filter: OutboxFilter): Listing<ListedEntry> {
   const { kind, status, userId, after } = filter;
   const subject = filter.hidesSubject ? 'outbox.topic' : 'outbox.subject';
   return {
     from: 'outbox',
     id: 'id',
-    columns: ENTRY_COLUMNS.replace('outbox.body', "''").replace('outbox.subject', subject),
+    columns: `${columns<Entry>('outbox', LISTED)}, ${subject} AS subject`,
     conditions: [
       [`${userId ? '+' : ''}kind = ?`, kind],
       status && ['status = ?', status],
