@@ -91,7 +91,8 @@ describe.each(VERSIONS.map((version) => `v${version}`))('what %s wrote', (versio
     const { folder, file } = installation(args ? undefined : `${version}.db`);
     if (args) expect((await tdrs(folder, args)).status).toBe(0);
     const server = await serve(folder);
-    expect(await repliesOf(server)).toEqual(expected());
+    // A reply may gain tags.
+    expect(await repliesOf(server)).toMatchObject(expected());
     expect((await server.register('next')).userid).toBe('5');
 
     const fresh = installation();
