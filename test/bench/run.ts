@@ -3,12 +3,14 @@ import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { commands, ways } from './commands.ts';
 import { growth, holdUps, imports, memory } from './large-work.ts';
+import { lastRelease } from './last-release.ts';
 import { encryption, standby } from './recovery.ts';
 import { sandbox } from './sandbox.ts';
 import { disturbance, login, selective, start, throughput, transfers } from './sections.ts';
 
 const sections = {
   throughput,
+  lastRelease,
   ways,
   commands,
   login,

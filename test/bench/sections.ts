@@ -15,8 +15,8 @@ export const [SMALL, LARGE] = [100_000, 1_000_000];
 export const whole = (number) => Math.round(number).toLocaleString('en');
 export const fine = (number) => Number(number.toPrecision(3));
 
-export async function serving(stack, users, edit) {
-  const site = stack.use(await installation(users, edit));
+export async function serving(stack, users, edit, release) {
+  const site = stack.use(await installation(users, edit, release));
   return { ...site, running: stack.use(await site.serve()) };
 }
 

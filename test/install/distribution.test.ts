@@ -4,10 +4,10 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
+import { HOST_ENV as env } from '../support/build-release.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
 import { needs, slowTest } from '../support/needs.ts';
-import { HOST_ENV as env } from '../support/release.ts';
 
 const SLOW = { timeout: 900_000 };
 
