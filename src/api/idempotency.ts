@@ -5,7 +5,7 @@ import type { Database } from '../db/database.ts';
 import { storedReply, storeReply } from '../registry/history/stored-replies.ts';
 import { lookUpLicense } from '../registry/licenses/find.ts';
 import { licenseLock } from '../registry/licenses/holders.ts';
-import { Refusal } from '../registry/refusal.ts';
+import { type Reason, Refusal } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import { hashPassword, matchesHash } from '../registry/secrets/hashing.ts';
 import { attempt, type Lock, lockOf } from '../registry/secrets/lockout.ts';
@@ -23,6 +23,9 @@ export const IDEMPOTENCY_TAG: Tag = {
 
 /** Stores the reply, and returns it. It must be called in the transaction of the change. */
 export type Remember = (reply: Content) => Content;
+
+/** The command has counted these itself, or has not looked at the password. */
+const NO_WRONG_TRY: Reason[] = ['wrongPassword', 'wrongTemporaryPassword', 'unavailable'];
 
 /** For each key in use, the end of its latest call. */
 const inProgress = new WeakMap<Database, Map<string, Promise<unknown>>>();
@@ -46,28 +49,35 @@ export function runOnce(
   const digest = digestOf(canonical(compared));
   const otherTags = hasPassword ? digestOf(canonical(withoutPasswords)) : '';
 
-  async function isRepeat({ fingerprint, userId }: { fingerprint: string; userId: number | null }): Promise<boolean> {
-    if (!hasPassword) return digest === fingerprint;
-    // What 1.1.0 stored has only the first part.
-    const [slowHash = '', storedOtherTags = otherTags] = fingerprint.split(' ');
-    if (storedOtherTags !== otherTags) return false;
-    const isSame = (): Promise<boolean> => matchesHash(digest, slowHash);
-    if (!takesPassword) return isSame();
-    // The answer tells whether the password is right, so this is a try like any other.
-    const tried = attempt(scope, lockFor(scope, tags, userId, keyHash), 'invalidRequest', isSame);
-    // Under a change id, a lock makes it a new call whatever its password.
-    return tried.catch((error) => (error instanceof Refusal && !key ? false : Promise.reject(error)));
-  }
-
-  return inTurn(db, keyHash, async () => {
-    const stored = storedReply(scope, keyHash);
-    if (stored && (await isRepeat(stored))) return JSON.parse(stored.reply);
-    if (stored && key) throw new Refusal('invalidRequest', '<idempotencykey> was used for a call with other tags');
+  async function runAsNew(): Promise<Content> {
     // A quick hash would let anyone with the database try passwords against it.
     const fingerprint = hasPassword ? `${await hashPassword(digest)} ${otherTags}` : digest;
     return execute((reply) => {
       storeReply(scope, keyHash, { fingerprint, reply: JSON.stringify(reply) });
       return reply;
+    });
+  }
+
+  async function runAsDifferent(): Promise<Content> {
+    if (key) throw new Refusal('invalidRequest', '<idempotencykey> was used for a call with other tags');
+    return runAsNew();
+  }
+
+  return inTurn(db, keyHash, async () => {
+    const stored = storedReply(scope, keyHash);
+    if (!stored) return runAsNew();
+    if (!hasPassword) return digest === stored.fingerprint ? JSON.parse(stored.reply) : runAsDifferent();
+    // What 1.1.0 stored has only the first part.
+    const [slowHash = '', storedOtherTags = otherTags] = stored.fingerprint.split(' ');
+    if (storedOtherTags !== otherTags) return runAsDifferent();
+
+    // The answer tells whether the password is the first call's, so this is a try like any other.
+    const noteTry = async (isRight: boolean): Promise<unknown> =>
+      takesPassword && attempt(scope, lockFor(scope, tags, stored.userId, keyHash), 'invalidRequest', () => isRight);
+    if (await matchesHash(digest, slowHash)) return noteTry(true).then(() => JSON.parse(stored.reply));
+    return runAsDifferent().catch(async (error) => {
+      if (error instanceof Refusal) await noteTry(NO_WRONG_TRY.includes(error.reason));
+      throw error;
     });
   });
 }

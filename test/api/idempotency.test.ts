@@ -82,7 +82,7 @@ test.each([
   expect([await register(PASSWORD), await register(PASSWORD)]).toEqual([0, 0]);
   const wrong = [await register('wrong one'), await register('wrong two'), await register('wrong three')];
   expect(wrong).not.toContain(0);
-  expect(await register(PASSWORD)).toBe(wrong[0]);
+  expect([await register(PASSWORD), await register('wrong four')]).toEqual([-30002, -30002]);
   await server.refuses(
     'loginuser',
     { username: 'alice', password: PASSWORD },
@@ -109,4 +109,26 @@ test('a shop that sends one key for all its customers locks none of them out', a
   const bob = { username: 'bob', useremail: 'bob@example.com', password: 'another one', idempotencykey: 'always' };
   await server.refuses('registeruser', bob, -30002);
   await server.ok('loginuser', { username: 'alice', password: PASSWORD });
+});
+
+test('under a change id, a lock neither runs a repeat again nor keeps a new password from being set', async () => {
+  const server = await shopServer({ settings: { ALLOWED_LOGIN_ATTEMPTS: 1, CHANGEID_IS_IDEMPOTENCY_KEY: true } });
+  await server.member('alice');
+  const first = { ...alice, newpassword: 'the first one', changeid: 'order-1' };
+  await server.ok('updatepassword', first);
+  await server.ok('updatepassword', { ...alice, newpassword: 'the second one' });
+  await server.call('loginuser', { ...alice, password: 'wrong' });
+  await server.refuses('updatepassword', first, -30002, expect.stringContaining('locked'));
+  await server.ok('updatepassword', { ...first, newpassword: 'the third one' });
+  await server.ok('loginuser', { ...alice, password: 'the third one' });
+});
+
+test('under one change id, a mistyped password counts once, and a right one does not count', async () => {
+  const server = await shopServer({ settings: { ALLOWED_LOGIN_ATTEMPTS: 2, CHANGEID_IS_IDEMPOTENCY_KEY: true } });
+  const { licensenumber } = await stage(server, 'changelicensepassword');
+  const change = (password, newpassword) =>
+    server.code('changelicensepassword', { licensenumber, password, newpassword, changeid: 'shop' });
+  expect(await change(PASSWORD, 'password one')).toBe(0);
+  expect(await change('password on', 'password two')).toBe(-30101);
+  expect([await change('password one', 'password two'), await change('password two', PASSWORD)]).toEqual([0, 0]);
 });
