@@ -85,7 +85,7 @@ async function writeExport(host: Host, order: ExportOrder, path: string, beginni
   const { config } = host;
   using _data = cleanUpIfInterrupted(config.server.data_dir);
   if (path === '-')
-    return withProgress((progress) =>
+    return await withProgress((progress) =>
       exportToStream(host, order, process.stdout, process.stdout.isTTY ? undefined : progress),
     );
   const target = checkOutputFile(config, path, 'an export of that format', beginning);

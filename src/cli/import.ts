@@ -54,7 +54,7 @@ export function importVerb(): Command {
       const { config } = host;
       prepareDataFolder(config);
       using _ = cleanUpIfInterrupted(config.server.data_dir);
-      if (isPlainFile(path)) return importFile(host, path, options, command);
+      if (isPlainFile(path)) return await importFile(host, path, options, command);
       // A pipe can be read only once, and the encoding must be known before the first row.
       using spool = partialFile(join(config.server.data_dir, 'import'));
       const source = await readPipe(path === '-' ? process.stdin : createReadStream(path), spool.path);

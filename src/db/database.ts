@@ -70,7 +70,10 @@ export class Database implements AsyncDisposable {
   async query<Results extends unknown[][]>(queries: Query[], { isLong }: { isLong: boolean }): Promise<Results> {
     const run = (): unknown[][] => queries.map(({ sql, parameters }) => this.all(sql, ...parameters));
     const file = this.connection.name;
-    return (await (isLong ? this.#threads.run(queryTask, { file, queries }) : this.read(run))) as Results;
+    // Another thread could not open a temporary copy, which has no name any more.
+    return (await (isLong && !this.#copy
+      ? this.#threads.run(queryTask, { file, queries })
+      : this.read(run))) as Results;
   }
 
   get<Row>(sql: string, ...parameters: Parameter[]): Row | undefined {

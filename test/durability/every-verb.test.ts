@@ -5,9 +5,11 @@ import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { VERBS } from '../../src/cli/program.ts';
 import { SCHEMA_VERSION } from '../../src/db/migrations.ts';
+import { openForReading } from '../../src/db/open.ts';
 import { PASSWORD } from '../support/api.ts';
-import { serve, tdrs } from '../support/executable.ts';
+import { launch, serve, tdrs } from '../support/executable.ts';
 import { fixture, installation, query, VERSIONS } from '../support/fixtures.ts';
+import { hostOf } from '../support/host.ts';
 
 const WEBHOOKS = [{ url: 'http://127.0.0.1:9/hook', secret: 'whsec_c2VjcmV0LXNlY3JldA==' }];
 
@@ -113,4 +115,30 @@ test('check says beforehand if the upgrade would fail, and what it has found unt
   expect(stdout).toMatch(/is intact[\s\S]*failure +database .*upgraded copy.*lane_pauses already exists/);
   expect((await tdrs(folder, ['backup'])).status).toBe(0);
   expect(readdirSync(join(folder, 'data')).join()).not.toContain('.partial');
+});
+
+test.each(['export - --format csv', 'import users.csv --dry-run', 'admin list'])(
+  'Ctrl-C leaves no copy of an older database behind: %s',
+  async (line) => {
+    const { folder, file } = installation('v1.db');
+    const many = `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 50000)
+      INSERT INTO users (provider, username, username_key, email, email_key, language, activated, created_at)
+      SELECT 'TDRS', 'u' || n, 'u' || n, n || '@example.com', n || '@example.com', 'en', 1, 0 FROM numbers`;
+    new Sqlite(file).exec(many).close();
+    writeFileSync(join(folder, 'users.csv'), 'UserName,Email\nnew,new@example.com');
+    const partials = () => readdirSync(join(folder, 'data')).filter((name) => name.includes('.partial'));
+    const { child, ended } = launch(folder, line.split(' '));
+    await expect.poll(partials, { interval: 10 }).not.toEqual([]);
+    child.kill('SIGINT');
+    await ended;
+    expect(partials()).toEqual([]);
+  },
+);
+
+test('a long query works on the copy of an older database too', async () => {
+  const host = hostOf(installation('v1.db').config);
+  await using _threads = host.threads;
+  await using db = await openForReading(host);
+  const query = { sql: 'SELECT count(*) AS users FROM users', parameters: [] };
+  expect(await db.query([query], { isLong: true })).toEqual([[{ users: 3 }]]);
 });
