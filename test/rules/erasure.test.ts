@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { contentsOf } from '../support/server.ts';
+import { receiver } from '../support/webhooks.ts';
 import { shopServer } from '../support/world.ts';
 
 /** Each of their values, former or present, begins with their name. */
@@ -50,6 +51,7 @@ test("one provider's removal leaves another's calls about the same reference, au
   // A name that is also the other's reference.
   await server.acme.register('1001x');
   await server.register('third', { reference: '1001x' });
+  await server.ok('setreference', { reference: '1001x', newreference: 'another' });
   for (const api of [server, server.acme]) {
     for (const tags of [{ reference: '1001' }, { authid: 'auth-1' }, { useroremail: same.useremail }])
       await api.ok('getuserdata', tags);
@@ -75,6 +77,8 @@ test('what is held under a former address, reference or provider is erased too',
   await server.ok('setdistributor', { username: 'zora', distributor: 'ACME' });
   expect(await server.code('getuserdata', { reference: 'zora-ref-2' })).toBe(-30100);
   expect(server.mail()).toHaveLength(2);
+  await server.acme.ok('changeemail', { username: 'zora', newemail: 'zora-3@example.com' });
+  await server.acme.ok('searchuser', { email: 'zora-3@example.com' });
   await server.acme.ok('removeuser', { username: 'zora' });
   await eraseNow(server);
   expect(valuesIn([server.mail(), await server.loggedCalls()], 'zora')).toEqual([]);
@@ -94,4 +98,47 @@ test('an address or reference that has passed to somebody else stays theirs', as
   expect((await server.loggedCalls()).map(({ command }) => command)).toEqual(
     expect.arrayContaining(['registeruser', 'createlicensewithoutuser', 'sendpassword']),
   );
+});
+
+test('mail for another user at the same address stays', async () => {
+  const server = await shopServer({ settings: { UserEmailUnique: false } });
+  for (const username of ['zora', 'yuri']) {
+    await server.register(username, { useremail: 'office@example.com' });
+    await server.ok('sendpassword', { username });
+  }
+  await server.ok('removeuser', { username: 'zora' });
+  expect(server.mail()).toMatchObject([{ user_id: 2 }]);
+});
+
+test('the eraser goes through a long request log, and finds a name in a list', async () => {
+  const server = await shopServer({ settings: { API_REQUEST_LOGGING: true } });
+  await Promise.all(Array.from({ length: 450 }, () => server.call('getuserdata', { username: 'yuri' })));
+  await server.call('getuserdata', { username: 'yuri,zora' });
+  await server.register('zora');
+  await server.ok('removeuser', { username: 'zora' });
+  await eraseNow(server);
+  const calls = await server.loggedCalls();
+  expect(valuesIn(calls, 'zora')).toEqual([]);
+  expect(calls.filter(({ request }) => request.includes('yuri'))).toHaveLength(450);
+});
+
+test("a webhook that still waits loses a removed user's values, but keeps which depot is meant", async () => {
+  const server = await shopServer({ webhooks: [(await receiver(() => 503)).table] });
+  await personWithAPast(server, 'zora');
+  await server.ok('setdepotforuser', {
+    username: 'zora',
+    depot: 'document',
+    hosturl: 'https://host.example',
+    depotid: 4711,
+  });
+  await server.ok('removeuser', { username: 'zora', deletedepot: true });
+  await eraseNow(server);
+  const events = server.db.all("SELECT topic, body FROM outbox WHERE kind = 'webhook'");
+  expect(
+    valuesIn(
+      events.filter(({ topic }) => topic.startsWith('user.')),
+      'zora',
+    ),
+  ).toEqual([]);
+  expect(events.find(({ topic }) => topic === 'depot.deleted').body).toContain('4711');
 });

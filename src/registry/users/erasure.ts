@@ -10,7 +10,7 @@ import { emailKey } from '../../text/email.ts';
 import type { EventType } from '../history/record.ts';
 import { ENTRIES_OF_USER } from '../history/record.ts';
 import type { Registry, Scope } from '../scope.ts';
-import { idDigest, type LoggedText, mentionsAny, nameDigest } from './mentions.ts';
+import { idDigest, type LoggedText, mentionsAny, nameDigest, usernameDigest } from './mentions.ts';
 import type { User } from './user.ts';
 
 /** Small, so that no call waits long behind one. */
@@ -43,19 +43,23 @@ export function eraseTraces({ db, now }: Scope, user: User): void {
   const addresses = everHeld(user.email, 'user.email_changed', 'from');
   const providers = everHeld(user.provider, 'user.moved', 'from');
   const valuesOf = ({ key, tag }: ProfileField): string[] => everHeld(user[key], 'user.changed', tag);
-  const names = [...addresses, user.username];
 
   for (const { id } of entries) db.run("UPDATE history SET details = '{}', previous = NULL WHERE id = ?", id);
   for (const provider of providers) {
     for (const address of addresses)
       db.run(address === user.email ? STRAY_MAIL : STRAY_FORMER_MAIL, emailKey(address), provider);
   }
-  redactMailAbout(db, user.id, names, PERSONAL.flatMap(valuesOf));
+  redactMailAbout(db, user.id, [...addresses, user.username], PERSONAL.flatMap(valuesOf));
   // A call that was turned away has no provider.
   const ids = [...providers, ''].flatMap((provider) =>
     NAMING_FIELDS.flatMap((field) => valuesOf(field).map((id) => idDigest(provider, field, id))),
   );
-  const nameDigests = JSON.stringify([...names.map(nameDigest), ...ids]);
+  const requested = everHeld('', 'user.email_change_requested', 'to');
+  const nameDigests = JSON.stringify([
+    ...[...addresses, ...requested].map(nameDigest),
+    usernameDigest(user.username),
+    ...ids,
+  ]);
   db.insert('erasures', { userId: user.id, nameDigests, createdAt: now() });
 }
 

@@ -21,6 +21,9 @@ const NAMES = new RegExp(
 
 export const nameDigest = (name: string): string => hash('sha256', emailKey(name), 'base64url').slice(0, 16);
 
+/** It differs from `nameDigest`, since a reference or another field may hold the same text and mean somebody else. */
+export const usernameDigest = (username: string): string => nameDigest(`username ${username}`);
+
 /** A reference, for one, means a user only within their provider. */
 export const idDigest = (provider: string, { tag }: ProfileField, id: string): string =>
   nameDigest(`${provider} ${tag} ${id}`);
@@ -34,7 +37,8 @@ export function mentionsAny(db: Database, call: LoggedText, digests: Set<string>
       .replaceAll('&amp;', '&')
       .trim();
     const isNoted = (value: string): boolean =>
-      digests.has(nameDigest(value)) || (field !== undefined && digests.has(idDigest(call.provider, field, value)));
+      digests.has(nameDigest(value)) ||
+      digests.has(field ? idDigest(call.provider, field, value) : usernameDigest(value));
     const values = /[,;]/.test(text) ? [text, ...splitList(text)] : [text];
     return values.some((value) => isNoted(value) && !meansLivingUser(db, call, field, value));
   });
