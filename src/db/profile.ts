@@ -20,7 +20,7 @@ interface Declaration {
   /** The CSV column, then the headings that an import takes for it, written as in transfer/csv/columns.ts. */
   csv: readonly [column: string, ...headings: string[]];
   shownIn: readonly Place[];
-  /** A call can name a user by it, among their provider's. */
+  /** Calls name a user by it, so the erasure looks for it in logged calls. Its look-up and its check are written by hand. */
   namesUser?: boolean;
 }
 

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { PROFILE } from '../../src/db/profile.ts';
 import { updateSearchIndex } from '../../src/upkeep/indexer.ts';
+import { PASSWORD } from '../support/api.ts';
 import { signedIn } from '../support/console.ts';
 import { importInto } from '../support/csv.ts';
 import { contentsOf } from '../support/server.ts';
@@ -23,7 +24,7 @@ test('each column of a user is either a declared field, or has rules of its own'
   ).toEqual([...OTHER_COLUMNS.split(/\s+/), ...PROFILE.map(({ column }) => column)].sort());
 });
 
-describe.each(PROFILE)('$tag', ({ key, tag, column, csv: [heading], shownIn }) => {
+describe.each(PROFILE)('$tag', ({ key, tag, column, csv: [heading], shownIn, namesUser }) => {
   const [first, second] = VALUES[key] ?? ['quokka-first', 'numbat-second'];
   const holds = (text, value) => JSON.stringify(text).toLowerCase().includes(value.toLowerCase());
 
@@ -33,6 +34,18 @@ describe.each(PROFILE)('$tag', ({ key, tag, column, csv: [heading], shownIn }) =
     const stored = (name) => server.db.value(`SELECT ${column} FROM users WHERE username = ?`, name).toLowerCase();
     return { server, admin: await signedIn(server), stored };
   }
+
+  test('names a user, and belongs to one alone, only if it says so', async () => {
+    const { server } = await world();
+    const found = await server.code('getuserdata', { [tag]: first });
+    const shared = await server.code('registeruser', {
+      username: 'bob',
+      useremail: 'bob@example.com',
+      password: PASSWORD,
+      [tag]: first,
+    });
+    expect([found === 0, shared !== 0]).toEqual([Boolean(namesUser), Boolean(namesUser)]);
+  });
 
   test('comes in by the API, and is shown only where it says', async () => {
     const { server, admin, stored } = await world();

@@ -1,6 +1,14 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { loadConfig } from '../../src/config/load.ts';
 import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
+import { exportLines } from '../../src/transfer/export.ts';
+import { importExport } from '../../src/transfer/import.ts';
 import { importInto } from '../support/csv.ts';
+import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { hostOf } from '../support/host.ts';
+import { testServer } from '../support/server.ts';
 import { shopServer } from '../support/world.ts';
 import { alice, bob, changesNothing, DAY, entriesOf, members, stopClock } from './observe.ts';
 
@@ -180,4 +188,27 @@ test('an imported licence raises its expiry unless that is past, and a row witho
   server.clock.advance(DAY);
   await raiseExpiryEvents(server.running.registry);
   expect(server.history().filter(({ type }) => type === 'license.expired')).toMatchObject([{ license_id: 1 }]);
+});
+
+test('a file that gives a full licence another seat is refused', async () => {
+  const server = await shopServer();
+  await members(server, 'alice', 'bob');
+  await imports(server, 'Key;Limit;Seats', 'K;1;alice');
+  const report = await changesNothing(server, () => importInto(server, 'Key;Seats\nK;bob', { overwrite: true }));
+  expect(report.problems).toMatchObject([{ line: 2, message: expect.stringContaining('seat') }]);
+});
+
+test("a full export's licences that ended before the import raise no expiry, and the others do", async () => {
+  stopClock();
+  const old = await shopServer();
+  await imports(old, 'Key;ValidUntil', 'PAST;2031-03-11', 'TODAY;2031-03-12');
+  const folder = temporaryFolder();
+  const source = join(folder, 'all.jsonl');
+  writeFileSync(source, [...exportLines(old.db.connection)].join('\n'));
+  stopClock('2031-03-12T00:00:00Z');
+  importExport({ config: loadConfig(writeConfig(folder, {})), source }, hostOf());
+  const server = await testServer({}, folder);
+  server.clock.advance(DAY);
+  await raiseExpiryEvents(server.running.registry);
+  expect(server.history().filter(({ type }) => type === 'license.expired')).toMatchObject([{ license_id: 2 }]);
 });

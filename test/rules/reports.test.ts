@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { signedIn } from '../support/console.ts';
 import { importInto } from '../support/csv.ts';
+import { receiver } from '../support/webhooks.ts';
 import { shopServer } from '../support/world.ts';
 import { alice, bob, DAY, download, members, rowsIn, stopClock, wordsIn } from './observe.ts';
 
@@ -235,4 +236,22 @@ test('the lists of mail and of calls filter, show no subject to a viewer, and op
   });
   const { id } = (await server.loggedCalls()).find(({ code }) => code !== 0);
   expect((await admin.get(`/admin/api/requests/${id}`)).html).toContain('nobody');
+});
+
+test('mail and webhooks are listed apart', async () => {
+  const server = await shopServer({ webhooks: [(await receiver(() => 503)).table] });
+  await server.member('alice');
+  await server.ok('sendpassword', alice);
+  const admin = await signedIn(server);
+  expect(await download(admin, '/admin/mail/download')).toMatchObject([{ To: 'alice@example.com' }]);
+});
+
+test('a search finds a user who is behind more changes than the index may narrow down', async () => {
+  const server = await shopServer();
+  await members(server, 'alice', 'bob');
+  const sql = `WITH RECURSIVE entries (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM entries WHERE n < 12000)
+    INSERT INTO history (at, provider, type, actor, user_id, details) SELECT 1, 'TDRS', 'user.changed', 'api', 1, '{}' FROM entries`;
+  await server.db.write(() => server.db.run(sql));
+  await server.register('carol');
+  expect((await server.ok('searchuser', { username: '*aro*' })).userlist.user).toMatchObject([{ username: 'carol' }]);
 });

@@ -1,5 +1,6 @@
 import { argon2Sync, hash, pbkdf2Sync } from 'node:crypto';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { attempt } from '../../src/registry/secrets/lockout.ts';
 import { accountFindings } from '../../src/upkeep/findings.ts';
 import { linkIn, PASSWORD, passwordIn } from '../support/api.ts';
 import { signedIn } from '../support/console.ts';
@@ -134,6 +135,39 @@ test("using a link leaves other users' links open, and only somebody who had a p
     { recipient: 'alice@example.com' },
   ]);
   expect(await changesNothing(server, () => press(linkIn(mails[0]), NEW))).toBe(200);
+});
+
+test('of two passwords that are sent to one link together, one is set', async () => {
+  const server = await testServer();
+  await server.member('alice');
+  const link = linkIn(await textOf(server, 'sendpassword', alice));
+  const passwords = ['the first password', 'the second password'];
+  const entries = await entriesOf(server, () =>
+    Promise.all(passwords.map((password) => press(link, { password, repeat: password }))),
+  );
+  expect(entries).toMatchObject([{ type: 'user.password_changed' }]);
+});
+
+test('a password link that was made up, or whose temporary password has been replaced, sets nothing', async () => {
+  const server = await testServer();
+  await server.member('alice');
+  const link = linkIn(await textOf(server, 'sendpassword', alice));
+  await server.ok('updatepassword', { ...alice, newpassword: PASSWORD });
+  await server.ok('sendpassword', alice);
+  for (const dead of [link, link.replace(/code=.*/, 'code=0123456789abcdef0123456789abcdef')])
+    expect(await changesNothing(server, () => press(dead, NEW))).toBe(404);
+});
+
+test('a locked account costs no hash, and right passwords that arrive with a wrong one are not counted', async () => {
+  const server = await shopServer();
+  const lock = { subject: 'somebody', attempts: 2, seconds: 60 };
+  const tries = (isRight) => attempt(server.running.registry, lock, 'wrongPassword', isRight);
+  expect(await Promise.all([false, true, true].map((right) => tries(() => right)))).toEqual([false, true, true]);
+  expect(await tries(() => true)).toBe(true);
+  await tries(() => false);
+  const isRight = vi.fn(() => true);
+  await expect(tries(isRight)).rejects.toThrow('locked');
+  expect(isRight).not.toHaveBeenCalled();
 });
 
 const OLD = 'pa\u0308sswort';

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { followLink, scopeOfLink } from '../../src/registry/users/links.ts';
 import { codeIn, linkIn, PASSWORD } from '../support/api.ts';
 import { signedIn } from '../support/console.ts';
 import { testServer } from '../support/server.ts';
@@ -114,6 +115,16 @@ test('a link acts once, and not for a user who is disabled or gone', async () =>
   const deletion = linkIn(await textOf(server, 'deleteuser', alice));
   expect(await follow(deletion)).toContain('user.removed');
   expect(await changesNothing(server, () => press(deletion))).toBe(200);
+});
+
+test('of two clicks on a link that arrive together, one acts', async () => {
+  const server = await testServer();
+  const code = codeIn(await textOf(server, 'registeruser', applicant('alice')));
+  const follow = (provider) =>
+    server.db.write(() => followLink(scopeOfLink(server.running.registry, { provider }), 'activateuser', code));
+  // As when the user moves between the page's look at the link and its write.
+  expect(await changesNothing(server, () => follow('ACME'))).toBe(false);
+  expect(await Promise.all([follow('TDRS'), follow('TDRS')])).toEqual([true, false]);
 });
 
 test('an address in other letter case is the same mailbox, and only a new mailbox loses what was mailed', async () => {

@@ -3,7 +3,13 @@
 import { Hono } from 'hono';
 import { encode } from 'uqr';
 import { actorOf } from '../../registry/admins/accounts.ts';
-import { addSecondFactor, newTotpSecret, recoveryCodesLeft, totpLink } from '../../registry/admins/second-factor.ts';
+import {
+  addSecondFactor,
+  isTotpSecret,
+  newTotpSecret,
+  recoveryCodesLeft,
+  totpLink,
+} from '../../registry/admins/second-factor.ts';
 import { closeSession, SESSION_LIFETIME, sessionIdOf, sessionsOf } from '../../registry/admins/sessions.ts';
 import { counted } from '../../text/words.ts';
 import { addActions } from '../actions.tsx';
@@ -42,7 +48,7 @@ addActions(
 );
 
 function secretIn(c: ConsoleContext): string {
-  return /^[A-Z2-7]{32}$/.test(c.var.form('secret')) ? c.var.form('secret') : newTotpSecret();
+  return isTotpSecret(c.var.form('secret')) ? c.var.form('secret') : newTotpSecret();
 }
 
 async function enrol(c: ConsoleContext): Promise<Response> {
@@ -51,7 +57,7 @@ async function enrol(c: ConsoleContext): Promise<Response> {
     // The others were opened with the password alone.
     for (const { id } of sessionsOf(registry, admin))
       if (id !== sessionIdOf(sessionToken(c))) closeSession(registry, admin, id);
-    return addSecondFactor(registry, actorOf(admin), admin, secretIn(c), form('code'));
+    return addSecondFactor(registry, actorOf(admin), admin, form('secret'), form('code'));
   });
   return show(
     c,

@@ -14,7 +14,7 @@ export interface Mail {
   language: string;
   recipient: string;
   fields: MailFields;
-  /** MailFields that are written in the template's language. */
+  /** Fields that are written in the template's language. */
   phrases?: Record<string, Phrase | undefined>;
   sender?: string;
   /** The user whom it goes to. Their removal erases it. */

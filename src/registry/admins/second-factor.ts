@@ -18,6 +18,8 @@ export function newTotpSecret(): string {
   return new Secret({ size: 20 }).base32;
 }
 
+export const isTotpSecret = (text: string): boolean => /^[A-Z2-7]{32}$/.test(text);
+
 /** What the QR code holds. */
 export function totpLink({ config }: Registry, admin: Admin, secret: string): string {
   return new TOTP({ issuer: config.settings.RegServerName, label: admin.name, secret }).toString();
@@ -52,7 +54,7 @@ export function addSecondFactor(
   const { db, now } = registry;
   if (adminById(db, admin.id)?.totpSecret)
     throw new Refusal('invalidRequest', 'this account has a second factor already');
-  if (!/^[A-Z2-7]{32}$/.test(secret)) throw new Refusal('invalidRequest', 'the form is damaged; open it again');
+  if (!isTotpSecret(secret)) throw new Refusal('invalidRequest', 'the form is damaged; open it again');
   const totpStep = stepOf(secret, plain(typed), Math.floor(now() / STEP), 1);
   if (totpStep === undefined) throw wrongCode(secret, plain(typed), now());
   db.update('admins', admin, { totpSecret: secret, totpStep });
