@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { withConnection } from '../../src/db/connection.ts';
 import { migrate } from '../../src/db/migrate.ts';
 import { MIGRATIONS, SCHEMA_VERSION } from '../../src/db/migrations.ts';
+import { PROFILE } from '../../src/db/profile.ts';
 import { importExport } from '../../src/transfer/import.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { filledServer, repliesOf } from '../support/filled.ts';
@@ -83,6 +84,15 @@ test.runIf(process.env.TDRS_WRITE_FIXTURES)("writes this version's fixtures", as
 describe.each(VERSIONS.map((version) => `v${version}`))('what %s wrote', (version) => {
   const expected = () => JSON.parse(readFileSync(fixture(`${version}-replies.json`), 'utf8'));
 
+  /** A profile field that was declared after that release shows in replies, and is empty. */
+  function withoutLaterFields(replies) {
+    const known = JSON.stringify(expected());
+    const later = PROFILE.map(({ tag }) => tag).filter((tag) => !known.includes(`"${tag}":`));
+    return JSON.parse(JSON.stringify(replies), (tag, value) =>
+      later.includes(tag) && value === '' ? undefined : value,
+    );
+  }
+
   test.each([
     ['in place', undefined],
     ['as a backup', ['restore', fixture(`${version}.db`)]],
@@ -91,8 +101,7 @@ describe.each(VERSIONS.map((version) => `v${version}`))('what %s wrote', (versio
     const { folder, file } = installation(args ? undefined : `${version}.db`);
     if (args) expect((await tdrs(folder, args)).status).toBe(0);
     const server = await serve(folder);
-    // A reply may gain tags.
-    expect(await repliesOf(server)).toMatchObject(expected());
+    expect(withoutLaterFields(await repliesOf(server))).toEqual(expected());
     expect((await server.register('next')).userid).toBe('5');
 
     const fresh = installation();

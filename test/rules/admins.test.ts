@@ -30,7 +30,7 @@ test('a session that began while the clock was ahead ends twelve hours after it 
   await expect.poll(() => server.logs.map(({ msg }) => msg)).toContain('The clock went back');
   server.clock.advance(11 * HOUR);
   expect(await isSignedIn(admin)).toBe(true);
-  server.clock.advance(13 * HOUR);
+  server.clock.advance(HOUR);
   expect(await isSignedIn(admin)).toBe(false);
 });
 
