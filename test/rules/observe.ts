@@ -1,5 +1,4 @@
 // What the tests of the rules look at: events, mail, tables on a page, and the database as a whole.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
 import { expect, onTestFinished, vi } from 'vitest';
 import { contentsOf } from '../support/server.ts';
@@ -63,11 +62,7 @@ export function rowsIn(html) {
 
 /** A list's CSV file, as one object for each row. */
 export async function download(admin, path) {
-  let page = await admin.get(path);
-  const job = page.location;
-  while (job && (page.location || page.headers.has('refresh')))
-    page = await sleep(25).then(() => admin.get(`${job}?download=1`));
-  return parse(page.html, { bom: true, columns: true, delimiter: [',', ';'] });
+  return parse(await admin.download(path), { bom: true, columns: true, delimiter: [',', ';'] });
 }
 
 /** Posts the form of the page that a mailed link opens. */

@@ -2,9 +2,9 @@ import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
 import { HOUR, MINUTE, SECOND } from '../../src/runtime/time.ts';
 import { PASSWORD } from '../support/api.ts';
-import { signedIn } from '../support/console.ts';
+import { alertIn, signedIn } from '../support/console.ts';
 import { contentsOf, testServer } from '../support/server.ts';
-import { ACCOUNTS, alertIn, isSignedIn, lastEntry, refuses, signIn } from './sign-in.ts';
+import { ACCOUNTS, isSignedIn, lastEntry, refuses, signIn } from './sign-in.ts';
 
 const ENROLMENT = '/admin/account/second-factor';
 const STEP = 30 * SECOND;

@@ -1,13 +1,12 @@
 // Signing in to the console, and what its forms answer.
 import { expect } from 'vitest';
 import { PASSWORD } from '../support/api.ts';
-import { visitorOf } from '../support/console.ts';
-import { contentsOf } from '../support/server.ts';
+import { alertIn, visitorOf } from '../support/console.ts';
+import { changesNothing } from './observe.ts';
 
 export const ACCOUNTS = '/admin/system/accounts';
 
 export const twice = (password) => ({ password, repeat: password });
-export const alertIn = ({ html }) => /role="alert">(.*?)</.exec(html)?.[1];
 export const isSignedIn = async (visitor) => (await visitor.get('/admin/users')).status === 200;
 export const lastEntry = (server) => {
   const { type, actor, details } = server.history().at(-1);
@@ -16,9 +15,7 @@ export const lastEntry = (server) => {
 
 /** Expects the form to come back with this alert, and that nothing changed. */
 export async function refuses(server, visitor, path, fields, alert) {
-  const before = contentsOf(server.db);
-  expect(alertIn(await visitor.post(path, fields))).toMatch(alert);
-  expect(contentsOf(server.db)).toEqual(before);
+  expect(alertIn(await changesNothing(server, () => visitor.post(path, fields)))).toMatch(alert);
 }
 
 export async function signIn(server, name = 'boss', password = PASSWORD, headers = {}) {

@@ -4,6 +4,8 @@ import { addAdmin } from '../../src/registry/admins/accounts.ts';
 import { hashPassword } from '../../src/registry/secrets/hashing.ts';
 import { PASSWORD } from './api.ts';
 
+export const alertIn = ({ html }) => /role="alert">(.*?)</.exec(html)?.[1];
+
 /** Visits the console as a browser without scripts would: it keeps cookies, and follows no redirect. */
 export function visitorOf(server) {
   const cookies = new Map();
@@ -46,7 +48,7 @@ export function visitorOf(server) {
     /** Posts a form that should work, and returns the page that it leads to. */
     async submit(path, fields) {
       const { status, location, html } = await visitor.postAndWait(path, fields);
-      expect(status, /role="alert">(.*?)</.exec(html)?.[1]).toBe(303);
+      expect(status, alertIn({ html })).toBe(303);
       const page = await send(location);
       expect(page.html).not.toContain('role="alert"');
       return { ...page, location };
