@@ -82,11 +82,13 @@ CREATE TABLE licenses (
   created_at         INTEGER NOT NULL,
   reminded_until     TEXT, -- the day up to which its reminders are done; NULL if no license.expired is still to come
   import_digest      TEXT, -- of the CSV row without a key that made it, so that the row is known again
+  is_paid            INTEGER NOT NULL DEFAULT 1, -- 0 for a default that we issued, until a feature is added to it
+  is_provisional     INTEGER NOT NULL DEFAULT 0, -- a free default that gives way to a shared one
   CHECK (used >= 0 AND (seat_limit = 0 OR used <= seat_limit)),
   CHECK (NOT is_default OR (owner_id IS NOT NULL AND product = 'client'))
 ) STRICT;
 CREATE UNIQUE INDEX licenses_by_key ON licenses (key COLLATE NOCASE);
-CREATE UNIQUE INDEX licenses_by_import ON licenses (import_digest) WHERE import_digest IS NOT NULL;
+CREATE UNIQUE INDEX licenses_by_import ON licenses (import_digest, provider) WHERE import_digest IS NOT NULL;
 CREATE INDEX licenses_by_owner ON licenses (owner_id);
 CREATE UNIQUE INDEX licenses_one_default ON licenses (owner_id) WHERE is_default = 1;
 CREATE INDEX licenses_by_reference ON licenses (reference, provider) WHERE reference <> '';
@@ -98,7 +100,7 @@ CREATE INDEX licenses_to_remind ON licenses (provider, valid_until, reminded_unt
 WHERE reminded_until IS NOT NULL AND status = 'enabled';
 
 -- A user's place on a licence. Ids give the order in which seats were taken. The kinds:
---   device    one of the user's devices carries the licence
+--   device    it lasts while one of the user's devices can use the licence
 --   reserved  the user keeps the seat with or without a device
 --   vacated   their last device with the licence is gone; the seat is free, but their next device takes it again
 CREATE TABLE seats (
@@ -106,16 +108,24 @@ CREATE TABLE seats (
   license_id INTEGER NOT NULL REFERENCES licenses,
   user_id    INTEGER NOT NULL REFERENCES users,
   created_at INTEGER NOT NULL,
-  kind       TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated'))
+  kind       TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated')),
+  left_out   TEXT NOT NULL DEFAULT '[]' -- a JSON array of the user's devices that a <devicelist> did not name
 ) STRICT;
 CREATE UNIQUE INDEX seats_by_user ON seats (user_id, license_id);
 CREATE INDEX seats_by_license ON seats (license_id);
+
+-- Users who may need a seat on their default. Each waits for a licence to have room, or with NULL for their turn.
+CREATE TABLE seat_queue (
+  user_id    INTEGER PRIMARY KEY REFERENCES users ON DELETE CASCADE,
+  license_id INTEGER REFERENCES licenses
+) STRICT;
+CREATE INDEX seat_queue_by_license ON seat_queue (license_id);
 
 CREATE TABLE devices (
   id         INTEGER PRIMARY KEY AUTOINCREMENT,
   user_id    INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
   status     TEXT NOT NULL CHECK (status IN ('inactive', 'activated', 'towipe', 'wiped')),
-  license_id INTEGER REFERENCES licenses, -- the licence it carries
+  license_id INTEGER REFERENCES licenses, -- the licence that the shop put on it, while its user has that seat
   name       TEXT NOT NULL DEFAULT '',
   platform   TEXT NOT NULL DEFAULT '',
   version    TEXT NOT NULL DEFAULT '',
@@ -307,8 +317,16 @@ CREATE UNIQUE INDEX stored_replies_by_key ON stored_replies (key_hash);
 CREATE INDEX stored_replies_by_user ON stored_replies (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX stored_replies_by_age ON stored_replies (created_at);
 
+-- What `tdrs provider rename` has done. Hashes that were made before `until` hold `code`, and are now `provider`'s.
+CREATE TABLE former_codes (
+  id       INTEGER PRIMARY KEY,
+  code     TEXT NOT NULL,
+  provider TEXT NOT NULL,
+  until    INTEGER NOT NULL
+) STRICT;
+
 -- Running counts, so that the overview costs the same at any size. `name` is a user status, a day (for the
--- registrations on it), 'seats used' or 'seats offered'.
+-- registrations on it), 'licenses', 'seats used' or 'seats offered'.
 CREATE TABLE tallies (
   name     TEXT NOT NULL,
   provider TEXT NOT NULL,
@@ -326,9 +344,15 @@ END;
 CREATE TRIGGER tally_removed_user AFTER DELETE ON users BEGIN
   UPDATE tallies SET amount = amount - 1 WHERE name = old.status AND provider = old.provider;
 END;
-CREATE TRIGGER tally_new_license AFTER INSERT ON licenses WHEN new.status = 'enabled' BEGIN
-  INSERT INTO tallies VALUES ('seats used', new.provider, new.used), ('seats offered', new.provider, max(new.seat_limit, new.used))
+CREATE TRIGGER tally_new_license AFTER INSERT ON licenses BEGIN
+  INSERT INTO tallies VALUES
+    ('licenses', new.provider, 1),
+    ('seats used', new.provider, (new.status = 'enabled') * new.used),
+    ('seats offered', new.provider, (new.status = 'enabled') * max(new.seat_limit, new.used))
   ON CONFLICT DO UPDATE SET amount = amount + excluded.amount;
+END;
+CREATE TRIGGER tally_removed_license AFTER DELETE ON licenses BEGIN
+  UPDATE tallies SET amount = amount - 1 WHERE name = 'licenses' AND provider = old.provider;
 END;
 CREATE TRIGGER tally_changed_license AFTER UPDATE OF used, seat_limit, status ON licenses BEGIN
   INSERT INTO tallies VALUES

@@ -2,6 +2,7 @@
 import { TOPICS } from '../src/api/catalog.ts';
 import type { Command } from '../src/api/command.ts';
 import { errorsOf } from '../src/api/errors.ts';
+import { isOurTag } from '../src/api/extensions.ts';
 import type { Tag } from '../src/api/fields/field.ts';
 import { OTHER_USER_TAGS } from '../src/api/fields/user.ts';
 import { IDEMPOTENCY_TAG } from '../src/api/idempotency.ts';
@@ -24,7 +25,7 @@ export function apiReference(): string {
 Every command also takes \`<distributor>\` and \`<requesttime>\`, and can raise the
 [general errors](calling.md#errors). Each that is not marked *Only reads* takes an
 [\`<idempotencykey>\`](calling.md#retrying-safely). Bold tags are needed. *The user* is named by \`username\`, \`useroremail\`,
-\`reference\` or \`authid\`. In a message, … stands for a value or a cause.
+\`reference\`, \`authid\` or \`userid\`; [some of these are ours](compatibility.md#4-our-extensions). In a message, … stands for a value or a cause.
 
 | Topic | Commands |
 |---|---|
@@ -55,7 +56,7 @@ function section({ name, summary, extension, reads, isRepeatable, tags, errors }
   const namesUser = tags.some((tag) => tag.name === 'useroremail');
   const rows = tags
     .filter((tag) => tag !== IDEMPOTENCY_TAG && !(namesUser && OTHER_USER_TAGS.includes(tag.name)))
-    .map((tag) => row(tag, namesUser));
+    .map((tag) => row(tag, namesUser, isOurTag(name, tag.name)));
   const example = tags.flatMap((tag) => (tag.example ? [`${tag.name}=${shellWord(tag.example)}`] : []));
   const parts = [
     `### ${name}`,
@@ -70,10 +71,10 @@ function section({ name, summary, extension, reads, isRepeatable, tags, errors }
   return `${parts.filter(Boolean).join('\n\n')}\n`;
 }
 
-function row({ name, about, required, aliases, form }: Tag, namesUser: boolean): string {
+function row({ name, about, required, aliases, form }: Tag, namesUser: boolean, isOurs: boolean): string {
   const isUser = namesUser && name === 'username';
   const label = isUser ? 'the user' : `\`${name}\``;
   const otherNames = aliases ? ` Also read as ${aliases.map((alias) => `\`${alias}\``).join(' or ')}.` : '';
   const meaning = isUser ? (required ? 'Whom it concerns.' : 'Optional.') : about;
-  return `| ${required ? `**${label}**` : label} | ${form === 'boolean' ? 'Boolean. ' : ''}${meaning}${otherNames} |`;
+  return `| ${required ? `**${label}**` : label} | ${form === 'boolean' ? 'Boolean. ' : ''}${meaning}${otherNames}${isOurs ? ' *An extension of tdrs.*' : ''} |`;
 }

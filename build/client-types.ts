@@ -22,7 +22,13 @@ const INPUT_TYPES: Record<NonNullable<Tag['form']>, string> = {
   ids: 'number | readonly number[]',
   features: 'Feature | readonly Feature[] | number',
 };
-const SCALAR_TYPES: Record<string, string> = { text: 'string', time: 'Date', day: 'Date' };
+const SCALAR_TYPES: Record<string, string> = {
+  text: 'string',
+  time: 'Date',
+  day: 'Date',
+  event: 'EventType',
+  details: 'Record<string, string | number | number[] | boolean | null>',
+};
 const DISTRIBUTOR: Tag = { name: 'distributor', about: 'The provider to act for, if you may.' };
 
 const union = (words: readonly string[]): string => words.map((word) => `'${word}'`).join(' | ');
@@ -30,6 +36,10 @@ const nameOf = (shape: unknown): string | undefined => Object.entries(NAMED_SHAP
 
 function tagsOf({ tags }: Command): Tag[] {
   return tags.some(({ name }) => name === DISTRIBUTOR.name) ? tags : [...tags, DISTRIBUTOR];
+}
+
+function tagType({ form, choices }: Tag): string {
+  return [form ? INPUT_TYPES[form] : !choices && 'string', choices && union(choices)].filter(Boolean).join(' | ');
 }
 
 function inputType(command: Command): string {
@@ -42,11 +52,13 @@ function inputType(command: Command): string {
       ? ['licensenumber', 'licensereference']
       : [],
   ].filter((group) => group.length > 0);
-  const members = tags.map(({ name, about, required, form, choices }) => {
-    const type = [form ? INPUT_TYPES[form] : !choices && 'string', choices && union(choices)].filter(Boolean);
-    return `    /** ${about} */\n    ${name}${required && !groups.flat().includes(name) ? '' : '?'}: ${type.join(' | ')};\n`;
+  const members = tags.map((tag) => {
+    const { name, about, required } = tag;
+    return `    /** ${about} */\n    ${name}${required && !groups.flat().includes(name) ? '' : '?'}: ${tagType(tag)};\n`;
   });
-  const needed = groups.map((group) => ` & (${group.map((name) => `{ ${name}: string }`).join(' | ')})`);
+  const needed = groups.map(
+    (group) => ` & (${group.map((name) => `{ ${name}: ${tagType(tagNamed(name) as Tag)} }`).join(' | ')})`,
+  );
   return `{\n${members.join('')}  }${needed.join('')}`;
 }
 

@@ -2,6 +2,7 @@ import { Refusal } from '../registry/refusal.ts';
 import { nearest } from '../text/words.ts';
 import type { Command } from './command.ts';
 import { accountCommands } from './commands/accounts.ts';
+import { bookCommands } from './commands/books.ts';
 import { depotCommands } from './commands/depots.ts';
 import { deviceCommands } from './commands/devices.ts';
 import { licenseChangeCommands } from './commands/license-changes.ts';
@@ -31,6 +32,7 @@ export const TOPICS: Record<string, Command[]> = {
   'Licence passwords': licensePasswordCommands,
   Devices: deviceCommands,
   'Depots and referrals': depotCommands,
+  "Comparing a shop's books": bookCommands,
   'Across providers and servers': [searchUser, tdnsLookup, ...providerCommands],
 };
 

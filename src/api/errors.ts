@@ -37,6 +37,7 @@ export const ERRORS: Record<Reason, [code: number, message: string]> = {
   inDeletion: [-30120, 'Account will be deleted by the user'],
   deviceUnknown: [-30121, 'Device not found: {cause}'],
   dateInvalid: [-30122, 'Invalid date'],
+  yearInvalid: [-30122, 'Invalid date: {cause}'],
   depotInvalid: [-30123, 'Depot data missing or invalid'],
   depotUnknown: [-30124, 'Depot not found'],
   typeNotPermitted: [-30125, 'License creation of the given type is not permitted'],

@@ -76,7 +76,7 @@ export async function restoreBackup(order: RestoreOrder, { now, progress }: Task
     const noted = copy.prepare("DELETE FROM notes WHERE name = 'backup_made_at' RETURNING value").pluck().get();
     const heldMail = order.holdMail ? copy.prepare(HOLD_MAIL).run(now()).changes : 0;
     // A real restore leaves that to the start, so that the previous release can still be used.
-    if (dryRun) migrate(copy, now());
+    if (dryRun) migrate(copy, now(), config);
     return { ...summarize(copy), madeAt: Number(noted) || timeInName(basename(backup)), proof, heldMail };
   });
   if (dryRun) return restored;

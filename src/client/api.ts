@@ -5,6 +5,7 @@ import type { Content } from '../xml/write.ts';
 import { type Client, type ClientOptions, createPlainClient } from './client.ts';
 import { type Api, COMMAND_INFO, type ErrorCode } from './commands.generated.ts';
 import type { CommandInfo, Scalar, Shape } from './shape.ts';
+import { decodeDetails } from './webhooks.ts';
 
 export interface TypedClientOptions extends ClientOptions {
   /** How often `api` repeats a call after a failed exchange or -30005; 3 unless given. */
@@ -110,6 +111,7 @@ function dayOf(date: Date): string {
 }
 
 function decode(shape: Shape[string], data: unknown): unknown {
+  if (shape === 'details') return decodeDetails(data || {});
   if (typeof shape === 'string') return decodeScalar(shape, typeof data === 'string' ? data : '');
   if (Array.isArray(shape)) return [data ?? []].flat().map((item) => decode(shape[0], item));
   const tags = (typeof data === 'object' ? data : {}) as Record<string, unknown>;

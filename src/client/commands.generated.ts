@@ -20,6 +20,8 @@ export interface Depot { hosturl: string; depotid: string; isdefault: boolean }
 export interface Device { deviceid: number; status: 'inactive' | 'activated' | 'towipe' | 'wiped'; licensekey: string; feature: number | null; devicecreated: Date; deviceactive: Date; version: string; platform: string }
 export interface DeviceMessage { id: number; type: 'INV_TYPE_CREATEDEPOT' | 'INV_TYPE_DELETEDEPOT'; sender: string; invitation: string }
 export interface FoundUser { userid: number; username: string; email: string; reference: string; department: string; language: string; distributor: string; usercreated: Date; status: 'activated' | 'inactive' | 'disabled' | 'todelete'; keyrepository: boolean; newsletter: boolean; emailbounced: boolean; webportal: boolean; devicelist?: { device: Device[]; amount: number } }
+export interface FoundLicense { licenseid: number; created: Date; productid: number; productname: 'client' | 'server'; type: number; number: string; featurevalue: number; featuretext: string; validuntil: Date | null; limit: number; used: number; status: 'enabled' | 'disabled' | 'deleted'; isdefault: boolean; licensereference: string; licenseemail: string; contractnumber: string; ownerid: number | null; owner: string }
+export interface PastEvent { type: EventType; timestamp: string; data: { provider: string; sequence: number; actor: string; user?: { id: number; username: string; reference: string }; license?: string; changeid?: string; details: Record<string, string | number | number[] | boolean | null> } }
 
 /** What each command takes. */
 export interface Tags {
@@ -52,11 +54,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The current password. */
     password: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   getuserdata: {
     /** The user's name. */
     username?: string;
@@ -66,9 +70,11 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   resendactivation: {
     /** The user's name. */
     username?: string;
@@ -78,11 +84,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   activateuser: {
     /** The user's name. */
     username?: string;
@@ -92,13 +100,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The code from the mail. */
     activationcode: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   deactivateuser: {
     /** The user's name. */
     username?: string;
@@ -108,11 +118,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   disableuser: {
     /** The user's name. */
     username?: string;
@@ -122,11 +134,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   enableuser: {
     /** The user's name. */
     username?: string;
@@ -136,11 +150,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   sendpassword: {
     /** The user's name. */
     username?: string;
@@ -150,11 +166,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   resetpassword: {
     /** The user's name. */
     username?: string;
@@ -164,11 +182,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   changepassword: {
     /** The user's name. */
     username?: string;
@@ -178,6 +198,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The temporary password from the mail. */
     tmppassword: string;
     /** The new password, of at least `ClientPasswordLength` characters. */
@@ -186,7 +208,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   updatepassword: {
     /** The user's name. */
     username?: string;
@@ -196,13 +218,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The new password, of at least `ClientPasswordLength` characters. */
     newpassword: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   setreference: {
     /** The user's name. */
     username?: string;
@@ -212,13 +236,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The new reference. Empty clears it. */
     newreference: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   setdepartment: {
     /** The user's name. */
     username?: string;
@@ -228,13 +254,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** Free text. Empty clears it. */
     department: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   setemail: {
     /** The user's name. */
     username?: string;
@@ -244,13 +272,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The new address. */
     newemail: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   changeemail: {
     /** The user's name. */
     username?: string;
@@ -260,13 +290,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The new address. */
     newemail: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   confirmnewemail: {
     /** The user's name. */
     username?: string;
@@ -276,13 +308,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The code from the mail. */
     activationcode: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   changelanguage: {
     /** The user's name. */
     username?: string;
@@ -292,13 +326,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The new language. A code such as `en`, `de` or `pt-BR`. */
     newlanguage: string;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   setcapability: {
     /** The user's name. */
     username?: string;
@@ -308,6 +344,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** `set` or `unset`. */
     action: 'set' | 'unset';
     /** `keyrepository`, `newsletter`, `mailbounced` or `webportal`. */
@@ -316,7 +354,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   removeuser: {
     /** The user's name. */
     username?: string;
@@ -326,6 +364,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** Also deletes the licences that the user owns. Otherwise they stay, without an owner. */
     deletelicense?: boolean;
     /** Raises `depot.deleted` for the default depot, unless another user lists it. */
@@ -334,7 +374,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   deleteuser: {
     /** The user's name. */
     username?: string;
@@ -344,11 +384,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   confirmuserdelete: {
     /** The user's name. */
     username?: string;
@@ -358,6 +400,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The user's password. It is checked only if given. */
     password?: string;
     /** The code from the mail. */
@@ -370,7 +414,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   getlicensedata: {
     /** The user's name. */
     username?: string;
@@ -380,9 +424,11 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   getdefaultlicense: {
     /** The user's name. */
     username?: string;
@@ -392,9 +438,11 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   getusedlicense: {
     /** The user's name. */
     username?: string;
@@ -404,6 +452,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** The licence's reference, in place of its key. */
@@ -420,6 +470,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** `client` or `server`. */
     productname: 'client' | 'server';
     /** `permanent`, `monthly`, `yearly` or `nfr`. */
@@ -442,7 +494,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   createlicensewithoutuser: {
     /** `client` or `server`. */
     productname: 'client' | 'server';
@@ -478,6 +530,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** The licence's reference, in place of its key. */
@@ -490,7 +544,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string }) & ({ licensenumber: string } | { licensereference: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number }) & ({ licensenumber: string } | { licensereference: string });
   removeuserfromlicense: {
     /** The user's name. */
     username?: string;
@@ -500,6 +554,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** The licence's reference, in place of its key. */
@@ -522,13 +578,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** The licence's reference, in place of its key. */
     licensereference?: string;
     /** Device ids, separated by commas. Empty means all of the user's devices. */
     devicelist?: number | readonly number[];
-    /** Ours. The user keeps the seat without a device, until it is taken away. */
+    /** The user keeps the seat without a device, until it is taken away. */
     reserve?: boolean;
     /** Your id for this change, kept in the licence's history. */
     changeid?: string;
@@ -536,7 +594,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string }) & ({ licensenumber: string } | { licensereference: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number }) & ({ licensenumber: string } | { licensereference: string });
   removelicense: {
     /** The user's name. */
     username?: string;
@@ -546,6 +604,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** The licence's reference, in place of its key. */
@@ -554,7 +614,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string }) & ({ licensenumber: string } | { licensereference: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number }) & ({ licensenumber: string } | { licensereference: string });
   upgradelicense: {
     /** The user's name. */
     username?: string;
@@ -564,6 +624,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** The licence's reference, in place of its key. */
@@ -590,6 +652,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** Without a key, it names the licence. With one, it is stored. */
@@ -618,6 +682,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** Features to add: `banner` (1), `webdavs` (2), `personal` (4), `professional` (8), `restricted` (16); a list of them; or their sum. */
     featurevalue?: Feature | readonly Feature[] | number;
     /** Your id for this change, kept in the licence's history. */
@@ -628,7 +694,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   downgradedefaultlicense: {
     /** The user's name. */
     username?: string;
@@ -638,6 +704,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** Features to remove: `banner` (1), `webdavs` (2), `personal` (4), `professional` (8), `restricted` (16); a list of them; or their sum. */
     featurevalue?: Feature | readonly Feature[] | number;
     /** Your id for this change, kept in the licence's history. */
@@ -648,7 +716,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   cancellicense: {
     /** The user's name. */
     username?: string;
@@ -658,6 +726,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The licence's key. */
     licensenumber?: string;
     /** The licence's reference, in place of its key. */
@@ -862,6 +932,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** Free text. */
     platform?: string;
     /** Free text. */
@@ -872,7 +944,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   activateclient: {
     /** The code from the mail. */
     activationcode: string;
@@ -890,13 +962,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The device's id. */
     deviceid: number;
     /** The id of the last message that the device has. */
     afterid?: number;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   wipedevice: {
     /** The user's name. */
     username?: string;
@@ -906,13 +980,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** Device ids, separated by commas. Empty means all of the user's devices. */
     devicelist?: number | readonly number[];
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   confirmwipe: {
     /** The user's name. */
     username?: string;
@@ -922,13 +998,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The device's id. */
     deviceid: number;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   removedevice: {
     /** The user's name. */
     username?: string;
@@ -938,13 +1016,15 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The device's id, or several. */
     deviceid: number | readonly number[];
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   getdefaultdepotdata: {
     /** The user's name. */
     username?: string;
@@ -954,9 +1034,11 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   gethostfordepot: {
     /** The provider to act for, if you may. */
     distributor?: string;
@@ -970,6 +1052,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The depot document, as Base64 or escaped XML. */
     depot: string;
     /** The depot's Host Server, if the document does not say. */
@@ -984,7 +1068,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   removedepotfromuser: {
     /** The user's name. */
     username?: string;
@@ -994,6 +1078,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The depot document, as Base64 or escaped XML. */
     depot?: string;
     /** The depot's Host Server, if the document does not say. */
@@ -1006,7 +1092,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   sendinvitation: {
     /** The user's name. */
     username?: string;
@@ -1016,6 +1102,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** `INV_TYPE_CREATEDEPOT` or `INV_TYPE_DELETEDEPOT`. */
     type: 'INV_TYPE_CREATEDEPOT' | 'INV_TYPE_DELETEDEPOT';
     /** The recipients, separated by commas. */
@@ -1026,7 +1114,7 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   setinviteduser: {
     /** The user's name. */
     username?: string;
@@ -1036,6 +1124,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The name of the user who was referred. */
     inviteduser: string;
     /** Mails the referrer a thank-you. */
@@ -1044,7 +1134,51 @@ export interface Tags {
     idempotencykey?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
+  searchlicense: {
+    /** The licence's key. */
+    licensenumber?: string;
+    /** The licence's reference, in place of its key. */
+    licensereference?: string;
+    /** The user's name. */
+    username?: string;
+    /** The user's name or address. */
+    useroremail?: string;
+    /** The user's reference in your system. */
+    reference?: string;
+    /** The user's id in your authentication service. */
+    authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
+    /** The name of a user who holds a seat. */
+    seatholder?: string;
+    /** The highest `<licenseid>` of the page before. */
+    startid?: number;
+    /** The provider to act for, if you may. */
+    distributor?: string;
+  };
+  getdevices: {
+    /** The user's name. */
+    username?: string;
+    /** The user's name or address. */
+    useroremail?: string;
+    /** The user's reference in your system. */
+    reference?: string;
+    /** The user's id in your authentication service. */
+    authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
+    /** The highest `<deviceid>` of the page before. */
+    startid?: number;
+    /** The provider to act for, if you may. */
+    distributor?: string;
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
+  getevents: {
+    /** The highest `<sequence>` that you have. */
+    afterid?: number;
+    /** The provider to act for, if you may. */
+    distributor?: string;
+  };
   searchuser: {
     /** A name, in which `*` stands for any text. Three other characters are needed. */
     username?: string;
@@ -1054,6 +1188,8 @@ export interface Tags {
     reference?: string;
     /** An exact authid. Only the provider's own users are searched. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The highest `<userid>` of the page before. */
     startid?: number;
     /** Lists each user's devices. */
@@ -1072,11 +1208,13 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** Asks no peers. */
     localonly?: boolean;
     /** The provider to act for, if you may. */
     distributor?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   setdistributor: {
     /** The user's name. */
     username?: string;
@@ -1086,6 +1224,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The provider to move to. */
     distributor: string;
     /** Gives the user a new default licence of that provider. */
@@ -1096,7 +1236,7 @@ export interface Tags {
     switchdepot?: boolean;
     /** A value of your own for this one change. A repeat with the same key gets the first reply again. */
     idempotencykey?: string;
-  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string });
+  } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
   sendtemplatemail: {
     /** The user's name. */
     username?: string;
@@ -1106,6 +1246,8 @@ export interface Tags {
     reference?: string;
     /** The user's id in your authentication service. */
     authid?: string;
+    /** The id of one of your own users. It counts only if no other tag names the user. */
+    userid?: number;
     /** The template's name. */
     template: 'web-activationlink' | 'web-newpassword' | 'web-welcome' | 'web-emailchangedtonew' | 'web-emailchangedtoold' | 'web-delete-user' | 'passwd-changed' | 'reg-activationlink' | 'web-licensechanged' | 'web-licenseexpiring' | 'web-licenseexpired' | 'web-newlicensepassword' | 'web-referral' | 'support-notification';
     /** The user's language, or the provider's, unless given. A code such as `en`, `de` or `pt-BR`. */
@@ -1253,12 +1395,12 @@ export interface Api {
   getusedlicense(tags?: Tags['getusedlicense']): Promise<{ licensedata: { license: LicenseUse[] } }>;
   /**
    * Creates a licence that a user owns. A client licence becomes their default if they have none.
-   * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists), -30102 (Account not Activated by activation mail), -30119 (Account is disabled), -30120 (Account will be deleted by the user), -30122 (Invalid date), -30125 (License creation of the given type is not permitted), -30127 (License with Reference … already exists), -30203 (Productname unknown), -30204 (Type unknown), -30205 (Feature unknown), -30206 (Limit unknown)
+   * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists), -30102 (Account not Activated by activation mail), -30119 (Account is disabled), -30120 (Account will be deleted by the user), -30122 (Invalid date), -30122 (Invalid date: …), -30125 (License creation of the given type is not permitted), -30127 (License with Reference … already exists), -30203 (Productname unknown), -30204 (Type unknown), -30205 (Feature unknown), -30206 (Limit unknown)
    */
   createlicense(tags: Tags['createlicense']): Promise<{ licensedata: { number: string }; intresult: number }>;
   /**
    * Creates a licence that nobody owns yet.
-   * @throws {RefusalError} -30110 (Email invalid), -30122 (Invalid date), -30125 (License creation of the given type is not permitted), -30127 (License with Reference … already exists), -30203 (Productname unknown), -30204 (Type unknown), -30205 (Feature unknown), -30206 (Limit unknown)
+   * @throws {RefusalError} -30110 (Email invalid), -30122 (Invalid date), -30122 (Invalid date: …), -30125 (License creation of the given type is not permitted), -30127 (License with Reference … already exists), -30203 (Productname unknown), -30204 (Type unknown), -30205 (Feature unknown), -30206 (Limit unknown)
    */
   createlicensewithoutuser(tags: Tags['createlicensewithoutuser']): Promise<{ licensedata: { number: string }; intresult: number }>;
   /**
@@ -1267,7 +1409,7 @@ export interface Api {
    */
   assignusertolicense(tags: Tags['assignusertolicense']): Promise<Done>;
   /**
-   * Leaves a licence without an owner, address or password. Devices that carry it keep it.
+   * Leaves a licence without an owner, address or password. A seat that is in use stays.
    * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists), -30102 (Account not Activated by activation mail), -30114 (Invalid Distributor), -30119 (Account is disabled), -30120 (Account will be deleted by the user), -30201 (Unknown License), -30213 (License deleted)
    */
   removeuserfromlicense(tags: Tags['removeuserfromlicense']): Promise<Done>;
@@ -1277,7 +1419,7 @@ export interface Api {
    */
   assignlicensetoclient(tags: Tags['assignlicensetoclient']): Promise<Done>;
   /**
-   * Frees a user's seat, and puts their devices back on their default. The user's provider or the licence's may call it.
+   * Frees a user's seat, so that their devices work under their next licence. The user's provider or the licence's may call it.
    * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists), -30114 (Invalid Distributor), -30201 (Unknown License), -30213 (License deleted)
    */
   removelicense(tags: Tags['removelicense']): Promise<Done>;
@@ -1307,7 +1449,7 @@ export interface Api {
    */
   cancellicense(tags: Tags['cancellicense']): Promise<Done>;
   /**
-   * Disables a licence. It keeps its seats, and its devices fall back on their default meanwhile.
+   * Disables a licence. It keeps its seats, and its devices work under their next licence meanwhile.
    * @throws {RefusalError} -30114 (Invalid Distributor), -30201 (Unknown License), -30210 (License already disabled), -30213 (License deleted)
    */
   deactivatelicense(tags: Tags['deactivatelicense']): Promise<Done>;
@@ -1348,7 +1490,7 @@ export interface Api {
   setlicensetype(tags: Tags['setlicensetype']): Promise<Done>;
   /**
    * Sets or removes a licence's last valid day.
-   * @throws {RefusalError} -30114 (Invalid Distributor), -30122 (Invalid date), -30125 (Setting license expiry date is not permitted in this phase), -30201 (Unknown License), -30213 (License deleted)
+   * @throws {RefusalError} -30114 (Invalid Distributor), -30122 (Invalid date), -30122 (Invalid date: …), -30125 (Setting license expiry date is not permitted in this phase), -30201 (Unknown License), -30213 (License deleted)
    */
   setlicensevaliduntil(tags: Tags['setlicensevaliduntil']): Promise<Done>;
   /**
@@ -1427,6 +1569,19 @@ export interface Api {
    */
   setinviteduser(tags: Tags['setinviteduser']): Promise<Done>;
   /**
+   * Finds the provider's licences that meet all the criteria, deleted ones too, 50 at a time in id order. The user is their owner.
+   */
+  searchlicense(tags?: Tags['searchlicense']): Promise<{ searchresult: { current: number; maximum: number; total: number }; licenselist: { license: FoundLicense[] } }>;
+  /**
+   * Lists a user's devices, 50 at a time in id order.
+   * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists)
+   */
+  getdevices(tags: Tags['getdevices']): Promise<{ searchresult: { current: number; maximum: number; total: number }; devicelist: { device: Device[] } }>;
+  /**
+   * Lists the provider's events as its webhooks have them, 50 at a time, oldest first. `<total>` counts those after `<afterid>`, up to 1,000.
+   */
+  getevents(tags?: Tags['getevents']): Promise<{ searchresult: { current: number; maximum: number; total: number }; eventlist: { event: PastEvent[] } }>;
+  /**
    * Finds users who meet all the criteria, 50 at a time in id order. Another provider's show no address, reference, department or devices.
    * @throws {RefusalError} -30116 (Search string too short: …)
    */
@@ -1456,44 +1611,46 @@ const DEPOT: Shape = { 'hosturl': 'text', 'depotid': 'text', 'isdefault': 'boole
 const DEVICE: Shape = { 'deviceid': 'number', 'status': 'one of inactive activated towipe wiped', 'licensekey': 'text', 'feature': 'number?', 'devicecreated': 'time', 'deviceactive': 'time', 'version': 'text', 'platform': 'text' };
 const DEVICEMESSAGE: Shape = { 'id': 'number', 'type': 'one of INV_TYPE_CREATEDEPOT INV_TYPE_DELETEDEPOT', 'sender': 'text', 'invitation': 'text' };
 const FOUNDUSER: Shape = { 'userid': 'number', 'username': 'text', 'email': 'text', 'reference': 'text', 'department': 'text', 'language': 'text', 'distributor': 'text', 'usercreated': 'time', 'status': 'one of activated inactive disabled todelete', 'keyrepository': 'boolean', 'newsletter': 'boolean', 'emailbounced': 'boolean', 'webportal': 'boolean', 'devicelist?': { 'device': [DEVICE], 'amount': 'number' } };
+const FOUNDLICENSE: Shape = { 'licenseid': 'number', 'created': 'day', 'productid': 'number', 'productname': 'one of client server', 'type': 'number', 'number': 'text', 'featurevalue': 'number', 'featuretext': 'text', 'validuntil': 'day?', 'limit': 'number', 'used': 'number', 'status': 'one of enabled disabled deleted', 'isdefault': 'boolean', 'licensereference': 'text', 'licenseemail': 'text', 'contractnumber': 'text', 'ownerid': 'number?', 'owner': 'text' };
+const PASTEVENT: Shape = { 'type': 'event', 'timestamp': 'text', 'data': { 'provider': 'text', 'sequence': 'number', 'actor': 'text', 'user?': { 'id': 'number', 'username': 'text', 'reference': 'text' }, 'license?': 'text', 'changeid?': 'text', 'details': 'details' } };
 
 export const COMMAND_INFO: Record<keyof Api, CommandInfo> = {
   registeruser: { isRepeatable: false, tags: ['username', 'useremail', 'password', 'reference', 'authid', 'department', 'language', 'idempotencykey', 'distributor'], reply: { 'username': 'text', 'userdata': USER, 'intresult': 'number' } },
-  loginuser: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'password', 'distributor'], reply: { 'userdata': USER } },
-  getuserdata: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'distributor'], reply: { 'userdata': USER, 'licensedata': { 'license': [LICENSE] }, 'depotdata': { 'count': 'number', 'depot': [DEPOT] } } },
-  resendactivation: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },
-  activateuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'activationcode', 'idempotencykey', 'distributor'], reply: DONE },
-  deactivateuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },
-  disableuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },
-  enableuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },
-  sendpassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },
-  resetpassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },
-  changepassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'tmppassword', 'password', 'idempotencykey', 'distributor'], reply: DONE },
-  updatepassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'newpassword', 'idempotencykey', 'distributor'], reply: DONE },
-  setreference: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'newreference', 'idempotencykey', 'distributor'], reply: DONE },
-  setdepartment: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'department', 'idempotencykey', 'distributor'], reply: DONE },
-  setemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'newemail', 'idempotencykey', 'distributor'], reply: DONE },
-  changeemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'newemail', 'idempotencykey', 'distributor'], reply: DONE },
-  confirmnewemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'activationcode', 'idempotencykey', 'distributor'], reply: DONE },
-  changelanguage: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'newlanguage', 'idempotencykey', 'distributor'], reply: DONE },
-  setcapability: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'action', 'capability', 'idempotencykey', 'distributor'], reply: DONE },
-  removeuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'deletelicense', 'deletedepot', 'idempotencykey', 'distributor'], reply: DONE },
-  deleteuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'idempotencykey', 'distributor'], reply: DONE },
-  confirmuserdelete: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'password', 'activationcode', 'deletelicense', 'deletedepot', 'idempotencykey', 'distributor'], reply: DONE },
-  getlicensedata: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'distributor'], reply: { 'licensedata': { 'license': [LICENSE] } } },
-  getdefaultlicense: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'distributor'], reply: { 'licensedata': { 'license': [LICENSE] } } },
-  getusedlicense: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'distributor'], reply: { 'licensedata': { 'license': [LICENSEUSE] } } },
-  createlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'productname', 'type', 'featurevalue', 'limit', 'licensereference', 'contractnumber', 'validuntil', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: { 'licensedata': { 'number': 'text' }, 'intresult': 'number' } },
+  loginuser: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'password', 'distributor'], reply: { 'userdata': USER } },
+  getuserdata: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'distributor'], reply: { 'userdata': USER, 'licensedata': { 'license': [LICENSE] }, 'depotdata': { 'count': 'number', 'depot': [DEPOT] } } },
+  resendactivation: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'idempotencykey', 'distributor'], reply: DONE },
+  activateuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'activationcode', 'idempotencykey', 'distributor'], reply: DONE },
+  deactivateuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'idempotencykey', 'distributor'], reply: DONE },
+  disableuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'idempotencykey', 'distributor'], reply: DONE },
+  enableuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'idempotencykey', 'distributor'], reply: DONE },
+  sendpassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'idempotencykey', 'distributor'], reply: DONE },
+  resetpassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'idempotencykey', 'distributor'], reply: DONE },
+  changepassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'tmppassword', 'password', 'idempotencykey', 'distributor'], reply: DONE },
+  updatepassword: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'newpassword', 'idempotencykey', 'distributor'], reply: DONE },
+  setreference: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'newreference', 'idempotencykey', 'distributor'], reply: DONE },
+  setdepartment: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'department', 'idempotencykey', 'distributor'], reply: DONE },
+  setemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'newemail', 'idempotencykey', 'distributor'], reply: DONE },
+  changeemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'newemail', 'idempotencykey', 'distributor'], reply: DONE },
+  confirmnewemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'activationcode', 'idempotencykey', 'distributor'], reply: DONE },
+  changelanguage: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'newlanguage', 'idempotencykey', 'distributor'], reply: DONE },
+  setcapability: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'action', 'capability', 'idempotencykey', 'distributor'], reply: DONE },
+  removeuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deletelicense', 'deletedepot', 'idempotencykey', 'distributor'], reply: DONE },
+  deleteuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'idempotencykey', 'distributor'], reply: DONE },
+  confirmuserdelete: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'password', 'activationcode', 'deletelicense', 'deletedepot', 'idempotencykey', 'distributor'], reply: DONE },
+  getlicensedata: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'distributor'], reply: { 'licensedata': { 'license': [LICENSE] } } },
+  getdefaultlicense: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'distributor'], reply: { 'licensedata': { 'license': [LICENSE] } } },
+  getusedlicense: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'distributor'], reply: { 'licensedata': { 'license': [LICENSEUSE] } } },
+  createlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'productname', 'type', 'featurevalue', 'limit', 'licensereference', 'contractnumber', 'validuntil', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: { 'licensedata': { 'number': 'text' }, 'intresult': 'number' } },
   createlicensewithoutuser: { isRepeatable: false, tags: ['productname', 'type', 'featurevalue', 'limit', 'licensereference', 'contractnumber', 'validuntil', 'email', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: { 'licensedata': { 'number': 'text' }, 'intresult': 'number' } },
-  assignusertolicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
-  removeuserfromlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
-  assignlicensetoclient: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'devicelist', 'reserve', 'changeid', 'idempotencykey', 'distributor'], reply: DONE },
-  removelicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'idempotencykey', 'distributor'], reply: DONE },
-  upgradelicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'featurevalue', 'limit', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
-  downgradelicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'featurevalue', 'decreaselimit', 'forcedecrease', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
-  upgradedefaultlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'featurevalue', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
-  downgradedefaultlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'featurevalue', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
-  cancellicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'licensenumber', 'licensereference', 'decreaselimit', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  assignusertolicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  removeuserfromlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  assignlicensetoclient: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'devicelist', 'reserve', 'changeid', 'idempotencykey', 'distributor'], reply: DONE },
+  removelicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'idempotencykey', 'distributor'], reply: DONE },
+  upgradelicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'featurevalue', 'limit', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  downgradelicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'featurevalue', 'decreaselimit', 'forcedecrease', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  upgradedefaultlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'featurevalue', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  downgradedefaultlicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'featurevalue', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  cancellicense: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'licensenumber', 'licensereference', 'decreaselimit', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
   deactivatelicense: { isRepeatable: false, tags: ['licensenumber', 'licensereference', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
   activatelicense: { isRepeatable: false, tags: ['licensenumber', 'licensereference', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
   deletelicense: { isRepeatable: false, tags: ['licensenumber', 'licensereference', 'changeid', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
@@ -1506,20 +1663,23 @@ export const COMMAND_INFO: Record<keyof Api, CommandInfo> = {
   resetlicensepassword: { isRepeatable: false, tags: ['licensenumber', 'licensereference', 'changeid', 'idempotencykey', 'distributor'], reply: DONE },
   setlicensepassword: { isRepeatable: false, tags: ['licensenumber', 'licensereference', 'tmppassword', 'password', 'changeid', 'idempotencykey', 'distributor'], reply: DONE },
   changelicensepassword: { isRepeatable: false, tags: ['licensenumber', 'licensereference', 'password', 'newpassword', 'changeid', 'idempotencykey', 'distributor'], reply: DONE },
-  registerdevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'platform', 'version', 'name', 'idempotencykey', 'distributor'], reply: { 'deviceid': 'number', 'intresult': 'number' } },
+  registerdevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'platform', 'version', 'name', 'idempotencykey', 'distributor'], reply: { 'deviceid': 'number', 'intresult': 'number' } },
   activateclient: { isRepeatable: false, tags: ['activationcode', 'idempotencykey', 'distributor'], reply: DONE },
-  polldevice: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'deviceid', 'afterid', 'distributor'], reply: { 'device': DEVICE, 'messagelist': { 'message': [DEVICEMESSAGE] } } },
-  wipedevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'devicelist', 'idempotencykey', 'distributor'], reply: DONE },
-  confirmwipe: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'deviceid', 'idempotencykey', 'distributor'], reply: DONE },
-  removedevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'deviceid', 'idempotencykey', 'distributor'], reply: DONE },
-  getdefaultdepotdata: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'distributor'], reply: { 'depotdata': { 'count': 'number', 'depot': [DEPOT] } } },
+  polldevice: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deviceid', 'afterid', 'distributor'], reply: { 'device': DEVICE, 'messagelist': { 'message': [DEVICEMESSAGE] } } },
+  wipedevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'devicelist', 'idempotencykey', 'distributor'], reply: DONE },
+  confirmwipe: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deviceid', 'idempotencykey', 'distributor'], reply: DONE },
+  removedevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deviceid', 'idempotencykey', 'distributor'], reply: DONE },
+  getdefaultdepotdata: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'distributor'], reply: { 'depotdata': { 'count': 'number', 'depot': [DEPOT] } } },
   gethostfordepot: { isRepeatable: true, tags: ['distributor'], reply: { 'hosturl': 'text' } },
-  setdepotforuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'depot', 'hosturl', 'depotid', 'isdefault', 'sendtoclient', 'idempotencykey', 'distributor'], reply: DONE },
-  removedepotfromuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'depot', 'hosturl', 'depotid', 'sendtoclient', 'idempotencykey', 'distributor'], reply: DONE },
-  sendinvitation: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'type', 'userlist', 'invitation', 'idempotencykey', 'distributor'], reply: DONE },
-  setinviteduser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'inviteduser', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
-  searchuser: { isRepeatable: true, tags: ['username', 'email', 'reference', 'authid', 'startid', 'showdevice', 'onlyownusers', 'distributor'], reply: { 'searchresult': { 'current': 'number', 'maximum': 'number', 'total': 'number' }, 'userlist': { 'user': [FOUNDUSER] } } },
-  tdnslookup: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'localonly', 'distributor'], reply: { 'regserver?': { 'distributor': 'text', 'servername': 'text', 'domain': 'text' }, 'regserverlist?': { 'count': 'number', 'regserver': [{ 'distributor': 'text', 'servername': 'text' }] } } },
-  setdistributor: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'distributor', 'switchlicense', 'licensereference', 'switchdepot', 'idempotencykey'], reply: DONE },
-  sendtemplatemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'template', 'language', 'sender', 'recipient', 'test', 'fields', 'idempotencykey', 'distributor'], reply: DONE },
+  setdepotforuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'depot', 'hosturl', 'depotid', 'isdefault', 'sendtoclient', 'idempotencykey', 'distributor'], reply: DONE },
+  removedepotfromuser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'depot', 'hosturl', 'depotid', 'sendtoclient', 'idempotencykey', 'distributor'], reply: DONE },
+  sendinvitation: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'type', 'userlist', 'invitation', 'idempotencykey', 'distributor'], reply: DONE },
+  setinviteduser: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'inviteduser', 'sendmail', 'idempotencykey', 'distributor'], reply: DONE },
+  searchlicense: { isRepeatable: true, tags: ['licensenumber', 'licensereference', 'username', 'useroremail', 'reference', 'authid', 'userid', 'seatholder', 'startid', 'distributor'], reply: { 'searchresult': { 'current': 'number', 'maximum': 'number', 'total': 'number' }, 'licenselist': { 'license': [FOUNDLICENSE] } } },
+  getdevices: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'startid', 'distributor'], reply: { 'searchresult': { 'current': 'number', 'maximum': 'number', 'total': 'number' }, 'devicelist': { 'device': [DEVICE] } } },
+  getevents: { isRepeatable: true, tags: ['afterid', 'distributor'], reply: { 'searchresult': { 'current': 'number', 'maximum': 'number', 'total': 'number' }, 'eventlist': { 'event': [PASTEVENT] } } },
+  searchuser: { isRepeatable: true, tags: ['username', 'email', 'reference', 'authid', 'userid', 'startid', 'showdevice', 'onlyownusers', 'distributor'], reply: { 'searchresult': { 'current': 'number', 'maximum': 'number', 'total': 'number' }, 'userlist': { 'user': [FOUNDUSER] } } },
+  tdnslookup: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'localonly', 'distributor'], reply: { 'regserver?': { 'distributor': 'text', 'servername': 'text', 'domain': 'text' }, 'regserverlist?': { 'count': 'number', 'regserver': [{ 'distributor': 'text', 'servername': 'text' }] } } },
+  setdistributor: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'distributor', 'switchlicense', 'licensereference', 'switchdepot', 'idempotencykey'], reply: DONE },
+  sendtemplatemail: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'template', 'language', 'sender', 'recipient', 'test', 'fields', 'idempotencykey', 'distributor'], reply: DONE },
 };

@@ -18,6 +18,8 @@ export interface Reply {
 /** The tag that repeats within each list. */
 const LIST_ITEMS = new Map([
   ['licensedata', 'license'],
+  ['licenselist', 'license'],
+  ['eventlist', 'event'],
   ['depotdata', 'depot'],
   ['userlist', 'user'],
   ['devicelist', 'device'],

@@ -69,6 +69,20 @@ export interface EventOf<Type extends EventType> {
 
 export type WebhookEvent = { [Type in EventType]: EventOf<Type> }[EventType];
 
+const NUMBERS =
+  /^(type|features|limit|isdefault|ownerid|days|deviceid|invitedid|keyrepository|newsletter|mailbounced|webportal)$/;
+
+/** Gives the details in a reply of `getevents`, which are all text, the types that they have in a webhook. */
+export function decodeDetails(details: object): Record<string, unknown> {
+  function decode(name: string, text: string): unknown {
+    if (name === 'devices' || name === 'recipients') return text ? text.split(',').map(Number) : [];
+    if (name === 'reserved') return true;
+    if (text === '' && (name === 'validuntil' || name === 'ownerid')) return null;
+    return NUMBERS.test(name) && /^\d+$/.test(text) ? Number(text) : text;
+  }
+  return Object.fromEntries(Object.entries(details).map(([name, text]) => [name, decode(name, text)]));
+}
+
 /** The request does not come from your server, or is too old. */
 export class WebhookError extends Error {
   override readonly name = 'WebhookError';

@@ -33,6 +33,7 @@ export class Database implements AsyncDisposable {
   readonly #checkpointer: Checkpointer;
   readonly #reads = new ReadQueue((work) => this.#inSnapshot(work));
   #reading = false;
+  #lastStep: (() => void) | undefined;
 
   /** Only open.ts makes one. `copy` is the file, if that is a temporary one. */
   constructor(connection: Connection, threads: TaskRunner, copy?: Disposable) {
@@ -46,7 +47,12 @@ export class Database implements AsyncDisposable {
   /** Runs synchronous work in a transaction, and resolves once that is on disk. If it throws, nothing changes. */
   write<T>(work: () => T): Promise<T> {
     this.#checkpointer.noteWrite();
-    return this.writes.add(work);
+    return this.writes.add(() => this.#withLastStep(work));
+  }
+
+  /** Runs `step` when the work of this `write` is done, as a part of it. A later call replaces an earlier one. */
+  finishWith(step: () => void): void {
+    this.#lastStep = step;
   }
 
   /** Runs synchronous work on one snapshot. It cannot change anything. */
@@ -117,6 +123,16 @@ export class Database implements AsyncDisposable {
     await this.#threads.drain();
     this.connection.close();
     this.#copy?.[Symbol.dispose]();
+  }
+
+  #withLastStep<T>(work: () => T): T {
+    try {
+      const result = work();
+      this.#lastStep?.();
+      return result;
+    } finally {
+      this.#lastStep = undefined;
+    }
   }
 
   #inSnapshot(work: () => void): void {

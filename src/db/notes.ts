@@ -2,6 +2,8 @@ import type { Database } from './database.ts';
 
 type NoteName =
   | `key_used ${string}`
+  | `shared_default ${string}`
+  | 'lapses_seen_until'
   | 'health'
   | 'backup_failure'
   | 'files_hold_traces'

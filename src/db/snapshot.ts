@@ -49,7 +49,7 @@ export function migratedCopy({ config }: { config: Config }, { now, progress }: 
     const { path } = making.use(takeSnapshot(config));
     lowerThreadPriority();
     progress('Upgrading the copy');
-    withConnection(path, {}, (copy) => migrate(copy, now()));
+    withConnection(path, {}, (copy) => migrate(copy, now(), config));
     making.move();
     return path;
   } catch (error) {

@@ -2,15 +2,35 @@
 import { isoDay } from '../runtime/time.ts';
 import { Refusal } from './refusal.ts';
 
+/** The last that YYYY-MM-DD can write. Days are compared as text, so no other form may be stored. */
+const LAST_DAY = '9999-12-31';
+/** An earlier year is a slip, such as 0028 for 2028. */
+const FIRST_YEAR = 1970;
+
+function isRealDay(text: string): boolean {
+  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : Number.NaN;
+  // Date.parse would roll 30 February over into March.
+  return !Number.isNaN(time) && isoDay(time) === text;
+}
+
 /** From MM/DD/YYYY, M/D/YYYY or YYYY-MM-DD, to the last of these. */
 export function readDay(text: string): string {
   const [, month = '', day = '', year] = /^(\d\d?)\/(\d\d?)\/(\d{4})$/.exec(text) ?? [];
   const iso = year ? `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}` : text;
-  const time = /^\d{4}-\d\d-\d\d$/.test(iso) ? Date.parse(iso) : Number.NaN;
-  // Date.parse would roll 30 February over into March.
-  if (Number.isNaN(time) || isoDay(time) !== iso)
-    throw new Refusal('dateInvalid', 'the date must be a real day, as MM/DD/YYYY or YYYY-MM-DD');
+  if (!isRealDay(iso)) throw new Refusal('dateInvalid', 'the date must be a real day, as MM/DD/YYYY or YYYY-MM-DD');
   return iso;
+}
+
+/** Whether a licence can end on it. */
+export function isLastDay(day: string): boolean {
+  return isRealDay(day) && Number(day.slice(0, 4)) >= FIRST_YEAR;
+}
+
+/** As `readDay`, for the last day of a licence. */
+export function checkLastDay(text: string): string {
+  const day = readDay(text);
+  if (isLastDay(day)) return day;
+  throw new Refusal('yearInvalid', `the year ${day.slice(0, 4)} is before ${FIRST_YEAR}; write it in full, as in 2028`);
 }
 
 /** MM/DD/YYYY, from YYYY-MM-DD. */
@@ -23,5 +43,6 @@ export function addMonths(day: string, months: number): string {
   const [year = 0, month = 0, date = 0] = day.split('-').map(Number);
   const lengthOf = (index: number): number => new Date(Date.UTC(year, index, 0)).getUTCDate();
   const last = lengthOf(month + months);
-  return isoDay(Date.UTC(year, month + months - 1, date === lengthOf(month) ? last : Math.min(date, last)));
+  const time = Date.UTC(year, month + months - 1, date === lengthOf(month) ? last : Math.min(date, last));
+  return isoDay(Math.min(time, Date.parse(LAST_DAY)));
 }

@@ -44,6 +44,7 @@ export type Reason =
   | 'featureUnknown'
   | 'limitInvalid'
   | 'dateInvalid'
+  | 'yearInvalid'
   | 'expiryNotPermitted'
   | 'upgradeFailed'
   | 'downgradeFailed'

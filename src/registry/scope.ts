@@ -11,8 +11,8 @@ export interface Registry extends Host {
 export interface Scope extends Registry {
   provider: Provider;
   actor: string;
-  /** The provider that the actor acts for. No other provider is told who they are. */
-  actorProvider: string;
+  /** The provider that the actor acts for. No other provider is told who they are. Null is the server itself. */
+  actorProvider: string | null;
   /** Learns which user a call is about: the first that it finds or creates. */
   about?: { userId?: number };
   /** How many more history entries the change may make on the main thread. Only `quickOrLong` sets it. */

@@ -7,6 +7,7 @@ import { commandNamed } from '../api/catalog.ts';
 import type { Command } from '../api/command.ts';
 import type { CallHooks } from '../api/endpoint.ts';
 import { ERRORS } from '../api/errors.ts';
+import { isOurTag } from '../api/extensions.ts';
 import { LOOKS_LIKE_PASSWORD, type Tags } from '../api/tags.ts';
 import { type Reason, Refusal } from '../registry/refusal.ts';
 import type { Clock } from '../runtime/time.ts';
@@ -14,6 +15,7 @@ import { nearest } from '../text/words.ts';
 import type { Fault, RecordedCall } from './types.ts';
 
 export type PendingFault = Fault & { times: number; delay?: number };
+type Seen = Pick<RecordedCall, 'tags' | 'extensions' | 'fault'>;
 
 const MAX_RECORDED = 10_000;
 const CAUSE = 'simulated by the sandbox';
@@ -31,7 +33,7 @@ export class CallRecorder implements CallHooks {
   faults: PendingFault[] = [];
   #delays = new AbortController();
   readonly #cancelled = new WeakSet<Call>();
-  readonly #seen = new WeakMap<Call, Pick<RecordedCall, 'tags' | 'fault'>>();
+  readonly #seen = new WeakMap<Call, Seen>();
   readonly #now: Clock;
   readonly #isStrict: boolean;
 
@@ -44,10 +46,11 @@ export class CallRecorder implements CallHooks {
     const shown = tags.elements
       .filter(({ name }) => !['apiversion', 'command', 'requesttime'].includes(name))
       .map(({ name, text }) => [name, LOOKS_LIKE_PASSWORD.test(name) ? '********' : text.slice(0, 1000)]);
-    const seen: Pick<RecordedCall, 'tags' | 'fault'> = { tags: Object.fromEntries(shown) };
+    const seen: Seen = { tags: Object.fromEntries(shown), extensions: [] };
     this.#seen.set(call, seen);
     const command = commandNamed(tags.text('command'));
     call.command = command.name;
+    seen.extensions = extensionsIn(command, tags);
     if (this.#isStrict) refuseUnknownTags(command, tags);
     const ordered = this.faults.find((fault) => (fault.command ?? command.name) === command.name);
     if (!ordered) return;
@@ -78,15 +81,22 @@ export class CallRecorder implements CallHooks {
 
   afterRun(call: Call, answer: Answer, incoming: IncomingMessage): Answer {
     if (this.#cancelled.has(call)) return answer;
-    const { tags = {}, fault } = this.#seen.get(call) ?? {};
+    const { tags = {}, extensions = [], fault } = this.#seen.get(call) ?? {};
     const { command = '', provider } = call;
     const { code, reason } = answer;
     const at = new Date(this.#now()).toISOString();
-    if (this.calls.push({ at, command, provider: provider?.code ?? '', tags, code, reason, fault }) > MAX_RECORDED)
-      this.calls.shift();
+    this.calls.push({ at, command, provider: provider?.code ?? '', tags, extensions, code, reason, fault });
+    if (this.calls.length > MAX_RECORDED) this.calls.shift();
     if (fault === 'drop-reply') incoming.socket.destroy();
     return fault === 'bad-gateway' ? { ...answer, status: 502, xml: BAD_GATEWAY } : answer;
   }
+}
+
+/** An empty tag has no effect, so it does not count. */
+function extensionsIn({ name: command, extension, tags }: Command, { elements }: Tags): string[] {
+  const isSent = (tag: string): boolean => elements.some(({ name, text }) => name === tag && text.trim() !== '');
+  const ours = tags.map(({ name }) => name).filter((tag) => isOurTag(command, tag) && isSent(tag));
+  return extension ? [command, ...ours] : ours;
 }
 
 function refuseUnknownTags(command: Command, { elements }: Tags): void {

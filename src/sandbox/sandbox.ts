@@ -9,6 +9,7 @@ import { asTable, type Written } from '../config/tables.ts';
 import { connect } from '../db/connection.ts';
 import { createDatabase } from '../db/open.ts';
 import type { Carrier } from '../delivery/carrier.ts';
+import { catchUpOnSeats } from '../registry/licenses/catch-up.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import { hashCheaply } from '../registry/secrets/hashing.ts';
 import { randomToken } from '../registry/secrets/random.ts';
@@ -90,6 +91,7 @@ export class Sandbox implements AsyncDisposable {
     while (this.#offset < target) {
       this.#offset = Math.min(this.#offset + DAY - (this.now() % DAY), target);
       await raiseExpiryEvents(registry);
+      await catchUpOnSeats(registry);
     }
     await courier.flush();
     await eraser.run();

@@ -29,6 +29,8 @@ export interface RecordedCall {
   provider: string;
   /** With passwords masked. */
   tags: Record<string, string>;
+  /** The command and the tags that it used, if they are ours and not the specification's. */
+  extensions: string[];
   /** 0, or the exception's code. */
   code: number;
   /** Why it was refused. */

@@ -14,6 +14,7 @@ import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
 import { SetupTicket } from '../registry/admins/first-admin.ts';
 import { BulkRunner } from '../registry/bulk/jobs.ts';
+import { catchUpOnSeats } from '../registry/licenses/catch-up.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import type { Registry } from '../registry/scope.ts';
 import { noteMailResult } from '../registry/users/addresses.ts';
@@ -98,6 +99,9 @@ export async function startServer(
   started.defer(() => courier.stop());
   const backups = started.use(new Backups(registry, log));
   started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));
+  // What lapsed or changed while it was down is served before the first call, unless that takes long.
+  await catchUpOnSeats(registry, AbortSignal.timeout(2 * SECOND)).catch(() => {});
+  started.use(repeat('Giving out seats', SECOND, log, (signal) => catchUpOnSeats(registry, signal)));
   started.use(repeat('Raising expiry events', SECOND, log, (signal) => raiseExpiryEvents(registry, signal)));
   started.use(repeat('Indexing', SECOND, log, (signal) => updateSearchIndex(db, signal)));
   started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));

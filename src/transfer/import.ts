@@ -79,7 +79,7 @@ function build(connection: Connection, order: ImportOrder, { now, progress }: Ta
   if (unreadable !== undefined) throw refusal(`the details of history entry ${unreadable} are not JSON`);
   try {
     for (const { sql } of deferred) connection.exec(sql);
-    for (const upgrade of upgrades) upgrade.backfill?.(connection, now());
+    for (const upgrade of upgrades) upgrade.backfill?.(connection, now(), order.config);
   } catch (error) {
     throw codeOf(error).startsWith('SQLITE_CONSTRAINT') ? refusal(`it contradicts itself (${causeOf(error)})`) : error;
   }

@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { type Config, providerOf } from '../config/config.ts';
 import { databaseFile } from '../db/data-folder.ts';
 import { pauseOf } from '../delivery/outbox.ts';
-import { sharedDefault } from '../registry/licenses/defaults.ts';
+import { sharedDefault } from '../registry/licenses/license.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
 import { hashWarning } from '../registry/secrets/foreign-hashes.ts';
 import { freeBytesIn } from '../runtime/files.ts';

@@ -35,7 +35,7 @@ export async function prepareDatabase(host: Host, { hasClaim = false } = {}): Pr
       at: now(),
       prefix: `before-upgrade-v${format.version}`,
     });
-    withConnection(file, {}, (connection) => migrate(connection, now()));
+    withConnection(file, {}, (connection) => migrate(connection, now(), config));
     return { backup: path };
   } catch (error) {
     const cause = causeOf(error).replace(/\.$/, '');

@@ -4,7 +4,7 @@ import { providerOf } from '../config/config.ts';
 import type { Database } from '../db/database.ts';
 import { readNote } from '../db/notes.ts';
 import { ENTRIES_OF_USER } from '../registry/history/record.ts';
-import { type License, paidFeatures, SELECT_LICENSE } from '../registry/licenses/license.ts';
+import { type License, SELECT_LICENSE } from '../registry/licenses/license.ts';
 import { featureText } from '../registry/licenses/terms.ts';
 import type { Registry } from '../registry/scope.ts';
 import { userById } from '../registry/users/user.ts';
@@ -45,13 +45,10 @@ export function upgradeFindings(registry: Registry): Finding[] {
   return texts.map((text) => ({ level: 'warning', topic: 'database', text }));
 }
 
-/** Those with paid features that are either defaults without an end, or have an owner but no seat. */
-function paidLicenses({ db, config }: Registry): License[] {
-  const sql = `${SELECT_LICENSE} WHERE status = 'enabled' AND provider = ? AND features & ? <> 0 AND owner_id IS NOT NULL
-    AND iif(is_default, type = 0 AND valid_until IS NULL, used = 0)`;
-  return db
-    .all<{ code: string }>('SELECT DISTINCT provider AS code FROM licenses')
-    .flatMap(({ code }) => db.all<License>(sql, code, paidFeatures(config, code)));
+/** Those that are either defaults without an end, or have an owner but no seat. */
+function paidLicenses({ db }: Registry): License[] {
+  return db.all(`${SELECT_LICENSE} WHERE status = 'enabled' AND is_paid AND owner_id IS NOT NULL
+    AND iif(is_default, type = 0 AND valid_until IS NULL, used = 0)`);
 }
 
 /** 1.0.0 made it with free terms, and it has never had a seat or been a default that was replaced. */

@@ -30,7 +30,7 @@ const sample = {
       ALTER TABLE new_admins RENAME TO admins;`),
 };
 
-const upgrade = (file, migrations) => withConnection(file, {}, (db) => migrate(db, Date.now(), migrations));
+const upgrade = (file, migrations) => withConnection(file, {}, (db) => migrate(db, Date.now(), undefined, migrations));
 
 test('a migration runs on a filled database, once, and loses no row', () => {
   const { file } = installation('v1.db');

@@ -2,11 +2,12 @@ import {
   cancelLicense,
   deleteLicense,
   disableLicense,
+  downgradeDefault,
   downgradeLicense,
   enableLicense,
+  upgradeDefault,
   upgradeLicense,
 } from '../../registry/licenses/changes.ts';
-import { ensurePersonalDefault } from '../../registry/licenses/defaults.ts';
 import { readSeats } from '../../registry/licenses/terms.ts';
 import { type Command, command } from '../command.ts';
 import { requiredText, yesOrNo } from '../fields/basic.ts';
@@ -58,16 +59,14 @@ export const licenseChangeCommands: Command[] = [
     summary: "Adds features to a user's default licence. A user on a shared one first gets a copy of their own.",
     input: { user: activatedUser, featurevalue: added, note },
     errors: ['upgradeFailed'],
-    run: ({ user, featurevalue, note }, scope) =>
-      upgradeLicense(scope, ensurePersonalDefault(scope, user, 'upgradeFailed'), { features: featurevalue }, note),
+    run: ({ user, featurevalue, note }, scope) => upgradeDefault(scope, user, featurevalue, note),
   }),
   command({
     name: 'downgradedefaultlicense',
     summary: "Removes features from a user's default licence. A user on a shared one first gets a copy of their own.",
     input: { user: activatedUser, featurevalue: removed, note },
     errors: ['downgradeFailed'],
-    run: ({ user, featurevalue, note }, scope) =>
-      downgradeLicense(scope, ensurePersonalDefault(scope, user, 'downgradeFailed'), { features: featurevalue }, note),
+    run: ({ user, featurevalue, note }, scope) => downgradeDefault(scope, user, featurevalue, note),
   }),
   command({
     name: 'cancellicense',
@@ -86,7 +85,7 @@ export const licenseChangeCommands: Command[] = [
   }),
   command({
     name: 'deactivatelicense',
-    summary: 'Disables a licence. It keeps its seats, and its devices fall back on their default meanwhile.',
+    summary: 'Disables a licence. It keeps its seats, and its devices work under their next licence meanwhile.',
     input: { license, note },
     errors: ['licenseAlreadyDisabled'],
     run: ({ license, note }, scope) => disableLicense(scope, license, note),

@@ -1,4 +1,4 @@
-import { readDay } from '../../registry/days.ts';
+import { checkLastDay } from '../../registry/days.ts';
 import { setLicenseEmail } from '../../registry/licenses/holders.ts';
 import { updateLicense } from '../../registry/licenses/records.ts';
 import { isConsoleOnlyType } from '../../registry/licenses/terms.ts';
@@ -60,8 +60,8 @@ export const licenseDetailCommands: Command[] = [
       license,
       validuntil: refine(
         text('MM/DD/YYYY, or `remove`.', { form: 'day', choices: ['remove'], required: true, example: '12/31/2030' }),
-        ['dateInvalid'],
-        (value) => (value.toLowerCase() === 'remove' ? null : readDay(value)),
+        ['dateInvalid', 'yearInvalid'],
+        (value) => (value.toLowerCase() === 'remove' ? null : checkLastDay(value)),
       ),
       note,
     },

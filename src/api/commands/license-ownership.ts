@@ -1,4 +1,4 @@
-import { readDay } from '../../registry/days.ts';
+import { checkLastDay } from '../../registry/days.ts';
 import { requireOwn } from '../../registry/licenses/find.ts';
 import { assignOwner, createLicense, removeOwner } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
@@ -24,8 +24,10 @@ const terms: Field<Terms> = refine(
     limit: seats('Seats; 1 unless given. 0 is unlimited, for a server licence only.', '5'),
     licensereference: text('Your reference for it.', { errors: ['licenseReferenceTaken'] }),
     contractnumber: text('Free text.'),
-    validuntil: refine(text('Its last valid day, as MM/DD/YYYY.', { form: 'day' }), ['dateInvalid'], (value) =>
-      value ? readDay(value) : null,
+    validuntil: refine(
+      text('Its last valid day, as MM/DD/YYYY.', { form: 'day' }),
+      ['dateInvalid', 'yearInvalid'],
+      (value) => (value ? checkLastDay(value) : null),
     ),
   }),
   [],
@@ -66,7 +68,7 @@ export const licenseOwnershipCommands: Command[] = [
   }),
   command({
     name: 'removeuserfromlicense',
-    summary: 'Leaves a licence without an owner, address or password. Devices that carry it keep it.',
+    summary: 'Leaves a licence without an owner, address or password. A seat that is in use stays.',
     input: { license: ownedLicense('active'), note },
     run: ({ license, note }, scope) => removeOwner(scope, license, note),
   }),

@@ -13,7 +13,7 @@ export const licenseSeatCommands: Command[] = [
     input: {
       target: userAndLicense(requireAssignable),
       devicelist: deviceList,
-      reserve: yesOrNo('Ours. The user keeps the seat without a device, until it is taken away.'),
+      reserve: yesOrNo('The user keeps the seat without a device, until it is taken away.'),
       changeid: changeId,
     },
     errors: ['licenseExpired', 'licenseInUse'],
@@ -23,7 +23,7 @@ export const licenseSeatCommands: Command[] = [
   command({
     name: 'removelicense',
     summary:
-      "Frees a user's seat, and puts their devices back on their default. The user's provider or the licence's may call it.",
+      "Frees a user's seat, so that their devices work under their next licence. The user's provider or the licence's may call it.",
     input: { userNames, licenseNames: licenseNames() },
     errors: ['userUnknown', 'redirect', ...LICENSE_ERRORS],
     run: ({ userNames, licenseNames }, scope) => {

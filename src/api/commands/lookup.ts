@@ -33,8 +33,8 @@ export const tdnsLookup: Command = command({
   },
   prepare: async ({ names, localonly }, scope) => {
     const local = localHomes(scope, names);
-    const { username, userOrEmail, reference, authId } = names;
-    const isSettled = localonly || reference || authId || (local.length > 0 && !userOrEmail);
+    const { username, userOrEmail, reference, authId, id } = names;
+    const isSettled = localonly || id !== undefined || reference || authId || (local.length > 0 && !userOrEmail);
     if (isSettled) return local;
     const { homes, problems } = await askPeers(scope.config, userOrEmail ? { useroremail: userOrEmail } : { username });
     if (local.length + homes.length === 0 && problems.length > 0) throw new Refusal('unavailable', problems.join('; '));

@@ -6,8 +6,9 @@ import { publicView, type User, userById } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';
 import { type Command, command } from '../command.ts';
 import { afterId, text, yesOrNo } from '../fields/basic.ts';
-import { deviceData, userData } from '../replies/blocks.ts';
-import { FOUND_USER } from '../replies/shapes.ts';
+import { userId } from '../fields/user.ts';
+import { deviceData, pageOf, userData } from '../replies/blocks.ts';
+import { FOUND_USER, SEARCH_RESULT } from '../replies/shapes.ts';
 
 function entryFor(scope: Scope, user: User, showDevices: boolean): Content {
   const isOwn = user.provider === scope.provider.code;
@@ -30,19 +31,29 @@ export const searchUser: Command = command({
     email: text("An address, with the same rules. With `*`, only the provider's own users are searched."),
     reference: text("An exact reference. Only the provider's own users are searched."),
     authid: text("An exact authid. Only the provider's own users are searched."),
+    userid: userId,
     startid: afterId('The highest `<userid>` of the page before.'),
     showdevice: yesOrNo("Lists each user's devices."),
     onlyownusers: yesOrNo("Leaves out other providers' users, as a search without criteria does."),
   },
   errors: ['searchTooShort'],
-  reply: { searchresult: { current: 'number', maximum: 'number', total: 'number' }, userlist: { user: [FOUND_USER] } },
-  prepare: ({ username, email, reference, authid, startid, onlyownusers }, scope) =>
-    searchUsers(scope, { username, email, reference, authId: authid, afterId: startid, onlyOwn: onlyownusers }),
+  reply: { searchresult: SEARCH_RESULT, userlist: { user: [FOUND_USER] } },
+  prepare: ({ username, email, reference, authid, userid, startid, onlyownusers }, scope) =>
+    searchUsers(scope, {
+      username,
+      email,
+      reference,
+      authId: authid,
+      id: userid,
+      afterId: startid,
+      onlyOwn: onlyownusers,
+    }),
   run: ({ showdevice }, scope, { ids, total }) => {
     const users = ids.flatMap((id) => userById(scope.db, id) ?? []);
-    return {
-      searchresult: { current: users.length, maximum: PAGE_SIZE, total },
-      userlist: users.length > 0 ? { user: users.map((user) => entryFor(scope, user, showdevice)) } : undefined,
-    };
+    return pageOf(
+      'user',
+      users.map((user) => entryFor(scope, user, showdevice)),
+      total,
+    );
   },
 });

@@ -4,10 +4,12 @@ import { profileIn } from '../../db/profile.ts';
 import { writeDay } from '../../registry/days.ts';
 import type { Depot } from '../../registry/depots/depot.ts';
 import type { Device } from '../../registry/devices/device.ts';
-import { defaultOf, ensureDefault, entitlementOf } from '../../registry/licenses/defaults.ts';
+import { ensureDefault } from '../../registry/licenses/defaults.ts';
+import { defaultOf, entitlementOf } from '../../registry/licenses/entitlement.ts';
 import { type License, licensesOwnedBy } from '../../registry/licenses/license.ts';
 import { featureText, PRODUCTS } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
+import { PAGE_SIZE } from '../../registry/users/search.ts';
 import type { PublicUser, User } from '../../registry/users/user.ts';
 import type { Content } from '../../xml/write.ts';
 
@@ -35,14 +37,22 @@ interface Holdings {
 /** The licences that a user owns, and their default, which is made first if CreateDefaultLicense says so. */
 export function ensureHoldings(scope: Scope, user: User): Holdings {
   const owned = licensesOwnedBy(scope.db, user);
-  const current = owned.find(({ isDefault }) => isDefault) ?? defaultOf(scope, user);
+  const current = defaultOf(
+    scope,
+    user,
+    owned.find(({ isDefault }) => isDefault),
+  );
   if (!current && ensureDefault(scope, user)) return ensureHoldings(scope, user);
   const isListed = !current || owned.some(({ id }) => id === current.id);
   return { licenses: isListed ? owned : [current, ...owned], default: current };
 }
 
-export function licenseData({ provider }: Scope, holdings: Holdings): Content {
-  const block = (license: License): Content => ({
+export function licenseData(scope: Scope, holdings: Holdings): Content {
+  return { license: holdings.licenses.map((it) => licenseBlock(scope, it, it.id === holdings.default?.id)) };
+}
+
+export function licenseBlock({ provider }: Scope, license: License, isDefault: boolean): Content {
+  return {
     created: protocolDate(license.createdAt),
     productid: PRODUCTS.indexOf(license.product) + 1,
     productname: license.product,
@@ -54,12 +64,19 @@ export function licenseData({ provider }: Scope, holdings: Holdings): Content {
     limit: license.seatLimit,
     used: license.used,
     status: license.status,
-    isdefault: license.id === holdings.default?.id,
+    isdefault: isDefault,
     // A moved user keeps their old provider's licences, but what that provider noted on them stays its own.
     licensereference: license.provider === provider.code ? license.reference : '',
     licenseemail: license.provider === provider.code ? license.email : '',
-  });
-  return { license: holdings.licenses.map(block) };
+  };
+}
+
+/** One page of a search. The list is absent when it is empty. */
+export function pageOf(item: string, entries: Content[], total: number): Content {
+  return {
+    searchresult: { current: entries.length, maximum: PAGE_SIZE, total },
+    [`${item}list`]: entries.length > 0 ? { [item]: entries } : undefined,
+  };
 }
 
 export function deviceData(scope: Scope, user: User, device: Device): Content {

@@ -44,6 +44,13 @@ const LICENSE: Shape = {
 };
 
 export const LICENSES: Shape = { license: [LICENSE] };
+export const FOUND_LICENSE: Shape = {
+  licenseid: 'number',
+  ...LICENSE,
+  contractnumber: 'text',
+  ownerid: 'number?',
+  owner: 'text',
+};
 export const NEW_LICENSE: Shape = { licensedata: { number: 'text' }, intresult: 'number' };
 export const LICENSE_USE: Shape = {
   number: 'text',
@@ -70,6 +77,22 @@ export const DEVICE: Shape = {
 export const MESSAGE: Shape = { id: 'number', type: oneOf(...MESSAGE_TYPES), sender: 'text', invitation: 'text' };
 export const FOUND_USER: Shape = { ...USER, 'devicelist?': { device: [DEVICE], amount: 'number' } };
 
+export const SEARCH_RESULT: Shape = { current: 'number', maximum: 'number', total: 'number' };
+
+export const PAST_EVENT: Shape = {
+  type: 'event',
+  timestamp: 'text',
+  data: {
+    provider: 'text',
+    sequence: 'number',
+    actor: 'text',
+    'user?': { id: 'number', username: 'text', reference: 'text' },
+    'license?': 'text',
+    'changeid?': 'text',
+    details: 'details',
+  },
+};
+
 /** Those that have a name in the client's types. */
 export const NAMED_SHAPES: Record<string, Shape> = {
   Done: DONE,
@@ -80,4 +103,6 @@ export const NAMED_SHAPES: Record<string, Shape> = {
   Device: DEVICE,
   DeviceMessage: MESSAGE,
   FoundUser: FOUND_USER,
+  FoundLicense: FOUND_LICENSE,
+  PastEvent: PAST_EVENT,
 };

@@ -2,7 +2,7 @@ import { readDay } from '../../registry/days.ts';
 import { downgradeLicense, upgradeLicense } from '../../registry/licenses/changes.ts';
 import { createLicense, setLicenseEmail } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
-import { type Terms, updateLicense } from '../../registry/licenses/records.ts';
+import { updateLicense } from '../../registry/licenses/records.ts';
 import { FEATURES, readFeatures, readProduct, readSeats, readType } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { findUser } from '../../registry/users/find.ts';
@@ -68,7 +68,9 @@ function TermFields({ license }: { license?: License }): Markup {
   );
 }
 
-function termsIn(form: Form): Required<Omit<Terms, 'product' | 'language' | 'createdAt' | 'key' | 'status'>> {
+function termsIn(
+  form: Form,
+): Pick<License, 'type' | 'features' | 'seatLimit' | 'validUntil' | 'reference' | 'contract' | 'email'> {
   return {
     type: readType(form('type')),
     features: readFeatures(FEATURES.filter((name) => form(name)).join()),

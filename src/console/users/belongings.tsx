@@ -1,6 +1,6 @@
 import { depotsOf } from '../../registry/depots/depot.ts';
 import { type Device, devicesOf } from '../../registry/devices/device.ts';
-import { defaultOf, entitlementOf } from '../../registry/licenses/defaults.ts';
+import { defaultOf, entitlementOf, licenseOfDevice } from '../../registry/licenses/entitlement.ts';
 import { isInForce, type License, licenseById, licensesOwnedBy } from '../../registry/licenses/license.ts';
 import { type SeatKind, seatsOf } from '../../registry/licenses/seats.ts';
 import { featureText } from '../../registry/licenses/terms.ts';
@@ -93,13 +93,15 @@ export function Licenses({ scope, user }: Props): Markup {
 
 export function Devices({ scope, user }: Props): Markup {
   const carried = (device: Device): Markup | undefined => {
-    const license = licenseById(scope.db, device.licenseId);
+    const license = licenseOfDevice(scope, user, device);
+    const assigned = licenseById(scope.db, device.licenseId);
     const features = featureText(entitlementOf(scope, user, device)?.features ?? 0) || 'no features';
     return (
       license && (
         <>
           <LicenseLink license={license} />
           {!isInForce(license, scope.now()) && <small>not in force, so it has {features}</small>}
+          {assigned && assigned.id !== license.id && <small>while {assigned.key} is not in force</small>}
         </>
       )
     );

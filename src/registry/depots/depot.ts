@@ -25,7 +25,7 @@ export function depotsOf(db: Database, user: User): Depot[] {
   return db.all<Depot>(BY_USER, user.id);
 }
 
-type Marks = Pick<Depot, 'identity' | 'documentHash'>;
+export type Marks = Pick<Depot, 'identity' | 'documentHash'>;
 
 export function marksOf({ document, hostUrl, depotId }: DepotDescription): Marks {
   const documentHash = hash('sha256', document.trim());

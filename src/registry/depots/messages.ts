@@ -4,7 +4,7 @@ import { record } from '../history/record.ts';
 import type { Scope } from '../scope.ts';
 import { findUser } from '../users/find.ts';
 import type { User } from '../users/user.ts';
-import { type Depot, type DepotDescription, marksOf } from './depot.ts';
+import { type DepotDescription, type Marks, marksOf } from './depot.ts';
 
 export const MESSAGE_TYPES = ['INV_TYPE_CREATEDEPOT', 'INV_TYPE_DELETEDEPOT'] as const;
 export type MessageType = (typeof MESSAGE_TYPES)[number];
@@ -27,6 +27,7 @@ export function storeMessage(
     depotIdentity: marksOf(depot).identity,
     createdAt: now(),
   };
+  if (type === 'INV_TYPE_DELETEDEPOT') for (const user of recipients) withdrawOffers(db, user, marksOf(depot));
   const messageId = db.insert('messages', message);
   for (const id of new Set(recipients.map(({ id }) => id))) db.insert('message_recipients', { userId: id, messageId });
 }
@@ -47,7 +48,7 @@ export function sendInvitation(
 }
 
 /** So that a device registered later is not offered a depot that its user has lost. */
-export function withdrawOffers(db: Database, user: User, { identity, documentHash }: Depot): void {
+export function withdrawOffers(db: Database, user: User, { identity, documentHash }: Marks): void {
   const sql = `DELETE FROM message_recipients WHERE user_id = +? AND EXISTS (
     SELECT 1 FROM messages WHERE id = message_id AND type = 'INV_TYPE_CREATEDEPOT' AND depot_identity IN (?, ?))`;
   db.run(sql, user.id, identity, documentHash);

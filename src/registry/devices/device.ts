@@ -7,6 +7,7 @@ export interface Device {
   id: number;
   userId: number;
   status: 'inactive' | 'activated' | 'towipe' | 'wiped';
+  /** The licence that the shop put on it. `entitlementOf` says what it works under. */
   licenseId: number | null;
   name: string;
   platform: string;
@@ -22,8 +23,9 @@ export function devicesOf(db: Database, user: User): Device[] {
   return db.all<Device>(BY_USER, user.id);
 }
 
-export function hasNoDevice(db: Database, user: User): boolean {
-  return devicesOf(db, user).every(({ status }) => status === 'wiped');
+/** Those that are not wiped. */
+export function liveDevicesOf(db: Database, user: User): Device[] {
+  return devicesOf(db, user).filter(({ status }) => status !== 'wiped');
 }
 
 /** The user's devices with these ids, or all of them. One id that is not theirs fails the whole. */

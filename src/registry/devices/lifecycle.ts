@@ -1,7 +1,7 @@
 // Registering, activating, wiping and removing devices.
 import { record } from '../history/record.ts';
-import { licenseBareDevices, licenseNewDevice } from '../licenses/defaults.ts';
-import { vacateDevices } from '../licenses/seats.ts';
+import { ensureDefault, serve } from '../licenses/defaults.ts';
+import { reclaimSeats, settle } from '../licenses/seating.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { activateUser } from '../users/activation.ts';
@@ -25,7 +25,9 @@ export function registerDevice(scope: Scope, user: User, description: Descriptio
     activeAt: now(),
   });
   record(scope, 'device.registered', { user, details: { deviceid: id } });
-  licenseNewDevice(scope, user, { id });
+  ensureDefault(scope, user);
+  reclaimSeats(scope, user);
+  serve(scope, user);
   const device = deviceOf(db, user, id);
   if (device.status === 'inactive') {
     const code = issueCode(scope, user, 'activateclient', { deviceId: id });
@@ -54,7 +56,7 @@ export function activateDevice(scope: Scope, user: User, device: Device): void {
   scope.db.run('UPDATE codes SET used_at = ? WHERE device_id = ?', scope.now(), device.id);
   scope.db.update('devices', device, { status: 'activated' });
   record(scope, 'device.activated', { user, details: { deviceid: device.id } });
-  licenseBareDevices(scope, user);
+  serve(scope, user);
 }
 
 export function noteActivity({ db, now }: Scope, device: Device): void {
@@ -62,11 +64,9 @@ export function noteActivity({ db, now }: Scope, device: Device): void {
 }
 
 export function removeDevices(scope: Scope, user: User, devices: Device[]): void {
-  vacateDevices(scope, user, devices);
-  for (const { id } of devices) {
-    scope.db.run('DELETE FROM devices WHERE id = ?', id);
-    record(scope, 'device.removed', { user, details: { deviceid: id } });
-  }
+  for (const { id } of devices) scope.db.run('DELETE FROM devices WHERE id = ?', id);
+  settle(scope, user, 'vacated');
+  for (const { id } of devices) record(scope, 'device.removed', { user, details: { deviceid: id } });
 }
 
 /** The device learns of it when it next polls, and keeps its seat until it confirms. */
@@ -81,7 +81,7 @@ export function requestWipe(scope: Scope, user: User, devices: Device[]): void {
 export function confirmWipe(scope: Scope, user: User, device: Device): void {
   if (device.status === 'wiped') return;
   if (device.status !== 'towipe') throw new Refusal('invalidRequest', 'no wipe was requested for that device');
-  scope.db.update('devices', device, { status: 'wiped' });
-  vacateDevices(scope, user, [device]);
+  scope.db.update('devices', device, { status: 'wiped', licenseId: null });
+  settle(scope, user, 'vacated');
   record(scope, 'device.wiped', { user, details: { deviceid: device.id } });
 }

@@ -1,5 +1,5 @@
 import { providerOf } from '../../config/config.ts';
-import { flag } from '../../db/database.ts';
+import { type Flag, flag } from '../../db/database.ts';
 import { queueWebhooks } from '../../delivery/webhooks/queue.ts';
 import { type Registry, type Scope, scopeOf, spend } from '../scope.ts';
 
@@ -75,6 +75,11 @@ export interface Event {
 /** What a provider is told in place of an actor who acted for another. */
 export const FOREIGN_ACTOR = 'another provider';
 
+/** What an event says of who caused it. */
+export function originOf(isForeign: Flag, actor: string, changeId: string): { actor: string; changeid?: string } {
+  return isForeign ? { actor: FOREIGN_ACTOR } : { actor, changeid: changeId || undefined };
+}
+
 const INSERT = `INSERT INTO history (at, provider, type, actor, is_foreign, user_id, previous_id, license_id, change_id, details, previous)
   VALUES (?, ?, ?, ?, ?, ?, (SELECT last_entry_id FROM users WHERE id = ?), ?, ?, ?, ?)`;
 
@@ -85,7 +90,7 @@ export function record(scope: Scope, type: EventType, event: Event): void {
   spend(scope, 1);
   const [at, provider] = [scope.now(), license?.provider ?? scope.provider.code];
   const userId = user?.id ?? null;
-  const isForeign = flag(provider !== scope.actorProvider);
+  const isForeign = flag(provider !== (scope.actorProvider ?? provider));
   db.run(
     INSERT,
     at,
@@ -102,16 +107,17 @@ export function record(scope: Scope, type: EventType, event: Event): void {
   );
   if (user) db.run('UPDATE users SET last_entry_id = last_insert_rowid() WHERE id = ?', user.id);
   if (config.webhooks.length === 0 || type in AUDIT_EVENTS) return;
+  const origin = originOf(isForeign, actor, changeId);
   const data = {
     sequence: db.value<number>('SELECT last_insert_rowid()'),
-    actor: isForeign ? FOREIGN_ACTOR : actor,
+    actor: origin.actor,
     user: user && {
       id: user.id,
       username: user.username,
       reference: user.provider === provider ? user.reference : '',
     },
     license: license?.key,
-    changeid: (!isForeign && changeId) || undefined,
+    changeid: origin.changeid,
     details,
   };
   queueWebhooks(db, config.webhooks, { type, at, provider, data });

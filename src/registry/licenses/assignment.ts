@@ -1,12 +1,14 @@
 // Giving users seats on a licence, and taking them away.
-import { chooseDevices, hasNoDevice } from '../devices/device.ts';
+import { chooseDevices, liveDevicesOf } from '../devices/device.ts';
 import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import type { User } from '../users/user.ts';
-import { defaultOf, licenseBareDevices } from './defaults.ts';
+import { serve } from './defaults.ts';
+import { defaultOf } from './entitlement.ts';
 import { isExpired, type License } from './license.ts';
-import { endSeat, hasRoomFor, isCarried, putOnDevices, setSeat } from './seats.ts';
+import { endSeat, settle } from './seating.ts';
+import { hasRoomFor, heldSeatsOf, isHeld, isLeftOut, leaveOut, seatOn, setSeat } from './seats.ts';
 
 interface Assignment {
   /** Without them, all of the user's devices that are not wiped. */
@@ -17,34 +19,43 @@ interface Assignment {
 }
 
 export function assignSeat(scope: Scope, user: User, license: License, assignment: Assignment = {}): void {
+  const { db } = scope;
   const { deviceIds, reserve, changeId } = assignment;
   if (license.status === 'disabled') throw new Refusal('licenseUnknown', 'the licence is disabled');
   if (isExpired(license, scope.now())) throw new Refusal('licenseExpired', 'the licence has expired');
-  const chosen = chooseDevices(scope.db, user, deviceIds);
-  const devices = chosen.filter(({ status }) => status !== 'wiped');
-  if (deviceIds && devices.length < chosen.length)
+  const chosen = chooseDevices(db, user, deviceIds);
+  const ids = chosen.filter(({ status }) => status !== 'wiped').map(({ id }) => id);
+  if (deviceIds && ids.length < chosen.length)
     throw new Refusal('deviceUnknown', 'a wiped device cannot carry a licence');
-  if (devices.length === 0 && !reserve) throw new Refusal('deviceUnknown', 'the user has no device');
-  if (!hasRoomFor(scope.db, user, license)) throw new Refusal('licenseInUse', 'the licence has no free seat');
-  putOnDevices(scope, user, devices, license);
-  if (reserve) setSeat(scope, user, license, 'reserved');
-  const details = { devices: devices.map(({ id }) => id), reserved: reserve || undefined };
-  record(scope, 'license.assigned', { user, license, changeId, details });
+  if (ids.length === 0 && !reserve) throw new Refusal('deviceUnknown', 'the user has no device');
+  if (!hasRoomFor(db, user, license)) throw new Refusal('licenseInUse', 'the licence has no free seat');
+
+  const held = heldSeatsOf(db, user).find(({ id }) => id === license.id);
+  if (reserve || !held) setSeat(scope, user, license, reserve ? 'reserved' : 'device');
+  for (const id of ids) db.run('UPDATE devices SET license_id = ? WHERE id = ?', license.id, id);
+  // A list does not take the licence off a device that has it.
+  const others = liveDevicesOf(db, user).filter(({ id }) => !ids.includes(id));
+  leaveOut(scope, user, license, held ? others.filter((device) => isLeftOut(device, held)) : others);
+  settle(scope, user);
+  record(scope, 'license.assigned', {
+    user,
+    license,
+    changeId,
+    details: { devices: ids, reserved: reserve || undefined },
+  });
 }
 
 /** As an admin does it: on all the user's devices, and reserved if they have none. */
 export function giveSeat(scope: Scope, user: User, license: License): void {
-  assignSeat(scope, user, license, { reserve: hasNoDevice(scope.db, user) });
+  assignSeat(scope, user, license, { reserve: liveDevicesOf(scope.db, user).length === 0 });
 }
 
-/** The user's devices go back to their default. The default itself stays on them, and then this returns false. */
+/** Returns whether the seat is free. On their default, a user keeps the seat while a device needs it. */
 export function withdrawSeat(scope: Scope, user: User, license: License): boolean {
-  const ofUser = scopeAs(scope, user.provider);
-  if (defaultOf(ofUser, user)?.id === license.id && isCarried(scope.db, user, license)) {
+  const holds = (): boolean => isHeld(seatOn(scope.db, user, license));
+  if (holds() && defaultOf(scopeAs(scope, user.provider), user)?.id === license.id)
     setSeat(scope, user, license, 'device');
-    return false;
-  }
-  endSeat(scope, user, license);
-  licenseBareDevices(ofUser, user);
-  return true;
+  else endSeat(scope, user, license);
+  serve(scope, user);
+  return !holds();
 }

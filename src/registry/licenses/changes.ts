@@ -1,11 +1,12 @@
 // Changes to a licence's features, seats and status.
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs, spend } from '../scope.ts';
-import type { User } from '../users/user.ts';
-import { licenseBareDevices, refillDefault } from './defaults.ts';
+import { type User, userById } from '../users/user.ts';
+import { personalDefault, provideDefault, serve } from './defaults.ts';
 import type { License } from './license.ts';
 import { type Note, updateLicense } from './records.ts';
-import { endSeat, endVacatedSeats, seatHolders } from './seats.ts';
+import { endSeat } from './seating.ts';
+import { endVacatedSeats, seatHolders } from './seats.ts';
 import { readSeats } from './terms.ts';
 
 /** What is added or taken away. */
@@ -37,7 +38,19 @@ export function downgradeLicense(scope: Scope, license: License, downgrade: Down
   const excess = Math.max(license.used - changes.seatLimit, 0);
   const evicted = force && seats > 0 ? evict(scope, license, excess) : [];
   updateLicense(scope, license, changes, note);
-  for (const user of evicted) licenseBareDevices(scopeAs(scope, user.provider), user);
+  for (const user of evicted) serve(scope, user);
+}
+
+export function upgradeDefault(scope: Scope, user: User, features: number, note: Note): void {
+  const license = personalDefault(scope, user, 'upgradeFailed', (present) => present | features);
+  if (license) upgradeLicense(scope, license, { features }, note);
+  serve(scope, user);
+}
+
+export function downgradeDefault(scope: Scope, user: User, features: number, note: Note): void {
+  const license = personalDefault(scope, user, 'downgradeFailed', (present) => present & ~features);
+  if (license) downgradeLicense(scope, license, { features }, note);
+  serve(scope, user);
 }
 
 /** No seats means the whole licence. */
@@ -61,18 +74,20 @@ export function deleteLicense(scope: Scope, license: License, note: Note): void 
   const evicted = evict(scope, license);
   const defaultOwnerId = license.isDefault ? license.ownerId : null;
   updateLicense(scope, license, { status: 'deleted', isDefault: 0, passwordHash: null, temporaryPassword: null }, note);
-  refillDefault(scope, defaultOwnerId);
-  for (const user of evicted) licenseBareDevices(scopeAs(scope, user.provider), user);
+  const owner = userById(scope.db, defaultOwnerId);
+  if (owner) provideDefault(scopeAs(scope, owner.provider), owner);
+  for (const user of evicted) serve(scope, user);
+  if (owner) serve(scope, owner);
 }
 
-/** Ends the longest-held seats, and those that are vacated. Returns the users who lost one. */
+/** Ends the longest-held seats, and those that are vacated. Returns the users who lost one, lowest id first. */
 function evict(scope: Scope, license: License, count?: number): User[] {
   // Counted before the holders are read, because reading 100,000 of them would already hold up other calls.
   spend(scope, count ?? license.used);
   const users = seatHolders(scope.db, license, count);
   for (const user of users) endSeat(scope, user, license);
   endVacatedSeats(scope, license);
-  return users;
+  return users.sort((a, b) => a.id - b.id);
 }
 
 function reducedLimit(

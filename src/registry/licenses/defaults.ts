@@ -1,42 +1,32 @@
-// A user's default licence, and what their devices work under. docs/licenses.md has the rules.
+// Issues a user's default licence, and replaces it. docs/licenses.md has the rules.
 
-import { NotWriting } from '../../db/database.ts';
-import { type Device, devicesOf } from '../devices/device.ts';
+import { flag, NotWriting } from '../../db/database.ts';
 import { Refusal } from '../refusal.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
+import { defaultOf } from './entitlement.ts';
 import {
   canBeDefault,
   isInForce,
-  isPaid,
   isPersonal,
   type License,
-  licenseById,
-  licenseByKey,
+  licensesOwnedBy,
   ownDefault,
+  sharedDefault,
 } from './license.ts';
 import { insertLicense, type Terms, updateLicense } from './records.ts';
-import { endSeat, hasRoomFor, putOnDevices, seatsOf } from './seats.ts';
+import { endSeat, settle } from './seating.ts';
+import { hasRoomFor } from './seats.ts';
 import { isPerpetualType } from './terms.ts';
 
-/** The licence that DEFAULT_LICENSEKEY names, if it can be a default. */
-export function sharedDefault({ db, provider }: Scope): License | undefined {
-  const license = provider.DEFAULT_LICENSEKEY ? licenseByKey(db, provider.DEFAULT_LICENSEKEY) : undefined;
-  const fits = license?.provider === provider.code && canBeDefault(license);
-  return fits ? license : undefined;
+/** Makes up for a default that is missing. It is provisional and has the user's date, so that it does not matter when. */
+export function ensureDefault(scope: Scope, user: User): License | undefined {
+  return provideDefault(scope, user, { createdAt: user.createdAt, isProvisional: 1 });
 }
 
-/** The user's own, else the shared one; in force or not. */
-export function defaultOf(scope: Scope, user: User): License | undefined {
-  return ownDefault(scope.db, user) ?? sharedDefault(scope);
-}
-
-/** Creates a missing default if CreateDefaultLicense says so, with the user's date, so that it does not matter when. */
-export function ensureDefault(scope: Scope, user: User, createdAt = user.createdAt): License | undefined {
-  return (
-    defaultOf(scope, user) ??
-    (scope.provider.CreateDefaultLicense ? issueDefault(scope, user, { createdAt }) : undefined)
-  );
+/** The user's default. If they have none, it is issued if CreateDefaultLicense says so. */
+export function provideDefault(scope: Scope, user: User, terms?: Partial<Terms>): License | undefined {
+  return defaultOf(scope, user) ?? (scope.provider.CreateDefaultLicense ? issueDefault(scope, user, terms) : undefined);
 }
 
 /** A look-up that calls `ensureDefault`. Only if a default is really missing is it run again as a write. */
@@ -47,55 +37,46 @@ export function readWithDefaults<T>({ db }: Scope, lookUp: () => T): Promise<T> 
 /** For a user who has just lost their default, if there is one. */
 export function refillDefault(scope: Scope, userId: number | null): void {
   const user = userById(scope.db, userId);
-  if (user) ensureDefault(scopeAs(scope, user.provider), user, scope.now());
+  if (!user) return;
+  provideDefault(scopeAs(scope, user.provider), user);
+  serve(scope, user);
 }
 
-/** What a device works under. It depends on the stored rows and the date alone. */
-export function entitlementOf(scope: Scope, user: User, device: Device): Pick<License, 'key' | 'features'> | undefined {
-  if (device.status === 'wiped') return undefined;
-  const { db, provider, now } = scope;
-  const carried = licenseById(db, device.licenseId);
-  const serving = [carried, defaultOf(scope, user)].find(
-    (license) => license && isInForce(license, now()) && hasRoomFor(db, user, license),
-  );
-  const key = (serving ?? carried)?.key ?? '';
-  if (user.disabled) return { key, features: 0 };
-  return key ? { key, features: serving?.features ?? provider.DEFAULT_FREE_FEATURE } : undefined;
-}
-
-/** A new device gets the best licence on which its user has a seat. An expired one counts, since it may be renewed. */
-export function licenseNewDevice(scope: Scope, user: User, device: { id: number }): void {
-  const { db, config, now } = scope;
-  const choices = [...seatsOf(db, user), ensureDefault(scope, user) ?? []]
-    .flat()
-    .filter((it) => hasRoomFor(db, user, it));
-  const paid = choices.filter((it) => isPaid(config, it));
-  const license = paid.find((it) => isInForce(it, now())) ?? paid[0] ?? choices[0];
-  if (license) putOnDevices(scope, user, [device], license);
-  licenseBareDevices(scope, user);
-}
-
-/** Puts the default on each device that carries nothing. If it has no room, the user gets a free default. */
-export function licenseBareDevices(scope: Scope, user: User): void {
-  const bare = devicesOf(scope.db, user).filter(({ status, licenseId }) => licenseId === null && status !== 'wiped');
+/** Settles the user. If that leaves a device with no licence, they get a free default. */
+export function serve(scope: Scope, user: User): void {
+  const bare = settle(scope, user);
   if (bare.length === 0) return;
-  const current = ensureDefault(scope, user);
-  if (current && hasRoomFor(scope.db, user, current)) putOnDevices(scope, user, bare, current);
-  else if (scope.provider.CreateDefaultLicense || bare.some(({ status }) => status !== 'inactive'))
-    putOnDevices(scope, user, bare, issueDefault(scope, user));
+  const ofUser = scopeAs(scope, user.provider);
+  if (!ofUser.provider.CreateDefaultLicense && bare.every(({ status }) => status === 'inactive')) return;
+  const current = ensureDefault(ofUser, user);
+  if (!current || !hasRoomFor(scope.db, user, current)) issueDefault(ofUser, user);
+  settle(scope, user);
 }
 
-/** Gives the user a new default, which takes the place of `former` on their devices. */
-export function replaceDefault(scope: Scope, user: User, former: License | undefined, terms?: Partial<Terms>): License {
-  const license = issueDefault(scope, user, terms);
-  const devices = devicesOf(scope.db, user).filter(({ licenseId }) => licenseId === former?.id);
-  if (former) endSeat(scope, user, former);
-  putOnDevices(scope, user, devices, license);
-  return license;
+/** In the place of `former`, the user gets what a newcomer of the acting provider gets. */
+export function switchDefault(scope: Scope, user: User, former: License | undefined, reference = ''): void {
+  const isAskedFor = (license: License): boolean =>
+    license.reference === reference && isPersonal(scope.provider, license) && canBeDefault(license);
+  // A repeated call finds the licence that the first one made.
+  const next = sharedDefault(scope) ?? (reference ? licensesOwnedBy(scope.db, user).find(isAskedFor) : undefined);
+  if (!next) issueDefault(scope, user, { reference });
+  else if (next.id !== ownDefault(scope.db, user)?.id) {
+    dismissDefault(scope, user);
+    if (isPersonal(scope.provider, next)) updateLicense(scope, next, { isDefault: 1 });
+  }
+  if (former && former.id !== next?.id) endSeat(scope, user, former);
 }
 
-/** The default, for a change that must touch this user alone. A shared one, or another provider's, is copied first. */
-export function ensurePersonalDefault(scope: Scope, user: User, failure: 'upgradeFailed' | 'downgradeFailed'): License {
+/**
+ * The default, for a change of features that must touch this user alone. A shared one, or another provider's, is copied
+ * first. Undefined if `change` would leave the copy as it is, since that would only free a seat.
+ */
+export function personalDefault(
+  scope: Scope,
+  user: User,
+  failure: 'upgradeFailed' | 'downgradeFailed',
+  change: (features: number) => number,
+): License | undefined {
   const current = ensureDefault(scope, user) ?? issueDefault(scope, user);
   if (isPersonal(scope.provider, current)) return current;
   // A copy would outlive the original's cancellation, and miss its renewal.
@@ -103,14 +84,29 @@ export function ensurePersonalDefault(scope: Scope, user: User, failure: 'upgrad
     throw new Refusal('invalidDistributor', "the default licence is another provider's subscription");
   if (!isInForce(current, scope.now()))
     throw new Refusal(failure, "the default licence is disabled or expired, and is not this user's alone");
-  const { features, validUntil } = current;
-  return replaceDefault(scope, user, current, hasRoomFor(scope.db, user, current) ? { features, validUntil } : {});
+  const { features, validUntil, isPaid } = current;
+  const terms = hasRoomFor(scope.db, user, current) ? { features, validUntil, isPaid } : freeTerms(scope);
+  if (change(terms.features) === terms.features) return undefined;
+  const copy = issueDefault(scope, user, terms);
+  endSeat(scope, user, current);
+  return copy;
+}
+
+/** The user's own default is no longer that. Their devices keep it only if it is paid. */
+export function dismissDefault(scope: Scope, user: User, changes?: Partial<License>): void {
+  const former = ownDefault(scope.db, user);
+  if (!former) return;
+  if (!former.isPaid) endSeat(scope, user, former);
+  updateLicense(scope, former, { isDefault: 0, ...changes });
+}
+
+function freeTerms({ provider }: Scope): Terms {
+  return { product: 'client', type: 0, features: provider.DEFAULT_FREE_FEATURE, seatLimit: 1, isPaid: 0 };
 }
 
 /** A free licence of the acting provider, except for `terms`. */
 function issueDefault(scope: Scope, user: User, terms?: Partial<Terms>): License {
-  const former = ownDefault(scope.db, user);
-  if (former) updateLicense(scope, former, { isDefault: 0 });
-  const free: Terms = { product: 'client', type: 0, features: scope.provider.DEFAULT_FREE_FEATURE, seatLimit: 1 };
-  return insertLicense(scope, { ...free, ...terms }, user, true);
+  dismissDefault(scope, user);
+  const isProvisional = flag(scope.provider.DEFAULT_LICENSEKEY && !terms?.isPaid && !sharedDefault(scope));
+  return insertLicense(scope, { ...freeTerms(scope), isProvisional, ...terms }, user, true);
 }

@@ -38,10 +38,13 @@ export function requireKnown(license: License | undefined): License {
   return license;
 }
 
-export function requireOwn({ provider }: Scope, found: License | undefined): License {
+export function requireOwn({ provider, config }: Scope, found: License | undefined): License {
   const license = requireKnown(found);
-  if (license.provider !== provider.code) throw new Refusal('invalidDistributor', "the licence is another provider's");
-  return license;
+  if (license.provider === provider.code) return license;
+  const cause = config.providers.has(license.provider)
+    ? "the licence is another provider's"
+    : 'the licence belongs to a code that is no longer in the settings; "tdrs check" says what to do';
+  throw new Refusal('invalidDistributor', cause);
 }
 
 /** `license` is the one that is to have the reference, and may have it already. */

@@ -1,34 +1,39 @@
 // Who holds a licence: its owner, its address, and the passwords that belong to them.
 import { flag } from '../../db/database.ts';
 import { emailKey } from '../../text/email.ts';
+import { type Device, liveDevicesOf } from '../devices/device.ts';
 import { Refusal } from '../refusal.ts';
-import type { Scope } from '../scope.ts';
+import { type Scope, scopeAs } from '../scope.ts';
 import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
 import { passwordFields } from '../secrets/password-links.ts';
 import { randomTemporaryPassword } from '../secrets/random.ts';
 import { type User, userById } from '../users/user.ts';
 import { deleteLicense } from './changes.ts';
-import { ensureDefault, refillDefault } from './defaults.ts';
+import { ensureDefault, refillDefault, serve } from './defaults.ts';
+import { licenseOfDevice } from './entitlement.ts';
 import { isPersonal, type License, licensesOwnedBy } from './license.ts';
-import { insertLicense, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
-import { endVacatedSeats } from './seats.ts';
+import { insertLicense, isHeldByOwner, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
+import { endSeat } from './seating.ts';
+import { isHeld, seatOn, setSeat } from './seats.ts';
 
 /** Part of every change of holder, so that the former holder's passwords stop working. */
 const NO_PASSWORDS = { passwordHash: null, temporaryPassword: null };
-const NO_HOLDER = { ownerId: null, isDefault: 0, email: '', language: '', ...NO_PASSWORDS } as const;
+
+/** An address that is not the owner's, such as a firm's, stays with its language. */
+function withoutOwner(license: License, owner: User): Partial<License> {
+  const address = isHeldByOwner(license, owner.email) && { email: '', language: '' };
+  return { ownerId: null, isDefault: 0, ...address, ...NO_PASSWORDS };
+}
 
 function becomesDefault(scope: Scope, owner: User | undefined, { product }: Pick<License, 'product'>): boolean {
   return owner !== undefined && !ensureDefault(scope, owner) && product === 'client';
 }
 
 export function createLicense(scope: Scope, terms: Terms, owner: User | undefined, note: Note): License {
-  return insertLicense(
-    scope,
-    { language: owner?.language, ...terms },
-    owner,
-    becomesDefault(scope, owner, terms),
-    note,
-  );
+  const isDefault = becomesDefault(scope, owner, terms);
+  const license = insertLicense(scope, { language: owner?.language, ...terms }, owner, isDefault, note);
+  if (owner && isDefault) serve(scope, owner);
+  return license;
 }
 
 export function assignOwner(scope: Scope, license: License, owner: User, note: Note): void {
@@ -37,15 +42,23 @@ export function assignOwner(scope: Scope, license: License, owner: User, note: N
   const { id: ownerId, email, language } = owner;
   const isDefault = flag(becomesDefault(scope, owner, license));
   updateLicense(scope, license, { ownerId, email, language, isDefault, ...NO_PASSWORDS }, note);
+  if (isDefault) serve(scope, owner);
 }
 
-/** Devices that carry the licence keep it, but the former owner's next device does not get it back. */
+/** The former owner keeps a seat only while a device works under the licence, as the specification asks. */
 export function removeOwner(scope: Scope, license: License, note: Note): void {
-  const { ownerId, isDefault } = license;
-  if (ownerId === null) return;
-  updateLicense(scope, license, NO_HOLDER, note);
-  endVacatedSeats(scope, license, ownerId);
-  if (isDefault) refillDefault(scope, ownerId);
+  const owner = userById(scope.db, license.ownerId);
+  if (!owner) return;
+  const ofOwner = scopeAs(scope, owner.provider);
+  const isOn = (device: Device): boolean =>
+    (device.licenseId ?? licenseOfDevice(ofOwner, owner, device)?.id) === license.id;
+  const staysInUse = isHeld(seatOn(scope.db, owner, license)) && liveDevicesOf(scope.db, owner).some(isOn);
+  const wasDefault = license.isDefault;
+  updateLicense(scope, license, withoutOwner(license, owner), note);
+  if (staysInUse) setSeat(scope, owner, license, 'device');
+  else endSeat(scope, owner, license);
+  if (wasDefault) refillDefault(scope, owner.id);
+  else serve(scope, owner);
 }
 
 /** For a user who is being removed. A shared licence, or another provider's, is never deleted with them. */
@@ -54,7 +67,7 @@ export function releaseLicenses(scope: Scope, user: User, deleteThem: boolean): 
     // No longer their default, so that deleting it gives them no new one.
     if (deleteThem && license.status !== 'deleted' && isPersonal(scope.provider, license))
       deleteLicense(scope, { ...license, isDefault: 0 }, {});
-    updateLicense(scope, license, NO_HOLDER);
+    updateLicense(scope, license, withoutOwner(license, user));
   }
 }
 
@@ -68,7 +81,7 @@ export function setLicenseEmail(scope: Scope, license: License, email: string, n
 export function followOwnerAddress(scope: Scope, owner: User, former: string): void {
   const isNewMailbox = emailKey(owner.email) !== emailKey(former);
   for (const license of licensesOwnedBy(scope.db, owner)) {
-    if (emailKey(license.email || former) !== emailKey(former)) continue;
+    if (!isHeldByOwner(license, former)) continue;
     const temporaryPassword = isNewMailbox ? null : license.temporaryPassword;
     const changes = { email: license.email && owner.email, temporaryPassword };
     if (license.status === 'deleted') scope.db.update('licenses', license, changes);

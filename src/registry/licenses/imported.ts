@@ -1,15 +1,17 @@
 // Licences that another system sold. They keep their keys, and arrive in the state that they had there.
 
-import { devicesOf } from '../devices/device.ts';
+import { isoDay } from '../../runtime/time.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import type { User } from '../users/user.ts';
 import { deleteLicense } from './changes.ts';
-import { ensureDefault, licenseBareDevices, refillDefault } from './defaults.ts';
+import { dismissDefault, ensureDefault, refillDefault, serve } from './defaults.ts';
+import { rankOf } from './entitlement.ts';
 import { assignOwner, setLicenseEmail } from './holders.ts';
-import { canBeDefault, isExpired, isInForce, isPaid, type License, licenseById, ownDefault } from './license.ts';
+import { canBeDefault, isExpired, isInForce, type License, licenseById, ownDefault } from './license.ts';
 import { insertLicense, type Terms, updateLicense } from './records.ts';
-import { endSeat, hasRoomFor, putOnDevices, setSeat } from './seats.ts';
+import { hasRoomFor, heldSeatsOf, leaveOut, setSeat, unassign } from './seats.ts';
+import { TYPES } from './terms.ts';
 
 export interface ImportedLicense {
   /** For a licence that is here already: only what changes. */
@@ -38,10 +40,19 @@ export function addImportedLicense(scope: Scope, imported: ImportedLicense, dige
   const isDefault = imported.isDefault ?? (mayBeDefault && !ensureDefault(scope, owner));
   if (isDefault && owner) retireDefault(scope, owner);
   const license = insertLicense(scope, all, owner, Boolean(isDefault));
-  // If it expired before the import, nobody is mailed about that.
-  const sql = 'UPDATE licenses SET import_digest = ?, reminded_until = iif(?, NULL, reminded_until) WHERE id = ?';
-  scope.db.run(sql, digest ?? null, Number(isExpired(license, scope.now())), license.id);
+  scope.db.update<License & { importDigest?: string | null; remindedUntil?: string | null }>('licenses', license, {
+    importDigest: digest ?? null,
+    remindedUntil: remindersOfImported(license, terms, scope.now()),
+  });
   seat(scope, license, imported);
+}
+
+/** Undefined leaves the usual rule. */
+function remindersOfImported(license: License, { createdAt }: Partial<Terms>, now: number): string | null | undefined {
+  // If it expired before the import, nobody is mailed about that.
+  if (!license.validUntil || isExpired(license, now)) return null;
+  // A long term did not begin with the import, and must not lose its reminders to it.
+  return createdAt === undefined && TYPES[license.type] !== 'monthly' ? isoDay(now) : undefined;
 }
 
 export function updateImportedLicense(scope: Scope, license: License, imported: ImportedLicense): void {
@@ -65,30 +76,39 @@ export function updateImportedLicense(scope: Scope, license: License, imported: 
   seat(scope, license, imported);
 }
 
-/** Ends the owner's present default, before another replaces it. Devices that carried a free one are left with none. */
+/** Ends the owner's present default, before another replaces it. */
 function retireDefault(scope: Scope, owner: User): void {
   const { db, provider } = scope;
   const former = ownDefault(db, owner);
   if (!former) return;
-  const isFree = former.provider === provider.code && !isPaid(scope.config, former);
-  if (isFree) endSeat(scope, owner, former);
   // The free default that came with the user a moment ago would otherwise show in every reply, for ever.
   const entries = db.value<number>('SELECT count(*) FROM history WHERE license_id = ?', former.id) ?? 0;
-  const isUntouched = isFree && entries <= 1 && former.seatLimit === 1 && !former.validUntil && !former.reference;
-  const isOurs = new RegExp(`^${provider.code}(-\\d{4}){3}$`).test(former.key) && former.type === 0 && !former.contract;
-  const goes = isUntouched && isOurs;
-  updateLicense(scope, former, { isDefault: 0, ...(goes && { status: 'deleted' }) });
-  if (goes) db.run('DELETE FROM licenses WHERE id = ?', former.id);
+  const goes =
+    !former.isPaid && former.provider === provider.code && entries <= 1 && !former.validUntil && !former.reference;
+  dismissDefault(scope, owner, goes ? { status: 'deleted' } : {});
+  if (!goes) return;
+  // Its events still need its key.
+  db.run(
+    "UPDATE history SET previous = json_set(coalesce(previous, '{}'), '$.key', ?) WHERE license_id = ?",
+    former.key,
+    former.id,
+  );
+  db.run('DELETE FROM licenses WHERE id = ?', former.id);
 }
 
 function seat(scope: Scope, { id }: License, { owner, seats }: ImportedLicense): void {
+  const { db, now } = scope;
   for (const user of seats) {
-    const license = licenseById(scope.db, id) as License;
-    if (!hasRoomFor(scope.db, user, license)) throw new Refusal('licenseInUse', 'the licence has no free seat');
-    // A lapsed licence must not push a good one off the user's devices.
-    const devices = devicesOf(scope.db, user).filter(({ status }) => status !== 'wiped');
-    if (isInForce(license, scope.now())) putOnDevices(scope, user, devices, license);
+    const license = licenseById(db, id) as License;
+    if (!hasRoomFor(db, user, license)) throw new Refusal('licenseInUse', 'the licence has no free seat');
+    // It replaces what the shop put on a device before, unless it is lapsed or worse.
+    const replaced = heldSeatsOf(db, user).filter(
+      (held) => isInForce(license, now()) && rankOf(held) <= rankOf(license),
+    );
+    for (const held of replaced) unassign(scope, user, held);
     setSeat(scope, user, license, 'reserved');
+    leaveOut(scope, user, license, []);
+    serve(scope, user);
   }
-  if (owner) licenseBareDevices(scope, owner);
+  if (owner) serve(scope, owner);
 }

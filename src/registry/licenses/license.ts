@@ -1,4 +1,4 @@
-import { type Config, type Provider, providerOf } from '../../config/config.ts';
+import type { Provider } from '../../config/config.ts';
 import type { Database, Flag } from '../../db/database.ts';
 import { columns } from '../../db/sql.ts';
 import { DAY } from '../../runtime/time.ts';
@@ -21,6 +21,10 @@ export interface License extends Credentials {
   status: 'enabled' | 'disabled' | 'deleted';
   ownerId: number | null;
   isDefault: Flag;
+  /** All are, but a default that we issued and to which no feature has been added. No setting changes that. */
+  isPaid: Flag;
+  /** A free default that was issued for want of a shared one, or by a read. It gives way to a shared one. */
+  isProvisional: Flag;
   reference: string;
   contract: string;
   email: string;
@@ -41,6 +45,8 @@ export const LICENSE_COLUMNS: string = columns<License>('licenses', [
   'status',
   'ownerId',
   'isDefault',
+  'isPaid',
+  'isProvisional',
   'reference',
   'contract',
   'email',
@@ -68,6 +74,13 @@ export function ownDefault(db: Database, user: { id: number }): License | undefi
   return db.get<License>(DEFAULT_BY_OWNER, user.id);
 }
 
+/** The licence that DEFAULT_LICENSEKEY names, if it can be a default. */
+export function sharedDefault({ db, provider }: { db: Database; provider: Provider }): License | undefined {
+  const license = provider.DEFAULT_LICENSEKEY ? licenseByKey(db, provider.DEFAULT_LICENSEKEY) : undefined;
+  const fits = license?.provider === provider.code && canBeDefault(license);
+  return fits ? license : undefined;
+}
+
 /** Oldest first. */
 export function licensesOwnedBy(db: Database, user: { id: number }): License[] {
   return db.all<License>(BY_OWNER, user.id).sort((a, b) => a.createdAt - b.createdAt);
@@ -84,15 +97,6 @@ export function isInForce(license: Pick<License, 'status' | 'validUntil'>, now: 
 
 export function stateOf(license: License, now: number): License['status'] | 'expired' {
   return license.status === 'enabled' && isExpired(license, now) ? 'expired' : license.status;
-}
-
-/** The features that a provider does not give away, as a mask. */
-export function paidFeatures(config: Config, provider: string): number {
-  return ~providerOf(config, provider).DEFAULT_FREE_FEATURE;
-}
-
-export function isPaid(config: Config, { provider, features }: Pick<License, 'provider' | 'features'>): boolean {
-  return (features & paidFeatures(config, provider)) !== 0;
 }
 
 /** Whether it can be somebody's default. */

@@ -1,5 +1,7 @@
 // After a move, a user and their licence belong to different providers. This is what each of the two may still do.
 
+import { NAMING_FIELDS } from '../../db/profile.ts';
+import { ENTRIES_OF_USER } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import { noteSubject, type Scope } from '../scope.ts';
 import { findUser, findUserAnywhere, isNamed, refuseStranger, type UserNames } from '../users/find.ts';
@@ -16,9 +18,22 @@ export function requireAssignable(scope: Scope, user: User, found: License | und
 /** The seller may go on naming a licence's owner after they have moved to another provider. */
 function movedOwner(scope: Scope, license: License | undefined, names: UserNames): User | undefined {
   const owner = license?.provider === scope.provider.code ? userById(scope.db, license.ownerId) : undefined;
-  return owner && owner.provider !== scope.provider.code && isNamed(owner, names)
+  return owner && owner.provider !== scope.provider.code && isNamed(asLastKnown(scope, owner), names)
     ? noteSubject(scope, owner)
     : undefined;
+}
+
+/** With the reference and authid that they had when they left the acting provider. Later ones are not its to guess. */
+function asLastKnown({ db, provider }: Scope, user: User): User {
+  const sql = `SELECT provider, details, previous FROM (${ENTRIES_OF_USER}) CROSS JOIN history ON id = entry
+    WHERE type IN ('user.changed', 'user.moved') ORDER BY id DESC`;
+  const known = { ...user };
+  for (const entry of db.all<Record<'provider' | 'details', string> & { previous: string | null }>(sql, user.id)) {
+    if (entry.provider === provider.code) return known;
+    const [details, previous] = [JSON.parse(entry.details), JSON.parse(entry.previous ?? '{}')];
+    for (const { key, tag } of NAMING_FIELDS) if (tag in details) known[key] = previous[tag] ?? '';
+  }
+  return { ...user, ...Object.fromEntries(NAMING_FIELDS.map(({ key }) => [key, ''])) };
 }
 
 /** One of the acting provider's licences. If a user is named, they must pass `requireStatus`, and own it. */

@@ -4,7 +4,9 @@ import { flag } from '../../db/database.ts';
 import { filedUnder, queueMail } from '../../delivery/mail/queue.ts';
 import type { MailFields } from '../../delivery/mail/render.ts';
 import type { Phrase, TemplateName } from '../../delivery/mail/templates.ts';
-import { isoDay } from '../../runtime/time.ts';
+import { DAY, isoDay } from '../../runtime/time.ts';
+import { emailKey } from '../../text/email.ts';
+import { checkLastDay } from '../days.ts';
 import { type Details, record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
@@ -12,9 +14,11 @@ import { type User, userById } from '../users/user.ts';
 import { checkEmail, checkLanguage, checkLine } from '../values.ts';
 import { checkLicenseReference } from './find.ts';
 import { type License, licenseById, licenseByKey, stateOf } from './license.ts';
-import { featureText, TYPES } from './terms.ts';
+import { reconsider } from './seating.ts';
+import { featureText, RESTRICTED, TYPES } from './terms.ts';
 
 export type Terms = Pick<License, 'product' | 'type' | 'features' | 'seatLimit'> &
+  Partial<Pick<License, 'isPaid' | 'isProvisional'>> &
   Partial<
     Pick<License, 'validUntil' | 'reference' | 'contract' | 'email' | 'language' | 'createdAt' | 'key' | 'status'>
   >;
@@ -47,7 +51,7 @@ export function insertLicense(
     ownerId: owner?.id,
     isDefault: flag(isDefault),
     createdAt: terms.createdAt ?? now(),
-    remindedUntil: remindersFrom(scope, terms.validUntil),
+    remindedUntil: remindersFrom(scope, terms.validUntil, terms.createdAt),
   });
   const license = licenseById(db, id) as License;
   const { product, type, features, seatLimit: limit, validUntil, reference, contract } = license;
@@ -63,6 +67,7 @@ export function insertLicense(
   };
   record(scope, 'license.created', { license, user: owner, changeId: note.changeId, details });
   if (note.sendMail) mailHolder(scope, license, 'web-licensechanged', {}, 'is new');
+  reconsider(scope, license);
   return license;
 }
 
@@ -77,12 +82,27 @@ export function updateLicense(scope: Scope, license: License, given: Partial<Lic
     if (!PRIVATE.includes(key)) previous[name] = license[key as keyof License];
   }
   const reminders = 'validuntil' in details ? { remindedUntil: remindersFrom(scope, changes.validUntil) } : {};
-  scope.db.update<License>('licenses', license, { ...changes, ...reminders });
+  scope.db.update<License>('licenses', license, { ...changes, ...reminders, ...standingAfter(license, changes) });
   const user = userById(scope.db, license.ownerId ?? before.ownerId);
   record(scope, 'license.changed', { license, user, changeId: note.changeId, details, previous });
+  reconsider(scope, license, before);
   if (!note.sendMail) return;
   const news = newsOf(before, license);
   mailHolder(scope, news === 'is taken away' ? before : license, 'web-licensechanged', {}, news);
+}
+
+/** An added feature makes a licence paid for good. A default whose features were chosen is no longer provisional. */
+function standingAfter(license: License, changes: Partial<License>): Partial<License> {
+  const { features = license.features, isDefault = license.isDefault } = changes;
+  return {
+    ...((features & ~license.features & ~RESTRICTED) !== 0 && { isPaid: 1 }),
+    ...((features !== license.features || !isDefault) && { isProvisional: 0 }),
+  };
+}
+
+/** Whether the licence's mail goes to its owner, and not to an address of its own such as a firm's. */
+export function isHeldByOwner(license: License, ownerAddress: string): boolean {
+  return emailKey(license.email || ownerAddress) === emailKey(ownerAddress);
 }
 
 /** Mails the licence's address, else its owner's. Returns false when it has neither. */
@@ -122,9 +142,10 @@ export function mailHolder(
 
 /** What people type, as it is stored. An empty address or language means the owner's. */
 function checked(scope: Scope, given: Partial<License>, license?: License): Partial<License> {
-  const { reference, contract, email, language } = given;
+  const { validUntil, reference, contract, email, language } = given;
   return {
     ...given,
+    ...(validUntil && { validUntil: checkLastDay(validUntil) }),
     ...(reference && { reference: checkLicenseReference(scope, reference, license) }),
     ...(contract && { contract: checkLine('the contract number', contract) }),
     ...(email && { email: checkEmail(email) }),
@@ -138,9 +159,12 @@ function newsOf(before: License, after: License): Phrase {
   return 'has changed';
 }
 
-/** Today counts as done, so that nobody is reminded on the day they pay. */
-function remindersFrom({ now }: Scope, lastDay: string | null | undefined): string | null {
-  return lastDay ? isoDay(now()) : null;
+/** Today and the first half of the term count as done, so that nobody is asked to renew what they have just bought. */
+function remindersFrom({ now }: Scope, lastDay: string | null | undefined, start = now()): string | null {
+  if (!lastDay) return null;
+  const firstDay = Date.parse(isoDay(start));
+  const half = Math.ceil((Date.parse(lastDay) - firstDay) / DAY / 2);
+  return isoDay(Math.max(now(), firstDay + (half - 1) * DAY));
 }
 
 function unusedKey({ db, provider }: Scope): string {

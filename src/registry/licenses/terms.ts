@@ -12,6 +12,11 @@ export const TYPES = ['permanent', 'monthly', 'nfr', 'yearly', 'one-off-trial', 
 /** A feature's bit is its place here. */
 export const FEATURES = ['Banner', 'WebDAVs', 'Personal', 'Professional', 'Restricted'] as const;
 
+const bitOf = (feature: (typeof FEATURES)[number]): number => 1 << FEATURES.indexOf(feature);
+
+/** The one feature that takes something away. */
+export const RESTRICTED: number = bitOf('Restricted');
+
 const MAX_SEATS = 1_000_000_000;
 
 export function isConsoleOnlyType(type: number): boolean {
@@ -21,6 +26,11 @@ export function isConsoleOnlyType(type: number): boolean {
 /** Whether it is paid for once, so that its seller has no reason to end it. */
 export function isPerpetualType(type: number): boolean {
   return TYPES[type] === 'permanent' || TYPES[type] === 'nfr';
+}
+
+/** Professional goes before Personal, and that before all else. */
+export function tierOf(features: number): number {
+  return features & bitOf('Professional') ? 2 : Number((features & bitOf('Personal')) !== 0);
 }
 
 export function featureText(features: number): string {

@@ -30,6 +30,10 @@ export function countUsers({ db }: Registry, provider: string): number {
   return db.value<number>(sql, ...STATUSES, provider) ?? 0;
 }
 
+export function countLicenses({ db }: Registry, provider: string): number {
+  return db.value<number>("SELECT amount FROM tallies WHERE name = 'licenses' AND provider = ?", provider) ?? 0;
+}
+
 /** The imported users who have not logged in yet. */
 export function countForeignHashes({ db }: Registry, provider: string | null): number {
   const sql = `SELECT count(*) FROM users WHERE ${HAS_FOREIGN_HASH} AND provider = coalesce(?, provider)`;

@@ -1,4 +1,5 @@
 import { record } from '../history/record.ts';
+import { settle } from '../licenses/seating.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { codeFields, findCode, issueCode, markUsed, pendingCode, requirePendingCode, voidCodes } from './codes.ts';
@@ -50,6 +51,7 @@ export function enableUser(scope: Scope, user: User): void {
   voidCodes(scope.db, user, 'confirmuserdelete');
   scope.db.update('users', user, { disabled: 0, toDelete: 0 });
   record(scope, 'user.enabled', { user });
+  settle(scope, user);
 }
 
 /** Takes the steps that lead to this status, and sends no mail. */

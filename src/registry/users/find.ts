@@ -2,9 +2,10 @@ import { providerOf } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
+import { isGeneratedName } from '../../text/names.ts';
 import { Refusal } from '../refusal.ts';
 import { noteSubject, type Scope } from '../scope.ts';
-import { SELECT_USER, type User } from './user.ts';
+import { SELECT_USER, type User, userById } from './user.ts';
 
 /** The ways to name a user. An empty one is not used. */
 export interface UserNames {
@@ -12,6 +13,8 @@ export interface UserNames {
   userOrEmail?: string;
   reference?: string;
   authId?: string;
+  /** Given only without the others. It names none but the acting provider's own users. */
+  id?: number;
 }
 
 const BY_NAME = `${SELECT_USER} WHERE username_key = ?`;
@@ -40,7 +43,7 @@ export function userByAuthId({ db, provider }: Scope, authId: string): User | un
 
 /**
  * What may stand where a username is asked for: also an address, if the acting provider or the user's own has
- * USE_EMAIL_AS_REFERENCE. The acting provider's users come first.
+ * USE_EMAIL_AS_REFERENCE, or the user's name is a generated one that they do not know. The acting provider's users come first.
  */
 export function userByLogin(
   scope: Scope,
@@ -52,7 +55,10 @@ export function userByLogin(
   const [first, second] = db
     .all<User>(BY_EMAIL, emailKey(login), provider.code)
     .filter(
-      (user) => acceptsEmail || [provider, providerOf(config, user.provider)].some((it) => it.USE_EMAIL_AS_REFERENCE),
+      (user) =>
+        acceptsEmail ||
+        isGeneratedName(user.username) ||
+        [provider, providerOf(config, user.provider)].some((it) => it.USE_EMAIL_AS_REFERENCE),
     );
   if (second && (second.provider === provider.code || (anywhere && first?.provider !== provider.code))) {
     throw new Refusal('invalidRequest', 'several users share that address; name one by username or reference');
@@ -60,7 +66,9 @@ export function userByLogin(
   return first;
 }
 
-export function isNamed(user: User, { username, userOrEmail, reference, authId }: UserNames): boolean {
+/** For another provider's user, so an id never fits. */
+export function isNamed(user: User, { username, userOrEmail, reference, authId, id }: UserNames): boolean {
+  if (id !== undefined) return false;
   const fitsLogins = [username, userOrEmail].every(
     (login) => !login || fold(login) === fold(user.username) || emailKey(login) === emailKey(user.email),
   );
@@ -87,9 +95,15 @@ export function providersOfUser(scope: Scope, names: UserNames): string[] {
     const sql = 'SELECT DISTINCT +provider AS code FROM users WHERE email_key = +?';
     return scope.db.all<{ code: string }>(sql, emailKey(names.userOrEmail)).map(({ code }) => code);
   }
+  const user = lookUpUser(scope, names);
+  return user ? [user.provider] : [];
+}
+
+/** For a search, in which an unknown name is no fault. It may be any provider's user. */
+export function lookUpUser(scope: Scope, names: UserNames): User | undefined {
   const found = lookUp(scope, names);
   const user = found.find(Boolean);
-  return user ? [requireAgreement(found, user).provider] : [];
+  return user && requireAgreement(found, user);
 }
 
 /** Another provider's user gets that provider's redirect, or counts as unknown. */
@@ -101,7 +115,7 @@ export function refuseStranger({ config }: Scope, stranger: User | undefined): n
 
 function lookUp(
   scope: Scope,
-  { username, userOrEmail, reference, authId }: UserNames,
+  { username, userOrEmail, reference, authId, id }: UserNames,
   anywhere = false,
 ): (User | undefined)[] {
   const found: (User | undefined)[] = [];
@@ -109,6 +123,7 @@ function lookUp(
   if (userOrEmail) found.push(userByLogin(scope, userOrEmail, { acceptsEmail: true, anywhere }));
   if (reference) found.push(userByReference(scope, reference));
   if (authId) found.push(userByAuthId(scope, authId));
+  if (id !== undefined) found.push([userById(scope.db, id)].find((user) => user?.provider === scope.provider.code));
   return found;
 }
 

@@ -1,6 +1,6 @@
 // What makes a name, address or reference acceptable for a user.
 import type { Provider } from '../../config/config.ts';
-import { type Database, flag } from '../../db/database.ts';
+import type { Database } from '../../db/database.ts';
 import { emailKey } from '../../text/email.ts';
 import { fold, invisibleCharacterIn, tidy } from '../../text/fold.ts';
 import { isGeneratedName } from '../../text/names.ts';
@@ -41,19 +41,24 @@ export function requireFreeUsername(db: Database, username: string): string {
 export function checkFreeEmail(scope: Scope, text: string, user?: User): string {
   const { db, config } = scope;
   const email = checkEmail(text);
-  const sql = 'SELECT 1 FROM users WHERE email_key = +? AND id <> ?';
-  if (config.settings.UserEmailUnique && db.get(sql, emailKey(email), user?.id ?? 0)) {
+  // They may have shared it since before a setting forbade that.
+  if (user && emailKey(user.email) === emailKey(email)) return email;
+  if (config.settings.UserEmailUnique && db.get('SELECT 1 FROM users WHERE email_key = +?', emailKey(email)))
     throw new Refusal('emailTaken', 'another user has that address');
-  }
-  if (!user || emailKey(user.email) !== emailKey(email))
-    requireLoginByAddress(scope, email, isGeneratedName(user?.username ?? ''));
+  requireLoginByAddress(scope, email, isGeneratedName(user?.username ?? ''));
   return email;
 }
 
-/** A user with a generated name logs in by address, so nobody else at their provider may have it. */
+/** How many of two users with one address must have a generated name, for one of them to be locked out by the other. */
+export function generatedNamesInClash(provider: Provider): number {
+  return provider.USE_EMAIL_AS_REFERENCE ? 1 : 2;
+}
+
+/** A user with a generated name logs in by address, so it must mean nobody else at their provider. */
 export function requireLoginByAddress({ db, provider }: Scope, email: string, hasGeneratedName: boolean): void {
-  const sql = "SELECT 1 FROM users WHERE email_key = +? AND +provider = ? AND (? OR username GLOB '$*')";
-  if (provider.USE_EMAIL_AS_REFERENCE && db.get(sql, emailKey(email), provider.code, flag(hasGeneratedName)))
+  const needed = generatedNamesInClash(provider) - Number(hasGeneratedName);
+  const sql = "SELECT 1 FROM users WHERE email_key = +? AND +provider = ? AND (username GLOB '$*') >= ?";
+  if (needed <= 1 && db.get(sql, emailKey(email), provider.code, needed))
     throw new Refusal('emailTaken', 'another user has that address, and one of the two logs in with it');
 }
 

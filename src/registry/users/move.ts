@@ -3,7 +3,7 @@ import { LICENSE_TEMPLATES } from '../../delivery/mail/templates.ts';
 import { isGeneratedName } from '../../text/names.ts';
 import { clearDefaultDepot } from '../depots/listing.ts';
 import { record } from '../history/record.ts';
-import { ensureDefault, replaceDefault } from '../licenses/defaults.ts';
+import { ensureDefault, provideDefault, serve, switchDefault } from '../licenses/defaults.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import { checkFreeAuthId, checkFreeReference, requireLoginByAddress } from './identity.ts';
 import type { User } from './user.ts';
@@ -31,8 +31,9 @@ export function moveUser(scope: Scope, user: User, target: Provider, move: Move)
     scope.db.run(sql, target.code, user.id, JSON.stringify(LICENSE_TEMPLATES));
     record(destination, 'user.moved', { user, details });
   }
-  if (move.switchLicense) replaceDefault(destination, user, formerDefault, { reference: move.licenseReference });
-  else ensureDefault(destination, user, scope.now());
+  if (move.switchLicense) switchDefault(destination, user, formerDefault, move.licenseReference);
+  else provideDefault(destination, user);
+  serve(destination, user);
   if (move.switchDepot) {
     clearDefaultDepot(destination, user);
     record(destination, 'depot.requested', { user, details: { hosturl: target.HOST_SERVER_URL ?? '' } });

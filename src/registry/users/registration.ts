@@ -5,7 +5,7 @@ import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
 import { record } from '../history/record.ts';
-import { ensureDefault } from '../licenses/defaults.ts';
+import { provideDefault } from '../licenses/defaults.ts';
 import { noteSubject, type Scope } from '../scope.ts';
 import { checkEmail, checkLanguage } from '../values.ts';
 import { mailActivation } from './activation.ts';
@@ -68,7 +68,7 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
   });
   const user = noteSubject(scope, userById(db, id) as User);
   record(scope, 'user.registered', { user });
-  ensureDefault(scope, user, imported && now());
+  provideDefault(scope, user, { createdAt: imported ? now() : user.createdAt });
   if (!user.activated && !imported) mailActivation(scope, user);
   return user;
 }

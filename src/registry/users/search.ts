@@ -3,6 +3,7 @@ import { Refusal } from '../refusal.ts';
 import { countUsers } from '../reports/tallies.ts';
 import type { Scope } from '../scope.ts';
 import { checkLine, lengthOf } from '../values.ts';
+import { lookUpUser } from './find.ts';
 import { isExact, matching } from './patterns.ts';
 
 export interface Search {
@@ -10,6 +11,8 @@ export interface Search {
   email: string;
   reference: string;
   authId: string;
+  /** Counts only without the other criteria. */
+  id?: number;
   onlyOwn: boolean;
   afterId: number;
 }
@@ -30,7 +33,8 @@ export async function searchUsers(scope: Scope, search: Search): Promise<Matches
   if (email) conditions.push(...(await matching(db, 'email_key', checkPattern(email))));
   if (reference) conditions.push(["reference = ? AND reference <> ''", reference]);
   if (authId) conditions.push(["auth_id = ? AND auth_id <> ''", authId]);
-  if (conditions.length === 0) return allOwnUsers(scope, search.afterId);
+  if (conditions.length === 0)
+    return search.id === undefined ? allOwnUsers(scope, search.afterId) : withId(scope, search.id, search.afterId);
   // Wildcards would let a caller spell out a stranger's hidden address.
   const reachesOthers = !search.onlyOwn && isExact(email) && !reference && !authId;
   // The + leaves the choice of index to a criterion.
@@ -51,6 +55,11 @@ function allOwnUsers(scope: Scope, afterId: number): Matches {
   const sql = `SELECT id FROM users WHERE provider = +? AND id > +? ORDER BY id LIMIT ${PAGE_SIZE}`;
   const { code } = scope.provider;
   return { ids: scope.db.all<{ id: number }>(sql, code, afterId).map(({ id }) => id), total: countUsers(scope, code) };
+}
+
+function withId(scope: Scope, id: number, afterId: number): Matches {
+  const total = lookUpUser(scope, { id }) ? 1 : 0;
+  return { ids: total > 0 && id > afterId ? [id] : [], total };
 }
 
 function checkPattern(pattern: string): string {

@@ -1,17 +1,11 @@
 // What one row of the licence file means, under the registry's own rules.
 
 import { hash } from 'node:crypto';
-import { defaultOf } from '../../registry/licenses/defaults.ts';
+import { checkLastDay } from '../../registry/days.ts';
+import { defaultOf } from '../../registry/licenses/entitlement.ts';
 import { checkLicenseReference } from '../../registry/licenses/find.ts';
 import { addImportedLicense, UNSTATED_TERMS, updateImportedLicense } from '../../registry/licenses/imported.ts';
-import {
-  canBeDefault,
-  isInForce,
-  isPaid,
-  type License,
-  licenseById,
-  licenseByKey,
-} from '../../registry/licenses/license.ts';
+import { canBeDefault, isInForce, type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
 import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
@@ -76,7 +70,7 @@ const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, li
     ['Type', 'type', (text) => readType(GERMAN_TYPES.get(text.toLowerCase()) ?? text)],
     ['Features', 'features', readFeatures],
     ['Limit', 'seatLimit', (text) => readSeats(text.replace(/^unlimited$/i, '0'))],
-    ['ValidUntil', 'validUntil', (text, context) => context.dateIn('ValidUntil', text).day],
+    ['ValidUntil', 'validUntil', (text, context) => checkLastDay(context.dateIn('ValidUntil', text).day)],
     ['Status', 'status', (text) => readChoice(text, STATUS_WORDS)],
     ['Reference', 'reference', (text, { scope }, license) => checkLicenseReference(scope, text, license)],
     ['Contract', 'contract', (text) => checkLine('the contract number', text)],
@@ -179,7 +173,12 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
     verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
   if (!license && canBeDefault(after)) {
     const isUsed = willBeDefault(context, plan) || plan.seatIds.length > 0;
-    if (plan.ownerId && !isUsed && isPaid(scope.config, after) && isInForce(after, scope.now()))
+    if (
+      plan.ownerId &&
+      !isUsed &&
+      after.features & ~scope.provider.DEFAULT_FREE_FEATURE &&
+      isInForce(after, scope.now())
+    )
       verdict.remarks.push(UNUSED);
   }
 
