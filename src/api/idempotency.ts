@@ -5,6 +5,7 @@ import type { Database } from '../db/database.ts';
 import { storedReply, storeReply } from '../registry/history/stored-replies.ts';
 import { lookUpLicense } from '../registry/licenses/find.ts';
 import { licenseLock } from '../registry/licenses/holders.ts';
+import { formerCodesOf } from '../registry/providers/former-codes.ts';
 import { type Reason, Refusal } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import { hashPassword, matchesHash } from '../registry/secrets/hashing.ts';
@@ -24,6 +25,16 @@ export const IDEMPOTENCY_TAG: Tag = {
 /** Stores the reply, and returns it. It must be called in the transaction of the change. */
 export type Remember = (reply: Content) => Content;
 
+interface Hashes {
+  /** The provider's code that went into `keyHash`. */
+  code: string;
+  keyHash: string;
+  /** Of all tags. */
+  digest: string;
+  /** For a call with a password, of the rest. */
+  otherTags: string;
+}
+
 /** The command has counted these itself, or has not looked at the password. */
 const NO_WRONG_TRY: Reason[] = ['wrongPassword', 'wrongTemporaryPassword', 'unavailable'];
 
@@ -42,16 +53,13 @@ export function runOnce(
   if (!key && !(provider.CHANGEID_IS_IDEMPOTENCY_KEY && tags.text('changeid'))) return execute();
 
   const compared = tags.elements.filter(({ name }) => name !== 'requesttime');
-  const withoutPasswords = compared.filter((element) => !holdsPassword(element));
-  const hasPassword = withoutPasswords.length < compared.length;
-  // Shops put one change id on several calls. So without an idempotency key, the whole call serves as the key.
-  const keyHash = digestOf([provider.code, key || canonical(withoutPasswords)]);
-  const digest = digestOf(canonical(compared));
-  const otherTags = hasPassword ? digestOf(canonical(withoutPasswords)) : '';
+  const hasPassword = compared.some(holdsPassword);
+  const present = hashesOf(provider.code, key, compared);
+  const { keyHash } = present;
 
   async function runAsNew(): Promise<Content> {
     // A quick hash would let anyone with the database try passwords against it.
-    const fingerprint = hasPassword ? `${await hashPassword(digest)} ${otherTags}` : digest;
+    const fingerprint = hasPassword ? `${await hashPassword(present.digest)} ${present.otherTags}` : present.digest;
     return execute((reply) => {
       storeReply(scope, keyHash, { fingerprint, reply: JSON.stringify(reply) });
       return reply;
@@ -64,22 +72,52 @@ export function runOnce(
   }
 
   return inTurn(db, keyHash, async () => {
-    const stored = storedReply(scope, keyHash);
-    if (!stored) return runAsNew();
-    if (!hasPassword) return digest === stored.fingerprint ? JSON.parse(stored.reply) : runAsDifferent();
-    // What 1.1.0 stored has only the first part.
-    const [slowHash = '', storedOtherTags = otherTags] = stored.fingerprint.split(' ');
-    if (storedOtherTags !== otherTags) return runAsDifferent();
+    const earlier = [present, ...formerHashesOf(scope, key, compared)].flatMap((hashes) => {
+      const stored = storedReply(scope, hashes.code, hashes.keyHash);
+      return stored ? { ...hashes, ...stored } : [];
+    });
+    if (earlier.length === 0) return runAsNew();
+    // What 1.1.0 stored of a call with a password has only the first part.
+    const stored = earlier.find(({ fingerprint, digest, otherTags }) =>
+      hasPassword ? (fingerprint.split(' ')[1] ?? otherTags) === otherTags : fingerprint === digest,
+    );
+    if (!stored) return runAsDifferent();
+    if (!hasPassword) return JSON.parse(stored.reply);
+    const [slowHash = ''] = stored.fingerprint.split(' ');
 
     // The answer tells whether the password is the first call's, so this is a try like any other.
     const noteTry = async (isRight: boolean): Promise<unknown> =>
       takesPassword && attempt(scope, lockFor(scope, tags, stored.userId, keyHash), 'invalidRequest', () => isRight);
-    if (await matchesHash(digest, slowHash)) return noteTry(true).then(() => JSON.parse(stored.reply));
+    if (await matchesHash(stored.digest, slowHash)) return noteTry(true).then(() => JSON.parse(stored.reply));
     return runAsDifferent().catch(async (error) => {
       if (error instanceof Refusal) await noteTry(NO_WRONG_TRY.includes(error.reason));
       throw error;
     });
   });
+}
+
+function hashesOf(code: string, key: string, elements: readonly Element[]): Hashes {
+  const withoutPasswords = elements.filter((element) => !holdsPassword(element));
+  return {
+    code,
+    // Shops put one change id on several calls. So without an idempotency key, the whole call serves as the key.
+    keyHash: digestOf([code, key || canonical(withoutPasswords)]),
+    digest: digestOf(canonical(elements)),
+    otherTags: withoutPasswords.length < elements.length ? digestOf(canonical(withoutPasswords)) : '',
+  };
+}
+
+/** The call as it would have been made before the provider changed its code. */
+function formerHashesOf(scope: Scope, key: string, elements: readonly Element[]): Hashes[] {
+  const namesIt = ({ name, text }: Element): boolean =>
+    name === 'distributor' && text.trim().toUpperCase() === scope.provider.code;
+  return formerCodesOf(scope).map((code) =>
+    hashesOf(
+      code,
+      key,
+      elements.map((element) => (namesIt(element) ? { ...element, text: code } : element)),
+    ),
+  );
 }
 
 /** That of the first call's user, or of its licence. Once the user is removed, the key has a count of its own. */

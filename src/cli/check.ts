@@ -12,6 +12,7 @@ import { readNote } from '../db/notes.ts';
 import { storedFormat } from '../db/open.ts';
 import { verifyDatabase } from '../db/verify.ts';
 import { SMTP_TIMEOUTS, SmtpSession } from '../delivery/mail/smtp.ts';
+import type { Registry } from '../registry/scope.ts';
 import { causeOf } from '../runtime/errors.ts';
 import { foreignOwnerOf } from '../runtime/files.ts';
 import { MINUTE } from '../runtime/time.ts';
@@ -27,6 +28,8 @@ import {
   outboxFindings,
   serverFindings,
 } from '../upkeep/findings.ts';
+import { forecastFindings, trialFor } from '../upkeep/forecast.ts';
+import { lastDayFindings } from '../upkeep/license-findings.ts';
 import { refuseFreshStart } from '../upkeep/prepare-database.ts';
 import { upgradeFindings } from '../upkeep/upgrade-findings.ts';
 import { print, printable, withProgress } from './terminal.ts';
@@ -108,13 +111,17 @@ async function* checkDatabase(host: Host): AsyncGenerator<Finding> {
     yield { level: 'warning', topic: 'database', text };
   }
   const backups = { ...(await inspectBackups(host)), newest: newestRecord(readRecords(config), now()) };
-  yield* await readRegistry(host, (registry) => [
-    ...serverFindings(registry),
+  const trial = trialFor(format);
+  const findings = async (registry: Registry): Promise<Finding[]> => [
+    ...(trial ? await forecastFindings(registry) : []),
+    ...serverFindings(registry, -1),
     ...upgradeFindings(registry),
     ...accountFindings(registry),
+    ...lastDayFindings(registry),
     backupFinding(config, { ...backups, failure: readNote(registry.db, 'backup_failure') }, now()),
     ...outboxFindings(registry),
-  ]);
+  ];
+  yield* await readRegistry(host, findings, trial);
 }
 
 async function* checkMailServer({ config: { smtp }, now }: Host): AsyncGenerator<Finding> {

@@ -14,6 +14,7 @@ import { historyVerb } from './history.ts';
 import { importVerb } from './import.ts';
 import { initVerb } from './init.ts';
 import { mailVerb } from './mail.ts';
+import { providerVerb } from './provider.ts';
 import { restoreVerb } from './restore.ts';
 import { sandboxVerb } from './sandbox.ts';
 import { serveVerb } from './serve.ts';
@@ -37,6 +38,7 @@ export const VERBS = [
   mailVerb,
   webhooksVerb,
   adminVerb,
+  providerVerb,
 ];
 
 /** Exit status: 0 done, 1 failed, 2 wrong usage. */

@@ -64,10 +64,12 @@ export async function changeRegistry<T>(host: Host, work: RegistryWork<T>): Prom
   return await work({ ...host, db });
 }
 
-/** The same for work that only reads. An older database stays as it is. */
-export async function readRegistry<T>(host: Host, work: RegistryWork<T>): Promise<T> {
+/** The same for work that only reads. An older database stays as it is. `openForReading` explains `trial`. */
+export async function readRegistry<T>(host: Host, work: RegistryWork<T>, trial?: string): Promise<T> {
   const cleanUp = cleanUpIfInterrupted(host.config.server.data_dir);
-  await using db = await withProgress((progress) => openForReading(host, progress)).finally(cleanUp[Symbol.dispose]);
+  await using db = await withProgress((progress) => openForReading(host, progress, trial)).finally(
+    cleanUp[Symbol.dispose],
+  );
   return await work({ ...host, db });
 }
 

@@ -60,21 +60,34 @@ export function openDatabase({ config, threads }: Host, lockTimeout = 0): Databa
   return new Database(connection, threads);
 }
 
-/** For work that only reads. An older database stays as it is, so that its release still opens it. */
-export async function openForReading(host: Host, progress?: Progress): Promise<Database> {
+/**
+ * For work that only reads. An older database stays as it is, so that its release still opens it. With `trial`, that
+ * SQL runs on its copy before the upgrade, and the work may change the copy.
+ */
+export async function openForReading(host: Host, progress?: Progress, trial?: string): Promise<Database> {
   using opening = new DisposableStack();
-  const copy = opening.use(await copyIfOld(host, progress));
-  const connection = connectIfCurrent(copy?.path ?? databaseFile(host.config), (it) => it.pragma('query_only = ON'));
+  const copy = opening.use(await copyIfOld(host, progress, trial));
+  // The copy is about to lose its name, so it can have no journal beside it.
+  const pragmas = copy && trial ? ['journal_mode = MEMORY', 'synchronous = OFF'] : ['query_only = ON'];
+  const connection = connectIfCurrent(copy?.path ?? databaseFile(host.config), (connection) => {
+    for (const pragma of pragmas) connection.pragma(pragma);
+  });
   if (copy) hideWhileOpen(copy);
   return new Database(connection, host.threads, opening.move());
 }
 
 /** What is read in the place of an older database: a private copy with today's schema. */
-export async function copyIfOld({ config, threads }: Host, progress?: Progress): Promise<TemporaryFile | undefined> {
+export async function copyIfOld(
+  { config, threads }: Host,
+  progress?: Progress,
+  prelude?: string,
+): Promise<TemporaryFile | undefined> {
   const file = existingDatabaseFile(config);
   const format = storedFormat(config);
   if (!format) throw new OperatorError(`${file} is empty. Run "tdrs serve" first, or restore a backup.`);
-  return format.isOld ? temporaryFile(await threads.run(migratedCopyTask, { config }, { progress })) : undefined;
+  return format.isOld
+    ? temporaryFile(await threads.run(migratedCopyTask, { config, prelude }, { progress }))
+    : undefined;
 }
 
 function connectIfCurrent(file: string, setUp: (connection: Connection) => void): Connection {

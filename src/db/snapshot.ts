@@ -40,8 +40,14 @@ export function takeSnapshot(config: Config, folder: string = config.server.data
   return snapshot;
 }
 
+export interface CopyOrder {
+  config: Config;
+  /** SQL that runs on the copy before it is upgraded. */
+  prelude?: string;
+}
+
 /** Returns its path. */
-export function migratedCopy({ config }: { config: Config }, { now, progress }: TaskContext): string {
+export function migratedCopy({ config, prelude = '' }: CopyOrder, { now, progress }: TaskContext): string {
   try {
     if (!hasRoomForSnapshot(config)) throw new Error('the data folder has no room for it');
     progress('Copying the older database');
@@ -49,7 +55,7 @@ export function migratedCopy({ config }: { config: Config }, { now, progress }: 
     const { path } = making.use(takeSnapshot(config));
     lowerThreadPriority();
     progress('Upgrading the copy');
-    withConnection(path, {}, (copy) => migrate(copy, now(), config));
+    withConnection(path, {}, (copy) => migrate(copy.exec(prelude), now(), config));
     making.move();
     return path;
   } catch (error) {

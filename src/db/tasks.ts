@@ -1,5 +1,6 @@
 import { task } from '../threads/threads.ts';
 import { dataFolderOf } from './data-folder.ts';
+import type { CopyOrder } from './snapshot.ts';
 
 export const findLeftoversTask = task({
   name: 'findLeftovers',
@@ -10,5 +11,5 @@ export const findLeftoversTask = task({
 export const migratedCopyTask = task({
   name: 'migratedCopy',
   load: async () => (await import('./snapshot.ts')).migratedCopy,
-  fills: dataFolderOf,
+  fills: (order: CopyOrder) => dataFolderOf(order),
 });

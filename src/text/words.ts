@@ -8,7 +8,12 @@ export function nearest(word: string, known: readonly string[]): string {
 
 /** "a, b or c" */
 export function alternatives(words: readonly string[]): string {
-  return words.length > 1 ? `${words.slice(0, -1).join(', ')} or ${words.at(-1)}` : words.join('');
+  return enumerated(words, 'or');
+}
+
+/** "a, b and c" */
+export function enumerated(words: readonly string[], joint = 'and'): string {
+  return words.length > 1 ? `${words.slice(0, -1).join(', ')} ${joint} ${words.at(-1)}` : words.join('');
 }
 
 /** "1 user", "1,200 users" */

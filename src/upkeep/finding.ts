@@ -1,6 +1,6 @@
 /** One thing that `tdrs check` and the console's overview say about the installation. */
 export interface Finding {
   level: 'ok' | 'warning' | 'failure';
-  topic: 'settings' | 'database' | 'disk' | 'backup' | 'mail' | 'webhooks' | 'clock';
+  topic: 'settings' | 'database' | 'licences' | 'disk' | 'backup' | 'mail' | 'webhooks' | 'clock';
   text: string;
 }

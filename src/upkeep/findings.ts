@@ -1,17 +1,17 @@
 // What `tdrs check` and the console's overview say about the installation.
 
 import { statSync } from 'node:fs';
-import { type Config, providerOf } from '../config/config.ts';
+import type { Config } from '../config/config.ts';
 import { databaseFile } from '../db/data-folder.ts';
 import { pauseOf } from '../delivery/outbox.ts';
-import { sharedDefault } from '../registry/licenses/license.ts';
-import { type Registry, scopeOf } from '../registry/scope.ts';
+import type { Registry } from '../registry/scope.ts';
 import { hashWarning } from '../registry/secrets/foreign-hashes.ts';
 import { freeBytesIn } from '../runtime/files.ts';
 import { DAY, isoDay, isoTime, MINUTE } from '../runtime/time.ts';
 import { byteSize, counted, maskedUrl } from '../text/words.ts';
 import { clockFindings } from './clock.ts';
 import type { Finding } from './finding.ts';
+import { providerFindings, waitingFindings } from './license-findings.ts';
 
 const MIB = 1024 * 1024;
 const STUCK_AFTER = 15 * MINUTE;
@@ -75,9 +75,17 @@ export function certificateFinding(topic: Finding['topic'], whose: string, expir
   return { level, topic, text: `The certificate of ${whose} is valid until ${isoDay(expiresAt)}.${advice}` };
 }
 
-/** What only the operator of the whole server may see, and what needs no look at the backups or the network. */
-export function serverFindings(registry: Registry): Finding[] {
-  return [...providerFindings(registry), ...pausedWebhookFindings(registry), ...clockFindings(registry)];
+/**
+ * What only the operator of the whole server may see, and what needs no look at the backups or the network. A finding
+ * names up to `namesShown` users, and with -1 all.
+ */
+export function serverFindings(registry: Registry, namesShown = 10): Finding[] {
+  return [
+    ...providerFindings(registry),
+    ...waitingFindings(registry, namesShown),
+    ...pausedWebhookFindings(registry),
+    ...clockFindings(registry),
+  ];
 }
 
 /** These read every user, so only `tdrs check` asks. */
@@ -93,24 +101,4 @@ export function accountFindings({ db, config }: Registry): Finding[] {
   return [...texts, hashWarning(db.connection) ?? []]
     .flat()
     .map((text) => ({ level: 'warning', topic: 'database', text }));
-}
-
-/** Where the settings and the data do not fit each other. */
-function providerFindings(registry: Registry): Finding[] {
-  const { db, config } = registry;
-  const texts: string[] = [];
-  const nextCode = (after: string): string | undefined =>
-    db.value('SELECT min(provider) FROM users WHERE provider > ?', after);
-  for (let code = nextCode(''); code; code = nextCode(code)) {
-    if (!config.providers.has(code))
-      texts.push(
-        `There are users of ${code}, but no [providers.${code}] in the settings, so they cannot log in. Add that table, or rename the one that is meant for them.`,
-      );
-  }
-  for (const { code, DEFAULT_LICENSEKEY: key } of config.providers.values()) {
-    if (key && !sharedDefault(scopeOf(registry, providerOf(config, code), 'check'))) {
-      texts.push(`DEFAULT_LICENSEKEY of ${code} names none of its client licences, so its users get free ones.`);
-    }
-  }
-  return texts.map((text) => ({ level: 'warning', topic: 'settings', text }));
 }

@@ -44,6 +44,7 @@ export const EVENTS = {
   'admin.added': 'A console account was made. Events of admins have no provider.',
   'admin.password_changed': 'A console account has a new password.',
   'admin.removed': 'A console account is gone.',
+  'provider.renamed': 'A provider has all that another code had, by `tdrs provider rename`.',
   'mail.requested': 'A template was sent with `sendtemplatemail`.',
 } as const;
 

@@ -1,5 +1,6 @@
 import { DAY } from '../../runtime/time.ts';
-import type { Registry, Scope } from '../scope.ts';
+import { successorOf } from '../providers/former-codes.ts';
+import type { Scope } from '../scope.ts';
 
 export const REPLY_LIFETIME: number = 7 * DAY;
 
@@ -8,12 +9,17 @@ export interface StoredReply {
   reply: string;
 }
 
-export function storedReply(
-  { db, now }: Registry,
-  keyHash: string,
-): (StoredReply & { userId: number | null }) | undefined {
-  const sql = 'SELECT fingerprint, reply, user_id AS userId FROM stored_replies WHERE key_hash = ? AND created_at > ?';
-  return db.get(sql, keyHash, now() - REPLY_LIFETIME);
+interface FoundReply extends StoredReply {
+  userId: number | null;
+  createdAt: number;
+}
+
+/** One of the acting provider's. `code` is the one in the hash, which it has now or once had. */
+export function storedReply({ db, now, provider }: Scope, code: string, keyHash: string): FoundReply | undefined {
+  const sql = `SELECT fingerprint, reply, user_id AS userId, created_at AS createdAt FROM stored_replies
+    WHERE key_hash = ? AND created_at > ?`;
+  const found = db.get<FoundReply>(sql, keyHash, now() - REPLY_LIFETIME);
+  return found && successorOf(db, code, found.createdAt) === provider.code ? found : undefined;
 }
 
 /** It is erased with the call's user. The reply to their removal itself belongs to nobody, and names nobody. */

@@ -1,5 +1,4 @@
 // Raises license.expiring and license.expired. Nothing else depends on this: a licence ends by the date alone.
-import { providerOf } from '../../config/config.ts';
 import { isBusy, isStorageError } from '../../db/connection.ts';
 import { causeOf, UnknownOutcome } from '../../runtime/errors.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
@@ -30,7 +29,10 @@ export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal
   /** By licence id. One that fails holds up no other. */
   const failures = new Map<number, Error>();
   for (let code = db.value<string>(NEXT_PROVIDER, ''); code; code = db.value<string>(NEXT_PROVIDER, code)) {
-    const scope = scopeOf(registry, providerOf(config, code), 'calendar');
+    const provider = config.providers.get(code);
+    // They wait for `tdrs provider rename`, since the mail would name another provider, and the shop might get no event.
+    if (!provider) continue;
+    const scope = scopeOf(registry, provider, 'calendar');
     const stages = scope.provider.LICENSE_REMINDER_DAYS;
     for (let day = db.value<string>(NEXT_LAST_DAY, code, ''); day; day = db.value<string>(NEXT_LAST_DAY, code, day)) {
       // `tdrs check` names such a licence.

@@ -88,3 +88,21 @@ export function queueSharers(scope: Scope): void {
   db.run(QUEUE_SHARERS, provider.code, afterId, lastId ?? Number.MAX_SAFE_INTEGER);
   setNote(db, `shared_default ${provider.code}`, lastId ? `${state} ${lastId}` : state || undefined);
 }
+
+/** Has the provider's users looked at again, whatever its shared default is. */
+export function forgetSharing(db: Database, code: string): void {
+  setNote(db, `shared_default ${code}`, 'unknown');
+}
+
+/** For each licence, how many users wait for a seat on it. */
+export function countWaiting(db: Database): { licenseId: number; count: number }[] {
+  return db.all(
+    'SELECT license_id AS licenseId, count(*) AS count FROM seat_queue WHERE license_id IS NOT NULL GROUP BY license_id',
+  );
+}
+
+/** In the order in which they get a seat. A limit of -1 is none. */
+export function namesWaitingFor(db: Database, licenseId: number, limit: number): string[] {
+  const sql = `SELECT username FROM seat_queue CROSS JOIN users ON id = user_id WHERE license_id = ? ORDER BY user_id LIMIT ?`;
+  return db.all<{ username: string }>(sql, licenseId, limit).map(({ username }) => username);
+}

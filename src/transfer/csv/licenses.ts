@@ -9,6 +9,7 @@ import { canBeDefault, isInForce, type License, licenseById, licenseByKey } from
 import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
 import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
+import { formerCodesOf } from '../../registry/providers/former-codes.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';
@@ -113,17 +114,27 @@ function existingLicense({ db, provider }: Scope, key: string): License | undefi
   return license && license.provider !== provider.code ? refuse("that key is another provider's") : license;
 }
 
+/**
+ * A row without a key is known again by what it says, and by how many rows before it said the same. The first digest
+ * is for the provider's present code, and the others for its former ones.
+ */
+function digestsOf({ scope, occurrenceOf }: RowContext, cells: Cells<LicenseColumn>): string[] {
+  const said = DIGESTED.map((column) => cells[column].toLowerCase());
+  const occurrence = occurrenceOf(hash('sha256', JSON.stringify(said)));
+  return [scope.provider.code, ...formerCodesOf(scope)].map((code) =>
+    hash('sha256', `${occurrence} ${JSON.stringify([code, said])}`, 'base64url'),
+  );
+}
+
 function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> {
   const { scope } = context;
   const { db } = scope;
   const verdict = new Verdict<Plan>();
-  // A row without a key is known again by what it says, and by how many rows before it said the same.
-  const said = JSON.stringify([scope.provider.code, DIGESTED.map((column) => cells[column].toLowerCase())]);
-  const digest = cells.Key
-    ? undefined
-    : hash('sha256', `${context.occurrenceOf(hash('sha256', said))} ${said}`, 'base64url');
-  if (digest && db.get('SELECT 1 FROM licenses WHERE import_digest = ?', digest))
-    return Object.assign(verdict, { isNew: false });
+  const digests = cells.Key ? [] : digestsOf(context, cells);
+  const [digest] = digests;
+  const isKnown = (it: string): unknown =>
+    db.get('SELECT 1 FROM licenses WHERE import_digest = ? AND provider = ?', it, scope.provider.code);
+  if (digests.some(isKnown)) return Object.assign(verdict, { isNew: false });
 
   const license = cells.Key ? verdict.check('Key', () => existingLicense(scope, cells.Key)) : undefined;
   const terms = changedTerms(context, cells, license, verdict);
