@@ -69,7 +69,7 @@ test('a lapsed shared default is not copied', async () => {
 
 test('a full default does not serve a device whose own licence has lapsed, until it has room', async () => {
   const server = await shopServer();
-  const [shared, own] = [await server.license(), await server.license({ featurevalue: 'personal' })];
+  const [shared, own] = [await server.license(), await server.license()];
   await server.share(shared);
   for (const username of ['alice', 'bob']) await server.register(username);
   await server.ok('assignlicensetoclient', { ...alice, licensenumber: own, reserve: true });
@@ -83,12 +83,13 @@ test('a full default does not serve a device whose own licence has lapsed, until
 
 test('each stage is raised once, a renewal arms them again, and only the latest missed one counts', async () => {
   const server = await withPaidDefault();
+  await server.renew(70);
   const stages = [];
-  for (let day = 1; day <= 45; day++) stages.push(...(await server.wait(1)).map((stage) => [day, stage]));
+  for (let day = 1; day <= 75; day++) stages.push(...(await server.wait(1)).map((stage) => [day, stage]));
   expect(stages).toEqual([
-    [10, 30],
-    [33, 7],
-    [41, 'expired'],
+    [40, 30],
+    [63, 7],
+    [71, 'expired'],
   ]);
   await server.renew(30);
   expect(await server.wait(1)).toEqual([]);

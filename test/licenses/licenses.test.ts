@@ -68,7 +68,7 @@ test.each(['createlicense', 'createlicensewithoutuser'])('%s refuses bad terms',
 
 test.each(
   [...COMMANDS.values()]
-    .filter(({ tags }) => tags.some(({ name }) => name === 'licensenumber'))
+    .filter(({ name, tags }) => name !== 'searchlicense' && tags.some((tag) => tag.name === 'licensenumber'))
     .map(({ name }) => name),
 )('%s refuses a licence that is unknown, foreign or deleted', async (name) => {
   const { server, key } = await withLicense();

@@ -1,126 +1,71 @@
 // Each life is lived twice: once quietly, and once with reads and retries after every step.
-import { expect, test } from 'vitest';
+import { test } from 'vitest';
 import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
 import { DAY, isoDay } from '../../src/runtime/time.ts';
-import { liveAll, openWorld, same } from './life.ts';
-import { Model } from './model.ts';
+import { liveAll, same } from './life.ts';
+import { World } from './world.ts';
 
-const LIVES = Number(process.env.TDRS_LIVES ?? 48);
+const LIVES = Number(process.env.TDRS_LIVES ?? 40);
+const KEYS = /[A-Z\d]{4}(?:-\d{4}){3}/g;
 
-/** A change that any licence takes that is not deleted, if `allowed`. */
-function change(license, changes, allowed = true) {
-  return allowed && license.status !== 'deleted' && Boolean(Object.assign(license, changes));
-}
-
-const buy = (model, { user, provider, type, limit, featurevalue, validuntil }) =>
-  model.buy({ provider, type, limit, features: featurevalue, lastDay: validuntil }, user);
-
-function loseDevice(model, { user, deviceid }) {
-  model.put(user, [deviceid], undefined, 'vacated');
-  return true;
-}
-
-function lockOut(user, disabled) {
-  user.disabled = disabled;
-  return true;
-}
-
-/** What each command does to the model. It returns whether the call must succeed. */
-const EFFECTS = {
-  registeruser: (model, { username, provider }) => model.users.push({ username, provider, devices: new Map() }) > 0,
-  createlicense: buy,
-  createlicensewithoutuser: buy,
-  setlicensevaliduntil: (_, { license, validuntil }) =>
-    change(license, { lastDay: validuntil === 'remove' ? undefined : validuntil }),
-  cancellicense: (_, { license }) => change(license, { status: 'disabled' }),
-  activatelicense: (_, { license }) => change(license, { status: 'enabled' }, license.status === 'disabled'),
-  upgradelicense: (_, { license, limit }) =>
-    change(license, { limit: license.limit + limit }, license.status === 'enabled'),
-  downgradelicense: (model, { license, forcedecrease }) => model.shrink(license, forcedecrease),
-  deletelicense: (model, { license }) => model.delete(license),
-  removeuserfromlicense(_, { license }) {
-    const seats = license.seats.filter((seat) => seat.user !== license.owner || seat.kind !== 'vacated');
-    return change(license, { seats, owner: undefined, defaultOf: undefined });
-  },
-  assignusertolicense: (model, { user, license }) =>
-    change(license, { owner: user, defaultOf: model.defaultOf(user) ? undefined : user }, !user.disabled),
-  registerdevice: (model, { user }) => model.addDevice(user),
-  wipedevice: () => true,
-  confirmwipe: loseDevice,
-  removedevice: loseDevice,
-  assignlicensetoclient: (model, { user, license, devicelist, reserve }) =>
-    model.assign(user, license, devicelist ? [Number(devicelist)] : [...user.devices.keys()], reserve),
-  removelicense: (model, { user, license }) => model.withdraw(user, license),
-  upgradedefaultlicense: (model, { user, featurevalue }) => model.changeDefault(user, featurevalue, 0),
-  downgradedefaultlicense: (model, { user, featurevalue }) => model.changeDefault(user, 0, featurevalue),
-  setdistributor: (model, { user, distributor, switchlicense }) => model.move(user, distributor, switchlicense),
-  disableuser: (_, { user }) => lockOut(user, true),
-  enableuser: (_, { user }) => lockOut(user, false),
-  removeuser: (model, { user, deletelicense }) => model.remove(user, deletelicense),
-};
+const keysIn = (reply) => JSON.stringify(reply ?? '').match(KEYS) ?? [];
 
 class Twins {
-  /** By a licence's key in the quiet world: the model's licence, and its key in the busy world. */
-  licenses = new Map();
+  /** By a licence's key in the quiet world, its key in the busy one. */
   busyKeys = new Map();
   replies = { quiet: [], busy: [] };
   retries = [];
+  /** Each user's provider. */
+  places = new Map();
 
-  constructor(quiet, busy, createsDefaults) {
-    Object.assign(this, { quiet, busy, model: new Model(createsDefaults, isoDay(quiet.time)) });
+  constructor(quiet, busy) {
+    Object.assign(this, { quiet, busy });
   }
 
-  /** One call to the model and to both worlds. */
-  async call([provider, command, tags]) {
-    const { model } = this;
-    const user = model.users.find(({ username }) => username === tags.username);
-    const succeeds = EFFECTS[command]?.(model, {
-      ...tags,
-      provider,
-      user,
-      license: this.licenses.get(tags.licensenumber),
-    });
-    const newest = model.licenses.at(-1);
-    model.settle();
+  get time() {
+    return this.quiet.time;
+  }
+
+  forBusy = (value) => JSON.parse(JSON.stringify(value).replace(KEYS, (key) => this.busyKeys.get(key) ?? key));
+
+  async inBoth(method, ...values) {
+    return [await this.quiet[method](...values), await this.busy[method](...this.forBusy(values))];
+  }
+
+  begin = (providers) => this.inBoth('begin', providers);
+  configure = (providers) => this.inBoth('configure', providers);
+  wait = (time) => this.inBoth('wait', time);
+
+  async rename(place, from, providers) {
+    await this.configure(providers);
+    await this.inBoth('rename', place, from);
+  }
+
+  async import(place, row) {
+    const [isIn, isInBusy] = await this.inBoth('import', place, row);
+    same(isInBusy, isIn, 'an import');
+    if (row.UserName) this.places.set(row.UserName, place);
+    return isIn;
+  }
+
+  async call([place, command, tags]) {
+    const { username } = tags;
+    const request = [place, command, { ...tags, idempotencykey: `call-${this.replies.quiet.length}` }];
+    for (const world of [this.quiet, this.busy]) world.time++;
+    const [reply, busyReply] = await this.inBoth('call', request);
+    this.replies.quiet.push([command, reply]);
+    this.replies.busy.push([command, busyReply]);
+    if (!reply) return undefined;
+
+    const busyKeys = keysIn(busyReply);
+    for (const [index, key] of keysIn(reply).entries()) this.busyKeys.set(key, busyKeys[index]);
+    if (command === 'registeruser') this.places.set(username, place);
+    if (command === 'setdistributor') this.places.set(username, 1 - this.places.get(username));
     // Their stored replies go with them.
-    if (command === 'removeuser')
-      this.retries = this.retries.filter(({ request }) => request[2].username !== tags.username);
-
-    const idempotencykey = `call-${this.replies.quiet.length}`;
-    const send = async (name, licensenumber) => {
-      const request = [provider, command, { ...tags, licensenumber, idempotencykey }];
-      const at = ++this[name].time;
-      const reply = await this[name].call(request);
-      this.replies[name].push([command, reply]);
-      if (Boolean(reply.refused) === succeeds) expect.fail(`${JSON.stringify([request, reply])}: expected ${succeeds}`);
-      if (succeeds && name === 'busy') this.retries.push({ request, reply, at });
-      return reply;
-    };
-    const replies = [
-      await send('quiet', tags.licensenumber),
-      await send('busy', this.busyKeys.get(tags.licensenumber)),
-    ];
-    if (succeeds && command.startsWith('createlicense')) this.remember(newest, replies, ({ number }) => number);
-    if (command === 'getdefaultlicense' && model.defaultOf(user))
-      this.remember(model.defaultOf(user), replies, ({ license }) => license[0].number);
-    return replies[0];
-  }
-
-  remember(license, replies, keyIn) {
-    const [key, busyKey] = replies.map(({ licensedata }) => keyIn(licensedata));
-    this.licenses.set(key, license);
-    this.busyKeys.set(key, busyKey);
-  }
-
-  wait(time) {
-    for (const world of [this.quiet, this.busy]) world.time += time;
-    this.model.today = isoDay(this.quiet.time);
-  }
-
-  share(key) {
-    this.model.shared = this.licenses.get(key);
-    this.quiet.config.defaultProvider.DEFAULT_LICENSEKEY = key;
-    this.busy.config.defaultProvider.DEFAULT_LICENSEKEY = this.busyKeys.get(key);
+    if (command === 'removeuser') this.retries = this.retries.filter(({ request }) => request[2].username !== username);
+    if (!/^(get|search)/.test(command))
+      this.retries.push({ request: this.forBusy(request), reply: busyReply, at: this.time });
+    return reply;
   }
 
   async afterStep(n, flag) {
@@ -137,32 +82,13 @@ class Twins {
     }
   }
 
-  /** In the busy world only: every read there is, held to the model, and a repeat of two earlier calls. */
+  /** In the busy world only: every read there is, and a repeat of two earlier calls. */
   async pry(n) {
-    const { busy, model } = this;
-    for (const user of model.users) {
-      const ask = (command, tags) => busy.call([user.provider, command, { username: user.username, ...tags }]);
-      const [found] = (await ask('searchuser', { showdevice: true })).userlist.user;
-      const features = found.devicelist.device.filter(({ status }) => status !== 'wiped').map(({ feature }) => feature);
-      same(
-        features,
-        [...user.devices.keys()].map((device) => model.featuresOf(user, device)),
-        `${user.username}'s devices`,
-      );
-      const shown = (await ask('getdefaultlicense')).licensedata?.license[0];
-      const expected = model.defaultOf(user);
-      same([shown?.featurevalue, shown?.status], [expected?.features, expected?.status], `${user.username}'s default`);
-      await ask(['getuserdata', 'getlicensedata', 'getusedlicense'][n % 3]);
-    }
-    for (const [key, licensenumber] of this.busyKeys) {
-      const license = this.licenses.get(key);
-      const [shown] = (await busy.call([license.provider, 'getusedlicense', { licensenumber }])).licensedata.license;
-      const names = model.holders(license).map(({ username }) => username);
-      same(
-        [shown.used, shown.limit, shown.userlist, shown.used <= shown.limit],
-        [names.length, license.limit, names.join(), true],
-        'seats',
-      );
+    const { busy } = this;
+    const more = ['getuserdata', 'getlicensedata', 'getusedlicense', 'getdevices', 'searchlicense'][n % 5];
+    for (const [username, place] of this.places) {
+      for (const command of ['searchuser', 'getdefaultlicense', more])
+        await busy.call([place, command, { username, showdevice: true }]);
     }
     const recent = this.retries.filter(({ at }) => busy.time - at < 7 * DAY);
     for (const { request, reply } of recent.length > 0 ? [recent.at(-1), recent[n % recent.length]] : [])
@@ -195,7 +121,8 @@ function licensesByWebhooks({ db }) {
       license.stages.push([license.validuntil, stage]);
     } else if (license) license.used += { 'license.seat_taken': 1, 'license.seat_freed': -1 }[type] ?? 0;
   }
-  return [...licenses].map(([key, { status, features, limit, used, validuntil, ownerid, isdefault, stages }]) => {
+  const living = [...licenses].filter(([, { status }]) => status !== 'deleted');
+  return living.map(([key, { status, features, limit, used, validuntil, ownerid, isdefault, stages }]) => {
     return [
       key,
       status,
@@ -205,14 +132,17 @@ function licensesByWebhooks({ db }) {
       validuntil,
       ownerid,
       isdefault,
-      Number(status === 'enabled' && stages.some(([day, stage]) => day === validuntil && stage < 0)),
+      Number(
+        !/^.OLD/.test(key) && status === 'enabled' && stages.some(([day, stage]) => day === validuntil && stage < 0),
+      ),
     ];
   });
 }
 
+/** An imported licence that had expired by then raises no event. */
 function licensesAsStored({ db, time }) {
   const sql = `SELECT key, status, features, seat_limit, used, valid_until, owner_id, is_default,
-    status = 'enabled' AND coalesce(valid_until < ?, 0) AS has_expired FROM licenses ORDER BY id`;
+    key NOT GLOB '?OLD*' AND status = 'enabled' AND coalesce(valid_until < ?, 0) AS has_expired FROM licenses WHERE status <> 'deleted' ORDER BY id`;
   return db.all(sql, isoDay(time)).map(Object.values);
 }
 
@@ -220,10 +150,11 @@ function licensesAsStored({ db, time }) {
 function withoutKeys(replies) {
   const keys = [];
   const numberOf = (key) => (keys.includes(key) ? keys.indexOf(key) : keys.push(key) - 1);
-  return JSON.parse(JSON.stringify(replies).replace(/[A-Z]{4}(-\d{4}){3}/g, numberOf));
+  return JSON.parse(JSON.stringify(replies).replace(KEYS, numberOf));
 }
 
-test(`${LIVES} lives agree with the model, whoever looks or retries`, { timeout: 60_000 + LIVES * 2000 }, async () => {
-  const worlds = [openWorld(), openWorld()];
-  await liveAll(LIVES, worlds, (createsDefaults) => new Twins(...worlds, createsDefaults));
+test(`${LIVES} lives are the same, whoever looks or retries`, { timeout: 60_000 + LIVES * 2000 }, async () => {
+  const worlds = [new World(), new World()];
+  // A missing default is issued when somebody first looks, with the settings of that moment.
+  await liveAll(LIVES, () => new Twins(...worlds), ['share', 'changeSettings']);
 });

@@ -11,6 +11,7 @@ async function expectInvariants(server) {
       const license = server.db.get('SELECT * FROM licenses WHERE key = ?', device.licensekey);
       const isInForce = license.status === 'enabled' && license.valid_until !== '2020-01-01';
       expect(Number(device.feature)).toBe(isInForce ? license.features : 3);
+      if (license.is_paid && isInForce) expect((await server.usage(license.key)).userlist).toContain(username);
     }
     expect(
       server.db.value(
@@ -19,8 +20,8 @@ async function expectInvariants(server) {
       ),
     ).toBeLessThanOrEqual(1);
   }
-  const carriers = 'SELECT count(DISTINCT user_id) FROM devices WHERE license_id = licenses.id';
-  expect(server.db.all(`SELECT * FROM licenses WHERE used <> (${carriers}) OR used > seat_limit`)).toEqual([]);
+  const holders = "SELECT count(*) FROM seats WHERE license_id = licenses.id AND kind <> 'vacated'";
+  expect(server.db.all(`SELECT * FROM licenses WHERE used <> (${holders}) OR used > seat_limit`)).toEqual([]);
 }
 
 async function startWorld(settings) {

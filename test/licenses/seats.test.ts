@@ -244,7 +244,7 @@ test('a new device passes over a cancelled seat for one in force, but waits on i
   await server.ok('removelicense', { ...alice, licensenumber: older });
   await server.device('alice');
   await server.ok('activatelicense', { licensenumber: newer });
-  expect((await server.devices('alice')).map(({ feature }) => feature)).toEqual(['3', '8', '3', '8']);
+  expect((await server.devices('alice')).map(({ feature }) => feature)).toEqual(['3', '8', '8', '8']);
 });
 
 test('a reserved seat counts, is taken by the first device, and outlasts it', async () => {

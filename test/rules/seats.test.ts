@@ -80,11 +80,15 @@ test('a user has a seat on each licence that one of their devices carries, and l
   await server.ok('assignlicensetoclient', { ...alice, licensenumber: first, devicelist: 1, reserve: true });
   await server.ok('removedevice', { ...alice, deviceid: 2 });
   expect([(await server.usage(first)).used, (await server.usage(second)).used]).toEqual(['1', '0']);
-  await server.device('alice');
+  await server.ok('assignlicensetoclient', {
+    ...alice,
+    licensenumber: second,
+    devicelist: await server.device('alice'),
+  });
   expect(await server.keysOnDevices('alice')).toEqual([first, second]);
   await server.ok('removelicense', { ...alice, licensenumber: second });
   const { number: free } = await server.defaultOf('alice');
-  expect(await server.keysOnDevices('alice')).toEqual([first, free]);
+  expect(await server.keysOnDevices('alice')).toEqual([first, first]);
 
   // On the default itself, only the reservation ends.
   await server.ok('assignlicensetoclient', { ...alice, licensenumber: free, reserve: true });
@@ -108,8 +112,11 @@ test('a licence serves to the last millisecond of its last day, and a default th
   server.clock.advance(DAY - 1);
   expect(await server.devices('alice')).toMatchObject([{ licensekey: ending, feature: '8' }]);
   server.clock.advance(1);
-  expect(await server.devices('alice')).toMatchObject([{ licensekey: own, feature: '4' }]);
+  await expect.poll(() => server.devices('alice')).toMatchObject([{ licensekey: own, feature: '4' }]);
+  await server.refuses('assignlicensetoclient', { ...bob, licensenumber: own, reserve: true }, -30211);
+  await server.ok('setlicensevaliduntil', { licensenumber: ending, validuntil: 'remove' });
   await server.ok('assignlicensetoclient', { ...bob, licensenumber: own, reserve: true });
+  await server.ok('deactivatelicense', { licensenumber: ending });
   expect(await server.devices('alice')).toMatchObject([{ licensekey: ending, feature: '3' }]);
   await server.ok('removelicense', { ...alice, licensenumber: ending });
   const defaults = (await server.licenses('alice')).map(({ featurevalue, used, isdefault }) => [

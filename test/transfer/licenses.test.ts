@@ -54,9 +54,7 @@ test('a default that is in use stays, and its device moves to the imported one',
     ['false', '0'],
     ['true', '1'],
   ]);
-  expect(
-    server.db.value('SELECT key FROM devices JOIN licenses ON licenses.id = license_id WHERE devices.id = ?', deviceid),
-  ).toBe('PAID');
+  expect((await server.ok('polldevice', { username: 'alice', deviceid })).device.licensekey).toBe('PAID');
 });
 
 test('each bad row is named, and nothing is imported', async () => {
