@@ -76,6 +76,11 @@ export async function openForReading(host: Host, progress?: Progress, trial?: st
   return new Database(connection, host.threads, opening.move());
 }
 
+/** For the rules to read through a connection that its owner closes. It must have today's schema. */
+export function readThrough({ threads }: Host, connection: Connection): Database {
+  return new Database(connection, threads);
+}
+
 /** What is read in the place of an older database: a private copy with today's schema. */
 export async function copyIfOld(
   { config, threads }: Host,

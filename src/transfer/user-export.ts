@@ -1,9 +1,13 @@
 // All that is held on one user, to hand to them. It has no hash, code or other person in it.
 
-import type { Connection } from '../db/connection.ts';
+import { providerOf } from '../config/config.ts';
 import { PROFILE } from '../db/profile.ts';
+import { devicesOf } from '../registry/devices/device.ts';
 import { ENTRIES_OF_USER } from '../registry/history/record.ts';
+import { licenseOfDevice } from '../registry/licenses/entitlement.ts';
 import { featureText, TYPES } from '../registry/licenses/terms.ts';
+import { type Registry, scopeOf } from '../registry/scope.ts';
+import { userById } from '../registry/users/user.ts';
 
 type Row = Record<string, unknown>;
 
@@ -21,9 +25,9 @@ const LISTS = {
     ${iso('created_at')} AS created FROM licenses WHERE owner_id = :id ORDER BY id`,
   seats: `SELECT key AS license, kind, ${iso('seats.created_at')} AS since
     FROM seats JOIN licenses ON licenses.id = license_id WHERE user_id = :id ORDER BY seats.id`,
-  devices: `SELECT devices.id, name, platform, version, devices.status, key AS license,
+  devices: `SELECT id, name, platform, version, status, NULL AS license,
     ${iso('devices.created_at')} AS created, ${iso('active_at')} AS lastseen
-    FROM devices LEFT JOIN licenses ON licenses.id = license_id WHERE user_id = :id ORDER BY devices.id`,
+    FROM devices WHERE user_id = :id ORDER BY id`,
   depots: `SELECT host_url AS hosturl, depot_id AS depotid, is_default AS isdefault, ${iso('created_at')} AS created
     FROM depots WHERE user_id = :id ORDER BY id`,
   invitations: `SELECT 'sent' AS direction, type, ${iso('created_at')} AS at FROM messages WHERE sender_id = :id UNION ALL
@@ -47,15 +51,13 @@ const LISTS = {
 const ABOUT_OTHERS = ['ownerid', 'invitedid', 'recipients'];
 
 /** With a provider, it leaves out what other providers have noted. */
-export function* userDocumentLines(
-  connection: Connection,
-  id: number,
-  provider: string | undefined,
-): Generator<string> {
-  const rows = (sql: string): Row[] => connection.prepare<[object], Row>(sql).all({ id, provider: provider ?? null });
+export function* userDocumentLines(registry: Registry, id: number, provider: string | undefined): Generator<string> {
+  const rows = (sql: string): Row[] =>
+    registry.db.connection.prepare<[object], Row>(sql).all({ id, provider: provider ?? null });
   const lists = Object.fromEntries(Object.entries(LISTS).map(([name, sql]) => [name, rows(sql)]));
   const values = (json: unknown): unknown =>
     json ? JSON.parse(String(json), (name, value) => (ABOUT_OTHERS.includes(name) ? undefined : value)) : undefined;
+  const keys = keysOnDevices(registry, id);
   const document = {
     account: rows(ACCOUNT)[0],
     ...lists,
@@ -64,6 +66,7 @@ export function* userDocumentLines(
       type: TYPES[Number(row.type)],
       features: featureText(Number(row.features)),
     })),
+    devices: lists.devices?.map((row) => ({ ...row, license: keys.get(row.id) ?? null })),
     history: lists.history?.map((row) => ({
       ...row,
       // Without the admin's name, or the caller's address.
@@ -73,4 +76,12 @@ export function* userDocumentLines(
     })),
   };
   yield JSON.stringify(document, null, 2);
+}
+
+/** By the device's id. */
+function keysOnDevices(registry: Registry, userId: number): Map<unknown, string | undefined> {
+  const user = userById(registry.db, userId);
+  if (!user) return new Map();
+  const scope = scopeOf(registry, providerOf(registry.config, user.provider), 'export');
+  return new Map(devicesOf(scope.db, user).map((device) => [device.id, licenseOfDevice(scope, user, device)?.key]));
 }

@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Config } from '../config/config.ts';
 import { type Connection, connect, copyFailure } from '../db/connection.ts';
 import { databaseFile } from '../db/data-folder.ts';
-import { copyIfOld } from '../db/open.ts';
+import { copyIfOld, readThrough } from '../db/open.ts';
 import { hasRoomForSnapshot, takeSnapshot } from '../db/snapshot.ts';
 import type { Query } from '../db/sql.ts';
 import type { TemporaryFile } from '../runtime/files.ts';
@@ -22,9 +22,10 @@ export type ExportOrder =
   | { format: 'user'; userId: number; provider?: string }
   | { format: 'list'; headings: string[]; queries: Query[] };
 
-function linesOf(connection: Connection, order: ExportOrder): Iterable<string> {
+function linesOf(host: Host, connection: Connection, order: ExportOrder): Iterable<string> {
   if (order.format === 'jsonl') return exportLines(connection);
-  if (order.format === 'user') return userDocumentLines(connection, order.userId, order.provider);
+  if (order.format === 'user')
+    return userDocumentLines({ ...host, db: readThrough(host, connection) }, order.userId, order.provider);
   if (order.format === 'list') return listLines(connection, order.headings, order.queries);
   return (order.format === 'csv' ? userLines : licenseLines)(connection, order.provider);
 }
@@ -73,7 +74,7 @@ async function* pieces(host: Host, order: ExportOrder, progress: Progress): Asyn
     connection.exec('BEGIN; SELECT 1 FROM sqlite_schema');
     if (snapshot) hideWhileOpen(snapshot);
     let [piece, count] = ['', 0];
-    for (const line of linesOf(connection, order)) {
+    for (const line of linesOf(host, connection, order)) {
       piece += `${line}\n`;
       count++;
       if (piece.length < PIECE_LENGTH) continue;

@@ -39,7 +39,7 @@ export function upgradeFindings(registry: Registry): Finding[] {
       .filter((license) => !license.isDefault && wasStandIn(registry, license, lastOldEntry))
       .map(
         (license) =>
-          `${nameOf(license)} may have paid for ${license.key}, which 1.0.0 made as a free stand-in. It has ${featureText(license.features)}, but no device carries it. Give them a seat on it, or disable it.`,
+          `${nameOf(license)} may have paid for ${license.key}, which 1.0.0 made as a free stand-in. It has ${featureText(license.features)}, but no device uses it. Give them a seat on it, or disable it.`,
       ),
   ];
   return texts.map((text) => ({ level: 'warning', topic: 'database', text }));

@@ -25,14 +25,14 @@ function dataOfFirstProvider(server) {
   return Object.entries(tables).map(([name, rows]) => [name, rows.filter(isOwn)]);
 }
 
-test("there are the specification's 61 commands, and three of our own", () => {
+test("there are the specification's 61 commands, and six of our own", () => {
   expect([...COMMANDS.values()].filter(({ extension }) => !extension)).toHaveLength(61);
   expect(
     [...COMMANDS.values()]
       .filter(({ extension }) => extension)
       .map(({ name }) => name)
       .sort(),
-  ).toEqual(['confirmwipe', 'polldevice', 'registerdevice']);
+  ).toEqual(['confirmwipe', 'getdevices', 'getevents', 'polldevice', 'registerdevice', 'searchlicense']);
 });
 
 describe.each([...COMMANDS.keys()])('%s', (name) => {
@@ -61,6 +61,8 @@ describe.each([...COMMANDS.keys()])('%s', (name) => {
       { ...tags, username: '', authid: 'auth-alice', showdevice: true },
       { ...tags, username: 'mallory', licensenumber: '', licensereference: 'order-1' },
       { ...tags, showdevice: true },
+      { ...tags, username: '', userid: 1, showdevice: true },
+      { seatholder: 'alice' },
     ];
     const before = dataOfFirstProvider(server);
     for (const attempt of attempts) {
@@ -70,7 +72,7 @@ describe.each([...COMMANDS.keys()])('%s', (name) => {
       expect(dataOfFirstProvider(server), echoed).toEqual(before);
     }
 
-    const reachesAcross = ['searchuser', 'tdnslookup'].includes(name);
+    const reachesAcross = ['searchuser', 'searchlicense', 'tdnslookup'].includes(name);
     const namesSomething = name !== 'registeruser' && (tags.username || tags.licensenumber || tags.activationcode);
     if (namesSomething && !reachesAcross)
       expect([-30000, -30100, -30114, -30117]).toContain(await acme.code(name, tags));

@@ -52,6 +52,7 @@ const REFUSED = {
   registerdevice: ['deleteuser', 'disableuser'],
   polldevice: [],
   confirmwipe: [],
+  getdevices: [],
   getdefaultdepotdata: [],
   setdepotforuser: ALL,
   removedepotfromuser: ALL,
@@ -63,7 +64,10 @@ const REFUSED = {
 };
 
 test('the table has every command that takes a user', () => {
-  const takingUsers = [...COMMANDS.values()].filter(({ tags }) => tags.some(({ name }) => name === 'useroremail'));
+  // For a search, an unknown user is no fault.
+  const takingUsers = [...COMMANDS.values()].filter(
+    ({ name, tags }) => name !== 'searchlicense' && tags.some((tag) => tag.name === 'useroremail'),
+  );
   expect(Object.keys(REFUSED).sort()).toEqual(takingUsers.map(({ name }) => name).sort());
 });
 

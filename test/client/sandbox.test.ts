@@ -36,6 +36,29 @@ test('it serves any address, refuses an unknown tag, guards its controls, and le
   expect(existsSync(box.about.config)).toBe(false);
 });
 
+test('each call lists the commands and tags of ours that it used', async () => {
+  const box = await sandbox();
+  const { userid } = await box.register('alice');
+  await box.call('getuserdata', { username: 'alice', userid: '' });
+  await box.call('getdevices', { userid });
+  await box.call('assignlicensetoclient', {
+    username: 'alice',
+    licensenumber: 'X',
+    reserve: true,
+    idempotencykey: 'k',
+  });
+  await box.call('loginuser', { useroremail: 'alice', password: 'wrong' });
+  await box.call('getuserdata', { useroremail: 'alice' });
+  expect((await box.control('calls')).map(({ extensions }) => extensions.sort())).toEqual([
+    [],
+    [],
+    ['getdevices', 'userid'],
+    ['idempotencykey', 'reserve'],
+    [],
+    ['useroremail'],
+  ]);
+});
+
 test('serve has no controls', async () => {
   const folder = temporaryFolder();
   writeConfig(folder);

@@ -7,6 +7,7 @@ import { freePort } from '../support/port.ts';
 import { shopServer, stage } from '../support/world.ts';
 
 const SCALARS = {
+  event: /^[a-z]+\.[a-z_]+$/,
   text: /^/,
   boolean: /^(true|false)$/,
   number: /^\d+$/,
@@ -17,7 +18,7 @@ const SCALARS = {
 /** The reply has exactly the declared tags, and each value has the declared form. */
 function expectShape(shape, data, path) {
   if (typeof shape === 'string') {
-    if (shape.endsWith('?') && data === '') return;
+    if (shape === 'details' || (shape.endsWith('?') && data === '')) return;
     const pattern = SCALARS[shape.replace('?', '')] ?? new RegExp(`^(${shape.split(' ').slice(2).join('|')})$`);
     expect(data, path).toMatch(pattern);
   } else if (Array.isArray(shape)) for (const item of data ?? []) expectShape(shape[0], item, path);

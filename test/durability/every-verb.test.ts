@@ -51,7 +51,13 @@ const THROW_AWAY = ['demo', 'sandbox'];
 test('no verb is left out', () => {
   const pathsOf = (verb) =>
     verb.commands.length > 0 ? verb.commands.flatMap(pathsOf).map((path) => `${verb.name()} ${path}`) : [verb.name()];
-  const tried = ['serve', ...Object.keys({ ...READING, ...CHANGING }), ...WITHOUT_DATABASE, ...THROW_AWAY];
+  const tried = [
+    'serve',
+    ...Object.keys({ ...READING, ...CHANGING }),
+    ...WITHOUT_DATABASE,
+    ...THROW_AWAY,
+    'provider rename',
+  ];
   const missing = VERBS.flatMap((make) => pathsOf(make())).filter(
     (path) => !tried.some((line) => `${line} `.startsWith(`${path} `)),
   );
@@ -95,6 +101,16 @@ describe.each(VERSIONS)('on format %i', (version) => {
     await succeeds('backup copy.db', /Wrote/);
     await succeeds('restore copy.db --force --hold-mail', /Restored 3 users[\s\S]*Held back/);
     expect(versionOf(file)).toBe(version);
+  });
+
+  test('provider rename upgrades, but not in a dry run', async () => {
+    const { folder, file, succeeds } = live();
+    const settings = join(folder, 'tdrs.toml');
+    writeFileSync(settings, readFileSync(settings, 'utf8').replaceAll('TDRS', 'NEXT'));
+    await succeeds('provider rename TDRS NEXT --dry-run', /NEXT would get all that TDRS had: 2 users/);
+    expect(versionOf(file)).toBe(version);
+    await succeeds('provider rename TDRS NEXT', /NEXT now has all that TDRS had: 2 users/);
+    expect(await (await serve(folder)).user('alice')).toMatchObject({ distributor: 'NEXT' });
   });
 
   test.each([...Object.keys(CHANGING), 'serve'])('%s works, after a backup if it must upgrade', async (line) => {

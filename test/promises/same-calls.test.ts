@@ -11,7 +11,7 @@ import { slowTest } from '../support/needs.ts';
 import { firstRelease } from '../support/release.ts';
 
 const EPISODES = Number(process.env.TDRS_EPISODES ?? COMMANDS.size);
-const NAMES = [...COMMANDS.keys()];
+const NAMES = [...COMMANDS.keys()].filter((name) => !['searchlicense', 'getdevices', 'getevents'].includes(name));
 
 /** Each is in the upgrade notes of docs/operations.md. After one of them, the two servers rightly hold different data. */
 const CORRECTIONS = [

@@ -31,7 +31,7 @@ export const licenseActions: Record<string, Action<License>> = {
   disable: {
     ask: ({ key }) => ({
       title: `Disable ${key}?`,
-      text: 'Its seats are kept, and its devices work under their default licence until you enable it again.',
+      text: "Its seats are kept. Until you enable it again, its devices work under their user's next best licence.",
       button: 'Disable',
       isDestructive: true,
     }),
@@ -40,7 +40,7 @@ export const licenseActions: Record<string, Action<License>> = {
   delete: {
     ask: ({ key, used }) => ({
       title: `Delete ${key}?`,
-      text: `This cannot be undone. It frees ${counted(used, 'seat')}, whose devices go back to their default licence.`,
+      text: `This cannot be undone. It frees ${counted(used, 'seat')}, whose devices get their user's next best licence.`,
       button: 'Delete licence',
       isDestructive: true,
     }),
@@ -62,7 +62,7 @@ export const licenseActions: Record<string, Action<License>> = {
   disown: {
     ask: ({ key }) => ({
       title: `Remove the owner of ${key}?`,
-      text: 'The licence loses its address and password. Devices that carry it keep it.',
+      text: "The licence loses its password, and its address if that is the owner's. Devices that use it keep it.",
       button: 'Remove owner',
       isDestructive: true,
     }),

@@ -16,7 +16,7 @@ export const TYPE_LABELS: string[] = [
 ];
 
 export const SEAT_TEXT =
-  "All of the user's devices will carry the licence. If they have none, the seat is reserved until you free it.";
+  "All of the user's devices will use the licence. If they have none, the seat is reserved until you free it.";
 
 export const seatFreedNotice = (isFree: boolean): string =>
   isFree ? 'The seat is free.' : 'The seat stays, because this is their default licence.';

@@ -50,7 +50,7 @@ const BULK_WORDING: Record<BulkAction, Wording> = {
   },
   seat: {
     title: 'Give a seat to {}',
-    text: 'All their devices will carry the licence. For a user without one, the seat is reserved until you free it.',
+    text: 'All their devices will use the licence. For a user without one, the seat is reserved until you free it.',
   },
   move: {
     title: 'Move {}',

@@ -8,7 +8,7 @@ import { serve } from './defaults.ts';
 import { defaultOf } from './entitlement.ts';
 import { isExpired, type License } from './license.ts';
 import { endSeat, settle } from './seating.ts';
-import { hasRoomFor, heldSeatsOf, isHeld, isLeftOut, leaveOut, seatOn, setSeat } from './seats.ts';
+import { hasRoomFor, heldSeatsOf, isHeld, isLeftOut, leaveOut, seatOn, setSeat, switchSeat } from './seats.ts';
 
 interface Assignment {
   /** Without them, all of the user's devices that are not wiped. */
@@ -31,13 +31,13 @@ export function assignSeat(scope: Scope, user: User, license: License, assignmen
   if (!hasRoomFor(db, user, license)) throw new Refusal('licenseInUse', 'the licence has no free seat');
 
   const held = heldSeatsOf(db, user).find(({ id }) => id === license.id);
-  for (const id of ids) db.run('UPDATE devices SET license_id = ? WHERE id = ?', license.id, id);
-  // First, so that a shop hears of the freed seats before the one that is taken.
-  settle(scope, user);
-  if (reserve || !held) setSeat(scope, user, license, reserve ? 'reserved' : 'device');
-  // A list does not take the licence off a device that has it.
-  const others = liveDevicesOf(db, user).filter(({ id }) => !ids.includes(id));
-  leaveOut(scope, user, license, held ? others.filter((device) => isLeftOut(device, held)) : others);
+  switchSeat(scope, user, license, reserve ? 'reserved' : (held?.seat ?? 'device'), () => {
+    for (const id of ids) db.run('UPDATE devices SET license_id = ? WHERE id = ?', license.id, id);
+    // A list does not take the licence off a device that has it.
+    const others = liveDevicesOf(db, user).filter(({ id }) => !ids.includes(id));
+    leaveOut(scope, user, license, held ? others.filter((device) => isLeftOut(device, held)) : others);
+    settle(scope, user);
+  });
   record(scope, 'license.assigned', {
     user,
     license,

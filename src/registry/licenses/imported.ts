@@ -8,9 +8,9 @@ import { deleteLicense } from './changes.ts';
 import { dismissDefault, ensureDefault, refillDefault, serve } from './defaults.ts';
 import { rankOf } from './entitlement.ts';
 import { assignOwner, setLicenseEmail } from './holders.ts';
-import { canBeDefault, isExpired, isInForce, type License, licenseById, ownDefault } from './license.ts';
+import { canBeDefault, isExpired, isInForce, isPersonal, type License, licenseById, ownDefault } from './license.ts';
 import { insertLicense, type Terms, updateLicense } from './records.ts';
-import { hasRoomFor, heldSeatsOf, leaveOut, setSeat, unassign } from './seats.ts';
+import { hasRoomFor, heldSeatsOf, leaveOut, switchSeat, unassign } from './seats.ts';
 import { TYPES } from './terms.ts';
 
 export interface ImportedLicense {
@@ -84,7 +84,7 @@ function retireDefault(scope: Scope, owner: User): void {
   // The free default that came with the user a moment ago would otherwise show in every reply, for ever.
   const entries = db.value<number>('SELECT count(*) FROM history WHERE license_id = ?', former.id) ?? 0;
   const goes =
-    !former.isPaid && former.provider === provider.code && entries <= 1 && !former.validUntil && !former.reference;
+    !former.isPaid && isPersonal(provider, former) && entries <= 1 && !former.validUntil && !former.reference;
   dismissDefault(scope, owner, goes ? { status: 'deleted' } : {});
   if (!goes) return;
   // Its events still need its key.
@@ -106,9 +106,10 @@ function seat(scope: Scope, { id }: License, { owner, seats }: ImportedLicense):
       (held) => isInForce(license, now()) && rankOf(held) <= rankOf(license),
     );
     for (const held of replaced) unassign(scope, user, held);
-    setSeat(scope, user, license, 'reserved');
-    leaveOut(scope, user, license, []);
-    serve(scope, user);
+    switchSeat(scope, user, license, 'reserved', () => {
+      leaveOut(scope, user, license, []);
+      serve(scope, user);
+    });
   }
   if (owner) serve(scope, owner);
 }

@@ -71,12 +71,26 @@ export function endVacatedSeats({ db }: Scope, license: License): void {
 
 /** To free a seat, call `endSeat`, which also offers it to those who wait. */
 export function setSeat(scope: Scope, user: User, license: License, kind: SeatKind | undefined): void {
-  const { db, now } = scope;
+  announce(scope, user, license, writeSeat(scope, user, license, kind));
+}
+
+/** The same for a seat that replaces others, which `replace` frees. A shop hears of those first. */
+export function switchSeat(scope: Scope, user: User, license: License, kind: SeatKind, replace: () => void): void {
+  const step = writeSeat(scope, user, license, kind);
+  replace();
+  announce(scope, user, license, step);
+}
+
+/** Returns by how much `used` has changed. */
+function writeSeat({ db, now }: Scope, user: User, license: License, kind: SeatKind | undefined): number {
   const step = Number(isHeld(kind)) - Number(isHeld(seatOn(db, user, license)));
   if (step > 0) db.run(TAKE, license.id, user.id, now(), kind ?? null, user.id, license.id);
   else if (kind) db.run('UPDATE seats SET kind = ? WHERE user_id = +? AND license_id = +?', kind, user.id, license.id);
   else db.run('DELETE FROM seats WHERE user_id = +? AND license_id = +?', user.id, license.id);
-  if (step === 0) return;
-  db.run('UPDATE licenses SET used = used + ? WHERE id = ?', step, license.id);
-  record(scope, step > 0 ? 'license.seat_taken' : 'license.seat_freed', { user, license });
+  if (step !== 0) db.run('UPDATE licenses SET used = used + ? WHERE id = ?', step, license.id);
+  return step;
+}
+
+function announce(scope: Scope, user: User, license: License, step: number): void {
+  if (step !== 0) record(scope, step > 0 ? 'license.seat_taken' : 'license.seat_freed', { user, license });
 }

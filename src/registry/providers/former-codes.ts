@@ -15,9 +15,9 @@ export function successorOf(db: Database, code: string, at: number): string {
   );
 }
 
+/** The codes before it follow as any other row of the provider does. */
 export function noteFormerCode({ db, now }: Registry, code: string, successor: string): void {
   // The clock may have been put back since a reply was stored.
   const until = Math.max(now(), db.value<number>('SELECT max(created_at) FROM stored_replies') ?? 0);
-  db.run('UPDATE former_codes SET provider = ? WHERE provider = ?', successor, code);
   db.insert('former_codes', { code, provider: successor, until });
 }

@@ -20,9 +20,9 @@ export interface Renaming {
   widened: { name: string; seesAlso: string }[];
 }
 
-/** Each table with a code in `provider`. A test compares them with the schema. */
-export const TABLES_WITH_CODE: string[] =
-  'users licenses history outbox templates request_log tallies admins bulk_jobs'.split(' ');
+/** From the schema, so that a new table cannot be forgotten. */
+const TABLES_WITH_CODE = `SELECT tables.name FROM sqlite_schema AS tables, pragma_table_info(tables.name) AS columns
+  WHERE tables.type = 'table' AND columns.name = 'provider' AND tables.name <> 'tallies'`;
 
 const COLLISIONS_NAMED = 20;
 
@@ -106,8 +106,9 @@ export function renameProvider(scope: Scope, from: string): Renaming {
 function moveRows({ connection }: Database, from: string, to: string): void {
   const run = (sql: string): unknown => connection.prepare(sql).run({ from, to });
   for (const sql of MERGE) run(sql);
-  for (const table of TABLES_WITH_CODE)
-    run(table === 'tallies' ? ADD_TALLIES : `UPDATE ${table} SET provider = :to WHERE provider = :from`);
+  for (const table of connection.prepare(TABLES_WITH_CODE).pluck().all())
+    run(`UPDATE ${table} SET provider = :to WHERE provider = :from`);
+  run(ADD_TALLIES);
   run('DELETE FROM tallies WHERE provider = :from');
   run('UPDATE depots SET moved_from = :to WHERE moved_from = :from');
   for (const [table, column, path, rows] of CODES_IN_JSON) {
