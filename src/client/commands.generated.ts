@@ -8,7 +8,7 @@ export type Day = Date | `${number}-${number}-${number}` | `${number}/${number}/
 
 export type ErrorCode = -30000 | -30001 | -30002 | -30003 | -30004 | -30005 | -30100 | -30101 | -30102 | -30103 | -30104 | -30105 | -30106 | -30107 | -30108 | -30109 | -30110 | -30111 | -30114 | -30115 | -30116 | -30117 | -30118 | -30119 | -30120 | -30121 | -30122 | -30123 | -30124 | -30125 | -30127 | -30201 | -30202 | -30203 | -30204 | -30205 | -30206 | -30207 | -30208 | -30209 | -30210 | -30211 | -30213 | -30214 | -30216 | -30307;
 
-export type EventType = 'user.registered' | 'user.activated' | 'user.deactivated' | 'user.activation_sent' | 'user.disabled' | 'user.enabled' | 'user.changed' | 'user.email_change_requested' | 'user.email_changed' | 'user.password_sent' | 'user.password_reset' | 'user.password_changed' | 'user.deletion_requested' | 'user.removed' | 'user.moved' | 'user.referral_made' | 'license.created' | 'license.changed' | 'license.expiring' | 'license.expired' | 'license.assigned' | 'license.seat_taken' | 'license.seat_freed' | 'device.registered' | 'device.activated' | 'device.wipe_requested' | 'device.wiped' | 'device.removed' | 'depot.added' | 'depot.removed' | 'depot.requested' | 'depot.deleted' | 'invitation.sent' | 'user.unlocked' | 'template.changed' | 'template.reset' | 'admin.added' | 'admin.password_changed' | 'admin.removed' | 'mail.requested';
+export type EventType = 'user.registered' | 'user.activated' | 'user.deactivated' | 'user.activation_sent' | 'user.disabled' | 'user.enabled' | 'user.changed' | 'user.email_change_requested' | 'user.email_changed' | 'user.password_sent' | 'user.password_reset' | 'user.password_changed' | 'user.deletion_requested' | 'user.removed' | 'user.moved' | 'user.referral_made' | 'license.created' | 'license.changed' | 'license.expiring' | 'license.expired' | 'license.assigned' | 'license.seat_taken' | 'license.seat_freed' | 'device.registered' | 'device.activated' | 'device.wipe_requested' | 'device.wiped' | 'device.removed' | 'depot.added' | 'depot.removed' | 'depot.requested' | 'depot.deleted' | 'invitation.sent' | 'user.unlocked' | 'template.changed' | 'template.reset' | 'admin.added' | 'admin.password_changed' | 'admin.removed' | 'provider.renamed' | 'mail.requested';
 
 export type ProfileTag = 'reference' | 'authid' | 'department' | 'language';
 
@@ -1228,7 +1228,7 @@ export interface Tags {
     userid?: number;
     /** The provider to move to. */
     distributor: string;
-    /** Gives the user a new default licence of that provider. */
+    /** Gives the user that provider's shared default licence, or else a new free one. */
     switchlicense?: boolean;
     /** The reference of that new licence. */
     licensereference?: string;

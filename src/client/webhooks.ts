@@ -47,6 +47,7 @@ export interface EventDetails {
   'invitation.sent': { type: string; recipients: number[] };
   'template.changed': Template;
   'template.reset': Template;
+  'provider.renamed': { from: string; to: string };
   'mail.requested': { template: string };
 }
 

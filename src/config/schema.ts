@@ -115,7 +115,7 @@ export const providerSettings = {
   CHANGEID_IS_IDEMPOTENCY_KEY: setting(
     kind.boolean,
     false,
-    'An exact repeat of a call that has a <changeid> changes nothing, and gets the first reply again.',
+    'An exact repeat of a call that has a <changeid> changes nothing, and gets the first reply again. So off, on, off under one <changeid> ends as on.',
   ),
   MAX_PROMO_USER: setting(count, 0, 'How many users one user may refer. 0 is no limit.'),
   EMAIL_DEFAULT_LANG: setting(

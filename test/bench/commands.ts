@@ -10,7 +10,7 @@ import { sendAll } from './sender.ts';
 import { median, mediansOf } from './wrk.ts';
 
 /** A command and setdepartment take turns, so that a noisy moment hits both. The first turn is a warm-up. */
-const [TURNS, CALLS_PER_TURN] = [6, 250];
+const [TURNS, CALLS_PER_TURN] = [6, 240];
 const USERS_EACH = TURNS * CALLS_PER_TURN;
 /** These compute a password hash, which is slow on purpose. */
 const HASHING = /^(registeruser|loginuser|(change|update|setlicense|changelicense)password)$/;

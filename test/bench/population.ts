@@ -28,7 +28,7 @@ export function nameOf(number) {
 
 /**
  * A database made through the registry's own rules, and kept for the next run. Each user has a default licence and two
- * devices: one carries the default, and one a licence that all users share.
+ * devices: one works under the default, and one under a licence that all users share.
  */
 export async function databaseWith(users) {
   const sources = ['../../schema.sql', 'population.ts'].map((name) => readFileSync(join(import.meta.dirname, name)));

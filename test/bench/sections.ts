@@ -130,6 +130,7 @@ export async function selective() {
   for (const site of sites) site.headers = await consoleHeaders(site);
   const search = (pattern) => (site) => site.request('searchuser', { username: pattern(site.randomName()) });
   const screen = (path) => (site) => httpRequest('GET', `/admin${path(site)}`, site.headers);
+  const anyId = ({ users }) => 1 + Math.floor(Math.random() * users);
   // Each user gives their seat up, and takes it again 100 requests later.
   const seat = (site, index) => {
     const [command, number] =
@@ -140,6 +141,11 @@ export async function selective() {
     '`searchuser`, exact': search((name) => name),
     '`searchuser`, `abcdefgh*`': search((name) => `${name.slice(0, 8)}*`),
     '`searchuser`, `*bcdefghi*`': search((name) => `*${name.slice(1, 9)}*`),
+    '`searchlicense`, any page of all': (site) => site.request('searchlicense', { startid: anyId(site) }),
+    '`searchlicense`, by owner': (site) => site.request('searchlicense', { username: site.randomName() }),
+    '`searchlicense`, by seat holder': (site) => site.request('searchlicense', { seatholder: site.randomName() }),
+    '`getdevices`, by `<userid>`': (site) => site.request('getdevices', { userid: anyId(site) }),
+    '`getevents`, any page': (site) => site.request('getevents', { afterid: anyId(site) * 5 }),
     'Console: overview': screen(() => ''),
     'Console: users': screen(() => '/users'),
     'Console: users, searched': screen((site) => `/users?q=${site.randomName().slice(1, 9)}`),

@@ -44,7 +44,7 @@ export const providerCommands: Command[] = [
         ['invalidDistributor'],
         (code, { config }) => providerByCode(config, code),
       ),
-      switchlicense: yesOrNo('Gives the user a new default licence of that provider.'),
+      switchlicense: yesOrNo("Gives the user that provider's shared default licence, or else a new free one."),
       licensereference: text('The reference of that new licence.', { errors: ['licenseReferenceTaken'] }),
       switchdepot: yesOrNo('Raises `depot.requested`. The old depots stay listed, none as the default.'),
     },
