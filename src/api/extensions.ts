@@ -7,7 +7,7 @@ const OURS_EXCEPT_IN: Record<string, string[]> = {
   reserve: [],
   localonly: [],
   useroremail: ['loginuser', 'tdnslookup'],
-  authid: ['loginuser', 'searchuser', 'tdnslookup'],
+  authid: ['loginuser', 'searchuser'],
 };
 
 const PASSWORD_COMMANDS = ['resetlicensepassword', 'setlicensepassword', 'changelicensepassword'];

@@ -5,7 +5,7 @@ import type { Database } from '../db/database.ts';
 import { storedReply, storeReply } from '../registry/history/stored-replies.ts';
 import { lookUpLicense } from '../registry/licenses/find.ts';
 import { licenseLock } from '../registry/licenses/holders.ts';
-import { formerCodesOf } from '../registry/providers/former-codes.ts';
+import { otherCodesOf } from '../registry/providers/former-codes.ts';
 import { type Reason, Refusal } from '../registry/refusal.ts';
 import type { Scope } from '../registry/scope.ts';
 import { hashPassword, matchesHash } from '../registry/secrets/hashing.ts';
@@ -37,6 +37,10 @@ interface Hashes {
 
 /** The command has counted these itself, or has not looked at the password. */
 const NO_WRONG_TRY: Reason[] = ['wrongPassword', 'wrongTemporaryPassword', 'unavailable'];
+
+/** Running it again might sell a licence twice, and its reply is not this provider's to see. */
+const HALF_RENAMED =
+  'this very call was made under another provider code; try again when the change of code is finished';
 
 /** For each key in use, the end of its latest call. */
 const inProgress = new WeakMap<Database, Map<string, Promise<unknown>>>();
@@ -72,16 +76,18 @@ export function runOnce(
   }
 
   return inTurn(db, keyHash, async () => {
-    const earlier = [present, ...formerHashesOf(scope, key, compared)].flatMap((hashes) => {
+    const others = otherCodesOf(scope).map((code) => hashesOf(code, key, namingIt(scope, code, compared)));
+    const earlier = [present, ...others].flatMap((hashes) => {
       const stored = storedReply(scope, hashes.code, hashes.keyHash);
-      return stored ? { ...hashes, ...stored } : [];
+      return stored ? { ...hashes, ...stored, isOwn: stored.provider === provider.code } : [];
     });
-    if (earlier.length === 0) return runAsNew();
     // What 1.1.0 stored of a call with a password has only the first part.
-    const stored = earlier.find(({ fingerprint, digest, otherTags }) =>
+    const alike = earlier.filter(({ fingerprint, digest, otherTags }) =>
       hasPassword ? (fingerprint.split(' ')[1] ?? otherTags) === otherTags : fingerprint === digest,
     );
-    if (!stored) return runAsDifferent();
+    const stored = alike.find(({ isOwn }) => isOwn);
+    if (!stored && alike.length > 0) throw new Refusal('unavailable', HALF_RENAMED);
+    if (!stored) return earlier.some(({ isOwn }) => isOwn) ? runAsDifferent() : runAsNew();
     if (!hasPassword) return JSON.parse(stored.reply);
     const [slowHash = ''] = stored.fingerprint.split(' ');
 
@@ -107,17 +113,13 @@ function hashesOf(code: string, key: string, elements: readonly Element[]): Hash
   };
 }
 
-/** The call as it would have been made before the provider changed its code. */
-function formerHashesOf(scope: Scope, key: string, elements: readonly Element[]): Hashes[] {
-  const namesIt = ({ name, text }: Element): boolean =>
-    name === 'distributor' && text.trim().toUpperCase() === scope.provider.code;
-  return formerCodesOf(scope).map((code) =>
-    hashesOf(
-      code,
-      key,
-      elements.map((element) => (namesIt(element) ? { ...element, text: code } : element)),
-    ),
-  );
+/** The call as it would have been made while the provider had that code. */
+function namingIt({ provider }: Scope, code: string, elements: readonly Element[]): Element[] {
+  const spellings = new Map([
+    [provider.code.toLowerCase(), code.toLowerCase()],
+    [provider.code, code],
+  ]);
+  return elements.map((it) => (it.name === 'distributor' ? { ...it, text: spellings.get(it.text) ?? it.text } : it));
 }
 
 /** That of the first call's user, or of its licence. Once the user is removed, the key has a count of its own. */

@@ -1,4 +1,5 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { providerCode } from '../config/values.ts';
 import { catchUpOnSeats } from '../registry/licenses/catch-up.ts';
 import { formerCodesOf } from '../registry/providers/former-codes.ts';
 import { codesWithoutTable } from '../registry/providers/holdings.ts';
@@ -22,7 +23,9 @@ export function providerVerb(): Command {
 }
 
 function asCode(text: string): string {
-  return text.trim().toUpperCase();
+  const code = providerCode.safeParse(text.trim()).data;
+  if (!code) throw new InvalidArgumentError('A code has four letters or digits.');
+  return code;
 }
 
 async function rename(from: string, to: string, { dryRun }: { dryRun?: boolean }, command: Command): Promise<void> {
@@ -59,5 +62,5 @@ function whyNothing(scope: Scope, from: string): string {
   if (formerCodesOf(scope).includes(from)) return `${scope.provider.code} has all that ${from} had already.`;
   const codes = codesWithoutTable(scope);
   const hint = codes.length > 0 ? ` These have no table: ${codes.join(', ')}.` : '';
-  throw new OperatorError(`Nothing in the database has the code ${printable(from)}.${hint}`);
+  throw new OperatorError(`Nothing in the database has the code ${from}.${hint}`);
 }

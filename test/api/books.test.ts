@@ -117,6 +117,7 @@ test("<userid> names one of the provider's own users, where no other tag names o
   expect([await nameOf({ userid }), await nameOf({ userid, username: 'bob' })]).toEqual(['alice', 'bob']);
   await server.ok('disableuser', { userid });
   expect((await server.ok('searchuser', { userid })).userlist.user).toMatchObject([{ ...alice, status: 'disabled' }]);
+  expect((await server.ok('searchuser', { ...alice, userid: 'crm-7' })).searchresult.total).toBe('1');
   await server.acme.refuses('getuserdata', { userid }, -30100);
   await server.refuses('getuserdata', { userid: 99 }, -30100);
   await server.refuses('getuserdata', { userid: 'one' }, -30002);

@@ -67,6 +67,9 @@ test('the new code gets all that the old one had, beside what it has by then', a
   await it.renameTable();
   await it.server.register('carol');
   expect(await it.server.code('upgradelicense', { licensenumber, limit: 1 })).toBe(-30114);
+  const order = { ...alice, ...TERMS, idempotencykey: 'order-1', sendmail: true };
+  expect(await it.server.code('createlicense', order)).toBe(-30005);
+  expect((await it.run(['import', 'rows.csv'])).stderr).toContain('this row was imported for TDRS');
   const warning =
     /TDRS has 3 users, 7 licences, 1 confined admin, 1 mail template, 1 undelivered message.*provider rename TDRS NEW/;
   expect((await it.run(['check'])).stdout).toMatch(warning);
@@ -94,7 +97,7 @@ test('the new code gets all that the old one had, beside what it has by then', a
   await expect.poll(() => received.map(({ type }) => type)).toContain('provider.renamed');
   expect(JSON.stringify(received.filter(({ type }) => type !== 'provider.renamed'))).not.toContain('"TDRS"');
   expect(await server.user(generated)).toMatchObject({ username: generated, distributor: 'NEXT' });
-  const repeat = await server.ok('createlicense', { ...alice, ...TERMS, idempotencykey: 'order-1', sendmail: true });
+  const repeat = await server.ok('createlicense', order);
   expect(repeat.licensedata.number).toBe(licensenumber);
   expect(await server.ok('registeruser', registration)).toEqual(bob);
   expect((await it.run(['import', 'rows.csv'])).stdout).toContain('2 unchanged');
@@ -137,22 +140,23 @@ test.each([
   [['TDRS', 'NXET'], 'no [providers.NXET]'],
   [['NEXT', 'TDRS'], 'still have [providers.NEXT]'],
   [['NEXT', 'NEXT'], 'the same'],
+  [['', 'NEXT'], 'four letters or digits'],
 ])('%j is refused', async (codes, cause) => {
   const it = await site();
   await it.server.register('alice');
   await it.renameTable();
   expect(await it.run(['provider', 'rename', ...codes])).toMatchObject({
-    status: 1,
+    status: codes[0] ? 1 : 2,
     stderr: expect.stringContaining(cause),
   });
 });
 
-test('a repeat is known through two renames, and not to a newcomer with the old code', async () => {
+test('a repeat is known through two renames, and its reply is not shown to a newcomer with the old code', async () => {
   const it = await site({ settings: { CHANGEID_IS_IDEMPOTENCY_KEY: true } });
   const order = { ...TERMS, changeid: 'order-1' };
   const buy = async (api, distributor) =>
     (await api.ok('createlicensewithoutuser', { ...order, distributor })).licensedata.number;
-  const keys = [await buy(it.server), await buy(it.server, 'TDRS')];
+  const keys = [await buy(it.server), await buy(it.server, 'TDRS'), await buy(it.server, 'tdrs')];
   for (const [from, to] of [
     ['TDRS', 'NEXT'],
     ['NEXT', 'LAST'],
@@ -161,8 +165,10 @@ test('a repeat is known through two renames, and not to a newcomer with the old 
     await it.run(['provider', 'rename', from, to]);
   }
   await it.renameTable('ACME', 'TDRS');
-  expect([await buy(it.server), await buy(it.server, 'LAST')]).toEqual(keys);
-  expect(keys).not.toContain(await buy(apiOf(() => it.server.url, { from: ADDRESSES.ACME })));
+  expect([await buy(it.server), await buy(it.server, 'LAST'), await buy(it.server, 'last')]).toEqual(keys);
+  const newcomer = apiOf(() => it.server.url, { from: ADDRESSES.ACME });
+  expect(await newcomer.code('createlicensewithoutuser', order)).toBe(-30005);
+  await newcomer.ok('createlicensewithoutuser', { ...order, limit: 3 });
 });
 
 test('a reminder waits for the rename, and then names the provider that sold the licence', async () => {

@@ -22,6 +22,15 @@ function entryFor(scope: Scope, user: User, showDevices: boolean): Content {
   };
 }
 
+/** It is not even read beside a criterion that names the user. */
+const userIdAlone: typeof userId = {
+  ...userId,
+  read: (tags, scope, name) =>
+    ['username', 'email', 'reference', 'authid'].some((tag) => tags.text(tag))
+      ? undefined
+      : userId.read(tags, scope, name),
+};
+
 export const searchUser: Command = command({
   name: 'searchuser',
   summary: `Finds users who meet all the criteria, ${PAGE_SIZE} at a time in id order. Another provider's show no address, reference, department or devices.`,
@@ -31,7 +40,7 @@ export const searchUser: Command = command({
     email: text("An address, with the same rules. With `*`, only the provider's own users are searched."),
     reference: text("An exact reference. Only the provider's own users are searched."),
     authid: text("An exact authid. Only the provider's own users are searched."),
-    userid: userId,
+    userid: userIdAlone,
     startid: afterId('The highest `<userid>` of the page before.'),
     showdevice: yesOrNo("Lists each user's devices."),
     onlyownusers: yesOrNo("Leaves out other providers' users, as a search without criteria does."),

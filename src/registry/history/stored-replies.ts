@@ -12,14 +12,16 @@ export interface StoredReply {
 interface FoundReply extends StoredReply {
   userId: number | null;
   createdAt: number;
+  /** Whose it is today. */
+  provider: string;
 }
 
-/** One of the acting provider's. `code` is the one in the hash, which it has now or once had. */
-export function storedReply({ db, now, provider }: Scope, code: string, keyHash: string): FoundReply | undefined {
+/** `code` is the one that went into the hash. */
+export function storedReply({ db, now }: Scope, code: string, keyHash: string): FoundReply | undefined {
   const sql = `SELECT fingerprint, reply, user_id AS userId, created_at AS createdAt FROM stored_replies
     WHERE key_hash = ? AND created_at > ?`;
   const found = db.get<FoundReply>(sql, keyHash, now() - REPLY_LIFETIME);
-  return found && successorOf(db, code, found.createdAt) === provider.code ? found : undefined;
+  return found && { ...found, provider: successorOf(db, code, found.createdAt) };
 }
 
 /** It is erased with the call's user. The reply to their removal itself belongs to nobody, and names nobody. */

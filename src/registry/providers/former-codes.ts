@@ -1,11 +1,26 @@
 // Some stored hashes hold a provider's code, and cannot be made again when it changes. So its former codes are kept.
 
+import type { Config } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import type { Registry, Scope } from '../scope.ts';
+import { codesWithoutTable } from './holdings.ts';
+
+/** A code loses its table only with new settings. */
+const strandedCodes = new WeakMap<Config, string[]>();
 
 export function formerCodesOf({ db, provider }: Scope): string[] {
   const sql = 'SELECT DISTINCT code FROM former_codes WHERE provider = ? AND code <> provider';
   return db.all<{ code: string }>(sql, provider.code).map(({ code }) => code);
+}
+
+/**
+ * The codes under which a repeat may first have come: the provider's former ones, and those without a table, since one
+ * of them may be about to become its.
+ */
+export function otherCodesOf(scope: Scope): string[] {
+  const stranded = strandedCodes.get(scope.config) ?? codesWithoutTable(scope);
+  strandedCodes.set(scope.config, stranded);
+  return [...new Set([...formerCodesOf(scope), ...stranded])];
 }
 
 /** Today's code of whoever had `code` at that time. A code that was given up may be another provider's by now. */

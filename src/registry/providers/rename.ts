@@ -36,9 +36,8 @@ const CODES_IN_JSON = [
   ['bulk_jobs', 'options', '$.target', "action = 'move'"],
 ];
 
-/** Before the rows move. Each takes the old code and the new one. */
+/** What both have alike after the check for collisions is kept once: a template, or the mark of an imported row. */
 const MERGE = [
-  // What is left of them after the check for collisions is the same in both.
   'DELETE FROM templates WHERE provider = :from AND (name, language) IN (SELECT name, language FROM templates WHERE provider = :to)',
   `UPDATE licenses SET import_digest = NULL WHERE provider = :from AND import_digest IS NOT NULL
     AND EXISTS (SELECT 1 FROM licenses AS twin WHERE twin.import_digest = licenses.import_digest AND twin.provider = :to)`,

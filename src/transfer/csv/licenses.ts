@@ -9,7 +9,7 @@ import { canBeDefault, isInForce, type License, licenseById, licenseByKey } from
 import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
 import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
-import { formerCodesOf } from '../../registry/providers/former-codes.ts';
+import { otherCodesOf } from '../../registry/providers/former-codes.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';
@@ -60,6 +60,8 @@ const IF_MISSING: [LicenseColumn, string][] = [
 const DIGESTED =
   `Key Owner Product Type Features Limit ValidUntil Status Reference Contract Email Language Default Seats
   Created`.split(/\s+/) as LicenseColumn[];
+
+const IMPORTED_FOR = 'SELECT provider FROM licenses WHERE import_digest = ?';
 
 const UNUSED =
   "the owner's devices will not use this paid licence. Before the import, set Default to true, or fill in Seats. After it, give the seats in the console.";
@@ -116,12 +118,12 @@ function existingLicense({ db, provider }: Scope, key: string): License | undefi
 
 /**
  * A row without a key is known again by what it says, and by how many rows before it said the same. The first digest
- * is for the provider's present code, and the others for its former ones.
+ * is for the provider's present code, and the others for those that it may have had.
  */
 function digestsOf({ scope, occurrenceOf }: RowContext, cells: Cells<LicenseColumn>): string[] {
   const said = DIGESTED.map((column) => cells[column].toLowerCase());
   const occurrence = occurrenceOf(hash('sha256', JSON.stringify(said)));
-  return [scope.provider.code, ...formerCodesOf(scope)].map((code) =>
+  return [scope.provider.code, ...otherCodesOf(scope)].map((code) =>
     hash('sha256', `${occurrence} ${JSON.stringify([code, said])}`, 'base64url'),
   );
 }
@@ -132,9 +134,10 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
   const verdict = new Verdict<Plan>();
   const digests = cells.Key ? [] : digestsOf(context, cells);
   const [digest] = digests;
-  const isKnown = (it: string): unknown =>
-    db.get('SELECT 1 FROM licenses WHERE import_digest = ? AND provider = ?', it, scope.provider.code);
-  if (digests.some(isKnown)) return Object.assign(verdict, { isNew: false });
+  const holders = digests.flatMap((it) => db.all<Pick<License, 'provider'>>(IMPORTED_FOR, it)).map((it) => it.provider);
+  if (holders.includes(scope.provider.code)) return Object.assign(verdict, { isNew: false });
+  const stranded = holders.find((code) => !scope.config.providers.has(code));
+  if (stranded) verdict.faults.push(['Key', `this row was imported for ${stranded}; run "tdrs provider rename" first`]);
 
   const license = cells.Key ? verdict.check('Key', () => existingLicense(scope, cells.Key)) : undefined;
   const terms = changedTerms(context, cells, license, verdict);
