@@ -109,7 +109,8 @@ CREATE TABLE seats (
   user_id    INTEGER NOT NULL REFERENCES users,
   created_at INTEGER NOT NULL,
   kind       TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated')),
-  left_out   TEXT NOT NULL DEFAULT '[]' -- a JSON array of the user's devices that a <devicelist> did not name
+  left_out   TEXT NOT NULL DEFAULT '[]', -- a JSON array of the user's devices that a <devicelist> did not name
+  is_stand_in INTEGER NOT NULL DEFAULT 0 -- on a default, and taken only because the user's other seats did not serve
 ) STRICT;
 CREATE UNIQUE INDEX seats_by_user ON seats (user_id, license_id);
 CREATE INDEX seats_by_license ON seats (license_id);

@@ -10,6 +10,7 @@ DROP INDEX licenses_by_import;
 CREATE UNIQUE INDEX licenses_by_import ON licenses (import_digest, provider) WHERE import_digest IS NOT NULL;
 
 ALTER TABLE seats ADD COLUMN left_out TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE seats ADD COLUMN is_stand_in INTEGER NOT NULL DEFAULT 0;
 CREATE TABLE seat_queue (
   user_id    INTEGER PRIMARY KEY REFERENCES users ON DELETE CASCADE,
   license_id INTEGER REFERENCES licenses
@@ -38,14 +39,17 @@ const IS_OF_TERMS = "type NOT IN ('license.assigned', 'license.seat_taken', 'lic
 /**
  * No entry says that we issued a licence, so it must have begun with the terms of a free default. If its features are
  * neither today's free ones nor the built-in 3, it must also have come with its user, or with their device. In doubt
- * it counts as paid. 1.0.0 noted fewer terms, so for its entries the row decides.
+ * it counts as paid. In 1.1.0, one that was sold began with its owner's language, and one that was issued with none.
+ * 1.0.0 noted fewer terms, so for its entries the row decides.
  */
 const MARK_FREE = `UPDATE licenses SET is_paid = 0 FROM history AS made
   WHERE made.license_id = licenses.id AND made.type = 'license.created' AND made.user_id IS NOT NULL
     AND made.change_id = '' AND import_digest IS NULL AND key GLOB licenses.provider || '-????-????-????'
     AND made.details ->> 'product' = 'client' AND made.details ->> 'type' = 0 AND made.details ->> 'limit' = 1
     AND coalesce(
-      made.details ->> 'isdefault' AND made.details ->> 'validuntil' IS NULL AND made.details ->> 'contract' = '',
+      made.details ->> 'isdefault' AND made.details ->> 'validuntil' IS NULL AND made.details ->> 'contract' = ''
+        AND iif(made.details ->> 'isdefault' IS NULL, NULL, '' = coalesce((SELECT previous ->> 'language' FROM history
+          WHERE license_id = licenses.id AND ${IS_OF_TERMS} AND previous ->> 'language' IS NOT NULL ORDER BY id), language)),
       valid_until IS NULL AND contract = '')
     AND (
       made.details ->> 'features' IN (3, free_features_of(licenses.provider))

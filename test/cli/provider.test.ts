@@ -69,7 +69,7 @@ test('the new code gets all that the old one had, beside what it has by then', a
   expect(await it.server.code('upgradelicense', { licensenumber, limit: 1 })).toBe(-30114);
   const order = { ...alice, ...TERMS, idempotencykey: 'order-1', sendmail: true };
   expect(await it.server.code('createlicense', order)).toBe(-30005);
-  expect((await it.run(['import', 'rows.csv'])).stderr).toContain('this row was imported for TDRS');
+  expect((await it.run(['import', 'rows.csv'])).stderr).toContain('row was imported for TDRS');
   const warning =
     /TDRS has 3 users, 7 licences, 1 confined admin, 1 mail template, 1 undelivered message.*provider rename TDRS NEW/;
   expect((await it.run(['check'])).stdout).toMatch(warning);

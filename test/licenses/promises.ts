@@ -135,6 +135,23 @@ export const PROMISES = {
     }
   },
 
+  'a device keeps a paid licence when its user adds or loses another device, or is no longer the owner'(
+    { before, after, command },
+    owe,
+  ) {
+    if (!['registerdevice', 'removedevice', 'confirmwipe', 'removeuserfromlicense'].includes(command)) return;
+    for (const [name, , { id, key }] of devicesIn(before)) {
+      const [was, device] = [before.licenses[key], after.users[name].devices.find((it) => it.id === id)];
+      if (!device || !was.isPaid || !isInForce(was, before.today)) continue;
+      const is = after.licenses[device.key];
+      owe(
+        `${name}'s device ${id}`,
+        is.isPaid !== false && isInForce(is, after.today) && tierOf(is) >= tierOf(was),
+        true,
+      );
+    }
+  },
+
   'an assignment gives the user a seat, and the devices its features'({ after, command, tags, isRefused }, owe) {
     if (command !== 'assignlicensetoclient' || isRefused) return;
     const { username, licensenumber: key, devicelist } = tags;

@@ -41,6 +41,74 @@ test.each(['is moved', 'gets another'])('a user on the shared default who %s can
   expect(await server.features('alice', api)).toEqual([11]);
 });
 
+test('a feature that is bought for the default arrives, though the former shared default is as good', async () => {
+  const server = await shop();
+  await server.share(await server.license({ type: 'permanent', limit: 9 }));
+  await server.withDevice('alice');
+  await server.ok('setdistributor', { ...alice, distributor: 'ACME' });
+  await server.acme.ok('upgradedefaultlicense', { ...alice, featurevalue: 'professional' });
+  expect(await server.features('alice', server.acme)).toEqual([11]);
+  await server.acme.ok('removedevice', { ...alice, deviceid: 1 });
+  await server.acme.device('alice');
+  expect(await server.features('alice', server.acme)).toEqual([11]);
+});
+
+test('a seat that stood in for an equal licence is given back when that is renewed', async () => {
+  const server = await shop();
+  const [shared, licensenumber] = [await server.license({ featurevalue: 11 }), await server.license()];
+  await server.share(shared);
+  await server.register('alice');
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber, reserve: true });
+  await server.device('alice');
+  const after = async (command) => {
+    await server.ok(command, { licensenumber });
+    return [...(await server.features('alice')), (await server.usage(shared)).used];
+  };
+  expect(await after('deactivatelicense')).toEqual([11, '1']);
+  expect(await after('activatelicense')).toEqual([8, '0']);
+});
+
+test.each([
+  ['removedevice', 'registerdevice'],
+  ['registerdevice', 'removedevice'],
+])('a laptop that is replaced by %s and %s keeps each paid seat', async (...steps) => {
+  const server = await shop();
+  const shared = await server.license();
+  await server.share(shared);
+  await server.withDevice('alice');
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber: await server.license({ featurevalue: 4 }) });
+  for (const step of steps) await server.ok(step, { ...alice, deviceid: 1 });
+  await server.ok('deactivatelicense', { licensenumber: shared });
+  expect(await server.features('alice')).toEqual([4]);
+});
+
+test.each(['removedevice', 'removeuserfromlicense'])(
+  '%s leaves a licence on a device whose own has lapsed',
+  async (command) => {
+    const server = await shop();
+    await server.withDevice('alice');
+    const [firm, monthly] = [await server.license(alice), await server.license({ featurevalue: 4 })];
+    await server.ok('assignlicensetoclient', { ...alice, licensenumber: firm });
+    const devicelist = await server.device('alice');
+    await server.ok('assignlicensetoclient', { ...alice, licensenumber: monthly, devicelist });
+    await server.ok('deactivatelicense', { licensenumber: monthly });
+    await server.ok('removedevice', { ...alice, deviceid: 1 });
+    if (command !== 'removedevice') await server.ok(command, { licensenumber: firm });
+    expect(await server.features('alice')).toEqual([8]);
+  },
+);
+
+test('a former owner keeps a lapsed licence for which their device waits', async () => {
+  const server = await shop();
+  await server.register('alice');
+  const key = { licensenumber: await server.license(alice) };
+  await server.ok('assignlicensetoclient', { ...alice, ...key, reserve: true });
+  await server.device('alice');
+  for (const command of ['deactivatelicense', 'removeuserfromlicense', 'activatelicense'])
+    await server.ok(command, key);
+  expect(await server.features('alice')).toEqual([8]);
+});
+
 test('a free licence stays free when DEFAULT_FREE_FEATURE is lowered', async () => {
   const server = await shop();
   await server.withDevice('alice');
@@ -71,18 +139,14 @@ test("a device that loses its monthly licence falls back on the firm's seat", as
   expect(await server.devices('alice')).toMatchObject([{ licensekey: firm, feature: '8' }]);
 });
 
-test('a device that a list has left out stays out, until the console gives all devices the seat', async () => {
+test('a device that a list has left out stays out, until a call has no list', async () => {
   const server = await shop();
   await server.withDevice('alice');
   const key = await server.license();
   await server.ok('assignlicensetoclient', { ...alice, licensenumber: key, devicelist: await server.device('alice') });
   await server.device('alice');
   expect(await server.features('alice')).toEqual([3, 8, 8]);
-  const admin = await signedIn(server);
-  const form = { pasted: true, names: 'alice', key };
-  const { html } = await admin.post('/admin/users/bulk/seat', form);
-  const hidden = html.matchAll(/type="hidden" name="(\w+)" value="(.*?)"/g).map(([, name, value]) => [name, value]);
-  await admin.submit('/admin/users/bulk/seat', { ...form, ...Object.fromEntries(hidden), confirmed: true });
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber: key });
   expect(await server.features('alice')).toEqual([8, 8, 8]);
 });
 

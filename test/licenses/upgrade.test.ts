@@ -22,17 +22,26 @@ slowTest('check says who gains and loses, and the upgrade does just that', { tim
   const device = async (username) => (await server.ok('registerdevice', { username })).deviceid;
   const [shared, firm, monthly, lapsed] = [await buy(4, 1), await buy(8, 9), await buy(4, 9), await buy(8, 9)];
 
-  for (const name of ['plain', 'stranded', 'chosen', 'listed', 'imported'])
+  for (const name of ['plain', 'stranded', 'chosen', 'listed', 'imported', 'paid'])
     await server.register(name).then(() => device(name));
-  for (const name of ['stranded', 'chosen']) {
+  for (const name of ['stranded', 'chosen', 'paid']) {
     await assign(name, firm, { reserve: true });
     await assign(name, monthly);
   }
-  await server.ok('removelicense', { username: 'stranded', licensenumber: monthly });
+  for (const username of ['stranded', 'paid']) await server.ok('removelicense', { username, licensenumber: monthly });
+  await server.ok('upgradedefaultlicense', { username: 'paid', featurevalue: 8 });
   await assign('listed', firm, { devicelist: await device('listed') });
   writeFileSync(join(folder, 'old.csv'), 'Key;Features;ValidUntil;Seats\nOLD;Professional;2020-01-01;imported');
   await tdrs(folder, ['import', 'old.csv'], { executable });
   await server.ok('setlicensevaliduntil', { licensenumber: 'OLD', validuntil: 'remove' });
+
+  // A licence that was sold with just the terms of a free one.
+  await server.stop();
+  writeConfig(folder, { settings: { ...settings, CreateDefaultLicense: false } });
+  server = await serve(folder, { executable });
+  await server.register('buyer');
+  await server.ok('createlicense', { username: 'buyer', productname: 'client', type: 'permanent', featurevalue: 3 });
+  await device('buyer');
 
   await server.stop();
   writeConfig(folder, { settings, providers: { TDRS: { DEFAULT_LICENSEKEY: shared } } });
@@ -55,6 +64,8 @@ slowTest('check says who gains and loses, and the upgrade does just that', { tim
     chosen: '4',
     listed: '3,8',
     imported: '3',
+    paid: '11',
+    buyer: '3',
     first: '4',
     second: '4',
     third: '4',
@@ -71,7 +82,7 @@ slowTest('check says who gains and loses, and the upgrade does just that', { tim
   expect(await features()).toEqual({ ...before, stranded: '8', imported: '8', second: '3', third: '3' });
   expect(query(join(folder, 'data/tdrs.db'), 'SELECT is_paid, count(*) FROM licenses GROUP BY 1')).toEqual([
     [0, 5],
-    [1, 5],
+    [1, 7],
   ]);
   expect((await tdrs(folder, ['check'])).stdout).toMatch(/no seat for 2 users: second and third/);
 });

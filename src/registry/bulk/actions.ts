@@ -1,8 +1,5 @@
 // What the console can do to many users at once. Each goes through the same rule as for one user.
-
-import { liveDevicesOf } from '../devices/device.ts';
 import { giveSeat } from '../licenses/assignment.ts';
-import { licenseOfDevice } from '../licenses/entitlement.ts';
 import { licenseByKey } from '../licenses/license.ts';
 import { requireAssignable } from '../licenses/moved.ts';
 import { isHeld, seatOn } from '../licenses/seats.ts';
@@ -38,8 +35,7 @@ export const BULK_ACTIONS = {
   password: (scope: Scope, user: User): void => sendTemporaryPassword(scope, requireActive(user)),
   seat(scope: Scope, user: User, { key = '' }: BulkOptions): void {
     const license = requireAssignable(scope, user, licenseByKey(scope.db, key));
-    const isServed = liveDevicesOf(scope.db, user).every((it) => licenseOfDevice(scope, user, it)?.id === license.id);
-    skipIf(isServed && isHeld(seatOn(scope.db, user, license)), 'they hold a seat already');
+    skipIf(isHeld(seatOn(scope.db, user, license)), 'they hold a seat already');
     giveSeat(scope, requireActive(user), license);
   },
   move(scope: Scope, user: User, { target = '' }: BulkOptions): void {

@@ -32,6 +32,11 @@ export function choicesOf(device: Device, seats: SeatedLicense[], fallback?: Lic
   return open.length < 2 ? open : ranked(open).sort((a, b) => isAssigned(b) - isAssigned(a));
 }
 
+/** Whether it would serve the device, were it in force. It is among `seats`, or else comes last among equals. */
+export function wouldServe(device: Device, license: License, seats: SeatedLicense[], now: number): boolean {
+  return choicesOf(device, seats, license).find((it) => it.id === license.id || isInForce(it, now))?.id === license.id;
+}
+
 /** The licence that serves the device, or else the one that it waits for. */
 export function licenseOfDevice(scope: Scope, user: User, device: Device): License | undefined {
   if (device.status === 'wiped') return undefined;

@@ -3,18 +3,18 @@ import { flag } from '../../db/database.ts';
 import { emailKey } from '../../text/email.ts';
 import { type Device, liveDevicesOf } from '../devices/device.ts';
 import { Refusal } from '../refusal.ts';
-import { type Scope, scopeAs } from '../scope.ts';
+import type { Scope } from '../scope.ts';
 import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
 import { passwordFields } from '../secrets/password-links.ts';
 import { randomTemporaryPassword } from '../secrets/random.ts';
 import { type User, userById } from '../users/user.ts';
 import { deleteLicense } from './changes.ts';
 import { ensureDefault, refillDefault, serve } from './defaults.ts';
-import { licenseOfDevice } from './entitlement.ts';
+import { wouldServe } from './entitlement.ts';
 import { isPersonal, type License, licensesOwnedBy } from './license.ts';
 import { insertLicense, isHeldByOwner, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
 import { endSeat } from './seating.ts';
-import { isHeld, seatOn, setSeat } from './seats.ts';
+import { heldSeatsOf, isLeftOut, setSeat } from './seats.ts';
 
 /** Part of every change of holder, so that the former holder's passwords stop working. */
 const NO_PASSWORDS = { passwordHash: null, temporaryPassword: null };
@@ -45,14 +45,15 @@ export function assignOwner(scope: Scope, license: License, owner: User, note: N
   if (isDefault) serve(scope, owner);
 }
 
-/** The former owner keeps a seat only while a device works under the licence, as the specification asks. */
+/** The former owner keeps a seat only if a device works under the licence or waits for it, as the specification asks. */
 export function removeOwner(scope: Scope, license: License, note: Note): void {
   const owner = userById(scope.db, license.ownerId);
   if (!owner) return;
-  const ofOwner = scopeAs(scope, owner.provider);
+  const seats = heldSeatsOf(scope.db, owner);
+  const held = seats.find(({ id }) => id === license.id);
   const isOn = (device: Device): boolean =>
-    (device.licenseId ?? licenseOfDevice(ofOwner, owner, device)?.id) === license.id;
-  const staysInUse = isHeld(seatOn(scope.db, owner, license)) && liveDevicesOf(scope.db, owner).some(isOn);
+    held !== undefined && !isLeftOut(device, held) && wouldServe(device, license, seats, scope.now());
+  const staysInUse = liveDevicesOf(scope.db, owner).some(isOn);
   const wasDefault = license.isDefault;
   updateLicense(scope, license, withoutOwner(license, owner), note);
   if (staysInUse) setSeat(scope, owner, license, 'device');

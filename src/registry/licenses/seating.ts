@@ -6,20 +6,27 @@ import { type Device, liveDevicesOf } from '../devices/device.ts';
 import { record } from '../history/record.ts';
 import { type Scope, scopeAs, spend } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
-import { choicesOf, defaultOf, ranked, rankOf } from './entitlement.ts';
+import { choicesOf, defaultOf, ranked, rankOf, wouldServe } from './entitlement.ts';
 import { isInForce, isSharedDefault, type License, ownDefault } from './license.ts';
 import { callNext, dequeue, enqueue, nextInQueue, queueHolders, queueSharers } from './seat-queue.ts';
 import {
   hasFreeSeat,
-  hasRoomFor,
   heldSeatsOf,
   isHeld,
   isLeftOut,
+  markStandIn,
   type SeatedLicense,
   seatsOf,
   setSeat,
   unassign,
 } from './seats.ts';
+import { RESTRICTED } from './terms.ts';
+
+interface Standing {
+  devices: Device[];
+  fallback: License | undefined;
+  seats: SeatedLicense[];
+}
 
 /** So many are settled in one transaction. What a command leaves, the server does in the background. */
 const USERS_AT_ONCE = 100;
@@ -31,42 +38,48 @@ const HOLDERS_PER_ENTRY = 20;
  * what becomes of a freed seat. Returns the devices that are left with no licence at all.
  */
 export function settle(scope: Scope, user: User, freed?: 'vacated'): Device[] {
-  const { db, now } = scope;
-  const devices = liveDevicesOf(db, user);
-  const fallback = settledDefault(scope, user);
-  const seats = heldSeatsOf(db, user);
-  const kept = seats.filter(({ id }) => id !== fallback?.id).filter((seat) => isInUse(seat, devices));
-  const bare = devices.filter((device) => device.licenseId === null && choicesOf(device, kept).length === 0);
-  const isNeeded = fallback && (bare.length > 0 || devices.some((device) => prefers(device, fallback, kept, now())));
-  for (const seat of seats) {
-    const stays = seat.id === fallback?.id ? isNeeded || seat.seat === 'reserved' : kept.includes(seat);
-    if (!stays) endSeat(scope, user, seat, freed);
-  }
+  const standing = standingOf(scope, user);
+  const { devices, fallback, seats } = standing;
+  const isBound = ({ licenseId }: Device): boolean =>
+    seats.some((seat) => seat.id === licenseId && isInForce(seat, scope.now()));
+  const canUse = (device: Device, seat: SeatedLicense): boolean =>
+    device.licenseId === seat.id || !(isBound(device) || isLeftOut(device, seat));
+  const unused = seats.filter(
+    (seat) => seat.id !== fallback?.id && seat.seat !== 'reserved' && !devices.some((device) => canUse(device, seat)),
+  );
+  for (const seat of unused) endSeat(scope, user, seat, freed);
+  return settleDefault(scope, user, { ...standing, seats: seats.filter((seat) => !unused.includes(seat)) }, freed);
+}
 
+function standingOf(scope: Scope, user: User): Standing {
+  const { db } = scope;
+  return { devices: liveDevicesOf(db, user), fallback: settledDefault(scope, user), seats: heldSeatsOf(db, user) };
+}
+
+/** The part of `settle` that also follows what happens to others, which must end no other seat. */
+function settleDefault(scope: Scope, user: User, { devices, fallback, seats }: Standing, freed?: 'vacated'): Device[] {
+  const { db, now } = scope;
+  const own = seats.find(({ id }) => id === fallback?.id);
+  const others = seats.filter((seat) => seat !== own);
+  const bare = devices.filter((device) => device.licenseId === null && choicesOf(device, others).length === 0);
   dequeue(db, user.id);
   if (!fallback) return bare;
-  let isSeated = seats.some(({ id }) => id === fallback.id);
+
+  const needsIt = (device: Device): boolean =>
+    device.licenseId === fallback.id ||
+    (Boolean(fallback.isPaid) && wouldServe(device, fallback, own?.isStandIn ? others : seats, now()));
+  const isNeeded = bare.length > 0 || devices.some(needsIt);
+  let isSeated = own !== undefined;
+  if (own && !isNeeded && own.seat !== 'reserved') endSeat(scope, user, own, freed);
   // A disabled user would only keep a seat from somebody who can use it.
-  if (!isSeated && isNeeded && (bare.length > 0 || !user.disabled)) {
+  if (!own && isNeeded && (bare.length > 0 || !user.disabled)) {
     isSeated = hasFreeSeat(fallback) && (bare.length > 0 || isInForce(fallback, now()));
     if (isSeated) setSeat(scope, user, fallback, 'device');
     else if (fallback.isPaid) enqueue(db, user.id, fallback.id);
+    if (isSeated && others.length > 0) markStandIn(scope, user, fallback);
   }
   if (fallback.isPaid && hasFreeSeat(fallback) && isInForce(fallback, now())) offerSeat(scope, fallback);
   return isSeated ? [] : bare;
-}
-
-function isInUse(seat: SeatedLicense, devices: Device[]): boolean {
-  const canUse = (device: Device): boolean =>
-    device.licenseId ? device.licenseId === seat.id : !isLeftOut(device, seat);
-  return seat.seat === 'reserved' || devices.some(canUse);
-}
-
-/** Whether the default would serve the device, were it in force. Among equals it comes last, which leaves its seats to others. */
-function prefers(device: Device, fallback: License, seats: SeatedLicense[], now: number): boolean {
-  if (device.licenseId === fallback.id) return true;
-  const serves = (license: License): boolean => license === fallback || isInForce(license, now);
-  return Boolean(fallback.isPaid) && choicesOf(device, seats, fallback).find(serves) === fallback;
 }
 
 /** Also stores that a provisional default has given way, so that exports and webhooks say so. */
@@ -80,21 +93,33 @@ function settledDefault(scope: Scope, user: User): License | undefined {
   return fallback;
 }
 
-/** For a new device: takes back the vacated seat that would serve it, and better ones that may yet be renewed. */
+/** For a new device: takes back the vacated seats that the user would hold, had it come before the last one went. */
 export function reclaimSeats(scope: Scope, user: User): void {
   const seats = seatsOf(scope.db, user);
   if (seats.every(({ seat }) => isHeld(seat))) return;
   const fallback = defaultOf(scope, user);
-  const all: (License | SeatedLicense)[] = [
-    ...seats.filter(({ id }) => id !== fallback?.id),
-    ...(fallback ? [fallback] : []),
-  ];
-  const choices = ranked(all.filter((license) => hasRoomFor(scope.db, user, license)));
-  const serving = choices.findIndex((license) => isInForce(license, scope.now()));
-  // The best is taken last, so that it is the newest.
-  for (const license of choices.slice(0, serving + 1 || undefined).reverse()) {
-    if ('seat' in license && !isHeld(license.seat)) setSeat(scope, user, license, 'device');
+  const open = ranked(seats.filter((it) => isHeld(it.seat) || (hasFreeSeat(it) && !it.isStandIn)));
+  const place = open.findIndex((license) => isInForce(license, scope.now()));
+  const serving = open[place];
+  // A seat that is taken back is the newest. So the best comes last, and none may pass an equal one that is held.
+  const isWanted = (license: SeatedLicense, index: number): boolean => {
+    if (!serving || index <= place) return license === serving || license.id !== fallback?.id;
+    const passes = isHeld(serving.seat) && rankOf(license) === rankOf(serving);
+    return Boolean(license.isPaid) && license.id !== fallback?.id && !passes;
+  };
+  for (const license of open.filter(isWanted).reverse()) {
+    if (!isHeld(license.seat)) setSeat(scope, user, license, 'device');
   }
+}
+
+/** Whoever has just bought a feature for their default gets it, also if they hold an equal seat. */
+function bringForward(scope: Scope, license: License): void {
+  const owner = userById(scope.db, license.ownerId) as User;
+  const seats = heldSeatsOf(scope.db, owner);
+  if (seats.some(({ id }) => id === license.id) || !hasFreeSeat(license) || !isInForce(license, scope.now())) return;
+  const withIt: SeatedLicense[] = [{ ...license, seat: 'device', leftOut: '[]', isStandIn: 0 }, ...seats];
+  if (liveDevicesOf(scope.db, owner).some((device) => wouldServe(device, license, withIt, scope.now())))
+    setSeat(scope, owner, license, 'device');
 }
 
 /** Ends a seat of any kind, and with it the shop's choice of that licence for a device. */
@@ -118,6 +143,7 @@ export function reconsider(scope: Scope, license: License, before?: License): vo
   }
   if (!before) return;
   if (license.isDefault && license.ownerId && license.features !== before.features) {
+    if (license.features & ~before.features & ~RESTRICTED) bringForward(scope, license);
     enqueue(db, license.ownerId);
     settleQueueLater(scope);
   }
@@ -139,6 +165,6 @@ export function settleQueue(scope: Scope): void {
   for (let count = 0; count < USERS_AT_ONCE; count++) {
     const user = userById(scope.db, nextInQueue(scope.db) ?? null);
     if (!user) return;
-    settle(scope, user);
+    settleDefault(scope, user, standingOf(scope, user));
   }
 }

@@ -1,5 +1,5 @@
 // Only this file writes seats, so `used` is always right. schema.sql explains the kinds.
-import type { Database } from '../../db/database.ts';
+import type { Database, Flag } from '../../db/database.ts';
 import type { Device } from '../devices/device.ts';
 import { record } from '../history/record.ts';
 import type { Scope } from '../scope.ts';
@@ -13,11 +13,13 @@ export interface SeatedLicense extends License {
   seat: SeatKind;
   /** A JSON array of device ids. */
   leftOut: string;
+  /** It is given back as soon as another seat is as good. */
+  isStandIn: Flag;
 }
 
 export const isHeld = (kind: SeatKind | undefined): boolean => kind === 'device' || kind === 'reserved';
 
-const SEATS_OF_USER = `SELECT ${LICENSE_COLUMNS}, kind AS seat, left_out AS leftOut
+const SEATS_OF_USER = `SELECT ${LICENSE_COLUMNS}, kind AS seat, left_out AS leftOut, is_stand_in AS isStandIn
   FROM seats JOIN licenses ON licenses.id = license_id WHERE user_id = +? ORDER BY seats.id DESC`;
 
 /** A new id makes it the newest seat. */
@@ -58,6 +60,10 @@ export function isLeftOut(device: Device, { leftOut }: SeatedLicense): boolean {
 export function leaveOut({ db }: Scope, user: User, license: License, devices: Device[]): void {
   const sql = 'UPDATE seats SET left_out = ? WHERE user_id = +? AND license_id = +?';
   db.run(sql, JSON.stringify(devices.map(({ id }) => id)), user.id, license.id);
+}
+
+export function markStandIn({ db }: Scope, user: User, license: License): void {
+  db.run('UPDATE seats SET is_stand_in = 1 WHERE user_id = +? AND license_id = +?', user.id, license.id);
 }
 
 /** Forgets that the shop put the licence on any of the user's devices. */
