@@ -104,12 +104,12 @@ WHERE reminded_until IS NOT NULL AND status = 'enabled';
 --   reserved  the user keeps the seat with or without a device
 --   vacated   their last device with the licence is gone; the seat is free, but their next device takes it again
 CREATE TABLE seats (
-  id         INTEGER PRIMARY KEY,
-  license_id INTEGER NOT NULL REFERENCES licenses,
-  user_id    INTEGER NOT NULL REFERENCES users,
-  created_at INTEGER NOT NULL,
-  kind       TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated')),
-  left_out   TEXT NOT NULL DEFAULT '[]', -- a JSON array of the user's devices that a <devicelist> did not name
+  id          INTEGER PRIMARY KEY,
+  license_id  INTEGER NOT NULL REFERENCES licenses,
+  user_id     INTEGER NOT NULL REFERENCES users,
+  created_at  INTEGER NOT NULL,
+  kind        TEXT NOT NULL DEFAULT 'device' CHECK (kind IN ('device', 'reserved', 'vacated')),
+  left_out    TEXT NOT NULL DEFAULT '[]', -- a JSON array of the user's devices that a <devicelist> did not name
   is_stand_in INTEGER NOT NULL DEFAULT 0 -- on a default, and taken only because the user's other seats did not serve
 ) STRICT;
 CREATE UNIQUE INDEX seats_by_user ON seats (user_id, license_id);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { expect } from 'vitest';
+import { SCHEMA_VERSION } from '../../src/db/migrations.ts';
 import { diskWithPowerSwitch } from '../support/disk-faults.ts';
 import { launch, serve, tdrs } from '../support/executable.ts';
 import { ROOT, temporaryFolder, writeConfig } from '../support/folder.ts';
@@ -60,13 +61,13 @@ const WORKS = {
   'a restore': { args: ['restore', fixture('v1-lapses.db'), '--force'], hasWal: true },
   'an import': { args: ['import', fixture('v2.jsonl')], database: null },
   'a CSV import': { args: ['import', 'users.csv'] },
-  'the migration': { args: ['admin', 'list'], database: 'v1.db' },
+  'the migration': { args: ['webhooks', 'retry'], database: 'v1.db' },
 };
 
 slowTest.for(Object.entries(WORKS))(
   'a power cut at any step of %s leaves the old state or the new',
   { timeout: 900_000 },
-  async ([, { args, first, hasWal, database = 'v2.db' }]) => {
+  async ([, { args, first, hasWal, database = `v${SCHEMA_VERSION}.db` }]) => {
     const folder = temporaryFolder();
     const disk = await diskWithPowerSwitch(folder);
     writeConfig(folder);
@@ -105,6 +106,7 @@ slowTest.for(Object.entries(WORKS))(
         disk.cut(2);
         disk.powerOn();
         expect(await state()).toBe(done);
+        if (args[0] !== 'backup') expect(done).not.toBe(old);
         expect([...seen].filter((found) => found !== old && found !== done)).toEqual([]);
         return;
       }
