@@ -1409,7 +1409,7 @@ export interface Api {
    */
   assignusertolicense(tags: Tags['assignusertolicense']): Promise<Done>;
   /**
-   * Leaves a licence without an owner, address or password. A seat that is in use stays.
+   * Leaves a licence without an owner or password. A seat that is in use stays, and so does an address that is not the owner's.
    * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists), -30102 (Account not Activated by activation mail), -30114 (Invalid Distributor), -30119 (Account is disabled), -30120 (Account will be deleted by the user), -30201 (Unknown License), -30213 (License deleted)
    */
   removeuserfromlicense(tags: Tags['removeuserfromlicense']): Promise<Done>;

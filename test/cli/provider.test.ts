@@ -178,7 +178,7 @@ test('a reminder waits for the rename, and then names the provider that sold the
   await acme.ok('createlicense', { ...alice, ...TERMS, validuntil: '2090-01-01' });
   await it.renameTable('ACME', 'NEXT');
   new Sqlite(it.database).exec("UPDATE licenses SET valid_until = '2020-01-01' WHERE valid_until IS NOT NULL").close();
-  // The calendar has run once this one, whose code comes later, has expired.
+  // The calendar has run once this one has expired.
   await it.server.ok('createlicensewithoutuser', { ...TERMS, validuntil: '2020-01-01' });
   const expired = () => query(it.database, "SELECT provider FROM history WHERE type = 'license.expired'").flat();
   await expect.poll(expired).toEqual(['TDRS']);

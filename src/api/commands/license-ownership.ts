@@ -68,7 +68,8 @@ export const licenseOwnershipCommands: Command[] = [
   }),
   command({
     name: 'removeuserfromlicense',
-    summary: 'Leaves a licence without an owner, address or password. A seat that is in use stays.',
+    summary:
+      "Leaves a licence without an owner or password. A seat that is in use stays, and so does an address that is not the owner's.",
     input: { license: ownedLicense('active'), note },
     run: ({ license, note }, scope) => removeOwner(scope, license, note),
   }),

@@ -14,7 +14,6 @@ export const FORGET_PAST_EXPIRIES = 'UPDATE licenses SET reminded_until = NULL W
 
 /** As in the index licenses_to_remind. A disabled licence waits until it is enabled again. */
 const WAITING = "reminded_until IS NOT NULL AND status = 'enabled'";
-const NEXT_PROVIDER = `SELECT min(provider) FROM licenses INDEXED BY licenses_to_remind WHERE ${WAITING} AND provider > ?`;
 const NEXT_LAST_DAY = `SELECT min(valid_until) FROM licenses WHERE ${WAITING} AND provider = ? AND valid_until > ?`;
 /** Small, so that no call waits long behind one. */
 const BATCH_SIZE = 50;
@@ -28,10 +27,8 @@ export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal
   const now = registry.now();
   /** By licence id. One that fails holds up no other. */
   const failures = new Map<number, Error>();
-  for (let code = db.value<string>(NEXT_PROVIDER, ''); code; code = db.value<string>(NEXT_PROVIDER, code)) {
-    const provider = config.providers.get(code);
-    // They wait for `tdrs provider rename`, since the mail would name another provider, and the shop might get no event.
-    if (!provider) continue;
+  // A code without a table waits for its rename: the mail would name another provider, and the shop might get no event.
+  for (const [code, provider] of config.providers) {
     const scope = scopeOf(registry, provider, 'calendar');
     const stages = scope.provider.LICENSE_REMINDER_DAYS;
     for (let day = db.value<string>(NEXT_LAST_DAY, code, ''); day; day = db.value<string>(NEXT_LAST_DAY, code, day)) {

@@ -18,15 +18,16 @@ export function codesWithoutTable({ db, config }: Registry): string[] {
 
 /** What is still in use, as in "3 users". It leaves out what there is none of. */
 export function holdingsOf(registry: Registry, code: string): string[] {
-  const count = (rows: string): number => registry.db.value(`SELECT count(*) FROM ${rows} +provider = ?`, code) ?? 0;
-  const waiting = (kind: string): number =>
-    count(`outbox WHERE kind = '${kind}' AND status IN ('queued', 'failed') AND`);
-  const deleted = count("licenses WHERE status <> 'enabled' AND status = 'deleted' AND");
+  const count = (table: string, condition = 'true'): number =>
+    registry.db.value(`SELECT count(*) FROM ${table} WHERE ${condition} AND +provider = ?`, code) ?? 0;
+  const waiting = (kind: string): number => count('outbox', `kind = '${kind}' AND status IN ('queued', 'failed')`);
+  // The first condition lets SQLite use licenses_by_status.
+  const deleted = count('licenses', "status <> 'enabled' AND status = 'deleted'");
   return Object.entries({
     user: countUsers(registry, code),
     licence: countLicenses(registry, code) - deleted,
-    'confined admin': count('admins WHERE'),
-    'mail template': count('templates WHERE'),
+    'confined admin': count('admins'),
+    'mail template': count('templates'),
     'undelivered message': waiting('mail'),
     'undelivered webhook': waiting('webhook'),
   }).flatMap(([noun, amount]) => (amount > 0 ? counted(amount, noun) : []));
