@@ -29,7 +29,8 @@ CREATE TABLE users (
   status             TEXT GENERATED ALWAYS AS (
     CASE WHEN to_delete THEN 'todelete' WHEN disabled THEN 'disabled' WHEN activated THEN 'activated' ELSE 'inactive' END
   ),
-  is_bounce_ours     INTEGER NOT NULL DEFAULT 0 -- our mail set mailbounced, so a delivery clears it
+  is_bounce_ours     INTEGER NOT NULL DEFAULT 0, -- our mail set mailbounced, so a delivery clears it
+  unactivated_since  INTEGER -- their registration or last activation mail; NULL if they were imported or once active
 ) STRICT;
 CREATE UNIQUE INDEX users_by_username ON users (username_key);
 CREATE INDEX users_by_email ON users (email_key);
@@ -38,6 +39,7 @@ CREATE UNIQUE INDEX users_by_auth_id ON users (auth_id, provider) WHERE auth_id 
 CREATE INDEX users_by_provider ON users (provider);
 CREATE INDEX users_by_status ON users (status);
 CREATE INDEX users_by_age ON users (created_at);
+CREATE INDEX users_never_active ON users (unactivated_since) WHERE unactivated_since IS NOT NULL;
 CREATE INDEX users_with_foreign_hash ON users (provider) WHERE password_hash GLOB 'imported:*';
 
 -- The search index, which is derived from users and licences; see src/db/search-index.ts. Its words are the runs of
@@ -143,10 +145,11 @@ CREATE TABLE codes (
   user_id    INTEGER REFERENCES users ON DELETE CASCADE, -- NULL once the code has deleted its user
   device_id  INTEGER REFERENCES devices ON DELETE CASCADE,
   new_email  TEXT,
-  created_at INTEGER NOT NULL,
+  created_at INTEGER NOT NULL, -- when it was last mailed
   used_at    INTEGER
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX codes_by_user ON codes (user_id);
+CREATE INDEX codes_unused ON codes (created_at) WHERE used_at IS NULL;
 CREATE INDEX codes_by_device ON codes (device_id) WHERE device_id IS NOT NULL;
 
 -- Mailed links that set the password of a user or a licence.
@@ -246,7 +249,7 @@ CREATE TABLE outbox (
   sender          TEXT NOT NULL DEFAULT '', -- empty for the provider's usual one
   recipient       TEXT NOT NULL DEFAULT '',
   recipient_key   TEXT NOT NULL DEFAULT '',
-  subject         TEXT NOT NULL DEFAULT '',
+  subject         TEXT NOT NULL DEFAULT '', -- for a webhook, its event's sequence
   body            TEXT NOT NULL, -- erased on delivery
   status          TEXT NOT NULL DEFAULT 'queued' CHECK (status IN ('queued', 'delivered', 'failed')),
   attempts        INTEGER NOT NULL DEFAULT 0,

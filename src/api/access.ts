@@ -2,6 +2,7 @@ import { timingSafeEqual } from 'node:crypto';
 import { checksum } from '../client/checksum.ts';
 import { covers } from '../config/addresses.ts';
 import { type Config, type Provider, providerAt } from '../config/config.ts';
+import { hasSettings } from '../config/environment.ts';
 import type { Caller } from '../registry/providers/acting.ts';
 import { Refusal } from '../registry/refusal.ts';
 import { SECOND } from '../runtime/time.ts';
@@ -29,8 +30,7 @@ export function admitAddress(config: Config, address: string): Provider | undefi
   if (holders.some(({ key }) => covers(key.access, address))) return undefined;
   // In a container, the settings file is out of sight, and callers arrive from an address that nobody expects.
   const variable = `TDRS_PROVIDERS__${config.defaultProvider.code}__API_IP_ACCESS`;
-  const advice =
-    Object.keys(config.environment).length > 0 ? `; add it there, or set ${variable}=127.0.0.1,${address}` : '';
+  const advice = hasSettings(config.environment) ? `; add it there, or set ${variable}=127.0.0.1,${address}` : '';
   throw deny(
     `${address} is not in any provider's API_IP_ACCESS${holders.length > 0 ? ", nor in a key's access" : ''}${advice}`,
   );

@@ -9,7 +9,7 @@ import type { Progress } from '../runtime/progress.ts';
 import { isoDay } from '../runtime/time.ts';
 import type { TaskContext } from '../threads/threads.ts';
 import { sha256Of, statedSha256 } from './checksum.ts';
-import { checksumFileOf, timeInName } from './names.ts';
+import { checksumFileOf, isFromFuture, timeInName } from './names.ts';
 import { type BackupRecord, newestRecord, readRecords, removeRecord, writeRecord } from './records.ts';
 
 export interface BackupFile extends Pick<BackupRecord, 'name' | 'at' | 'copy'> {
@@ -21,6 +21,8 @@ export interface BackupFile extends Pick<BackupRecord, 'name' | 'at' | 'copy'> {
 export interface Inspection {
   /** This server's, and those without a checksum. Newest first. */
   files: BackupFile[];
+  /** The names of any server's backups whose time is yet to come. */
+  fromFuture?: string[];
   /** What is wrong with the folder, or with the newest backup. */
   problem?: string;
   /** The state in which the newest backup matched its checksum. While that holds, it need not be read again. */
@@ -65,23 +67,24 @@ export function inspectFolder(
   const now = context.now();
   const { dir } = config.backup;
   const records = readRecords(config);
-  let files: BackupFile[] = [];
+  let listed: Inspection = { files: [] };
   try {
     refuseIfGone(config, records);
-    files = listFiles(dir, records);
+    const names = existsSync(dir) ? readdirSync(dir) : [];
+    const fromFuture = names.filter((name) => isFromFuture(timeInName(name) ?? 0, now)).sort();
+    listed = { files: listFiles(dir, new Set(names), records), fromFuture };
     const newest = newestRecord(records, now);
-    return { files, verified: newest && verify(newest, { now, verified }, context.progress) };
+    return { ...listed, verified: newest && verify(newest, { now, verified }, context.progress) };
   } catch (error) {
     return {
-      files,
+      ...listed,
       problem:
         error instanceof OperatorError ? error.message : `The backups in ${dir} cannot be read: ${causeOf(error)}.`,
     };
   }
 }
 
-function listFiles(folder: string, records: BackupRecord[]): BackupFile[] {
-  const names = new Set(existsSync(folder) ? readdirSync(folder) : []);
+function listFiles(folder: string, names: Set<string>, records: BackupRecord[]): BackupFile[] {
   const recordsByName = new Map(records.map((record) => [record.name, record]));
   const files = [...names].flatMap((name): BackupFile | [] => {
     const { kind, copy, at = timeInName(name) } = recordsByName.get(name) ?? {};

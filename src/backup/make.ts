@@ -1,9 +1,10 @@
 import { rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
+import { runCommand } from '../config/command.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import type { Progress } from '../runtime/progress.ts';
 import type { Host } from '../threads/threads.ts';
-import { runCopyCommand } from './command.ts';
+import { checksumFileOf } from './names.ts';
 import { inFolder } from './reach.ts';
 import { type BackupRecord, writeRecord } from './records.ts';
 import { prepareFolderTask, pruneFolderTask, stageBackupTask, storeBackupTask } from './tasks.ts';
@@ -31,7 +32,9 @@ export async function copyAndPrune(
   signal?: AbortSignal,
 ): Promise<void> {
   if (config.backup.command) {
-    const error = signal?.aborted ? undefined : await runCopyCommand(config, config.backup.command, record, signal);
+    const file = join(record.folder, record.name);
+    const markers = { '{file}': file, '{checksum}': checksumFileOf(file) };
+    const error = signal?.aborted ? undefined : await runCommand(config, 'backup', { markers, signal });
     if (signal?.aborted) return;
     writeRecord(config, { ...record, copy: { at: now(), error } });
     if (error) throw new OperatorError(error);

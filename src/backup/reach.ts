@@ -7,7 +7,7 @@ import type { Progress } from '../runtime/progress.ts';
 import { abandon } from '../runtime/stuck.ts';
 import { SECOND } from '../runtime/time.ts';
 import { FileSystemTimeout, type Task, type TaskRunner } from '../threads/threads.ts';
-import { timeInName } from './names.ts';
+import { isFromFuture, timeInName } from './names.ts';
 
 const TIMEOUT = 20 * SECOND;
 
@@ -56,9 +56,11 @@ export async function readBackup(folder: string, name: string): Promise<{ stream
   });
 }
 
-export async function newestBackupOfAnyServer(folder: string): Promise<string | undefined> {
+/** One from the future only if there is no other. */
+export async function newestBackupOfAnyServer(folder: string, now: number): Promise<string | undefined> {
   const listing = readdir(folder).catch(() => []);
   const names = await withinTimeout(folder, listing);
-  const [newest] = names.filter(timeInName).sort((a, b) => (timeInName(b) ?? 0) - (timeInName(a) ?? 0));
+  const sorted = names.filter(timeInName).sort((a, b) => (timeInName(b) ?? 0) - (timeInName(a) ?? 0));
+  const newest = sorted.find((name) => !isFromFuture(timeInName(name) ?? 0, now)) ?? sorted[0];
   return newest && join(folder, newest);
 }

@@ -6,9 +6,10 @@ import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, statSync }
 import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { codeOf } from '../runtime/errors.ts';
-import { makeFolder, writeAtomically } from '../runtime/files.ts';
+import { isInside, makeFolder, writeAtomically } from '../runtime/files.ts';
 import { HOUR, MINUTE } from '../runtime/time.ts';
 import type { TaskContext } from '../threads/threads.ts';
+import { isFromFuture } from './names.ts';
 
 export interface BackupRecord {
   name: string;
@@ -26,22 +27,45 @@ export interface BackupRecord {
 
 const recordFolder = ({ server }: Config): string => join(server.data_dir, 'backup-records');
 
+interface StoredRecord extends BackupRecord {
+  server: string;
+  /** Where the records were when it was written. */
+  home?: string;
+}
+
 /** Differs in a copy of the data folder, whose server must not prune the original's backups. */
-function serverId(folder: string): string {
+function serverId(home: string, inode: number): string {
   const machine = existsSync('/etc/machine-id') ? readFileSync('/etc/machine-id', 'utf8') : '';
-  return hash('sha256', `${machine} ${realpathSync(folder)} ${statSync(folder).ino}`).slice(0, 16);
+  return hash('sha256', `${machine} ${home} ${inode}`).slice(0, 16);
 }
 
 /** Those in the backup folder that the settings name, newest first. */
 export function readRecords(config: Config): BackupRecord[] {
   const folder = recordFolder(config);
   if (!existsSync(folder)) return [];
-  const server = serverId(folder);
+  const isOurs = ownership(config, folder);
   return readdirSync(folder)
     .filter((name) => name.endsWith('.json'))
     .flatMap((name) => readRecord(join(folder, name)) ?? [])
-    .filter((record) => record.server === server && record.folder === config.backup.dir)
+    .filter(isOurs)
+    .map((record) => ({ ...record, folder: config.backup.dir }))
     .sort((a, b) => b.at - a.at);
+}
+
+/** Returns what tells whether a record is about a backup of this server, in its present backup folder. */
+function ownership({ backup, server }: Config, folder: string): (record: StoredRecord) => boolean {
+  const [here, { ino }] = [realpathSync(folder), statSync(folder)];
+  const ids = new Map([[here, serverId(here, ino)]]);
+  // A renamed folder keeps its inode. So does a snapshot, but its original is still there.
+  const idAt = (home: string): string =>
+    ids.get(home) ?? (ids.set(home, existsSync(home) ? '' : serverId(home, ino)).get(home) as string);
+  // Backups that have moved along with the data folder are nobody else's.
+  const cameAlong = (name: string): boolean =>
+    isInside(server.data_dir, backup.dir) &&
+    existsSync(join(backup.dir, name)) &&
+    isInside(realpathSync(server.data_dir), realpathSync(backup.dir));
+  return (record) =>
+    record.folder === backup.dir ? record.server === idAt(record.home ?? here) : cameAlong(record.name);
 }
 
 /** It differs whenever `readLatestRecords` may give another answer. Undefined if there are no records. */
@@ -61,7 +85,7 @@ export function readLatestRecords(config: Config, { now }: TaskContext): BackupR
   return records.filter((record) => record.at > hour || record === earlier.get(record.kind)?.[0]);
 }
 
-function readRecord(file: string): (BackupRecord & { server: string }) | undefined {
+function readRecord(file: string): StoredRecord | undefined {
   try {
     return JSON.parse(readFileSync(file, 'utf8'));
   } catch {
@@ -72,7 +96,7 @@ function readRecord(file: string): (BackupRecord & { server: string }) | undefin
 
 /** One from the future, left by a clock that was wrong, does not count. */
 export function newestRecord(records: BackupRecord[], now: number): BackupRecord | undefined {
-  return records.find(({ isWhole, at }) => isWhole && at <= now + MINUTE);
+  return records.find(({ isWhole, at }) => isWhole && !isFromFuture(at, now));
 }
 
 /** A full data disk must not stop backups to another one. They then have no record, and are never pruned. */
@@ -80,7 +104,9 @@ export function writeRecord(config: Config, record: BackupRecord): void {
   const folder = recordFolder(config);
   try {
     makeFolder(folder, config.server.data_dir);
-    writeAtomically(join(folder, `${record.name}.json`), JSON.stringify({ ...record, server: serverId(folder) }));
+    const home = realpathSync(folder);
+    const stored: StoredRecord = { ...record, server: serverId(home, statSync(home).ino), home };
+    writeAtomically(join(folder, `${record.name}.json`), JSON.stringify(stored));
   } catch (error) {
     if (!['ENOSPC', 'EDQUOT'].includes(codeOf(error))) throw error;
   }

@@ -1,18 +1,20 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { type Connection, withConnection } from '../db/connection.ts';
+import { markAsCopy } from '../config/staging.ts';
+import { atomically, type Connection, withConnection } from '../db/connection.ts';
 import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
 import { migrate } from '../db/migrate.ts';
 import { hasData, replaceDatabase } from '../db/replace.ts';
 import { verifyDatabase } from '../db/verify.ts';
-import { HELD_BY_RESTORE } from '../delivery/mail/failures.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readPieces, readStart, type Source, writePieces } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
 import type { TaskContext } from '../threads/threads.ts';
+import { prepareForRestart } from './aftermath.ts';
 import { sha256Of, statedSha256 } from './checksum.ts';
-import { decrypted, isEncrypted } from './encryption.ts';
+import { decrypted, isEncrypted, OPEN_WITH_AGE } from './encryption.ts';
+import { findLosses, type Losses } from './losses.ts';
 import { checksumFileOf, timeInName } from './names.ts';
 
 export interface RestoreOrder {
@@ -23,6 +25,8 @@ export interface RestoreOrder {
   force?: boolean;
   dryRun?: boolean;
   holdMail?: boolean;
+  staging?: boolean;
+  actor: string;
 }
 
 export interface Contents {
@@ -44,10 +48,17 @@ export interface Restored extends Replacement {
   /** What shows that not one letter of it has changed. */
   proof?: 'checksum' | 'encryption';
   heldMail: number;
+  losses: Losses;
 }
 
-const HOLD_MAIL = `UPDATE outbox SET status = 'failed', finished_at = ?,
-  last_error = '${HELD_BY_RESTORE}' WHERE kind = 'mail' AND status = 'queued'`;
+/** What people put a backup into, by how such a file begins. */
+const WRAPPINGS: [RegExp, string][] = [
+  [
+    /-----BEGIN AGE ENCRYPTED FILE-----/,
+    `encrypted in the armoured text form of age, which tdrs cannot read. ${OPEN_WITH_AGE}`,
+  ],
+  [/^(.\x8b|BZh|\xfd7zXZ|\(\xb5\/\xfd|PK|7z\xbc)/s, 'compressed. Unpack it first.'],
+];
 
 export function isSqliteFile(source: Source): boolean {
   return readStart(source, 16).toString('latin1') === 'SQLite format 3\0';
@@ -74,14 +85,22 @@ export async function restoreBackup(order: RestoreOrder, { now, progress }: Task
   const restored = withConnection(partial.path, {}, (copy): Restored => {
     verifyDatabase(copy, backup);
     const noted = copy.prepare("DELETE FROM notes WHERE name = 'backup_made_at' RETURNING value").pluck().get();
-    const heldMail = order.holdMail ? copy.prepare(HOLD_MAIL).run(now()).changes : 0;
+    const [madeAt, { lastChangeAt }] = [Number(noted) || timeInName(basename(backup)), summarize(copy)];
+    const losses = findLosses(copy, file, progress);
+    const times = { backupAt: madeAt ?? lastChangeAt ?? 0, lastChangeAt: lastChangeAt ?? now(), now: now() };
+    const heldMail = atomically(copy, () => prepareForRestart(copy, { ...order, ...times, losses }));
     // A real restore leaves that to the start, so that the previous release can still be used.
     if (dryRun) migrate(copy, now(), config);
-    return { ...summarize(copy), madeAt: Number(noted) || timeInName(basename(backup)), proof, heldMail };
+    return { ...summarize(copy), lastChangeAt, madeAt, proof, heldMail, losses };
   });
   if (dryRun) return restored;
-  if (!order.force && hasData(file))
-    throw new OperatorError(`${file} holds data. Add --force to set it aside and restore ${backup}.`);
+  if (!order.force && hasData(file)) {
+    throw new OperatorError(
+      `${file} holds data. Add --dry-run to see what would be undone, or --force to set it aside and restore ${backup}.`,
+    );
+  }
+  // First, so that no power cut leaves the data without its mark.
+  if (order.staging) markAsCopy(config);
   return { ...restored, aside: replaceDatabase(partial.path, file) };
 }
 
@@ -121,8 +140,13 @@ async function copyBackup(
 /** Returns its header. */
 function requireWholeDatabase(file: string, name: string): Buffer {
   if (statSync(file).size === 0) throw new OperatorError(`${name} is empty. Copy it again, or use another backup.`);
-  if (!isSqliteFile(file))
-    throw new OperatorError(`${name} is not an SQLite database. An export or a CSV file is read with "tdrs import".`);
+  if (!isSqliteFile(file)) {
+    const start = readStart(file, 64).toString('latin1');
+    const [, kind] = WRAPPINGS.find(([begins]) => begins.test(start)) ?? [];
+    throw new OperatorError(
+      `${name} is ${kind ?? 'not an SQLite database. An export or a CSV file is read with "tdrs import".'}`,
+    );
+  }
   const header = readStart(file, 100);
   // SQLite would take the missing end of a last page for zeros.
   if (header.length < 100 || statSync(file).size % header.readUInt16BE(16) !== 0)

@@ -5,7 +5,7 @@ import { readNote, writeNote } from '../db/notes.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
-import { MINUTE, SECOND } from '../runtime/time.ts';
+import { DAY, MINUTE, SECOND } from '../runtime/time.ts';
 import type { Inspection } from './folder.ts';
 import { LatestRecords } from './latest-records.ts';
 import { copyAndPrune, makeBackup } from './make.ts';
@@ -81,9 +81,13 @@ export class Backups implements AsyncDisposable {
     return this.#running;
   }
 
-  /** As it is now; or, while the folder is slow to answer, as it was last seen. */
-  async status(): Promise<BackupStatus> {
-    if (!this.#inspecting && performance.now() - this.#inspectedAt > SECOND) {
+  /**
+   * As it is now; or, while the folder is slow to answer, as it was last seen. Who asks all the time says `isRoutine`,
+   * so that its disk may sleep.
+   */
+  async status({ isRoutine = false } = {}): Promise<BackupStatus> {
+    const maxAge = !isRoutine ? SECOND : this.#inspection?.problem ? MINUTE : DAY;
+    if (!this.#inspecting && performance.now() - this.#inspectedAt > maxAge) {
       this.#inspectedAt = performance.now();
       const inspecting = inspectBackups(this.#registry, this.#inspection?.verified).then((inspection) => {
         this.#inspection = inspection;
@@ -98,7 +102,7 @@ export class Backups implements AsyncDisposable {
     // While a check is still running, the old result must not be shown as good.
     const fresh = this.#inspecting !== undefined && { verified: undefined, isChecking: true };
     const { failure } = this.#unsaved ?? { failure: readNote(this.#registry.db, 'backup_failure') };
-    return { ...known, ...fresh, failure };
+    return { ...known, ...fresh, failure, isUnderWay: this.#mustWait() };
   }
 
   /** Finishes a backup in progress. A command is stopped, and runs again after the next start. */

@@ -13,6 +13,8 @@ export interface BackupStatus extends Inspection {
   /** Why the last backup into the backup folder failed, until one succeeds. */
   failure?: string;
   isChecking?: boolean;
+  /** The server is making or copying one, or is about to. */
+  isUnderWay?: boolean;
 }
 
 export function failureNote(cause: string, now: number): string {

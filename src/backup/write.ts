@@ -24,7 +24,7 @@ import type { Progress } from '../runtime/progress.ts';
 import { SECOND } from '../runtime/time.ts';
 import type { TaskContext } from '../threads/threads.ts';
 import { checksumLine, sha256Of } from './checksum.ts';
-import { encrypted } from './encryption.ts';
+import { encrypted, recipientProblem } from './encryption.ts';
 import { folderIdOf } from './folder.ts';
 import { backupName, checksumFileOf } from './names.ts';
 import { type BackupRecord, removeRecord, writeRecord } from './records.ts';
@@ -56,6 +56,8 @@ function giveWayToCalls({ kind }: Order): void {
 export function stageBackup(order: Order, { progress }: TaskContext): string {
   const { config, at, target } = order;
   try {
+    const unusable = recipientProblem(config.backup.recipients);
+    if (unusable) throw new OperatorError(unusable);
     const hasRoom = hasRoomForSnapshot(config);
     if (!hasRoom && config.backup.recipients.length > 0) {
       throw new OperatorError(

@@ -4,10 +4,11 @@ import type { Command } from 'commander';
 import { PROVIDER_HEADER } from '../api/access.ts';
 import { type ClientOptions, createPlainClient } from '../client/client.ts';
 import { covers } from '../config/addresses.ts';
-import { type Config, describeSource, localUrl, type Provider, providerAt } from '../config/config.ts';
+import { type Config, describeSource, type Provider, providerAt } from '../config/config.ts';
 import { readNamedFile } from '../config/files.ts';
 import { providerByCode } from '../registry/providers/acting.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
+import { serverUrl } from '../upkeep/running-server.ts';
 import type { Content } from '../xml/write.ts';
 import { print, readSecrets } from './terminal.ts';
 import { configOf, verb } from './verb.ts';
@@ -40,7 +41,7 @@ export function callVerb(): Command {
 async function call(name: string, assignments: string[], options: CallOptions, command: Command): Promise<void> {
   const tags = await readTags(assignments, command);
   const config = configOf(command);
-  const url = options.url ?? localUrl(config);
+  const url = serverUrl(config, options.url);
   if (!/^https?:\/\//.test(url) || !URL.canParse(url)) command.error('--url must look like http://127.0.0.1:8080');
   const { hostname } = new URL(url);
   const ownAddress = hostname.startsWith('127.') ? '127.0.0.1' : hostname.replace(/^\[|\]$/g, '');

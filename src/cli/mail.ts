@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { describeSource } from '../config/config.ts';
+import { refuseOnCopy } from '../config/staging.ts';
 import { mailCarrier } from '../delivery/mail/carrier.ts';
 import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
 import { discard, ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
@@ -104,7 +105,8 @@ async function retryMail(registry: Registry, id: number | undefined): Promise<vo
   const { db, config, now } = registry;
   if (id !== undefined) mailById(registry, id);
   print(`${counted(await db.write(() => retry(db, { kind: 'mail', id }, now())), 'message')} due now.`);
-  if (!config.smtp) tell(`Mail is held until ${describeSource(config)} has an [smtp] table.`);
+  if (config.isStaging) tell('Mail is held, because this is a copy.');
+  else if (!config.smtp) tell(`Mail is held until ${describeSource(config)} has an [smtp] table.`);
 }
 
 async function discardMail(registry: Registry, id: number): Promise<void> {
@@ -117,6 +119,7 @@ async function discardMail(registry: Registry, id: number): Promise<void> {
 async function sendTest(command: Command, address: string): Promise<void> {
   const config = configOf(command);
   const recipient = checkEmail(address);
+  refuseOnCopy(config, 'sends no mail');
   if (!config.smtp)
     throw new OperatorError(`There is no mail server to try. Add an [smtp] table to ${describeSource(config)}.`);
   const carrier = mailCarrier(config, config.smtp);

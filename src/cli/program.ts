@@ -4,6 +4,7 @@ import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { VERSION } from '../runtime/version.ts';
 import { sentence } from '../text/words.ts';
 import { adminVerb } from './admin.ts';
+import { alertsVerb } from './alerts.ts';
 import { backupVerb } from './backup.ts';
 import { callVerb } from './call.ts';
 import { checkVerb } from './check.ts';
@@ -18,6 +19,7 @@ import { providerVerb } from './provider.ts';
 import { restoreVerb } from './restore.ts';
 import { sandboxVerb } from './sandbox.ts';
 import { serveVerb } from './serve.ts';
+import { stagingVerb } from './staging.ts';
 import { tell } from './terminal.ts';
 import { configOption } from './verb.ts';
 import { webhooksVerb } from './webhooks.ts';
@@ -32,11 +34,13 @@ export const VERBS = [
   healthVerb,
   backupVerb,
   restoreVerb,
+  stagingVerb,
   exportVerb,
   importVerb,
   historyVerb,
   mailVerb,
   webhooksVerb,
+  alertsVerb,
   adminVerb,
   providerVerb,
 ];

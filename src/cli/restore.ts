@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { isFromFuture } from '../backup/names.ts';
 import type { Replacement, Restored, RestoreOrder } from '../backup/restore.ts';
 import { restoreTask } from '../backup/tasks.ts';
 import type { Config } from '../config/config.ts';
@@ -6,8 +7,11 @@ import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
-import { print } from './terminal.ts';
-import { hostOf, verb } from './verb.ts';
+import { lossLines } from './losses.ts';
+import { print, printable } from './terminal.ts';
+import { ACTOR, hostOf, verb } from './verb.ts';
+
+type Options = Omit<RestoreOrder, 'config' | 'backup' | 'actor'>;
 
 const PROOFS = {
   checksum: 'It matches its checksum.',
@@ -24,36 +28,62 @@ export function restoreVerb(): Command {
   )
     .argument('<file>', 'the backup')
     .option('--force', 'restore over existing data, which is set aside and not deleted')
-    .option('--dry-run', 'only verify the backup and say what it holds; the server may keep running')
+    .option('--dry-run', 'only verify the backup, and say what it holds and undoes; the server may keep running')
     .option('--identity <keyfile>', 'the private key for an encrypted backup')
-    .option('--hold-mail', 'do not send the mail that was waiting in it, until "tdrs mail retry"')
-    .action(async (backup: string, options: Omit<RestoreOrder, 'config' | 'backup'>, command: Command) => {
+    .option('--hold-mail', 'hold back its waiting mail and the reminders that are due, until "tdrs mail retry"')
+    .option('--staging', 'mark the data folder as a copy, which sends nothing')
+    .action(async (backup: string, options: Options, command: Command) => {
       if (backup === '') command.error('The name of the backup is empty.');
       const host = hostOf(command);
       const { config } = host;
       prepareDataFolder(config);
       using _ = cleanUpIfInterrupted(config.server.data_dir);
-      const restored = await runLong(host, restoreTask, { ...options, config, backup });
+      const restored = await runLong(host, restoreTask, { ...options, config, backup, actor: ACTOR });
       if (options.dryRun) print(`${backup} can be restored. Nothing was changed.`);
-      else printReplacement('Restored', restored, config);
-      describe(restored);
+      else printReplacement('Restored', restored, { ...config, isStaging: config.isStaging || !!options.staging });
+      const paragraphs = [
+        contentLines(restored, host.now()),
+        lossLines(restored),
+        adviceLines(restored, options, config),
+      ];
+      print(printable(paragraphs.map((lines) => lines.filter(Boolean).join('\n')).join('\n\n')));
     });
 }
 
-function describe({ madeAt, lastChangeAt, proof, users, licenses, devices, heldMail }: Restored): void {
-  if (madeAt) print(`The backup was made at ${isoTime(madeAt)} UTC.`);
-  if (lastChangeAt) print(`Its last change is from ${isoTime(lastChangeAt)} UTC.`);
-  print(`It holds ${counted(users, 'user')}, ${counted(licenses, 'licence')} and ${counted(devices, 'device')}.`);
-  print(PROOFS[proof ?? 'none']);
-  if (heldMail > 0)
-    print(
+function contentLines({ madeAt, lastChangeAt, proof, users, licenses, devices }: Restored, now: number): unknown[] {
+  return [
+    madeAt && `The backup was made at ${isoTime(madeAt)} UTC.`,
+    lastChangeAt && `Its last change is from ${isoTime(lastChangeAt)} UTC.`,
+    isFromFuture(Math.max(madeAt ?? 0, lastChangeAt ?? 0), now) &&
+      `WARNING: That is in the future. This clock shows ${isoTime(now)} UTC. If it is right, the backup was made under a wrong clock, and another may be newer. If it is wrong, correct it and restore again, or old ids may be handed out again.`,
+    `It holds ${counted(users, 'user')}, ${counted(licenses, 'licence')} and ${counted(devices, 'device')}.`,
+    PROOFS[proof ?? 'none'],
+  ];
+}
+
+function adviceLines({ heldMail }: Restored, { holdMail, staging, dryRun }: Options, config: Config): unknown[] {
+  const mailsReminders = config.providers.values().some(({ LICENSE_REMINDER_MAIL }) => LICENSE_REMINDER_MAIL);
+  const isCopy = staging || config.isStaging;
+  return [
+    heldMail > 0 &&
       `Held back: ${counted(heldMail, 'message')}. "tdrs mail list" shows them, and "tdrs mail retry ID" sends one.`,
-    );
+    mailsReminders &&
+      (holdMail
+        ? 'Reminders that are due because of the restore are held back when the server starts.'
+        : !isCopy &&
+          'Reminders that are due go out at the start, also to customers who have renewed since. Restore with --hold-mail to hold them back.'),
+    isCopy
+      ? `The data folder ${dryRun ? 'would be' : 'is'} marked as a copy, so this release sends nothing from it. "tdrs staging off" ends that.`
+      : 'Each provider gets the event data.restored. For a trial, restore with --staging: a copy mails no customer and calls no shop.',
+  ];
 }
 
 export function printReplacement(action: string, { users, queued, aside }: Replacement, config: Config): void {
   print(`${action} ${counted(users, 'user')} and all that belongs to them.`);
   print(`The database is ${databaseFile(config)}.`);
   if (aside) print(`The previous database is now in ${aside}.`);
-  print(`Mail and webhooks in the queue: ${queued}. They will go out again when the server starts.`);
+  const fate = config.isStaging
+    ? 'They stay there, since this is a copy'
+    : 'They will go out again when the server starts';
+  print(`Mail and webhooks in the queue: ${queued}. ${fate}.`);
 }

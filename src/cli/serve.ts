@@ -44,7 +44,8 @@ async function serve({ stopWithStdin }: { stopWithStdin?: boolean }, command: Co
 
   void lowerPoolPriority();
 
-  const { smtp } = config;
+  const { smtp, isStaging } = config;
+  const held = `held ${isStaging ? 'because THIS IS A COPY (staging)' : 'until there is an [smtp] table'}; "tdrs mail list" shows it`;
   const { setupTicket } = server.console;
   const setup = `
 
@@ -55,7 +56,7 @@ ${[...new Set([server.url, publicUrl(config)])].map((url) => `  ${url}/admin/set
   Console   ${server.url}/admin
   Settings  ${describeSource(config)}${isFirstRun ? ' (new; it holds the salt that signs calls)' : ''}
   Data      ${config.server.data_dir}${server.hasNewDatabase ? ' (A NEW, EMPTY DATABASE. That is normal at the first start. If you expected data, stop, and check data_dir and its disk.)' : ''}
-  Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : 'held until there is an [smtp] table; "tdrs mail list" shows it'}${setupTicket.isOpen ? setup : ''}`);
+  Mail      ${smtp ? `sent through ${smtp.host}:${smtp.port}` : held}${setupTicket.isOpen ? setup : ''}`);
   log.info({ url: server.url, version: VERSION, pid: process.pid }, 'Listening');
   notifyReady();
 

@@ -42,6 +42,16 @@ export function printTable(header: string[], rows: string[][]): void {
     );
 }
 
+/** Asks for a yes on standard input. Its end, or any other answer, is a no. */
+export async function confirm(question: string): Promise<boolean> {
+  process.stderr.write(`${question} [y/N] `);
+  let answer = '';
+  for await (answer of createInterface({ input: process.stdin, terminal: false })) break;
+  process.stdin.destroy();
+  if (!process.stdin.isTTY) tell('');
+  return /^y(es)?$/i.test(answer.trim());
+}
+
 /** One secret for each label: asked for unseen on a terminal, else read from standard input, a line each. */
 export async function readSecrets(labels: string[]): Promise<string[]> {
   if (labels.length === 0) return [];

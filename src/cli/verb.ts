@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { Config } from '../config/config.ts';
-import { canReplaceFile, settingVariables } from '../config/environment.ts';
+import { canReplaceFile, ourVariables } from '../config/environment.ts';
 import { DEFAULT_CONFIG_FILE, loadConfig } from '../config/load.ts';
+import { obeyingMark } from '../config/staging.ts';
 import { existingDatabaseFile } from '../db/data-folder.ts';
 import { openDatabase, openForReading } from '../db/open.ts';
 import type { Registry } from '../registry/scope.ts';
@@ -34,12 +35,12 @@ export function namedConfigFile(command: Command): string | undefined {
 
 /** Undefined when there is no file, and the environment has what is needed. */
 export function configFileOf(command: Command): string | undefined {
-  const usesDefault = existsSync(DEFAULT_CONFIG_FILE) || !canReplaceFile(settingVariables(process.env));
+  const usesDefault = existsSync(DEFAULT_CONFIG_FILE) || !canReplaceFile(ourVariables(process.env));
   return namedConfigFile(command) ?? (usesDefault ? DEFAULT_CONFIG_FILE : undefined);
 }
 
 export function configOf(command: Command): Config {
-  return loadConfig(configFileOf(command), settingVariables(process.env));
+  return obeyingMark(loadConfig(configFileOf(command), ourVariables(process.env)));
 }
 
 /** A verb ends only when its tasks have, and idle threads do not keep it alive, so these need no stop. */

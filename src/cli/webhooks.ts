@@ -1,15 +1,41 @@
 import type { Command } from 'commander';
 import { retry } from '../delivery/outbox.ts';
+import { discardEvents, moveEvents } from '../registry/history/stranded-events.ts';
+import type { Registry } from '../registry/scope.ts';
 import { counted } from '../text/words.ts';
-import { print } from './terminal.ts';
-import { changeRegistry, hostOf, verb } from './verb.ts';
+import { print, printable } from './terminal.ts';
+import { ACTOR, changeRegistry, hostOf, verb } from './verb.ts';
+
+const OLD_URL = 'a URL that is no longer in the settings, as "tdrs check" names it';
 
 export function webhooksVerb(): Command {
-  return verb('webhooks', 'Work on the events that wait for their receivers.', 'tdrs webhooks retry').addCommand(
-    verb('retry', 'Try waiting events again now, and end every pause.', 'tdrs webhooks retry').action((_, command) =>
-      changeRegistry(hostOf(command), async ({ db, now }) => {
-        print(`${counted(await db.write(() => retry(db, { kind: 'webhook' }, now())), 'webhook')} due now.`);
-      }),
-    ),
-  );
+  return verb('webhooks', 'Work on the events that wait for their receivers.', 'tdrs webhooks retry')
+    .addCommand(
+      verb('retry', 'Try waiting events again now, and end every pause.', 'tdrs webhooks retry').action((_, command) =>
+        change(command, ({ db, now }) => `${counted(retry(db, { kind: 'webhook' }, now()), 'webhook')} due now.`),
+      ),
+    )
+    .addCommand(
+      verb(
+        'move',
+        'Send the events that wait for a former URL on to another, in order.',
+        'tdrs webhooks move https://old.example.com/hook https://shop.example.com/hook',
+      )
+        .argument('<old>', OLD_URL)
+        .argument('<new>', 'the URL of a [[webhooks]] table')
+        .action((from, to, _, command) => change(command, (registry) => moveEvents(registry, ACTOR, from, to))),
+    )
+    .addCommand(
+      verb(
+        'discard',
+        'Drop the events that wait for a former URL.',
+        'tdrs webhooks discard https://old.example.com/hook',
+      )
+        .argument('<url>', OLD_URL)
+        .action((url, _, command) => change(command, (registry) => discardEvents(registry, ACTOR, url))),
+    );
+}
+
+async function change(command: Command, work: (registry: Registry) => string): Promise<void> {
+  print(printable(await changeRegistry(hostOf(command), (registry) => registry.db.write(() => work(registry)))));
 }

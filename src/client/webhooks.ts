@@ -48,6 +48,8 @@ export interface EventDetails {
   'template.changed': Template;
   'template.reset': Template;
   'provider.renamed': { from: string; to: string };
+  /** The events after `lastsequence` and before this one are undone. `backuptime` is in ISO 8601. */
+  'data.restored': { backuptime: string; lastsequence: number };
   'mail.requested': { template: string };
 }
 
@@ -71,7 +73,7 @@ export interface EventOf<Type extends EventType> {
 export type WebhookEvent = { [Type in EventType]: EventOf<Type> }[EventType];
 
 const NUMBERS =
-  /^(type|features|limit|isdefault|ownerid|days|deviceid|invitedid|keyrepository|newsletter|mailbounced|webportal)$/;
+  /^(type|features|limit|isdefault|ownerid|days|deviceid|invitedid|lastsequence|keyrepository|newsletter|mailbounced|webportal)$/;
 
 /** Gives the details in a reply of `getevents`, which are all text, the types that they have in a webhook. */
 export function decodeDetails(details: object): Record<string, unknown> {

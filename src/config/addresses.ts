@@ -66,3 +66,8 @@ export function overlapOf(one: AddressList, other: AddressList): string | undefi
 }
 
 export const LOOPBACK: AddressList = ['127.0.0.0/8', '::1'];
+
+/** Whether a host's name or address means this machine. */
+export function isLocal(host: string): boolean {
+  return /(^|\.)localhost$/.test(host) || covers(LOOPBACK, plainAddress(host.replace(/^\[|\]$/g, '')) ?? '0.0.0.0');
+}

@@ -1,5 +1,5 @@
 import { covers } from './addresses.ts';
-import type { Environment } from './environment.ts';
+import { type Environment, hasSettings } from './environment.ts';
 import type * as schema from './schema.ts';
 import type { Values } from './schema.ts';
 
@@ -46,8 +46,15 @@ export interface Config {
   console: Values<typeof schema.consoleSettings>;
   smtp?: Smtp;
   backup: Values<typeof schema.backup> & { dir: string };
+  alerts: Values<typeof schema.alerts>;
+  retention: Values<typeof schema.retention>;
   tdns?: Values<typeof schema.tdns>;
   webhooks: Webhook[];
+  /** Values that are accepted, but are probably not what their writer meant. */
+  slips: string[];
+  /** The data folder is marked as a copy. `written` then has the settings that the mark overrides. */
+  isStaging?: boolean;
+  written?: Config;
 }
 
 /** Where the settings come from, for messages. */
@@ -57,7 +64,7 @@ export function describeSource({
   environment,
 }: Pick<Config, 'file' | 'hasFile' | 'environment'>): string {
   if (!hasFile) return 'the environment';
-  return Object.keys(environment).length > 0 ? `${file} and the environment` : file;
+  return hasSettings(environment) ? `${file} and the environment` : file;
 }
 
 /** Where this machine reaches the server. */

@@ -1,4 +1,5 @@
 // Settings from variables such as TDRS_SERVER__LISTEN. They are laid over the file before it is checked.
+import { distance } from 'fastest-levenshtein';
 import { parse } from 'smol-toml';
 import { OperatorError } from '../runtime/errors.ts';
 import { nearest } from '../text/words.ts';
@@ -6,7 +7,7 @@ import { readValueFile } from './files.ts';
 import * as schema from './schema.ts';
 import { asTable, type Written } from './tables.ts';
 
-/** Only the variables that have the form of a setting. */
+/** The variables that begin with TDRS_. Only those with two underscores in a row are settings. */
 export type Environment = Record<string, string>;
 
 /** What a name can stand for. `path` is as the file spells it. */
@@ -16,19 +17,46 @@ interface Setting {
   table: schema.Table;
 }
 
-export function settingVariables(all: NodeJS.ProcessEnv): Environment {
-  return Object.fromEntries(Object.entries(all).filter(([name]) => /^TDRS_.+__./i.test(name))) as Environment;
+const isSetting = (name: string): boolean => /^TDRS_.+__./i.test(name);
+
+const settingsIn = (environment: Environment): [string, string][] =>
+  Object.entries(environment).filter(([name]) => isSetting(name));
+
+export const hasSettings = (environment: Environment): boolean => settingsIn(environment).length > 0;
+
+export function ourVariables(all: NodeJS.ProcessEnv): Environment {
+  return Object.fromEntries(Object.entries(all).filter(([name]) => /^TDRS_/i.test(name))) as Environment;
 }
+
+/** The variables that are ignored, though their writer probably meant a setting, each with the name of that setting. */
+export function misspeltVariables(environment: Environment): [given: string, meant: string][] {
+  const squashed = (name: string): string => name.replaceAll('_', '');
+  const given = Object.keys(environment).map((name) => name.toUpperCase());
+  return Object.entries(environment).flatMap(([variable, value]): [string, string][] => {
+    // Docker and Kubernetes make such variables for a service that is named tdrs.
+    if (isSetting(variable) || /^((tcp|udp|sctp):\/\/|$)/.test(value)) return [];
+    const name = variable.toUpperCase();
+    const names = settingsLike(name.split(/_+/)).flatMap(({ name }) => [name, `${name}_FILE`]);
+    const gap = (known: string): number => distance(squashed(name), squashed(known));
+    const meant =
+      names.filter((known) => gap(known) <= 1).sort((a, b) => gap(a) - gap(b))[0] ??
+      names.find((known) => known.replace(/^TDRS_(SERVER|SETTINGS)__/, 'TDRS_') === name);
+    return meant && !given.includes(meant) ? [[variable, meant]] : [];
+  });
+}
+
+/** An env file gives a value as it stands there, where a shell would have taken the quotes off. */
+export const isQuoted = (value: string): boolean => /^(["'“„‘]).*["'”“’]$/.test(value);
 
 /** The salt is the one setting that has no default. */
 export function canReplaceFile(environment: Environment): boolean {
-  return Object.entries(environment).some(([name, value]) => value && /(SUM|KEYS__\d+__)SALT(_FILE)?$/i.test(name));
+  return settingsIn(environment).some(([name, value]) => value && /(SUM|KEYS__\d+__)SALT(_FILE)?$/i.test(name));
 }
 
 /** Changes `written`, and returns the variable behind each setting that it changed, by its path with dots. */
 export function applyEnvironment(written: Written, environment: Environment, folder: string): Map<string, string> {
   const origins = new Map<string, string>();
-  const variables = Object.entries(environment).sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }));
+  const variables = settingsIn(environment).sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }));
   for (const [variable, text] of variables) {
     const { path, table, isFile } = settingOf(variable);
     const [key, id] = [path.at(-1) as string, path.join('.')];
@@ -74,9 +102,11 @@ function readValue(variable: string, kind: schema.Table[string] | undefined, tex
   const isList = kind && Array.isArray(schema.explanations.get(kind)?.written);
   const value = isList && text.trimStart().startsWith('[') ? readList(text) : text;
   const problem = kind?.safeParse(value).error?.issues[0]?.message;
-  if (problem)
-    throw new OperatorError(`The variable ${variable} ${problem.replace(/,? in quotes|\. If you wrote.*/g, '')}.`);
-  return value;
+  if (!problem) return value;
+  const advice = isQuoted(text) ? ' Its quotes have become a part of it: remove them.' : '';
+  throw new OperatorError(
+    `The variable ${variable} ${problem.replace(/,? in quotes|\. If you wrote.*/g, '')}.${advice}`,
+  );
 }
 
 function readList(text: string): unknown {

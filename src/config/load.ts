@@ -6,6 +6,7 @@ import { applyEnvironment, type Environment } from './environment.ts';
 import { readTextFile, resolvePath } from './files.ts';
 import { readProviders, refuseSharedSalts } from './providers.ts';
 import * as schema from './schema.ts';
+import { slipsIn } from './slips.ts';
 import { readSmtp } from './smtp.ts';
 import { asTable, readTable, refuseUnknownKeys, type Written } from './tables.ts';
 
@@ -25,7 +26,8 @@ export function loadConfig(path: string | undefined, environment: Environment = 
   const variables = applyEnvironment(written, environment, dirname(file));
   if (!hasFile) written.providers = withFirstProvider(asTable('[providers.CODE]', written.providers));
   const values = naming(describeSource({ file, hasFile, environment }), () => readConfig(dirname(file), written, text));
-  return { file, hasFile, environment, origins: new Map([...inFile, ...variables]), ...values };
+  const slips = slipsIn(written, variables, environment);
+  return { file, hasFile, environment, origins: new Map([...inFile, ...variables]), slips, ...values };
 }
 
 /** As in a new settings file: unless there are others, the provider is TDRS, and this machine may call as it. */
@@ -53,6 +55,7 @@ export function configFrom(written: Written, folder: string): Config {
     hasFile: true,
     environment: {},
     origins,
+    slips: [],
     ...readConfig(folder, written, ''),
   };
 }
@@ -114,7 +117,7 @@ function readConfig(
   folder: string,
   written: Written,
   text: string,
-): Omit<Config, 'file' | 'hasFile' | 'environment' | 'origins'> {
+): Omit<Config, 'file' | 'hasFile' | 'environment' | 'origins' | 'slips'> {
   refuseUnknownKeys('at the top of the file', written, TABLES);
   const server = readServer(folder, written.server);
   const settings = readTable('[settings]', schema.TABLES.settings, written.settings);
@@ -136,6 +139,8 @@ function readConfig(
     defaultProvider: namedProvider('DefaultProvider', settings.DefaultProvider ?? firstCode, providers),
     smtp: written.smtp === undefined ? undefined : readSmtp(folder, written.smtp, server.public_url),
     backup: { ...backup, dir: resolvePath(folder, backup.dir ?? join(server.data_dir, 'backups')) },
+    alerts: readTable('[alerts]', schema.alerts, written.alerts),
+    retention: readTable('[retention]', schema.retention, written.retention),
     tdns,
     console: readTable('[console]', schema.consoleSettings, written.console),
     webhooks: readWebhooks(written.webhooks ?? [], providers),

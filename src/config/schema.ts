@@ -218,6 +218,35 @@ export const backup = {
   command_timeout: setting(kind.timeLimit, '1h', 'The command is stopped after this time.'),
 };
 
+export const alerts = {
+  to: setting(kind.emails, [], 'The addresses that are told of a failure, such as ["ops@example.com"].'),
+  command: optional(
+    kind.command,
+    ['logger', '--tag', 'tdrs', '--priority', 'daemon.err'],
+    'Gets each alert on standard input, without a shell. It works when mail is the trouble.',
+    true,
+  ),
+  command_timeout: setting(kind.timeLimit, '30s', 'The command is stopped after this time.'),
+};
+
+export const retention = {
+  codes: setting(
+    kind.interval,
+    'off',
+    'After this time, such as "14d", a mailed code that activates or confirms something stops working.',
+  ),
+  unactivated_users: setting(
+    kind.longInterval,
+    'off',
+    'After this time, users who never activated their account are removed, unless they have something to lose.',
+  ),
+  history_details: setting(
+    kind.longInterval,
+    'off',
+    "After this time, personal values and callers' addresses are taken out of a history entry.",
+  ),
+};
+
 export const tdns = {
   salt: required(kind.text, 'a-secret-of-the-whole-network', 'Signs look-ups between servers, and nothing else.', true),
   peers: setting(kind.urls, [], 'The API URLs of the servers to ask.'),
@@ -240,6 +269,8 @@ export const TABLES = {
   smtp,
   'smtp.oauth2': oauth2,
   backup,
+  alerts,
+  retention,
   tdns,
   'webhooks.N': webhook,
 };

@@ -59,6 +59,14 @@ ${switchedOff('[smtp.oauth2]', schema.oauth2)}
 [backup]
 ${keys(schema.backup)}
 
+# Who is told when something fails. "tdrs alerts test" tries it.
+[alerts]
+${keys(schema.alerts)}
+
+# How long data is kept. "tdrs check" says what each would remove now.
+[retention]
+${keys(schema.retention)}
+
 # Lets tdnslookup find users on other tdrs servers.
 ${switchedOff('[tdns]', schema.tdns)}
 

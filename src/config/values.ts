@@ -75,6 +75,8 @@ export const email: Value<string> = fromText('an address such as "office@example
   isEmailAddress(written) ? written : undefined,
 );
 
+export const emails: Value<string[]> = listOf('a list of addresses such as ["ops@example.com"]', isEmailAddress);
+
 export const language: Value<string> = fromText('a language code such as "en" or "de"', readLanguage);
 
 export const providerCode: Value<string> = fromText('four letters or digits in quotes, such as "ACME"', (written) =>
@@ -117,9 +119,21 @@ export function readDuration(written: string): number | undefined {
   return Number(amount) * (UNITS[unit] ?? 0) || undefined;
 }
 
+export function writeInterval(time: number): string {
+  const unit = time > DAY && time % DAY === 0 ? 'd' : time % HOUR === 0 ? 'h' : 's';
+  return time === 0 ? 'off' : `${time / (UNITS[unit] as number)}${unit}`;
+}
+
+const readInterval = (written: string): number | undefined =>
+  written.toLowerCase() === 'off' ? 0 : readDuration(written);
+
 /** Milliseconds, and 0 for "off". */
-export const interval: Value<number> = fromText('a time such as "30m", "24h" or "7d", or "off"', (written) =>
-  written.toLowerCase() === 'off' ? 0 : readDuration(written),
+export const interval: Value<number> = fromText('a time such as "30m", "24h" or "7d", or "off"', readInterval);
+
+/** For what removes data: whoever writes "6m" there means months, and would get minutes. */
+export const longInterval: Value<number> = fromText(
+  'a time in days, hours or seconds, such as "180d", or "off". An m is refused, because it could mean minutes or months',
+  (written) => (/m$/i.test(written) ? undefined : readInterval(written)),
 );
 
 /** Milliseconds. */
@@ -137,7 +151,7 @@ export const command: Value<string[]> = value(
 );
 
 export const ageRecipients: Value<string[]> = listOf(
-  'a list of public keys, each beginning with age1 and copied exactly from age-keygen. The private key does not belong on the server',
+  'a list of public keys, each beginning with age1 and copied exactly from age-keygen. An SSH key does not work, and the private key does not belong on the server',
   (key) => key.startsWith('age1') && bech32.decodeUnsafe(key, false) !== undefined,
 );
 

@@ -1,22 +1,21 @@
 import { maskedUrl } from '../text/words.ts';
-import { covers, LOOPBACK, plainAddress } from './addresses.ts';
+import { isLocal } from './addresses.ts';
 import { type Config, publicUrl } from './config.ts';
+import { unstaged } from './staging.ts';
 import { EXAMPLE_SALT } from './starter.ts';
 
 /** The Standard Webhooks specification asks for at least this much. */
 const SHORTEST_WEBHOOK_KEY = 24;
 
-function isLocal(host: string): boolean {
-  return /(^|\.)localhost$/.test(host) || covers(LOOPBACK, plainAddress(host.replace(/^\[|\]$/g, '')) ?? '0.0.0.0');
-}
-
 /** Settings that work, but are seldom what the operator means. */
-export function warningsAbout(config: Config): string[] {
-  const { server, providers, smtp, webhooks } = config;
+export function warningsAbout(inForce: Config): string[] {
+  const config = unstaged(inForce);
+  const { server, providers, smtp, alerts, webhooks } = config;
   const all = [...providers.values()];
   const isReachedFromOutside = !server.public_url && ['0.0.0.0', '::'].includes(server.listen.host);
   const tokenUrl = smtp?.oauth2 && new URL(smtp.oauth2.token_url);
   const warnings = [
+    ...config.slips,
     all.some(({ APIChecksumSalt }) => APIChecksumSalt === EXAMPLE_SALT) &&
       "APIChecksumSalt is the example's, which everybody knows. Replace it with a long random text.",
     (smtp || isReachedFromOutside) &&
@@ -35,6 +34,7 @@ export function warningsAbout(config: Config): string[] {
       `tdrs greets the mail server as ${smtp.helo_name}, which some refuse. Set helo_name in [smtp] to a full host name.`,
     /[/\\]~($|[/\\])/.test(server.data_dir) &&
       `The data is in a folder named ~ (${server.data_dir}), not in the home folder. Write that path in data_dir, or stop the server and move it.`,
+    alerts.to.length > 0 && !smtp && 'to in [alerts] reaches nobody, because there is no [smtp] table.',
     ...webhooks.map(
       ({ url, secret }) =>
         !isGoodWebhookSecret(secret) &&

@@ -4,6 +4,7 @@ import type { Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { RequestLog } from '../api/request-log.ts';
 import type { Backups } from '../backup/schedule.ts';
+import type { BackupStatus } from '../backup/status.ts';
 import { providerOf } from '../config/config.ts';
 import { type Admin, actorOf } from '../registry/admins/accounts.ts';
 import type { SetupTicket } from '../registry/admins/first-admin.ts';
@@ -14,6 +15,7 @@ import type { Window } from '../registry/reports/listing.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import type { Log } from '../runtime/log.ts';
 import { tidyPasted } from '../text/fold.ts';
+import type { Finding } from '../upkeep/finding.ts';
 import type { Operations } from './operations.ts';
 
 export interface ConsoleServices {
@@ -21,6 +23,8 @@ export interface ConsoleServices {
   log: Log;
   requestLog: RequestLog;
   backups: Backups;
+  /** Only the operator of the whole server may see these. */
+  findings(backups: BackupStatus): Finding[];
   bulk: BulkRunner;
   operations: Operations<Respond>;
   setupTicket: SetupTicket;

@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import type { BackupStatus } from '../backup/status.ts';
-import { warningsAbout } from '../config/warnings.ts';
+import { COPY_NOTICE } from '../config/staging.ts';
 import { historyListing } from '../registry/reports/activity.ts';
 import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licenses.ts';
 import { fetchPage } from '../registry/reports/listing.ts';
@@ -9,7 +9,7 @@ import { STATUSES } from '../registry/users/user.ts';
 import { counted, grouped } from '../text/words.ts';
 import { backupFinding } from '../upkeep/backup-finding.ts';
 import type { Finding } from '../upkeep/finding.ts';
-import { diskFinding, outboxFindings, serverFindings } from '../upkeep/findings.ts';
+import { outboxFindings } from '../upkeep/outbox-findings.ts';
 import { allow, isServerOwner } from './access/permissions.ts';
 import type { ConsoleContext, Env, Routes } from './context.ts';
 import { ForeignHashes } from './data/parts.tsx';
@@ -29,20 +29,11 @@ const REMEDIES: Partial<Record<Finding['topic'], Link>> = {
 };
 
 function findingsFor(c: ConsoleContext, backups: BackupStatus | undefined): Finding[] {
-  const { registry, admin } = c.var;
-  const outbox = outboxFindings(registry, admin.provider);
-  if (!backups || !isServerOwner(admin)) return outbox;
-  const settings = warningsAbout(registry.config).map(
-    (text): Finding => ({ level: 'warning', topic: 'settings', text }),
-  );
-  const all = [
-    diskFinding(registry.config),
-    backupFinding(registry.config, backups, registry.now()),
-    ...outbox,
-    ...settings,
-    ...serverFindings(registry),
-  ];
-  return all.filter(({ level }) => level !== 'ok');
+  const { registry, admin, services } = c.var;
+  const all = backups && isServerOwner(admin) ? services.findings(backups) : outboxFindings(registry, admin.provider);
+  // Every page says already that this is a copy.
+  const shown = all.filter(({ level, text }) => level !== 'ok' && !text.startsWith(COPY_NOTICE));
+  return shown.sort((a, b) => Number(b.level === 'failure') - Number(a.level === 'failure'));
 }
 
 export const overviewRoutes: Routes = new Hono<Env>().get('/', allow('viewer'), async (c) => {

@@ -4,7 +4,7 @@ import type { Config } from '../config/config.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { giveToFolderOwner, makeFolder } from '../runtime/files.ts';
 import { loadAddon } from './addon.ts';
-import { type Connection, connect, isBusy } from './connection.ts';
+import { type Connection, connect, isBusy, withConnection } from './connection.ts';
 
 export function databaseFile({ server }: Config): string {
   return join(server.data_dir, 'tdrs.db');
@@ -51,17 +51,32 @@ export function createPrivateFile(file: string): void {
   }
 }
 
+const lockFile = ({ server }: Config): string => join(server.data_dir, 'tdrs.lock');
+
+/** Whether a server, or other work, has claimed the data folder. */
+export function isClaimed(config: Config): boolean {
+  if (!existsSync(lockFile(config))) return false;
+  prepareDataFolder(config);
+  try {
+    withConnection(lockFile(config), { readonly: true, timeout: 0 }, (lock) => lock.pragma('schema_version'));
+    return false;
+  } catch (error) {
+    return isBusy(error);
+  }
+}
+
 /**
  * Claims the data folder for one server, or for work that no server may overlap.
  * The lock is the operating system's, so it ends with the process however that ends.
  */
 export function claimDataFolder(config: Config, advice: string): Disposable {
   prepareDataFolder(config);
-  const file = join(config.server.data_dir, 'tdrs.lock');
+  const file = lockFile(config);
   createPrivateFile(file);
   let lock: Connection | undefined;
   try {
-    lock = connect(file, { timeout: 0 });
+    // Long enough for another process that only looks.
+    lock = connect(file, { timeout: 100 });
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
   } catch (error) {
     lock?.close();

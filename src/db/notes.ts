@@ -1,13 +1,19 @@
 import type { Database } from './database.ts';
 
-type NoteName =
+export type NoteName =
   | `key_used ${string}`
   | `shared_default ${string}`
+  | `reminders_held ${number}`
+  | 'reminders_held'
+  | 'restored_at'
   | 'lapses_seen_until'
   | 'health'
   | 'backup_failure'
   | 'files_hold_traces'
   | 'clock_went_back'
+  | 'clock_jumped'
+  | 'clock_seen'
+  | 'history_cleared_until'
   | 'last_generated_number'
   | 'last_entry_of_version_1';
 

@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, linkSync, mkdtempSync, renameSync, statSync } from 'node:fs';
+import { copyFileSync, existsSync, linkSync, mkdtempSync, readdirSync, renameSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { OperatorError } from '../runtime/errors.ts';
 import { giveToFolderOwner, partialFile, putInPlace, syncFolder } from '../runtime/files.ts';
@@ -13,6 +13,15 @@ export function hasData(file: string): boolean {
   } catch {
     return true;
   }
+}
+
+/** Those that `replaceDatabase` has set aside, newest first. */
+export function replacedDatabases(file: string): string[] {
+  const folders = readdirSync(dirname(file)).filter((name) => name.startsWith('replaced-'));
+  return folders
+    .sort()
+    .reverse()
+    .map((name) => join(dirname(file), name, basename(file)));
 }
 
 /**

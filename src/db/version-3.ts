@@ -17,6 +17,10 @@ CREATE TABLE seat_queue (
 ) STRICT;
 CREATE INDEX seat_queue_by_license ON seat_queue (license_id);
 
+ALTER TABLE users ADD COLUMN unactivated_since INTEGER;
+CREATE INDEX users_never_active ON users (unactivated_since) WHERE unactivated_since IS NOT NULL;
+CREATE INDEX codes_unused ON codes (created_at) WHERE used_at IS NULL;
+
 CREATE TABLE former_codes (id INTEGER PRIMARY KEY, code TEXT NOT NULL, provider TEXT NOT NULL, until INTEGER NOT NULL) STRICT;
 
 DROP TRIGGER tally_new_license;
@@ -120,13 +124,25 @@ const WITHDRAW_DELETED_OFFERS = `DELETE FROM message_recipients AS offered WHERE
     WHERE offer.id = offered.message_id AND offer.type = 'INV_TYPE_CREATEDEPOT' AND told.user_id = offered.user_id
       AND deletion.id > offer.id AND deletion.type = 'INV_TYPE_DELETEDEPOT' AND deletion.depot_identity = offer.depot_identity)`;
 
+/** Only those whom a call registered: the history does not tell the console's form from its import. */
+const MARK_NEVER_ACTIVE = `UPDATE users SET unactivated_since = mailed FROM (
+    SELECT user_id, max(at) AS mailed FROM history
+    WHERE +user_id IN (SELECT id FROM users WHERE NOT activated)
+      AND type IN ('user.registered', 'user.activation_sent', 'device.registered', 'user.activated', 'user.deactivated')
+    GROUP BY user_id
+    HAVING max(type = 'user.registered' AND actor GLOB 'api *') AND NOT max(type IN ('user.activated', 'user.deactivated'))
+  ) WHERE id = user_id;
+UPDATE codes SET created_at = max(created_at, mailed) FROM (
+    SELECT user_id AS id, max(at) AS mailed FROM history WHERE type = 'user.activation_sent' GROUP BY user_id
+  ) WHERE id = user_id AND purpose = 'activateuser' AND used_at IS NULL`;
+
 export const version3 = {
   migrate(connection: Connection): void {
     connection.exec(SCHEMA_CHANGES);
   },
   backfill(connection: Connection, now: number, config: Config): void {
     connection.function('free_features_of', (code) => providerOf(config, String(code)).DEFAULT_FREE_FEATURE);
-    connection.exec(COUNT_LICENSES).exec(MARK_FREE).exec(MARK_UPGRADED);
+    connection.exec(COUNT_LICENSES).exec(MARK_FREE).exec(MARK_UPGRADED).exec(MARK_NEVER_ACTIVE);
     for (const { code, DEFAULT_LICENSEKEY: key } of config.providers.values()) {
       if (key) connection.prepare(MARK_PROVISIONAL).run({ code, key });
     }

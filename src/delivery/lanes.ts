@@ -8,6 +8,6 @@ export function lanesOf(config: Config): Lanes {
   const { smtp, webhooks } = config;
   const lanes: Lanes = new Map();
   if (smtp) lanes.set(MAIL_LANE, (signal) => mailCarrier(config, smtp, signal));
-  for (const { url } of webhooks) lanes.set(url, (signal) => webhookCarrier(webhooks, signal));
+  for (const { url } of config.isStaging ? [] : webhooks) lanes.set(url, (signal) => webhookCarrier(webhooks, signal));
   return lanes;
 }

@@ -49,7 +49,7 @@ export const ENTRY_COLUMNS: string = columns<Entry>('outbox', [
   'refusedFor',
 ]);
 
-type NewEntry = Pick<Entry, 'kind' | 'lane' | 'provider' | 'messageId' | 'topic' | 'body'> & Partial<Entry>;
+export type NewEntry = Pick<Entry, 'kind' | 'lane' | 'provider' | 'messageId' | 'topic' | 'body'> & Partial<Entry>;
 
 const FIRST_PAUSE = 2 * SECOND;
 const LONGEST_PAUSE = HOUR;
@@ -64,6 +64,10 @@ export function enqueue(db: Database, entry: NewEntry, now: number): number {
 
 export function entryById(db: Database, id: number): Entry | undefined {
   return db.get<Entry>(`SELECT ${ENTRY_COLUMNS} FROM outbox WHERE id = ?`, id);
+}
+
+export function newestOutboxId(db: Database): number {
+  return db.value<number>('SELECT max(id) FROM outbox') ?? 0;
 }
 
 export function dueEntries(db: Database, lane: string, now: number, limit: number): Entry[] {

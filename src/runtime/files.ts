@@ -15,7 +15,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from './errors.ts';
 import { HOUR } from './time.ts';
@@ -173,6 +173,11 @@ export function makeFolder(folder: string, ownerFolder: string): void {
     giveToFolderOwner(made, ownerFolder);
     syncFolder(dirname(made));
   }
+}
+
+/** By their names alone, which must be absolute. A folder is inside itself. */
+export function isInside(folder: string, path: string): boolean {
+  return `${path}${sep}`.startsWith(join(folder, sep));
 }
 
 export function freeBytesIn(folder: string): number {

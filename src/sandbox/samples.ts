@@ -1,6 +1,6 @@
 // Sample data, made through the same rules as any other, on a clock that starts a month ago.
 import type { Provider } from '../config/config.ts';
-import { entryById, markDelivered, markFailed } from '../delivery/outbox.ts';
+import { entryById, markDelivered, markFailed, newestOutboxId } from '../delivery/outbox.ts';
 import { addAdmin, adminByName } from '../registry/admins/accounts.ts';
 import { addDepot } from '../registry/depots/listing.ts';
 import { activateDevice, registerDevice, requestWipe } from '../registry/devices/lifecycle.ts';
@@ -9,7 +9,6 @@ import { disableLicense } from '../registry/licenses/changes.ts';
 import { createLicense } from '../registry/licenses/holders.ts';
 import { isInForce, type License, licenseById } from '../registry/licenses/license.ts';
 import { saveTemplate } from '../registry/mail/templates.ts';
-import { newestOutboxId } from '../registry/reports/activity.ts';
 import { type Registry, type Scope, scopeOf } from '../registry/scope.ts';
 import { hashPassword } from '../registry/secrets/hashing.ts';
 import { activateUser, disableUser } from '../registry/users/activation.ts';

@@ -17,6 +17,7 @@ import { createLog } from '../runtime/log.ts';
 import { DAY } from '../runtime/time.ts';
 import { type RunningServer, startServer } from '../server/start.ts';
 import { prune } from '../upkeep/prune.ts';
+import { applyRetention } from '../upkeep/retention.ts';
 import { CallRecorder, type PendingFault } from './calls.ts';
 import { controlRoutes } from './controls.ts';
 import type { RecordedCall } from './types.ts';
@@ -92,6 +93,7 @@ export class Sandbox implements AsyncDisposable {
       this.#offset = Math.min(this.#offset + DAY - (this.now() % DAY), target);
       await raiseExpiryEvents(registry);
       await catchUpOnSeats(registry);
+      await applyRetention(registry);
     }
     await courier.flush();
     await eraser.run();
@@ -156,7 +158,7 @@ export class Sandbox implements AsyncDisposable {
 
 /** The rules and receivers of the given settings, but nothing that reaches a real server's data, mail or backups. */
 function sandboxTables({ tables = {}, listen = '127.0.0.1:0', salt }: SandboxOptions, folder: string): Written {
-  const { smtp: _smtp, backup: _backup, console: _console, server, ...kept } = tables;
+  const { smtp: _smtp, backup: _backup, alerts: _alerts, console: _console, server, ...kept } = tables;
   const { log_level = 'warn', trusted_proxies = [] } = asTable('[server]', server);
   const given = Object.entries(
     asTable('[providers.CODE]', tables.providers ?? { TDRS: { API_IP_ACCESS: '127.0.0.1' } }),

@@ -7,7 +7,6 @@ import { covers } from '../config/addresses.ts';
 import type { ConsoleServices, Routes } from '../console/context.ts';
 import { linkRoutes } from '../pages/links.ts';
 import { sentence } from '../text/words.ts';
-import { healthCheck } from './health.ts';
 import { createMetrics } from './metrics.ts';
 
 export interface App {
@@ -15,10 +14,13 @@ export interface App {
   shortcut: Shortcut;
 }
 
-export function createApp(services: ConsoleServices, sandbox?: { hooks: CallHooks; routes: Hono }): App {
-  const { registry, log, backups, addressOf } = services;
-  const checkHealth = healthCheck(registry.db);
-  const metrics = createMetrics(registry, backups);
+export function createApp(
+  services: ConsoleServices,
+  checkHealth: () => Promise<string | undefined>,
+  sandbox?: { hooks: CallHooks; routes: Hono },
+): App {
+  const { registry, log, addressOf } = services;
+  const metrics = createMetrics(services);
   const endpoint = { ...services, countCall: metrics.countCall, hooks: sandbox?.hooks };
   const app: App['routes'] = new Hono();
 

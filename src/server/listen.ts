@@ -13,7 +13,7 @@ import type { App } from './app.ts';
 
 export interface Listener {
   port: number;
-  setCertificate(certificate: Certificate | undefined): void;
+  setCertificate(certificate: Certificate): void;
   /** Stops accepting, and resolves when the requests in flight are answered. */
   close(): Promise<void>;
 }
@@ -58,7 +58,7 @@ export async function listen(app: App, config: Config, certificate: Certificate 
   });
   return {
     port: (server.address() as AddressInfo).port,
-    setCertificate: (renewed) => renewed && secureServer?.setSecureContext(renewed),
+    setCertificate: (renewed) => secureServer?.setSecureContext(renewed),
     close: () => close(server),
   };
 }

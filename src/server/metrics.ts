@@ -1,12 +1,12 @@
 import { Counter, Gauge, Histogram, Registry as MetricSet } from 'prom-client';
-import type { Backups } from '../backup/schedule.ts';
 import type { BackupStatus } from '../backup/status.ts';
+import type { ConsoleServices } from '../console/context.ts';
 import { flag } from '../db/database.ts';
 import { talliesOf } from '../registry/reports/tallies.ts';
-import type { Registry } from '../registry/scope.ts';
 import { hashingQueue } from '../registry/secrets/hashing.ts';
 import { SECOND } from '../runtime/time.ts';
 import { VERSION } from '../runtime/version.ts';
+import { TOPICS } from '../upkeep/finding.ts';
 import { databaseBytes, freeBytes } from '../upkeep/findings.ts';
 
 export interface Metrics {
@@ -14,7 +14,7 @@ export interface Metrics {
   render(): Promise<Response>;
 }
 
-export function createMetrics(registry: Registry, backups: Backups): Metrics {
+export function createMetrics({ registry, backups, findings }: ConsoleServices): Metrics {
   const set = new MetricSet();
   const registers = [set];
   const { db } = registry;
@@ -65,6 +65,18 @@ export function createMetrics(registry: Registry, backups: Backups): Metrics {
     registers,
     collect: () => {
       for (const [status, count] of Object.entries(talliesOf(registry, null).users)) users.set({ status }, count);
+    },
+  });
+  const found: Gauge = new Gauge({
+    name: 'tdrs_findings',
+    help: 'The warnings and failures that the console shows, by topic.',
+    labelNames: ['level', 'topic'],
+    registers,
+    collect: () => {
+      const all = findings(backup);
+      for (const level of ['warning', 'failure'])
+        for (const topic of TOPICS)
+          found.set({ level, topic }, all.filter((it) => it.level === level && it.topic === topic).length);
     },
   });
   new Gauge({ name: 'tdrs_info', help: 'The running version.', labelNames: ['version'], registers }).set(

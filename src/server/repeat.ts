@@ -7,7 +7,7 @@ export function repeat(
   name: string,
   pause: number,
   log: Log,
-  routine: (signal: AbortSignal) => Promise<void>,
+  routine: (signal: AbortSignal) => Promise<unknown>,
 ): AsyncDisposable {
   const stopping = new AbortController();
   const { signal } = stopping;

@@ -3,8 +3,8 @@ import type { CallHooks } from '../api/endpoint.ts';
 import { RequestLog } from '../api/request-log.ts';
 import { Backups } from '../backup/schedule.ts';
 import { type Config, localUrl } from '../config/config.ts';
+import { MARK_INTERVAL } from '../config/staging.ts';
 import { readCertificate } from '../config/tls.ts';
-import { warningsAbout } from '../config/warnings.ts';
 import type { ConsoleServices, Respond } from '../console/context.ts';
 import { Operations } from '../console/operations.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
@@ -23,16 +23,20 @@ import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
 import { Threads } from '../threads/threads.ts';
+import { Alerts } from '../upkeep/alerts.ts';
 import { clockWatch } from '../upkeep/clock.ts';
 import { ERASURE_INTERVAL, Eraser } from '../upkeep/eraser.ts';
-import { serverFindings } from '../upkeep/findings.ts';
+import { dataFindings, settingsFindings } from '../upkeep/findings.ts';
 import { updateSearchIndex } from '../upkeep/indexer.ts';
 import { prepareDatabase, refuseFreshStart } from '../upkeep/prepare-database.ts';
 import { prune } from '../upkeep/prune.ts';
+import { applyRetention } from '../upkeep/retention.ts';
 import { callerAddress } from './address.ts';
 import { createApp } from './app.ts';
+import { healthCheck } from './health.ts';
 import { listen } from './listen.ts';
-import { rereadConfig } from './reload.ts';
+import { LiveSettings } from './live-settings.ts';
+import { MONITOR_INTERVAL, Monitor } from './monitor.ts';
 import { repeat } from './repeat.ts';
 
 export interface RunningServer {
@@ -41,6 +45,8 @@ export interface RunningServer {
   console: ConsoleServices;
   courier: Courier;
   eraser: Eraser;
+  monitor: Monitor;
+  alerts: Alerts;
   hasNewDatabase: boolean;
   /** Loads changed settings and certificates. If they are wrong, it logs why and keeps the old ones. */
   reload(): void;
@@ -86,7 +92,8 @@ export async function startServer(
   started.defer(() => eraser.run(0).catch((error) => log.error({ cause: causeOf(error) }, 'Erasing failed')));
   started.use(repeat('Erasing', ERASURE_INTERVAL, log, () => eraser.run()));
   // A sandbox's clock goes back with each reset, and its data goes back with it.
-  if (!sandbox) started.use(repeat('Watching the clock', SECOND / 4, log, clockWatch(registry, log)));
+  const watchClock = sandbox ? async () => true : clockWatch(registry, log);
+  started.use(repeat('Watching the clock', SECOND / 4, log, watchClock));
 
   const lanes = (): Lanes => new Map([...lanesOf(registry.config), ...(sandbox?.lanes ?? [])]);
   const courier = new Courier({
@@ -105,37 +112,46 @@ export async function startServer(
   started.use(repeat('Raising expiry events', SECOND, log, (signal) => raiseExpiryEvents(registry, signal)));
   started.use(repeat('Indexing', SECOND, log, (signal) => updateSearchIndex(db, signal)));
   started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));
+  // No jump of the clock may go unseen before data is removed by it.
+  started.use(
+    repeat('Retention', MINUTE, log, async (signal) => (await watchClock()) && applyRetention(registry, signal)),
+  );
+
+  const settings = new LiveSettings(registry, log, certificate);
+  const alerts = started.use(new Alerts(registry, log));
+  const checkHealth = healthCheck(db);
+  const monitor = started.use(new Monitor({ registry, settings, backups, alerts, checkHealth }));
 
   const services: ConsoleServices = {
     registry,
     log,
     requestLog: started.use(new RequestLog(registry)),
     backups,
+    findings: (status) => monitor.findings(status),
     bulk: started.use(new BulkRunner(registry, log)),
     operations: started.use(operations),
     setupTicket: new SetupTicket(registry),
     demoToken: sandbox?.consoleToken,
     addressOf: (incoming) => callerAddress(registry.config, incoming),
   };
-  const listener = await listen(createApp(services, sandbox), config, certificate);
+  const listener = await listen(createApp(services, checkHealth, sandbox), config, certificate);
   started.defer(listener.close);
   // Port 0 asks for any free one, and links need to know which.
-  const askedPort = config.server.listen.port;
   config.server.listen.port = listener.port;
+  settings.onCertificate = listener.setCertificate;
   if (!sandbox) logWarnings(registry, log);
+  monitor.publish();
+  started.use(repeat('Monitoring', MONITOR_INTERVAL, log, () => monitor.look()));
+  started.use(repeat('Looking for the mark of a copy', MARK_INTERVAL, log, followMark));
+
+  async function followMark(): Promise<void> {
+    if (!settings.followMark()) return;
+    await courier.interrupt(async () => {});
+  }
 
   function reload(): void {
-    try {
-      const { config, needRestart } = rereadConfig(registry.config, askedPort);
-      listener.setCertificate(readCertificate(config));
-      registry.config = config;
-      log.level = config.server.log_level;
-      log.info('Settings reloaded');
-      if (needRestart.length > 0) log.warn({ keys: needRestart }, 'These changes take a restart');
-      logWarnings(registry, log);
-    } catch (error) {
-      log.error({ cause: causeOf(error) }, 'The settings were not reloaded; the old ones stay in force');
-    }
+    if (settings.reload()) logWarnings(registry, log);
+    monitor.publish();
   }
 
   const running = started.move();
@@ -145,6 +161,8 @@ export async function startServer(
     console: services,
     courier,
     eraser,
+    monitor,
+    alerts,
     hasNewDatabase: isNew,
     reload,
     stop: () => running.disposeAsync(),
@@ -152,6 +170,7 @@ export async function startServer(
 }
 
 function logWarnings(registry: Registry, log: Log): void {
-  for (const text of [...warningsAbout(registry.config), ...serverFindings(registry).map(({ text }) => text)])
-    log.warn(text);
+  // Whether mail gets out is not known before it has been tried.
+  const warnings = dataFindings(registry).filter(({ level }) => level === 'warning');
+  for (const { text } of [...settingsFindings(registry.config), ...warnings]) log.warn(text);
 }

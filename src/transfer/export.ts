@@ -4,8 +4,11 @@ import { dataTables, schemaVersionOf } from '../db/format.ts';
 
 export const EXPORT_FORMAT = 'tdrs-export';
 
-/** Left out, or no two exports of the same data would be the same. */
-const NOTES_OF_EXPORTS = "type = 'data.exported' AND actor = 'command line' AND user_id IS NULL";
+/** What exporting and importing write is left out, or no two exports of the same data would be the same. */
+const LEFT_OUT: Record<string, string> = {
+  history: "type = 'data.exported' AND actor = 'command line' AND user_id IS NULL",
+  notes: "name = 'restored_at'",
+};
 
 /** Holds no time, so that the same data always gives the same bytes. */
 export function* exportLines(connection: Connection): Generator<string> {
@@ -32,6 +35,6 @@ function selectAsJson(connection: Connection, table: string): string {
   const pairs = columns.map(({ name }) => `'${name}', "${name}"`);
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   return `SELECT json_object('table', '${table}', 'row', json_object(${pairs})) FROM "${table}"
-    ${table === 'history' ? `WHERE NOT (${NOTES_OF_EXPORTS})` : ''}
+    WHERE NOT (${LEFT_OUT[table] ?? 'false'})
     ORDER BY ${key.map(({ name }) => `"${name}"`)}`;
 }

@@ -84,6 +84,8 @@ function build(connection: Connection, order: ImportOrder, { now, progress }: Ta
     throw codeOf(error).startsWith('SQLITE_CONSTRAINT') ? refusal(`it contradicts itself (${causeOf(error)})`) : error;
   }
   connection.prepare(FORGET_PAST_EXPIRIES).run(isoDay(now()));
+  // An export may be as far behind as a backup, so [retention] waits as after a restore.
+  connection.prepare("REPLACE INTO notes VALUES ('restored_at', ?)").run(`${now()}`);
   indexEverything(connection);
   const broken = findBrokenReference(connection);
   if (broken) throw refusal(broken);

@@ -1,6 +1,7 @@
 import type { BackupStatus } from '../backup/status.ts';
 import type { Config } from '../config/config.ts';
 import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
+import { enumerated } from '../text/words.ts';
 import type { Finding } from './finding.ts';
 
 export function backupFinding({ backup }: Config, status: BackupStatus, now: number): Finding {
@@ -26,7 +27,9 @@ export function backupFinding({ backup }: Config, status: BackupStatus, now: num
     );
   const text = `The newest backup, ${name}, is from ${isoTime(at)} UTC.`;
   if (now - at > backup.every + Math.min(backup.every, HOUR) + MINUTE)
-    return finding('failure', `${text} Another is overdue: is the server running?`);
+    return status.isUnderWay
+      ? finding('warning', `${text} Another is overdue, and comes soon.`)
+      : finding('failure', `${text} Another is overdue: is the server running?`);
   if (status.isChecking) return finding('warning', `${text} It is being checked.`);
   if (!newest) return finding('warning', `${text} It has no checksum.`);
   if (backup.command && !copy) return finding('warning', `${text} The command in [backup] has not copied it yet.`);
@@ -35,4 +38,10 @@ export function backupFinding({ backup }: Config, status: BackupStatus, now: num
     'ok',
     `${text} ${checked}${copy ? ` The command in [backup] copied it at ${isoTime(copy.at)} UTC.` : ''}`,
   );
+}
+
+export function futureBackupFindings({ fromFuture = [] }: BackupStatus): Finding[] {
+  const names = enumerated([...fromFuture.slice(0, 5), ...(fromFuture.length > 5 ? ['more'] : [])]);
+  const text = `From the future: ${names}. If this clock is right, it was wrong then. Such a backup looks like the newest, and is never removed. Delete it, and its copies elsewhere.`;
+  return fromFuture.length > 0 ? [{ level: 'warning', topic: 'backup', text }] : [];
 }

@@ -1,21 +1,27 @@
-// A clock that was ahead leaves times in the future behind, and whatever waits for them would wait too long.
+// A clock that was ahead leaves times in the future behind, and whatever waits for them would wait too long. While it
+// is ahead, [retention] would remove what is not old.
 import { readNote, setNote } from '../db/notes.ts';
 import { shortenDeliveryWaits } from '../delivery/outbox.ts';
 import { shortenSessions } from '../registry/admins/sessions.ts';
 import type { Registry } from '../registry/scope.ts';
 import { shortenLocks } from '../registry/secrets/lockout.ts';
 import type { Log } from '../runtime/log.ts';
-import { DAY, isoTime, MINUTE, SECOND } from '../runtime/time.ts';
+import { DAY, isoDay, isoTime, MINUTE, SECOND } from '../runtime/time.ts';
 import type { Finding } from './finding.ts';
 
 /** A smaller step is an ordinary correction, and not worth a warning. */
 const TOLERANCE = MINUTE;
 const WARNING_LIFETIME = 7 * DAY;
+/** More than this is a jump: between two looks, and between a stop and a start. */
+const LONGEST_STEP = { running: DAY, stopped: 60 * DAY };
 
 const newestChange = ({ db }: Registry): number => db.value('SELECT at FROM history ORDER BY id DESC LIMIT 1') ?? 0;
 
-/** Returns what `repeat` runs. Its first run covers a clock that was set back while the server was stopped. */
-export function clockWatch(registry: Registry, log: Log): () => Promise<void> {
+/**
+ * Returns what `repeat` runs, which resolves with whether it could note what it saw. Its first run covers a clock that
+ * was changed while the server was stopped.
+ */
+export function clockWatch(registry: Registry, log: Log): () => Promise<boolean> {
   const { db } = registry;
   let lastSeen: number | undefined;
   return async () => {
@@ -30,15 +36,42 @@ export function clockWatch(registry: Registry, log: Log): () => Promise<void> {
       });
       if (before > now + TOLERANCE) log.warn({ from: isoTime(before), to: isoTime(now) }, 'The clock went back');
     }
-    lastSeen = now;
+    // On a full disk, the next look tries again.
+    const isNoted = await noteProgress(registry, now, lastSeen).then(
+      () => true,
+      () => false,
+    );
+    if (isNoted) lastSeen = now;
+    return isNoted;
   };
+}
+
+/** Only while [retention] is on: a laptop that sleeps for a weekend looks just the same. */
+async function noteProgress({ db, config }: Registry, now: number, lastSeen: number | undefined): Promise<void> {
+  const noted = readNote(db, 'clock_seen');
+  const today = Object.values(config.retention).some(Boolean) ? isoDay(now) : undefined;
+  if (noted === today) return;
+  const before = lastSeen ?? Math.max(Date.parse(noted ?? ''), Number(readNote(db, 'restored_at') ?? 0));
+  const hasJumped = today && now - before > LONGEST_STEP[lastSeen === undefined ? 'stopped' : 'running'];
+  await db.write(() => {
+    setNote(db, 'clock_seen', today);
+    if (hasJumped) setNote(db, 'clock_jumped', `${before} ${now}`);
+  });
 }
 
 export function clockFindings(registry: Registry): Finding[] {
   const now = registry.now();
-  const [noted = 0, noticedAt = 0] = readNote(registry.db, 'clock_went_back')?.split(' ').map(Number) ?? [];
-  const latest = Math.max(newestChange(registry), now < noticedAt + WARNING_LIFETIME ? noted : 0);
-  if (latest <= now + TOLERANCE) return [];
-  const text = `The clock went back: it has shown ${isoTime(latest)} UTC, and now shows ${isoTime(now)}. Check it, because licences end by its date.`;
-  return [{ level: 'warning', topic: 'clock', text }];
+  /** The time that the clock had shown before, if that was noticed lately. */
+  function recent(name: 'clock_went_back' | 'clock_jumped'): number {
+    const [shown = 0, noticedAt = 0] = readNote(registry.db, name)?.split(' ').map(Number) ?? [];
+    return now < noticedAt + WARNING_LIFETIME && (name === 'clock_went_back' || now >= noticedAt) ? shown : 0;
+  }
+  const [latest, beforeJump] = [Math.max(newestChange(registry), recent('clock_went_back')), recent('clock_jumped')];
+  const texts = [
+    latest > now + TOLERANCE &&
+      `The clock went back: it has shown ${isoTime(latest)} UTC, and now shows ${isoTime(now)}. Check it, because licences end by its date.`,
+    beforeJump > 0 &&
+      `The clock has jumped ahead from ${isoDay(beforeJump)}, or the server was away that long. It now shows ${isoTime(now)} UTC. Check it: [retention] waits for a week after such a jump.`,
+  ];
+  return texts.filter((text) => text !== false).map((text) => ({ level: 'warning', topic: 'clock', text }));
 }

@@ -1,20 +1,24 @@
-// What `tdrs check` and the console's overview say about the installation.
+// The findings that `tdrs check`, the console, the metrics and the alerts share.
 
 import { statSync } from 'node:fs';
+import { recipientProblem } from '../backup/encryption.ts';
+import type { BackupStatus } from '../backup/status.ts';
 import type { Config } from '../config/config.ts';
+import { COPY_NOTICE } from '../config/staging.ts';
+import { warningsAbout } from '../config/warnings.ts';
 import { databaseFile } from '../db/data-folder.ts';
-import { pauseOf } from '../delivery/outbox.ts';
 import type { Registry } from '../registry/scope.ts';
 import { hashWarning } from '../registry/secrets/foreign-hashes.ts';
 import { freeBytesIn } from '../runtime/files.ts';
-import { DAY, isoDay, isoTime, MINUTE } from '../runtime/time.ts';
-import { byteSize, counted, maskedUrl } from '../text/words.ts';
+import { DAY, isoDay } from '../runtime/time.ts';
+import { byteSize } from '../text/words.ts';
+import { backupFinding, futureBackupFindings } from './backup-finding.ts';
 import { clockFindings } from './clock.ts';
 import type { Finding } from './finding.ts';
 import { providerFindings, waitingFindings } from './license-findings.ts';
+import { outboxFindings, receiverFindings } from './outbox-findings.ts';
 
 const MIB = 1024 * 1024;
-const STUCK_AFTER = 15 * MINUTE;
 
 export function freeBytes(config: Config): number {
   return freeBytesIn(config.server.data_dir);
@@ -37,54 +41,49 @@ export function diskFinding(config: Config): Finding {
     : { level: 'warning', topic: 'disk', text: `Only ${text} Make room for backups.` };
 }
 
-/** With a provider, only about that one's mail and webhooks. */
-export function outboxFindings({ db, config, now }: Registry, provider: string | null = null): Finding[] {
-  const count = (kind: string, status: string, before: number): number => {
-    const sql = `SELECT count(*) FROM (SELECT 1 FROM outbox
-      WHERE kind = ? AND status = ? AND created_at <= ? AND provider = coalesce(?, provider) LIMIT 10000)`;
-    return db.value<number>(sql, kind, status, before, provider) ?? 0;
-  };
-  const warning = (topic: Finding['topic'], amount: number, noun: string, text: string): Finding[] =>
-    amount > 0
-      ? [{ level: 'warning', topic, text: `${amount === 10_000 ? 'At least ' : ''}${counted(amount, noun)} ${text}` }]
-      : [];
-  const long = now() - STUCK_AFTER;
-  return [
-    ...(config.smtp
-      ? warning('mail', count('mail', 'queued', long), 'message', 'stuck for more than 15 minutes.')
-      : warning('mail', count('mail', 'queued', now()), 'message', 'held, because no mail server is set up.')),
-    ...warning('mail', count('mail', 'failed', now()), 'message', 'refused for good.'),
-    ...warning('webhooks', count('webhook', 'queued', long), 'webhook', 'stuck for more than 15 minutes.'),
-  ];
-}
-
-function pausedWebhookFindings({ db, config, now }: Registry): Finding[] {
-  return [...new Set(config.webhooks.map(({ url }) => url))].flatMap((url): Finding[] => {
-    const pause = pauseOf(db, url, now());
-    if (!pause) return [];
-    const why = pause.until
-      ? `until ${isoTime(pause.until)} UTC, as it asked.`
-      : `since ${isoTime(pause.since)} UTC, because it answered 410 (gone). Its events are kept: run "tdrs webhooks retry" when it is back.`;
-    return [{ level: 'warning', topic: 'webhooks', text: `The webhook ${maskedUrl(url)} is paused ${why}` }];
-  });
-}
-
 export function certificateFinding(topic: Finding['topic'], whose: string, expiresAt: number, now: number): Finding {
   const level = expiresAt < now ? 'failure' : expiresAt - now < 14 * DAY ? 'warning' : 'ok';
   const advice = { failure: ' It has expired: renew it.', warning: ' It expires soon: renew it.', ok: '' }[level];
-  return { level, topic, text: `The certificate of ${whose} is valid until ${isoDay(expiresAt)}.${advice}` };
+  return {
+    level,
+    topic,
+    subject: 'certificate',
+    text: `The certificate of ${whose} is valid until ${isoDay(expiresAt)}.${advice}`,
+  };
 }
 
-/**
- * What only the operator of the whole server may see, and what needs no look at the backups or the network. A finding
- * names up to `namesShown` users, and with -1 all.
- */
-export function serverFindings(registry: Registry, namesShown = 10): Finding[] {
+export function settingsFindings(config: Config): Finding[] {
+  const warnings = [
+    ...(config.isStaging ? [`${COPY_NOTICE} "tdrs staging off" ends that.`] : []),
+    ...warningsAbout(config),
+  ];
+  const unusable = recipientProblem(config.backup.recipients);
+  return [
+    ...warnings.map((text): Finding => ({ level: 'warning', topic: 'settings', text })),
+    ...(unusable ? [{ level: 'failure', topic: 'backup', text: unusable } as const] : []),
+  ];
+}
+
+/** What needs no look at the backups. A finding names up to `namesShown` users, and with -1 all. */
+export function dataFindings(registry: Registry, namesShown = 10): Finding[] {
   return [
     ...providerFindings(registry),
     ...waitingFindings(registry, namesShown),
-    ...pausedWebhookFindings(registry),
+    ...receiverFindings(registry),
     ...clockFindings(registry),
+  ];
+}
+
+/** All that is cheap enough for the server to ask at any time. Only the operator of the whole server may see it. */
+export function routineFindings(registry: Registry, backups: BackupStatus, namesShown?: number): Finding[] {
+  const { config, now } = registry;
+  return [
+    ...settingsFindings(config),
+    diskFinding(config),
+    backupFinding(config, backups, now()),
+    ...futureBackupFindings(backups),
+    ...outboxFindings(registry),
+    ...dataFindings(registry, namesShown),
   ];
 }
 

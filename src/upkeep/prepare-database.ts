@@ -53,7 +53,7 @@ export async function refuseFreshStart(config: Config): Promise<void> {
       `${missing}, and create_database in [server] is false. Check that its disk is mounted, or bring it back with "tdrs restore FILE".`,
     );
   }
-  const newest = await newestBackupOfAnyServer(config.backup.dir);
+  const newest = await newestBackupOfAnyServer(config.backup.dir, Date.now());
   if (!newest) return;
   throw new OperatorError(
     `${missing}, but there are backups of it. Run "tdrs restore ${newest}". To start with no data, move ${config.backup.dir} away or choose another dir in [backup].`,

@@ -1,4 +1,5 @@
-import type { Parameter } from '../db/sql.ts';
+import type { Database } from '../db/database.ts';
+import type { Condition } from '../db/sql.ts';
 import { REPLY_LIFETIME } from '../registry/history/stored-replies.ts';
 import type { Registry } from '../registry/scope.ts';
 import { DAY, SECOND } from '../runtime/time.ts';
@@ -8,18 +9,13 @@ const KEEP_REQUESTS = 7 * DAY;
 /** Small, so that no call waits long behind one. */
 const BATCH_SIZE = 500;
 
-/** Deletes rows that are too old to be needed. History, and mail that still waits, are kept for ever. */
+/** Deletes rows that are too old to be needed. History, and mail and events that still wait, are kept. */
 export async function prune({ db, config, now }: Registry, signal?: AbortSignal): Promise<void> {
   const longestLock =
     Math.max(...[...config.providers.values()].map((provider) => provider.FAILED_LOGIN_TIMER)) * SECOND;
   const receivers = JSON.stringify(config.webhooks.map(({ url }) => url));
-  const stale: [string, ...Parameter[]][] = [
-    ['outbox WHERE finished_at < ?', now() - KEEP_MAIL],
-    [
-      "outbox WHERE kind = 'webhook' AND status = 'queued' AND created_at < ? AND lane NOT IN (SELECT value FROM json_each(?))",
-      now() - KEEP_MAIL,
-      receivers,
-    ],
+  const stale: Condition[] = [
+    ["outbox WHERE finished_at < ? AND (+kind = 'mail' OR +status = 'delivered')", now() - KEEP_MAIL],
     ['lane_pauses WHERE until < ? OR lane NOT IN (SELECT value FROM json_each(?))', now(), receivers],
     ['request_log WHERE at < ?', now() - KEEP_REQUESTS],
     ['stored_replies WHERE created_at < ?', now() - REPLY_LIFETIME],
@@ -29,10 +25,16 @@ export async function prune({ db, config, now }: Registry, signal?: AbortSignal)
     ['bulk_jobs WHERE created_at < ?', now() - KEEP_MAIL],
     ['admin_sessions WHERE expires_at < ?', now()],
   ];
-  for (const [rows, ...parameters] of stale) {
-    let removed = BATCH_SIZE;
-    while (removed === BATCH_SIZE && !signal?.aborted) {
-      removed = await db.write(() => db.run(`DELETE FROM ${rows} LIMIT ${BATCH_SIZE}`, ...parameters));
-    }
-  }
+  for (const rows of stale) await deleteInBatches(db, rows, signal);
+}
+
+/** `rows` is a table and its WHERE clause. */
+export async function deleteInBatches(
+  db: Database,
+  [rows, ...parameters]: Condition,
+  signal?: AbortSignal,
+): Promise<void> {
+  let removed = BATCH_SIZE;
+  while (removed === BATCH_SIZE && !signal?.aborted)
+    removed = await db.write(() => db.run(`DELETE FROM ${rows} LIMIT ${BATCH_SIZE}`, ...parameters));
 }

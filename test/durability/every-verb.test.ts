@@ -30,6 +30,8 @@ const READING = {
   'backup copy.db': /Wrote and verified/,
   backup: /Wrote and verified/,
   'restore copy.db --dry-run': /holds 3 users/,
+  'staging on': /is marked/,
+  'staging off --yes': /0 waiting events to http:\S+[\s\S]*The mark is gone/,
 };
 
 const CHANGING = {
@@ -44,7 +46,7 @@ const CHANGING = {
 };
 
 /** They fail here, since there is no server, no mail server and a settings file already. */
-const WITHOUT_DATABASE = ['init', 'health', 'call getuserdata', 'mail test you@example.com'];
+const WITHOUT_DATABASE = ['init', 'health', 'call getuserdata', 'mail test you@example.com', 'alerts test'];
 /** They bring their own settings and database. */
 const THROW_AWAY = ['demo', 'sandbox'];
 
@@ -57,6 +59,8 @@ test('no verb is left out', () => {
     ...WITHOUT_DATABASE,
     ...THROW_AWAY,
     'provider rename',
+    'webhooks move',
+    'webhooks discard',
   ];
   const missing = VERBS.flatMap((make) => pathsOf(make())).filter(
     (path) => !tried.some((line) => `${line} `.startsWith(`${path} `)),
@@ -111,6 +115,25 @@ describe.each(VERSIONS)('on format %i', (version) => {
     expect(versionOf(file)).toBe(version);
     await succeeds('provider rename TDRS NEXT', /NEXT now has all that TDRS had: 2 users/);
     expect(await (await serve(folder)).user('alice')).toMatchObject({ distributor: 'NEXT' });
+  });
+
+  test('a restore enters the history and tells the shop, whose events can be moved or discarded', async () => {
+    const { folder, file, succeeds } = live();
+    await succeeds('backup copy.db', /Wrote/);
+    const [old, moved] = [WEBHOOKS[0].url, 'http://127.0.0.1:9/moved'];
+    const settings = join(folder, 'tdrs.toml');
+    const written = readFileSync(settings, 'utf8');
+    for (const [line, printed] of [
+      [`webhooks move ${old} ${moved}`, /2 events will go/],
+      [`webhooks discard ${old}`, /Discarded 2 events/],
+    ]) {
+      writeFileSync(settings, written);
+      await succeeds('restore copy.db --force', /Restored 3 users/);
+      expect(versionOf(file)).toBe(version);
+      expect(query(file, "SELECT provider FROM history WHERE type = 'data.restored'").flat()).toEqual(['TDRS', 'ACME']);
+      writeFileSync(settings, written.replace(old, moved));
+      await succeeds(line, printed);
+    }
   });
 
   test.each([...Object.keys(CHANGING), 'serve'])('%s works, after a backup if it must upgrade', async (line) => {

@@ -98,7 +98,7 @@ function enrolmentPage(c: ConsoleContext, secret: string): Markup {
       <div class="card padded narrow">
         <PostForm>
           <p>Scan this with an authenticator app, or type in the key. Then enter the code that the app shows.</p>
-          <QrCode text={totpLink(registry, admin, secret)} />
+          <QrCode text={totpLink(registry, admin, secret, new URL(c.req.url))} />
           <p>
             Key: <code>{secret}</code>
           </p>

@@ -119,7 +119,7 @@ async function showQueue(c: ConsoleContext): Promise<Response> {
   return show(
     c,
     <Page title="Mail" tabs={MAIL_TABS} actions={actions}>
-      {!config.smtp && (
+      {!config.smtp && !config.isStaging && (
         <Banner tone="plain">
           No mail server is set up, so mail is held here, and its links work. It is sent once the settings have an{' '}
           <code>[smtp]</code> table.

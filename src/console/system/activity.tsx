@@ -16,6 +16,7 @@ import { type Markup, show, useView } from '../ui/render.tsx';
 import { ListCard, Table, useProviderColumn } from '../ui/table.tsx';
 import { HistoryTable, labelOf } from './history-table.tsx';
 import { SYSTEM_TABS } from './parts.ts';
+import { StrandedEvents, strandedRoutes } from './stranded.tsx';
 
 const TYPES = Object.keys({ ...EVENTS, ...AUDIT_EVENTS }).sort();
 const KINDS: Choice[] = [
@@ -31,6 +32,7 @@ export const activityRoutes: Routes = new Hono<Env>()
   .get('/history/download', allow('viewer'), (c) => sendList(c, 'history', historyIn(c)))
   .get('/webhooks', allow('viewer'), showWebhooks)
   .get('/webhooks/download', allow('viewer'), (c) => sendList(c, 'webhooks', webhooksIn(c)))
+  .route('/webhooks', strandedRoutes)
   .post('/webhooks/retry', allow('owner'), async (c) => {
     const { registry } = c.var;
     const count = await registry.db.write(() =>
@@ -92,6 +94,7 @@ async function showWebhooks(c: ConsoleContext): Promise<Response> {
         )
       }
     >
+      <StrandedEvents />
       <Filters button="Filter">
         <Select name="status" label="Status" value={status} choices={STATUS_CHOICES} />
         <ProviderSelect all />

@@ -1,9 +1,9 @@
 import { Hono } from 'hono';
 import { type Provider, providerAt, publicUrl } from '../../config/config.ts';
 import * as schema from '../../config/schema.ts';
+import { writeInterval } from '../../config/values.ts';
 import { lastUseOf } from '../../registry/providers/key-use.ts';
 import { countUsers } from '../../registry/reports/tallies.ts';
-import { HOUR, SECOND } from '../../runtime/time.ts';
 import { VERSION } from '../../runtime/version.ts';
 import { counted, maskedUrl } from '../../text/words.ts';
 import { allow } from '../access/permissions.ts';
@@ -56,9 +56,7 @@ function aboutPage(c: ConsoleContext): Markup {
 }
 
 function settingsPage(c: ConsoleContext): Markup {
-  const { file, hasFile, server, settings, smtp, backup, tdns, webhooks } = c.var.registry.config;
-  const duration = (time: number): string =>
-    time === 0 ? 'off' : time % HOUR === 0 ? `${time / HOUR}h` : `${time / SECOND}s`;
+  const { file, hasFile, server, settings, smtp, backup, alerts, retention, tdns, webhooks } = c.var.registry.config;
   return (
     <Page title="System" tabs={SYSTEM_TABS}>
       <p class="muted">
@@ -100,7 +98,25 @@ function settingsPage(c: ConsoleContext): Markup {
         <Settings
           path="backup"
           table={schema.backup}
-          values={{ ...backup, every: duration(backup.every), command_timeout: duration(backup.command_timeout) }}
+          values={{
+            ...backup,
+            every: writeInterval(backup.every),
+            command_timeout: writeInterval(backup.command_timeout),
+          }}
+        />
+      </Card>
+      <Card title="[alerts]">
+        <Settings
+          path="alerts"
+          table={schema.alerts}
+          values={{ ...alerts, command_timeout: writeInterval(alerts.command_timeout) }}
+        />
+      </Card>
+      <Card title="[retention]">
+        <Settings
+          path="retention"
+          table={schema.retention}
+          values={Object.fromEntries(Object.entries(retention).map(([key, time]) => [key, writeInterval(time)]))}
         />
       </Card>
       {tdns && (

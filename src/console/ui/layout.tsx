@@ -1,4 +1,5 @@
 import type { Child, PropsWithChildren } from 'hono/jsx';
+import { COPY_NOTICE } from '../../config/staging.ts';
 import { VERSION } from '../../runtime/version.ts';
 import { mayOpen } from '../access/permissions.ts';
 import { queryText } from '../context.ts';
@@ -20,13 +21,14 @@ const SECTIONS: [IconName, label: string, ...pages: [string, ...string[]]][] = [
 ];
 
 function Document({ title, children }: PropsWithChildren<{ title: string }>): Markup {
+  const { isStaging } = useView().c.var.registry.config;
   return (
     <html lang="en">
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta name="robots" content="noindex" />
-        <title>{`${title} · tdrs`}</title>
+        <title>{`${isStaging ? 'Copy · ' : ''}${title} · tdrs`}</title>
         <link rel="icon" href="/admin/assets/icon.svg" />
         <link rel="stylesheet" href={`/admin/assets/console.css?${VERSION}`} />
         <script defer src={`/admin/assets/console.js?${VERSION}`} />
@@ -55,12 +57,17 @@ function CurrentNotice(): Markup | null {
   );
 }
 
+function CopyNotice(): Markup | null {
+  return useView().c.var.registry.config.isStaging ? <p class="notice warn copy">{COPY_NOTICE}</p> : null;
+}
+
 /** A page before the sign-in. */
 export function SignedOutPage({ title, children }: PropsWithChildren<{ title: string }>): Markup {
   return (
     <Document title={title}>
       <main class="signed-out">
         <Brand />
+        <CopyNotice />
         <div class="card padded">
           <h1>{title}</h1>
           <CurrentNotice />
@@ -134,6 +141,7 @@ export function Page({ title, parent, badges, actions, tabs, children }: PropsWi
         </div>
       </header>
       <main id="content" class="content">
+        <CopyNotice />
         <div class="heading">
           <div>
             {parent && (

@@ -139,9 +139,9 @@ function Obstacles({ scope, user }: { scope: Scope; user: User }): Markup {
       {user.activated === 0 && (
         <Banner tone="warn" action={[button('activate', 'Activate'), button('resend', 'Resend the mail')]}>
           Cannot log in: the account is not activated.{' '}
-          {pendingCode(scope.db, user, 'activateuser')
+          {pendingCode(scope, user, 'activateuser')
             ? 'They need to follow the link in the activation mail.'
-            : 'Their address has changed, so they need a new activation mail.'}
+            : 'They have no link that works, so they need a new activation mail.'}
         </Banner>
       )}
       {locked && (

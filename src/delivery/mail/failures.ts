@@ -10,7 +10,13 @@ export const STEPS = {
   message: 'The message (DATA)',
 } as const;
 
-export const HELD_BY_RESTORE = 'Held back by a restore, because it may have been sent already';
+/** Earlier releases went on with other words. */
+export const HELD_BY_RESTORE = 'Held back by a restore';
+
+/** It takes the time, and the id after which mail is held. */
+export const HOLD_MAIL = `UPDATE outbox SET status = 'failed', finished_at = ?,
+  last_error = '${HELD_BY_RESTORE}, because it may have been sent already, or may no longer be true'
+  WHERE id > ? AND +kind = 'mail' AND +status = 'queued'`;
 
 export const failureOf = (step: string): string => `${step} failed`;
 
@@ -24,4 +30,11 @@ export function shownCause(cause: string, { seesCodes }: { seesCodes: boolean })
   if (SHOWN_TO_ALL.some((start) => cause.startsWith(start))) return cause;
   if (cause.startsWith(failureOf(STEPS.message))) return seesCodes ? cause : failureOf(STEPS.message);
   return failureOf('Connecting to the mail server');
+}
+
+/** The reply to a message, or to its addresses, may name a user. */
+export function anonymousCause(cause: string): string {
+  return (
+    [STEPS.sender, STEPS.recipient, STEPS.message].map(failureOf).find((start) => cause.startsWith(start)) ?? cause
+  );
 }

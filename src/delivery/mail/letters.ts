@@ -21,16 +21,20 @@ export function newMessageId(sender: string): string {
   return `<${randomUUID()}@${domainToASCII(sender.slice(sender.lastIndexOf('@') + 1)) || 'tdrs.localhost'}>`;
 }
 
+/** Mail that has no template. */
+export function operatorLetter(
+  config: Config,
+  provider: Provider,
+  text: Pick<Letter, 'recipient' | 'subject' | 'body'>,
+  now: number,
+): Letter {
+  const sender = senderOf(config, provider);
+  return { ...text, provider: provider.code, messageId: newMessageId(sender), sender, createdAt: now };
+}
+
 /** What an operator sends to try the mail settings. */
 export function testLetter(config: Config, provider: Provider, recipient: string, now: number): Letter {
-  const sender = senderOf(config, provider);
-  return {
-    provider: provider.code,
-    messageId: newMessageId(sender),
-    sender,
-    recipient,
-    subject: `Test message from ${config.settings.RegServerName}`,
-    body: `This is a test message from tdrs at ${publicUrl(config)}.\nIts mail settings work.\n`,
-    createdAt: now,
-  };
+  const subject = `Test message from ${config.settings.RegServerName}`;
+  const body = `This is a test message from tdrs at ${publicUrl(config)}.\nIts mail settings work.\n`;
+  return operatorLetter(config, provider, { recipient, subject, body }, now);
 }

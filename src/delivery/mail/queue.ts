@@ -65,16 +65,24 @@ export function queueMail({ db, config, provider, now }: Origin, mail: Mail): vo
  * Mail that waits for somebody else still goes when a user is removed, but without their names and addresses. A
  * licence's mail has no field for the rest of their `profile`, so such a word in it means something else.
  */
-export function redactMailAbout(db: Database, userId: number, names: string[], profile: string[]): void {
-  const sql = "SELECT id, topic, sender, subject, body FROM outbox WHERE mentioned_id = ? AND +status = 'queued'";
-  for (const { id, topic, sender, subject, body } of db.all<Entry>(sql, userId)) {
+export function redactMailAbout(
+  db: Database,
+  userId: number,
+  names: string[],
+  profile: string[],
+  before = Infinity,
+): void {
+  const sql = `SELECT id, topic, sender, subject, body FROM outbox
+    WHERE mentioned_id = ? AND +status = 'queued' AND created_at < ?`;
+  for (const { id, topic, sender, subject, body } of db.all<Entry>(sql, userId, before)) {
     const words = [...names, ...(LICENSE_TEMPLATES.includes(topic) ? [] : profile)]
       .filter(Boolean)
       .map((word) => RegExp.escape(word));
+    if (words.length === 0) continue;
     const pattern = new RegExp(`(?<![\\p{L}\\p{N}-])(${words.join('|')})(?![\\p{L}\\p{N}-])`, 'gu');
     const redact = (text: string): string => text.replace(pattern, '***');
     const changes = { subject: redact(subject), body: redact(body), sender: redact(sender) === sender ? sender : '' };
-    db.update<Pick<Entry, 'id'> & Partial<Entry>>('outbox', { id }, { ...changes, mentionedId: null });
+    db.update<Pick<Entry, 'id'> & Partial<Entry>>('outbox', { id }, changes);
   }
 }
 

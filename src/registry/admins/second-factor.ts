@@ -1,6 +1,8 @@
 // Time-based one-time codes (RFC 6238), and recovery codes for a lost phone.
 import { hash, randomBytes } from 'node:crypto';
+import { hostname } from 'node:os';
 import { HOTP, Secret, TOTP } from 'otpauth';
+import { isLocal } from '../../config/addresses.ts';
 import { isoTime, SECOND } from '../../runtime/time.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry } from '../scope.ts';
@@ -20,9 +22,18 @@ export function newTotpSecret(): string {
 
 export const isTotpSecret = (text: string): boolean => /^[A-Z2-7]{32}$/.test(text);
 
-/** What the QR code holds. */
-export function totpLink({ config }: Registry, admin: Admin, secret: string): string {
-  return new TOTP({ issuer: config.settings.RegServerName, label: admin.name, secret }).toString();
+/**
+ * What the QR code holds. An app replaces an entry of the same name, and a test server may have the live one's
+ * settings. So the name says where the admin has `reached` the console.
+ */
+export function totpLink({ config }: Registry, admin: Admin, secret: string, reached: URL): string {
+  const { public_url } = config.server;
+  const host = !isLocal(reached.hostname) ? reached.hostname : public_url ? new URL(public_url).hostname : hostname();
+  const label = `${admin.name} at ${host}${reached.port && ` port ${reached.port}`}`;
+  const issuer = `${config.settings.RegServerName}${config.isStaging ? ' (copy)' : ''}`;
+  // To an app, a colon ends the issuer.
+  const tidy = (text: string): string => text.replace(/[\s:]+/g, ' ');
+  return new TOTP({ issuer: tidy(issuer), label: tidy(label), secret }).toString();
 }
 
 /** The time step that the code belongs to, if it is within `window` steps of `counter`. */

@@ -4,7 +4,7 @@ import { ensureDefault, serve } from '../licenses/defaults.ts';
 import { reclaimSeats, settle } from '../licenses/seating.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
-import { activateUser } from '../users/activation.ts';
+import { activateUser, noteActivationMail } from '../users/activation.ts';
 import { codeFields, findCode, issueCode } from '../users/codes.ts';
 import { mailUser } from '../users/mail.ts';
 import { requireEnabled, requireNotDisabled, type User, userById } from '../users/user.ts';
@@ -35,6 +35,7 @@ export function registerDevice(scope: Scope, user: User, description: Descriptio
       ...codeFields(scope, user, 'activateclient', code),
       'DEVICE-NAME': device.name,
     });
+    noteActivationMail(scope, user.id);
   }
   return device;
 }
@@ -42,7 +43,7 @@ export function registerDevice(scope: Scope, user: User, description: Descriptio
 /** The code shows that its user gets their mail, so it activates them too. */
 export function activateDeviceWithCode(scope: Scope, given: string): void {
   if (!/^[0-9a-f]{32}$/i.test(given)) throw new Refusal('wrongCode', 'a code has 32 characters, from 0-9 and a-f');
-  const code = findCode(scope.db, 'activateclient', given);
+  const code = findCode(scope, 'activateclient', given);
   const user = code?.usedAt === null ? userById(scope.db, code.userId) : undefined;
   if (!code?.deviceId || user?.provider !== scope.provider.code) {
     throw new Refusal('codeUnknown', 'no device of this provider is waiting for that code');

@@ -1,6 +1,7 @@
 import { providerOf } from '../../config/config.ts';
 import { type Flag, flag } from '../../db/database.ts';
-import { queueWebhooks } from '../../delivery/webhooks/queue.ts';
+import { enqueue } from '../../delivery/outbox.ts';
+import { webhooksFor } from '../../delivery/webhooks/queue.ts';
 import { type Registry, type Scope, scopeOf, spend } from '../scope.ts';
 
 /** Every kind of change, with its meaning. */
@@ -45,6 +46,7 @@ export const EVENTS = {
   'admin.password_changed': 'A console account has a new password.',
   'admin.removed': 'A console account is gone.',
   'provider.renamed': 'A provider has all that another code had, by `tdrs provider rename`.',
+  'data.restored': 'A backup was put in place, and the changes since it was made are undone. Compare your books.',
   'mail.requested': 'A template was sent with `sendtemplatemail`.',
 } as const;
 
@@ -57,6 +59,8 @@ export const AUDIT_EVENTS = {
   'admin.second_factor_removed': 'A console account no longer has one.',
   'data.exported': 'The data, a list, or all about one user was exported.',
   'data.downloaded': 'A backup was downloaded.',
+  'webhooks.moved': 'Waiting events were sent on to another URL.',
+  'webhooks.discarded': 'Waiting events were dropped.',
 } as const;
 
 export type EventType = keyof typeof EVENTS | keyof typeof AUDIT_EVENTS;
@@ -110,7 +114,7 @@ export function record(scope: Scope, type: EventType, event: Event): void {
   if (config.webhooks.length === 0 || type in AUDIT_EVENTS) return;
   const origin = originOf(isForeign, actor, changeId);
   const data = {
-    sequence: db.value<number>('SELECT last_insert_rowid()'),
+    sequence: db.value('SELECT last_insert_rowid()') as number,
     actor: origin.actor,
     user: user && {
       id: user.id,
@@ -121,7 +125,7 @@ export function record(scope: Scope, type: EventType, event: Event): void {
     changeid: origin.changeid,
     details,
   };
-  queueWebhooks(db, config.webhooks, { type, at, provider, data });
+  for (const entry of webhooksFor(config.webhooks, { type, at, provider, data })) enqueue(db, entry, at);
 }
 
 /** Under no provider, so that no confined admin sees it. */

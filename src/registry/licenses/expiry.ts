@@ -1,11 +1,14 @@
 // Raises license.expiring and license.expired. Nothing else depends on this: a licence ends by the date alone.
 import { isBusy, isStorageError } from '../../db/connection.ts';
+import { HOLD_MAIL } from '../../delivery/mail/failures.ts';
+import { newestOutboxId } from '../../delivery/outbox.ts';
 import { causeOf, UnknownOutcome } from '../../runtime/errors.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
 import { isLastDay } from '../days.ts';
 import { record } from '../history/record.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
 import { userById } from '../users/user.ts';
+import { isHeldByRestore } from './held-reminders.ts';
 import { type License, SELECT_LICENSE } from './license.ts';
 import { isHeldByOwner, mailHolder } from './records.ts';
 
@@ -20,6 +23,8 @@ const BATCH_SIZE = 50;
 const DUE = `${SELECT_LICENSE} WHERE ${WAITING} AND provider = ? AND valid_until = ? AND reminded_until < ?
   AND id NOT IN (SELECT value FROM json_each(?)) LIMIT ${BATCH_SIZE}`;
 const STILL_DUE = `${SELECT_LICENSE} WHERE id = ? AND ${WAITING} AND valid_until = ? AND reminded_until < ?`;
+
+const dayOfStage = (lastDay: string, stage: number): string => isoDay(Date.parse(lastDay) - stage * DAY);
 
 /** Resolves once all that is due has been raised. While nothing is, it only reads a few index entries. */
 export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal): Promise<void> {
@@ -39,7 +44,7 @@ export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal
       const stage = daysLeft < 0 ? -1 : Math.min(...stages.filter((days) => days >= daysLeft));
       if (stage === Infinity) break;
       // An expiry is never skipped, however late the last day was set.
-      const dueBefore = stage < 0 ? '9999-12-31' : isoDay(Date.parse(day) - stage * DAY);
+      const dueBefore = stage < 0 ? '9999-12-31' : dayOfStage(day, stage);
       const due = (): License[] => db.all(DUE, code, day, dueBefore, JSON.stringify([...failures.keys()]));
       // Read again in the transaction, since a renewal may come between.
       const raiseFor = ({ id, key }: License): Promise<unknown> =>
@@ -72,6 +77,9 @@ function raise(scope: Scope, license: License | undefined, stage: number, today:
     details: { validuntil: license.validUntil, days: hasExpired ? undefined : stage },
   });
   const hasLeft = owner && (owner.disabled || owner.toDelete) && isHeldByOwner(license, owner.email);
-  if (scope.provider.LICENSE_REMINDER_MAIL && !hasLeft)
-    mailHolder(scope, license, hasExpired ? 'web-licenseexpired' : 'web-licenseexpiring');
+  if (!scope.provider.LICENSE_REMINDER_MAIL || hasLeft) return;
+  const before = newestOutboxId(scope.db);
+  mailHolder(scope, license, hasExpired ? 'web-licenseexpired' : 'web-licenseexpiring');
+  if (isHeldByRestore(scope.db, license, dayOfStage(license.validUntil as string, stage)))
+    scope.db.run(HOLD_MAIL, scope.now(), before);
 }

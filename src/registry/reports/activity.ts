@@ -120,10 +120,6 @@ export function outboxListing(filter: OutboxFilter): Listing<ListedEntry> {
   };
 }
 
-export function newestOutboxId(db: Database): number {
-  return db.value<number>('SELECT max(id) FROM outbox') ?? 0;
-}
-
 const REQUEST_COLUMNS = 'id, at, provider, address, key_name AS keyName, command, code, reason';
 
 export function requestListing(filter: Pick<Window, 'provider'> & { onlyRefused: boolean }): Listing<LoggedRequest> {

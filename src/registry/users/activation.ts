@@ -1,34 +1,53 @@
+import type { TemplateName } from '../../delivery/mail/templates.ts';
 import { record } from '../history/record.ts';
 import { settle } from '../licenses/seating.ts';
 import { Refusal } from '../refusal.ts';
-import type { Scope } from '../scope.ts';
-import { codeFields, findCode, issueCode, markUsed, pendingCode, requirePendingCode, voidCodes } from './codes.ts';
+import type { Registry, Scope } from '../scope.ts';
+import {
+  codeFields,
+  findCode,
+  issueCode,
+  markUsed,
+  pendingCode,
+  renewCode,
+  requirePendingCode,
+  voidCodes,
+} from './codes.ts';
 import { mailUser } from './mail.ts';
 import type { Status, User } from './user.ts';
 
 export function mailActivation(scope: Scope, user: User): void {
-  const code = pendingCode(scope.db, user, 'activateuser')?.code ?? issueCode(scope, user, 'activateuser');
+  const code = renewCode(scope, user, 'activateuser');
   mailUser(scope, user, 'web-activationlink', codeFields(scope, user, 'activateuser', code));
+}
+
+/** Each of these activates its user. */
+export const ACTIVATION_MAILS: string[] = ['web-activationlink', 'reg-activationlink'] satisfies TemplateName[];
+
+/** When one is queued, and again when it is delivered. The time that a user has to activate counts from then. */
+export function noteActivationMail({ db, now }: Registry, userId: number): void {
+  db.run('UPDATE users SET unactivated_since = ? WHERE id = ? AND unactivated_since IS NOT NULL', now(), userId);
 }
 
 export function resendActivation(scope: Scope, user: User): void {
   if (user.activated) throw new Refusal('alreadyActivated', 'the account is activated already');
   mailActivation(scope, user);
+  noteActivationMail(scope, user.id);
   record(scope, 'user.activation_sent', { user });
 }
 
 /** The code that activated a user succeeds again, so that a portal can repeat a call whose reply it lost. */
 export function activateWithCode(scope: Scope, user: User, code: string): void {
-  if (user.activated && findCode(scope.db, 'activateuser', code)?.userId === user.id) return;
-  requirePendingCode(scope.db, user, 'activateuser', code);
+  if (user.activated && findCode(scope, 'activateuser', code)?.userId === user.id) return;
+  requirePendingCode(scope, user, 'activateuser', code);
   activateUser(scope, user);
 }
 
 export function activateUser(scope: Scope, user: User): void {
   if (user.activated) return;
-  const code = pendingCode(scope.db, user, 'activateuser');
+  const code = pendingCode(scope, user, 'activateuser');
   if (code) markUsed(scope, code);
-  scope.db.update('users', user, { activated: 1 });
+  scope.db.update<User & { unactivatedSince?: null }>('users', user, { activated: 1, unactivatedSince: null });
   record(scope, 'user.activated', { user });
 }
 

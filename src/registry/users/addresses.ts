@@ -5,6 +5,7 @@ import { record } from '../history/record.ts';
 import { followOwnerAddress } from '../licenses/holders.ts';
 import { Refusal } from '../refusal.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
+import { ACTIVATION_MAILS, noteActivationMail } from './activation.ts';
 import { codeFields, issueCode, markUsed, requirePendingCode, voidCodes } from './codes.ts';
 import { checkFreeEmail } from './identity.ts';
 import { mailUser, notifyUser } from './mail.ts';
@@ -39,7 +40,7 @@ export function requestEmailChange(scope: Scope, user: User, text: string): void
 }
 
 export function confirmEmailChange(scope: Scope, user: User, given: string): void {
-  const code = requirePendingCode(scope.db, user, 'confirmnewemail', given);
+  const code = requirePendingCode(scope, user, 'confirmnewemail', given);
   const newEmail = code.newEmail ?? '';
   markUsed(scope, code);
   notifyUser(scope, user, 'web-emailchangedtoold', { 'NEW-EMAIL': newEmail });
@@ -47,9 +48,10 @@ export function confirmEmailChange(scope: Scope, user: User, given: string): voi
 }
 
 /** Only the address that the user has now counts. A delivery does not clear a flag that the provider has set. */
-export function noteMailResult(registry: Registry, { userId, recipient }: Entry, hasBounced: boolean): void {
+export function noteMailResult(registry: Registry, { userId, recipient, topic }: Entry, hasBounced: boolean): void {
   const { db, config } = registry;
   const user = userById(db, userId);
+  if (user && !hasBounced && ACTIVATION_MAILS.includes(topic)) noteActivationMail(registry, user.id);
   if (!user || emailKey(user.email) !== emailKey(recipient) || Boolean(user.mailbounced) === hasBounced) return;
   if (!hasBounced && !db.value('SELECT is_bounce_ours FROM users WHERE id = ?', user.id)) return;
   setCapability(scopeOf(registry, providerOf(config, user.provider), 'mail server'), user, 'mailbounced', hasBounced);

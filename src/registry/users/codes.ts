@@ -3,7 +3,7 @@ import type { Database } from '../../db/database.ts';
 import { columns } from '../../db/sql.ts';
 import type { MailFields } from '../../delivery/mail/render.ts';
 import { Refusal } from '../refusal.ts';
-import type { Scope } from '../scope.ts';
+import type { Registry, Scope } from '../scope.ts';
 import { randomCode } from '../secrets/random.ts';
 import type { User } from './user.ts';
 
@@ -27,17 +27,32 @@ export function issueCode({ db, now }: Scope, user: User, purpose: Purpose, extr
   return code;
 }
 
-export function findCode(db: Database, purpose: string, code: string): Code | undefined {
-  return db.get<Code>(`${SELECT_CODE} WHERE code = ? AND purpose = ?`, code.toLowerCase(), purpose);
+/** Unused codes that were mailed before this time have stopped working. */
+function codesExpireBefore({ config, now }: Registry): number {
+  return config.retention.codes ? now() - config.retention.codes : -Infinity;
 }
 
-export function pendingCode(db: Database, user: User, purpose: Purpose): Code | undefined {
-  return db.get<Code>(`${SELECT_CODE} WHERE user_id = +? AND purpose = ? AND used_at IS NULL`, user.id, purpose);
+export function findCode(registry: Registry, purpose: string, code: string): Code | undefined {
+  const sql = `${SELECT_CODE} WHERE code = ? AND purpose = ? AND (used_at IS NOT NULL OR +created_at >= ?)`;
+  return registry.db.get<Code>(sql, code.toLowerCase(), purpose, codesExpireBefore(registry));
+}
+
+export function pendingCode(registry: Registry, user: User, purpose: Purpose): Code | undefined {
+  const sql = `${SELECT_CODE} WHERE user_id = +? AND purpose = ? AND used_at IS NULL AND +created_at >= ?`;
+  return registry.db.get<Code>(sql, user.id, purpose, codesExpireBefore(registry));
+}
+
+/** The code that they have, with a new lifetime, or else a new one. */
+export function renewCode(scope: Scope, user: User, purpose: Purpose): string {
+  const { code } = pendingCode(scope, user, purpose) ?? {};
+  if (code) scope.db.run('UPDATE codes SET created_at = ? WHERE code = ?', scope.now(), code);
+  else voidCodes(scope.db, user, purpose);
+  return code ?? issueCode(scope, user, purpose);
 }
 
 /** The user's own code for this purpose, not yet used. */
-export function requirePendingCode(db: Database, user: User, purpose: Purpose, given: string): Code {
-  const code = findCode(db, purpose, given);
+export function requirePendingCode(registry: Registry, user: User, purpose: Purpose, given: string): Code {
+  const code = findCode(registry, purpose, given);
   if (code?.userId === user.id && code.usedAt === null) return code;
   throw new Refusal('wrongCode', 'the code is wrong, used or no longer valid');
 }

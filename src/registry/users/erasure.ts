@@ -26,41 +26,91 @@ const PERSONAL_ENTRIES = `SELECT id, type, details, previous FROM (${ENTRIES_OF_
 const STRAY_MAIL = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ?
   AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
 /** An address that was given up may be somebody else's by now, or on its way to be. */
-const STRAY_FORMER_MAIL = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ? AND +user_id IS NULL
+const FILE_FORMER_MAIL = `UPDATE outbox SET user_id = ? WHERE recipient_key = +? AND +provider = ? AND +user_id IS NULL
   AND NOT EXISTS (SELECT 1 FROM users WHERE email_key = recipient_key)`;
+
+export interface PersonalEntry {
+  id: number;
+  type: string;
+  details: string;
+  previous: string | null;
+}
+
+/** What a user once had, and has no more. */
+export interface FormerValues {
+  userId: number;
+  /** All that they have been with, the present one too. */
+  providers: string[];
+  addresses: string[];
+  profile: string[];
+  /** By which logged calls name these. */
+  digests: string[];
+}
+
+function valuesIn(entries: PersonalEntry[], type: EventType, name: string, except: string): string[] {
+  const changes = entries.flatMap((entry) => (entry.type === type ? [entry.details, entry.previous ?? '{}'] : []));
+  return [...new Set(changes.map((json) => JSON.parse(json)[name]))].filter((value) => value && value !== except);
+}
+
+/** A call that was turned away has no provider. */
+function idDigests(providers: string[], valuesOf: (field: ProfileField) => string[]): string[] {
+  return [...providers, ''].flatMap((provider) =>
+    NAMING_FIELDS.flatMap((field) => valuesOf(field).map((id) => idDigest(provider, field, id))),
+  );
+}
+
+export function formerValuesIn(db: Database, user: User, entries: PersonalEntry[]): FormerValues {
+  const providers = [
+    user.provider,
+    ...valuesIn(db.all(PERSONAL_ENTRIES, user.id), 'user.moved', 'from', user.provider),
+  ];
+  const addresses = valuesIn(entries, 'user.email_changed', 'from', user.email);
+  const requested = valuesIn(entries, 'user.email_change_requested', 'to', user.email);
+  const valuesOf = ({ key, tag }: ProfileField): string[] => valuesIn(entries, 'user.changed', tag, user[key]);
+  const digests = [...[...addresses, ...requested].map(nameDigest), ...idDigests(providers, valuesOf)];
+  return { userId: user.id, providers, addresses, profile: PERSONAL.flatMap(valuesOf), digests };
+}
+
+/** So that it goes with the user. */
+export function fileMailToFormerAddresses(db: Database, { userId, providers, addresses }: FormerValues): void {
+  for (const provider of providers)
+    for (const address of addresses) db.run(FILE_FORMER_MAIL, userId, emailKey(address), provider);
+}
 
 /** In the transaction of the removal. What would take a search is noted for `eraseRemainingTraces`. */
 export function eraseTraces({ db, now }: Scope, user: User): void {
-  const entries = db.all<{ id: number; type: string; details: string; previous: string | null }>(
-    PERSONAL_ENTRIES,
-    user.id,
-  );
-  /** What the user has now, and all that they have had. */
-  const everHeld = (present: string, type: EventType, name: string): string[] => {
-    const changes = entries.flatMap((entry) => (entry.type === type ? [entry.details, entry.previous ?? '{}'] : []));
-    return [...new Set([present, ...changes.map((json) => JSON.parse(json)[name])])].filter(Boolean);
-  };
-  const addresses = everHeld(user.email, 'user.email_changed', 'from');
-  const providers = everHeld(user.provider, 'user.moved', 'from');
-  const valuesOf = ({ key, tag }: ProfileField): string[] => everHeld(user[key], 'user.changed', tag);
+  const entries = db.all<PersonalEntry>(PERSONAL_ENTRIES, user.id);
+  const former = formerValuesIn(db, user, entries);
+  const presentOf = ({ key }: ProfileField): string[] => [user[key]].filter(Boolean);
 
   for (const { id } of entries) db.run("UPDATE history SET details = '{}', previous = NULL WHERE id = ?", id);
-  for (const provider of providers) {
-    for (const address of addresses)
-      db.run(address === user.email ? STRAY_MAIL : STRAY_FORMER_MAIL, emailKey(address), provider);
-  }
-  redactMailAbout(db, user.id, [...addresses, user.username], PERSONAL.flatMap(valuesOf));
-  // A call that was turned away has no provider.
-  const ids = [...providers, ''].flatMap((provider) =>
-    NAMING_FIELDS.flatMap((field) => valuesOf(field).map((id) => idDigest(provider, field, id))),
+  for (const provider of former.providers) db.run(STRAY_MAIL, emailKey(user.email), provider);
+  redactMailAbout(
+    db,
+    user.id,
+    [user.email, ...former.addresses, user.username],
+    [...PERSONAL.flatMap(presentOf), ...former.profile],
   );
-  const requested = everHeld('', 'user.email_change_requested', 'to');
-  const nameDigests = JSON.stringify([
-    ...[...addresses, ...requested].map(nameDigest),
+  fileMailToFormerAddresses(db, former);
+  db.run("UPDATE outbox SET mentioned_id = NULL WHERE mentioned_id = ? AND +status = 'queued'", user.id);
+  const digests = [
+    nameDigest(user.email),
     usernameDigest(user.username),
-    ...ids,
-  ]);
-  db.insert('erasures', { userId: user.id, nameDigests, createdAt: now() });
+    ...idDigests(former.providers, presentOf),
+    ...former.digests,
+  ];
+  db.insert('erasures', { userId: user.id, nameDigests: JSON.stringify(digests), createdAt: now() });
+}
+
+export async function eraseLoggedCalls(db: Database, digests: string[]): Promise<void> {
+  if (digests.length === 0) return;
+  const wanted = new Set(digests);
+  await changeWhere<LoggedText>(
+    db,
+    'SELECT id, provider, user_id AS userId, request || reply AS text FROM request_log WHERE id > ?',
+    (call) => mentionsAny(db, call, wanted),
+    'DELETE FROM request_log WHERE id = ?',
+  );
 }
 
 /** Searches the request log and the waiting webhooks once, for all who were removed at least `age` ago. Returns whether there were any. */
@@ -68,18 +118,15 @@ export async function eraseRemainingTraces({ db, now }: Registry, age: number): 
   const sql = 'SELECT user_id AS userId, name_digests AS digests FROM erasures WHERE abs(? - created_at) >= ?';
   const due = db.all<{ userId: number; digests: string }>(sql, now(), age);
   if (due.length === 0) return false;
-  const digests = new Set<string>(due.flatMap(({ digests }) => JSON.parse(digests)));
   const userIds = new Set(due.map(({ userId }) => userId));
 
   for (let start = 0; start < due.length; start += INDEX_BATCH_SIZE) {
     const ids = due.slice(start, start + INDEX_BATCH_SIZE).map(({ userId }) => userId);
     await db.write(() => indexUsers(db.connection, ids));
   }
-  await changeWhere<LoggedText>(
+  await eraseLoggedCalls(
     db,
-    'SELECT id, provider, user_id AS userId, request || reply AS text FROM request_log WHERE id > ?',
-    (call) => mentionsAny(db, call, digests),
-    'DELETE FROM request_log WHERE id = ?',
+    due.flatMap(({ digests }) => JSON.parse(digests)),
   );
   // The receiver still learns what happened, by the user's id. Storage still learns which depot.
   const redact = `UPDATE outbox SET body = json_set(body, '$.data.user.username', '', '$.data.user.reference', '',

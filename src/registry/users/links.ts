@@ -25,9 +25,9 @@ const ACTIONS: Record<Purpose, (scope: Scope, user: User, code: string) => void>
   confirmuserdelete: (scope, user, code) => confirmDeletion(scope, user, code, {}),
 };
 
-export function findLink({ db }: Registry, purpose: string, code: string): MailedLink | undefined {
-  const found = findCode(db, purpose, code);
-  return found && { ...found, user: userById(db, found.userId) };
+export function findLink(registry: Registry, purpose: string, code: string): MailedLink | undefined {
+  const found = findCode(registry, purpose, code);
+  return found && { ...found, user: userById(registry.db, found.userId) };
 }
 
 /** Does what the link is for, and returns whether there was still something to do. */

@@ -65,6 +65,7 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
     disabled: flag(status === 'disabled'),
     toDelete: flag(status === 'todelete'),
     createdAt: imported?.createdAt ?? now(),
+    unactivatedSince: status === 'inactive' && !imported ? now() : null,
   });
   const user = noteSubject(scope, userById(db, id) as User);
   record(scope, 'user.registered', { user });

@@ -26,7 +26,7 @@ export function requestDeletion(scope: Scope, user: User): void {
 }
 
 export function confirmDeletion(scope: Scope, user: User, given: string, removal: Removal): void {
-  const { code } = requirePendingCode(scope.db, user, 'confirmuserdelete', given);
+  const { code } = requirePendingCode(scope, user, 'confirmuserdelete', given);
   requireNotDisabled(user);
   // Without its user_id, the code is not deleted with the user, so its page can say "already done".
   scope.db.run('UPDATE codes SET used_at = ?, user_id = NULL WHERE code = ?', scope.now(), code);

@@ -1,4 +1,5 @@
 // What one row of the user file means, under the registry's own rules.
+import { whyMailIsHeld } from '../../config/staging.ts';
 import { NAMING_FIELDS, PROFILE, type ProfileKey } from '../../db/profile.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { isForeignHash, readForeignHash, standsForPassword } from '../../registry/secrets/foreign-hashes.ts';
@@ -138,7 +139,7 @@ function judgeFirstLogin(
     remarks.push('the user exists, and is not invited. In the console, use "Send a password link" under Users.');
   else if (status !== 'activated') remarks.push('the user is not active, and is not invited.');
   else if (scope.config.smtp) remarks.push('the user is invited by mail.');
-  else remarks.push('the user is invited by mail. It is held until the settings have an [smtp] table.');
+  else remarks.push(`the user is invited by mail. It is held, because ${whyMailIsHeld(scope.config)}.`);
 }
 
 function judgeStatus(
