@@ -17,13 +17,23 @@ export function installLitestream() {
   return program;
 }
 
+/** The same for Litestream 0.5.10, which needs micromamba. */
+export function installLitestreamFromConda() {
+  const folder = join(ROOT, 'node_modules/.cache/litestream-0.5.10');
+  const program = join(folder, 'bin/litestream');
+  if (!existsSync(program))
+    execFileSync('micromamba', ['create', '-q', '-y', '-p', folder, '-c', 'conda-forge', 'litestream=0.5.10']);
+  return program;
+}
+
 /** Writes the documented configuration for `folder`/data and `folder`/replica, and returns the arguments that use it. */
-export function replicationArguments(folder) {
+export function replicationArguments(folder, moreOfDatabase = []) {
   const [settings] = blocksIn('standby.md', 'Set up');
   const file = join(folder, 'litestream.yml');
   writeFileSync(
     file,
-    settings.replace('/var/lib/tdrs', join(folder, 'data')).replace('/mnt/standby/tdrs', join(folder, 'replica')),
+    settings.replace('/var/lib/tdrs', join(folder, 'data')).replace('/mnt/standby/tdrs', join(folder, 'replica')) +
+      moreOfDatabase.map((line) => `    ${line}\n`).join(''),
   );
   return ['replicate', '-config', file];
 }
