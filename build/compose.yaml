@@ -5,6 +5,8 @@ services:
     build:
       context: ..
       dockerfile: build/Containerfile
+    # Clears away the ended processes that a backup's command leaves behind.
+    init: true
     read_only: true
     cap_drop: [ALL]
     restart: unless-stopped
