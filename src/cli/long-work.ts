@@ -11,6 +11,9 @@ export function cleanUpIfInterrupted(...folders: string[]): Disposable {
   };
   function interrupt(signal: NodeJS.Signals): void {
     for (const folder of folders) removeOwnPartialFiles(folder);
+    // A thread that was just opening a file may have made it again, or its journal.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+    for (const folder of folders) removeOwnPartialFiles(folder);
     stopListening();
     if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
   }

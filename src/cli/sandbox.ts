@@ -1,11 +1,14 @@
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { API_PATH } from '../client/client.ts';
+import { resolvePath } from '../config/files.ts';
 import { readTables } from '../config/load.ts';
+import { isMarkedAsCopy } from '../config/staging.ts';
+import { asTable, type Written } from '../config/tables.ts';
 import { addSamples, SAMPLE_TABLES } from '../sandbox/samples.ts';
 import { Sandbox, type SandboxOptions } from '../sandbox/sandbox.ts';
 import { inputEnded, STOP_WITH_STDIN, stopSignal } from './serve.ts';
-import { print } from './terminal.ts';
+import { print, tell } from './terminal.ts';
 import { verb } from './verb.ts';
 
 type Options = SandboxOptions & { sample?: boolean; stopWithStdin?: boolean };
@@ -27,7 +30,7 @@ export function sandboxVerb(): Command {
       // Not $TDRS_CONFIG, which may name a real server's settings and so its webhooks.
       const file: string | undefined = command.optsWithGlobals().config;
       const settings = file
-        ? { tables: readTables(file), folder: dirname(resolve(file)) }
+        ? { tables: tablesIn(file), folder: dirname(resolve(file)) }
         : { tables: sample ? SAMPLE_TABLES : {} };
       await using sandbox = await Sandbox.start({ ...options, ...settings });
       const { url, registry } = sandbox.server;
@@ -45,4 +48,15 @@ export function sandboxVerb(): Command {
       using input = inputEnded(stopWithStdin);
       await Promise.race([stopRequested, input.promise]);
     });
+}
+
+/** The settings of a copy name the live shop and peers, which the sandbox must not call either. */
+function tablesIn(file: string): Written {
+  const tables = readTables(file);
+  const { data_dir = 'data' } = asTable('[server]', tables.server);
+  const folders = [data_dir, process.env.TDRS_SERVER__DATA_DIR || data_dir];
+  if (!folders.some((folder) => isMarkedAsCopy(resolvePath(dirname(resolve(file)), String(folder))))) return tables;
+  tell(`The data folder of ${file} is marked as a copy, so its webhooks and peers are left out.`);
+  const { webhooks: _webhooks, tdns: _tdns, ...rest } = tables;
+  return rest;
 }

@@ -36,7 +36,7 @@ export function misspeltVariables(environment: Environment): [given: string, mea
     // Docker and Kubernetes make such variables for a service that is named tdrs.
     if (isSetting(variable) || /^((tcp|udp|sctp):\/\/|$)/.test(value)) return [];
     const name = variable.toUpperCase();
-    const names = settingsLike(name.split(/_+/)).flatMap(({ name }) => [name, `${name}_FILE`]);
+    const names = settingsLike(name.split(/_+/).slice(1)).flatMap(({ name }) => [name, `${name}_FILE`]);
     const gap = (known: string): number => distance(squashed(name), squashed(known));
     const meant =
       names.filter((known) => gap(known) <= 1).sort((a, b) => gap(a) - gap(b))[0] ??

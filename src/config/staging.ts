@@ -12,18 +12,18 @@ export const COPY_NOTICE = 'This is a copy (staging). It sends no mail, events o
 /** How often a running server looks for the mark, in milliseconds. */
 export const MARK_INTERVAL = 250;
 
-const markOf = ({ server }: Config): string => join(server.data_dir, 'staging');
+const markOf = (dataFolder: string): string => join(dataFolder, 'staging');
 
-export function isMarkedAsCopy(config: Config): boolean {
-  return existsSync(markOf(config));
+export function isMarkedAsCopy(dataFolder: string): boolean {
+  return existsSync(markOf(dataFolder));
 }
 
 export function markAsCopy(config: Config): void {
-  writeAtomically(markOf(config), `${COPY_NOTICE} To end that, run "tdrs staging off".\n`);
+  writeAtomically(markOf(config.server.data_dir), `${COPY_NOTICE} To end that, run "tdrs staging off".\n`);
 }
 
 export function removeMark(config: Config): void {
-  rmSync(markOf(config), { force: true });
+  rmSync(markOf(config.server.data_dir), { force: true });
   syncFolder(config.server.data_dir);
 }
 
@@ -33,7 +33,7 @@ export const unstaged = (config: Config): Config => config.written ?? config;
 /** The settings that are in force under the mark, as it is now. The webhooks stay, so that their events are queued. */
 export function obeyingMark(given: Config): Config {
   const config = unstaged(given);
-  if (!isMarkedAsCopy(config)) return config;
+  if (!isMarkedAsCopy(config.server.data_dir)) return config;
   return {
     ...config,
     written: config,

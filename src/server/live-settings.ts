@@ -54,7 +54,7 @@ export class LiveSettings {
   /** Returns whether the data folder has just become a copy. */
   followMark(): boolean {
     const { config } = this.#registry;
-    const isStaging = isMarkedAsCopy(config);
+    const isStaging = isMarkedAsCopy(config.server.data_dir);
     if (isStaging === Boolean(config.isStaging)) return false;
     this.#registry.config = obeyingMark(config);
     this.#log.warn(isStaging ? 'This is now a copy, and sends nothing' : 'This is no longer a copy');

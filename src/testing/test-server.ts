@@ -16,6 +16,7 @@ export interface TestServerOptions {
   settings?: Table;
   providers?: Record<string, Table>;
   webhooks?: Table[];
+  retention?: Table;
   /** Refuses unknown tags and takes callers from any address, as `tdrs sandbox` does. */
   strict?: boolean;
 }
@@ -50,12 +51,12 @@ const LAUNCHER = join(import.meta.dirname, '../../build/launcher.mjs');
 
 /** Starts an empty sandbox on a free port of this machine. It ends with this process at the latest. */
 export async function startTestServer(options: TestServerOptions = {}): Promise<TestServer> {
-  const { settings = {}, providers = {}, webhooks = [], strict } = options;
+  const { settings = {}, providers = {}, webhooks = [], retention = {}, strict } = options;
   const folder = mkdtempSync(join(tmpdir(), 'tdrs-test-server-'));
   const [code = 'TDRS'] = Object.keys(providers);
   const first: Table = { API_IP_ACCESS: ['127.0.0.1'], ...providers[code] };
   const file = join(folder, 'tdrs.toml');
-  writeFileSync(file, stringify({ settings, providers: { ...providers, [code]: first }, webhooks }));
+  writeFileSync(file, stringify({ settings, providers: { ...providers, [code]: first }, webhooks, retention }));
   const args = [LAUNCHER, 'sandbox', '--config', file, '--stop-with-stdin', ...(strict ? [] : ['--lenient'])];
   const child = spawn(process.execPath, args);
   const ended = once(child, 'close').finally(() => rmSync(folder, { recursive: true, force: true }));

@@ -1,10 +1,12 @@
 // These walk the console's own table of routes, so a new one cannot be left out.
 
+import { hash } from 'node:crypto';
 import { Hono } from 'hono';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../../src/api/catalog.ts';
 import { allow, needsOf } from '../../src/console/access/permissions.ts';
 import { screens } from '../../src/console/app.tsx';
+import { enqueue } from '../../src/delivery/outbox.ts';
 import { signedIn, visitorOf } from '../support/console.ts';
 import { filledServer } from '../support/filled.ts';
 import { SALT } from '../support/folder.ts';
@@ -19,6 +21,16 @@ async function world() {
     secret: 'whsec_c2VjcmV0LXNlY3JldA==',
   };
   const server = await filledServer({ webhooks: [webhook], tdns: { salt: 'network-salt' } });
+  const former = 'https://user:hook-password@former.example/hook?key=hook-key';
+  const event = {
+    kind: 'webhook',
+    lane: former,
+    provider: 'TDRS',
+    messageId: 'msg_1',
+    topic: 'user.removed',
+    body: '{}',
+  };
+  await server.db.write(() => enqueue(server.db, event, server.clock.now()));
   const backup = await server.running.console.backups.runNow();
   const keys = server.db.all("SELECT key FROM licenses WHERE provider = 'TDRS'").map(({ key }) => key);
   const paid = server.db.get("SELECT id, key FROM licenses WHERE reference = 'order-1'");
@@ -26,6 +38,7 @@ async function world() {
   const visits = needsOf(screens).flatMap(({ method, path, need }) => {
     const filled = path
       .replace(/:id(\{.*\})?/, { licenses: paid.id, mail: server.mail()[0].id }[path.split('/')[2]] ?? 1)
+      .replace(':receiver', hash('sha256', former).slice(0, 16))
       .replace(':token', 'gone')
       .replace(':name', path.includes('backups') ? backup : 'web-referral');
     return (path.includes(':command') ? [...COMMANDS.keys()] : ['']).map((command) => {
@@ -95,7 +108,7 @@ test('support reaches no account, template, setting, backup, import or raw call,
   for (const visit of visits) {
     const { status, html } = await go(support, visit);
     const isOwners =
-      /^\/(data|api(?!\/requests)|mail\/templates|system\/(accounts|settings|providers|webhooks\/retry))/;
+      /^\/(data|api(?!\/requests)|mail\/templates|system\/(accounts|settings|providers|webhooks\/(retry|:receiver)))/;
     expect(status === 403, `${visit.method} ${visit.path}`).toBe(isOwners.test(visit.route));
     for (const secret of ['$argon2', server.folder, 'Merci']) expect(html, visit.path).not.toContain(secret);
   }

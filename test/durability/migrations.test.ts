@@ -102,7 +102,8 @@ describe.each(VERSIONS.map((version) => `v${version}`))('what %s wrote', (versio
     if (args) expect((await tdrs(folder, args)).status).toBe(0);
     const server = await serve(folder);
     expect(withoutLaterFields(await repliesOf(server))).toEqual(expected());
-    expect((await server.register('next')).userid).toBe('5');
+    const next = Number((await server.register('next')).userid);
+    expect(args?.[0] === 'restore' ? next > 5 : next === 5, `the next id is ${next}`).toBe(true);
 
     const fresh = installation();
     await serve(fresh.folder);

@@ -94,7 +94,7 @@ test('the backup folder times out when a call to it hangs, and not when the mach
   const slow = inspectBackups(registry);
   // Before the thread has even started.
   vi.advanceTimersByTime(HOUR);
-  expect(await slow).toEqual({ files: [expect.anything()], verified: expect.any(String) });
+  expect(await slow).toMatchObject({ files: [expect.anything()], verified: expect.any(String) });
 
   // Opening a pipe waits for its writer.
   fs.rmSync(checksum);

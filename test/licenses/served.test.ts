@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
 import { DAY, isoDay } from '../../src/runtime/time.ts';
-import { serverFindings } from '../../src/upkeep/findings.ts';
+import { dataFindings } from '../../src/upkeep/findings.ts';
 import { lastDayFindings } from '../../src/upkeep/license-findings.ts';
 import { PASSWORD } from '../support/api.ts';
 import { alertIn, signedIn } from '../support/console.ts';
@@ -228,7 +228,7 @@ test.each(['is disabled', 'runs out'])('a shared default gives out only its seat
   const all = async () => (await Promise.all(names.map((name) => server.features(name)))).flat();
   await expect.poll(all).toEqual([4, 4, 3, 3, 3, 3]);
   expect(await server.usage(shared)).toMatchObject({ used: '2', userlist: 'ann,ben' });
-  const warnings = (shown) => serverFindings(server.running.registry, shown).map(({ text }) => text);
+  const warnings = (shown) => dataFindings(server.running.registry, shown).map(({ text }) => text);
   expect(warnings(-1)).toEqual([expect.stringContaining('4 users: cat, dan, eve and fay.')]);
   expect(warnings(1)).toEqual([expect.stringContaining('4 users: cat and 3 more.')]);
 

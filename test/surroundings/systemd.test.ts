@@ -70,6 +70,11 @@ slowTest(
     for _ in $(seq 100); do ls /mnt/backup/tdrs/*.db && break; sleep 0.3; done
     ls /mnt/backup/tdrs/*.db /var/cache/tdrs/*.node
 
+    mkdir -p /mnt/usb
+    ${blocksIn('backups.md', 'To a disk, under systemd')[0]}
+    for _ in $(seq 100); do ls /mnt/usb/tdrs/*.db && break; sleep 0.3; done
+    ls /mnt/usb/tdrs/*.db
+
     cp cert.pem key.pem /etc/tdrs/
     ${blocksIn('install.md', 'Port 443')[0]}
     curl -sf --cacert ca.pem https://127.0.0.1/healthz; tdrs health; ${FIND}

@@ -175,7 +175,7 @@ test('the notes say who is invited, and that the mail is held', async () => {
   const file = 'UserName;Email;Password\nalice;alice@example.com;correct-horse\nbobby;bob@example.com;';
   expect((await importInto(await testServer(), file, { invite: true })).notes).toEqual([
     '1 row (line 2): the new user has a password, and is not invited.',
-    '1 row (line 3): the user is invited by mail. It is held until the settings have an [smtp] table.',
+    '1 row (line 3): the user is invited by mail. It is held, because no mail server is set up.',
   ]);
 });
 

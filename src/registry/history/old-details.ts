@@ -46,8 +46,8 @@ const DUE = `history WHERE id >= ? AND at < ? AND (
   OR type GLOB 'admin.*' AND details -> 'address' IS NOT NULL
   OR type = 'user.changed' AND (${hasAny(OTHER_FIELDS)} OR (${hasAny(NAMING_FIELDS)}) AND NOT ${IS_NAMED_BY_SELLER}))`;
 
-const WINDOW = `SELECT max(id) AS last, min(id) FILTER (at >= ?) AS firstYoung, count(*) FILTER (at < ?) AS old,
-  count(*) FILTER (at > ?) AS future FROM (SELECT id, at FROM history WHERE id >= ? ORDER BY id LIMIT ${WINDOW_SIZE})`;
+const WINDOW = `SELECT max(id) AS last, min(id) FILTER (WHERE at >= ?) AS firstYoung, count(*) FILTER (WHERE at < ?) AS old,
+  count(*) FILTER (WHERE at > ?) AS future FROM (SELECT id, at FROM history WHERE id >= ? ORDER BY id LIMIT ${WINDOW_SIZE})`;
 
 const clearedUntil = (db: Database): number => Number(readNote(db, 'history_cleared_until') ?? 0);
 
@@ -104,13 +104,7 @@ function clear(db: Database, entries: OldEntry[], before: number): void {
     const [details, previous] = [without(entry.details), entry.previous && without(entry.previous)];
     if (details !== entry.details) setNote(db, 'files_hold_traces', 'yes');
     const actor = entry.actor.replace(/^api (?!key )\S+/, 'api');
-    db.run(
-      'UPDATE history SET actor = ?, details = ?, previous = ? WHERE id = ?',
-      actor,
-      details,
-      previous === '{}' ? null : previous,
-      entry.id,
-    );
+    db.run('UPDATE history SET actor = ?, details = ?, previous = ? WHERE id = ?', actor, details, previous, entry.id);
   }
 }
 
