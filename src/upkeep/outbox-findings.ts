@@ -7,7 +7,7 @@ import { pauseOf } from '../delivery/outbox.ts';
 import { listedUrls, strandedEvents } from '../registry/history/stranded-events.ts';
 import type { Registry } from '../registry/scope.ts';
 import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
-import { counted, maskedUrl, shellWord } from '../text/words.ts';
+import { counted, maskedUrl } from '../text/words.ts';
 import type { Finding } from './finding.ts';
 
 const STUCK_AFTER = 15 * MINUTE;
@@ -77,11 +77,10 @@ function paused({ db, now }: Registry, url: string): Finding[] {
 
 function stranded(registry: Registry): Finding[] {
   return strandedEvents(registry).map(({ url, count, isListed }) => {
-    const [shown, word] = [maskedUrl(url), shellWord(maskedUrl(url))];
     const why = isListed
       ? 'which had stopped getting the events of their provider. If it gets them again, run "tdrs webhooks retry". Otherwise'
       : 'which is no longer in the settings. To send them on or drop them,';
-    const text = `${counted(count, 'event')} kept for ${shown}, ${why} run "tdrs webhooks move ${word} NEW" or "tdrs webhooks discard ${word}".`;
+    const text = `${counted(count, 'event')} kept for ${maskedUrl(url)}, ${why} run "tdrs webhooks move URL NEW" or "tdrs webhooks discard URL".`;
     return { level: 'warning', topic: 'webhooks', text };
   });
 }

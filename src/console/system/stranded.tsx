@@ -74,7 +74,7 @@ export function StrandedEvents(): Markup {
             <LinkButton href={`${HOME}/${idOf(url)}/discard`}>Discard</LinkButton>,
           ]}
         >
-          {maskedUrl(url)} no longer gets {counted(count, 'waiting event')}. They are kept until you decide.
+          {counted(count, 'event')} kept for {maskedUrl(url)}, where the settings no longer send them.
         </Banner>
       ))}
     </>

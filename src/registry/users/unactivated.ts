@@ -1,5 +1,6 @@
 // Removes users who never activated their account, and have nothing to lose.
 
+import { setImmediate as yieldToCalls } from 'node:timers/promises';
 import { providerOf } from '../../config/config.ts';
 import { unstaged } from '../../config/staging.ts';
 import { readNote } from '../../db/notes.ts';
@@ -30,16 +31,17 @@ export function unactivatedUsers({ db, config }: Registry, before: number): Cond
 export async function removeUnactivatedUsers(registry: Registry, before: number, signal?: AbortSignal): Promise<void> {
   const { db, config } = registry;
   const [rows, ...parameters] = unactivatedUsers(registry, before);
-  const ids = db.all<{ id: number }>(`SELECT id FROM ${rows}`, ...parameters).map(({ id }) => id);
-  while (ids.length > 0 && !signal?.aborted) {
-    await db.write(() => {
-      // Asked again in the transaction, since an activation or a purchase may come between.
-      for (const id of ids
-        .splice(0, BATCH_SIZE)
-        .filter((id) => db.get(`SELECT 1 FROM ${rows} AND id = ?`, ...parameters, id))) {
-        const user = userById(db, id) as User;
-        removeUser(scopeOf(registry, providerOf(config, user.provider), 'retention'), user, {});
-      }
-    });
+  const isDue = ({ id }: { id: number }): unknown => db.get(`SELECT 1 FROM ${rows} AND id = ?`, ...parameters, id);
+  const candidates = db.all<{ id: number }>('SELECT id FROM users WHERE unactivated_since < +?', before);
+  for (let start = 0; start < candidates.length && !signal?.aborted; start += BATCH_SIZE) {
+    const due = candidates.slice(start, start + BATCH_SIZE).filter(isDue);
+    if (due.length === 0) await yieldToCalls();
+    else {
+      await db.write(() => {
+        // Asked again, since an activation or a purchase may have come between.
+        for (const user of due.filter(isDue).map(({ id }) => userById(db, id) as User))
+          removeUser(scopeOf(registry, providerOf(config, user.provider), 'retention'), user, {});
+      });
+    }
   }
 }
