@@ -6,17 +6,15 @@ import type { NoteName } from '../db/notes.ts';
 import { HOLD_MAIL } from '../delivery/mail/failures.ts';
 import { webhooksFor } from '../delivery/webhooks/queue.ts';
 import type { EventType } from '../registry/history/record.ts';
-import { isoDay } from '../runtime/time.ts';
+import { isFromFuture, isoDay } from '../runtime/time.ts';
 import { advanceCounters, readCounters } from './counters.ts';
 import type { Losses } from './losses.ts';
-import { isFromFuture } from './names.ts';
 
 interface Circumstances {
   config: Config;
   actor: string;
   holdMail?: boolean;
   losses: Losses;
-  /** When the backup was made, or else its last change. */
   backupAt: number;
   lastChangeAt: number;
   now: number;

@@ -4,7 +4,8 @@ import { readNamedFile } from '../config/files.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { readPieces, readStart } from '../runtime/files.ts';
 
-export const OPEN_WITH_AGE = 'Open the backup with "age -d -i KEYFILE BACKUP > plain.db", and restore that.';
+export const OPEN_WITH_AGE =
+  'Open the backup with "age -d -i KEYFILE BACKUP > plain.db" (without -i, if it has a passphrase), and restore that.';
 
 const OTHER_KEYS: [RegExp, string][] = [
   [/^age-encryption\.org\/v1|BEGIN AGE ENCRYPTED FILE/, 'is protected by a passphrase'],
@@ -41,7 +42,7 @@ export async function* encrypted(file: string, recipients: string[]): AsyncGener
 
 export async function* decrypted(file: string, identityFile: string | undefined): AsyncGenerator<Uint8Array> {
   if (readStart(file, 64).includes('\n-> scrypt '))
-    throw new OperatorError(`${file} is encrypted with a passphrase. ${OPEN_WITH_AGE.replace(' -i KEYFILE', '')}`);
+    throw new OperatorError(`${file} is encrypted with a passphrase. ${OPEN_WITH_AGE}`);
   if (!identityFile)
     throw new OperatorError(`${file} is encrypted. Name the file with its private key: --identity KEYFILE.`);
   const decrypter = decrypterWith(identityFile);

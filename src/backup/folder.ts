@@ -1,16 +1,16 @@
 // Looks after the backup folder. It may be a share that hangs, so all of this runs on a thread; see reach.ts.
 
-import { existsSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { makeFolder, removeAbandonedFiles } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
-import { isoDay } from '../runtime/time.ts';
+import { isFromFuture, isoDay } from '../runtime/time.ts';
 import type { TaskContext } from '../threads/threads.ts';
 import { sha256Of, statedSha256 } from './checksum.ts';
-import { checksumFileOf, isFromFuture, timeInName } from './names.ts';
-import { type BackupRecord, newestRecord, readRecords, removeRecord, writeRecord } from './records.ts';
+import { checksumFileOf, timeInName } from './names.ts';
+import { type BackupRecord, folderIdOf, newestRecord, readRecords, removeRecord, writeRecord } from './records.ts';
 
 export interface BackupFile extends Pick<BackupRecord, 'name' | 'at' | 'copy'> {
   /** None for a backup of 1.0.0, which may be any server's. */
@@ -27,16 +27,6 @@ export interface Inspection {
   problem?: string;
   /** The state in which the newest backup matched its checksum. While that holds, it need not be read again. */
   verified?: string;
-}
-
-/** Identifies the folder by its inode. On a disk of its own it uses the mount point, so that disks can be swapped. */
-export function folderIdOf({ backup, server }: Config): string {
-  const { dev, ino } = statSync(backup.dir);
-  if (dev === statSync(server.data_dir).dev) return `inode ${ino}`;
-  let mountPoint = realpathSync(backup.dir);
-  while (mountPoint !== dirname(mountPoint) && statSync(dirname(mountPoint)).dev === dev)
-    mountPoint = dirname(mountPoint);
-  return `mount ${mountPoint}`;
 }
 
 function refuseIfGone(config: Config, records: BackupRecord[]): void {

@@ -10,7 +10,7 @@ import type { Progress } from '../runtime/progress.ts';
 import { type Counters, readCounters } from './counters.ts';
 
 export interface Losses {
-  /** A database here went on from the backup, so that all the rest is complete. */
+  /** The databases here have all that happened after the backup, so that the rest is complete. */
   areKnown: boolean;
   /** The history entries that the backup lacks, by type. */
   entries: Partial<Record<EventType, number>>;
@@ -31,6 +31,8 @@ interface Entry {
   licenseId: number | null;
   details: string;
 }
+
+type Place = Pick<Entry, 'id' | 'at'>;
 
 const NEWEST_FIRST = `SELECT id, at, type, user_id AS userId, license_id AS licenseId, details
   FROM history ORDER BY id DESC`;
@@ -53,7 +55,10 @@ export function findLosses(backup: Connection, file: string, progress: Progress)
   const tally = new Tally(backup);
   const counters: Counters[] = [];
   const seenIn: Statement[] = [backup.prepare(HAS_ENTRY)];
-  let [areKnown, count] = [false, 0];
+  const readable: Connection[] = [];
+  // The backup's last entry, and that of each backup that has been restored since.
+  const forks: (Place | undefined)[] = [last];
+  let count = 0;
   for (const path of [file, ...replacedDatabases(file)].filter((path) => existsSync(path))) {
     try {
       const other = open.adopt(connect(path, { readonly: true }), (connection) => connection.close());
@@ -63,20 +68,28 @@ export function findLosses(backup: Connection, file: string, progress: Progress)
         const isOld = path !== file && entry.at < (last?.at ?? 0);
         if (isOld || seenIn.some((has) => has.get(entry.id, entry.at))) break;
         tally.add(entry);
+        if (entry.type === 'data.restored') forks.push(entryBefore(other, entry));
         progress('Comparing changes', ++count);
       }
-      areKnown ||= last !== undefined && goesOnFrom(other, last);
+      readable.push(other);
       seenIn.push(other.prepare(HAS_ENTRY));
     } catch {
       // Damage is a usual reason for a restore. What was read until then still holds.
     }
     tally.endDatabase();
   }
+  const areKnown = forks.every((fork) => fork && readable.some((other) => goesOnFrom(other, fork)));
   return { areKnown, counters, ...tally.result() };
 }
 
-/** One that was itself restored from the backup does not know what was lost then. */
-function goesOnFrom(other: Connection, last: Entry): boolean {
+function entryBefore(other: Connection, { details }: Entry): Place | undefined {
+  return other
+    .prepare<[number], Place>('SELECT id, at FROM history WHERE id = ?')
+    .get(JSON.parse(details).lastsequence);
+}
+
+/** One that was itself restored from there does not know what was lost then. */
+function goesOnFrom(other: Connection, last: Place): boolean {
   const next = other.prepare('SELECT type FROM history WHERE id > ? ORDER BY id').pluck().get(last.id);
   return other.prepare(HAS_ENTRY).get(last.id, last.at) !== undefined && next !== 'data.restored';
 }

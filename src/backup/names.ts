@@ -1,4 +1,4 @@
-import { fileStamp, MINUTE } from '../runtime/time.ts';
+import { fileStamp } from '../runtime/time.ts';
 
 const NAME = /^(?:tdrs|before-upgrade-v\d+)-(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d)Z\.db(?:\.age)?$/;
 
@@ -10,9 +10,6 @@ export function backupName(time: number, prefix = 'tdrs'): string {
 export function timeInName(name: string): number | undefined {
   return (NAME.test(name) && Date.parse(name.replace(NAME, '$1:$2:$3Z'))) || undefined;
 }
-
-/** A clock that was wrong leaves such times behind. */
-export const isFromFuture = (time: number, now: number): boolean => time > now + MINUTE;
 
 export function checksumFileOf(backup: string): string {
   return `${backup}.sha256`;

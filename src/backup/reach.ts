@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { OperatorError } from '../runtime/errors.ts';
 import type { Progress } from '../runtime/progress.ts';
 import { abandon } from '../runtime/stuck.ts';
-import { SECOND } from '../runtime/time.ts';
+import { isFromFuture, SECOND } from '../runtime/time.ts';
 import { FileSystemTimeout, type Task, type TaskRunner } from '../threads/threads.ts';
-import { isFromFuture, timeInName } from './names.ts';
+import { timeInName } from './names.ts';
 
 const TIMEOUT = 20 * SECOND;
 

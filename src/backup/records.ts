@@ -3,13 +3,12 @@
 
 import { hash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Config } from '../config/config.ts';
 import { codeOf } from '../runtime/errors.ts';
 import { isInside, makeFolder, writeAtomically } from '../runtime/files.ts';
-import { HOUR, MINUTE } from '../runtime/time.ts';
+import { HOUR, isFromFuture, MINUTE } from '../runtime/time.ts';
 import type { TaskContext } from '../threads/threads.ts';
-import { isFromFuture } from './names.ts';
 
 export interface BackupRecord {
   name: string;
@@ -33,39 +32,53 @@ interface StoredRecord extends BackupRecord {
   home?: string;
 }
 
-/** Differs in a copy of the data folder, whose server must not prune the original's backups. */
-function serverId(home: string, inode: number): string {
+/** Our id, for each path of the records. It differs in a copy, whose server must not prune the original's backups. */
+function serverIds(folder: string): (home: string) => string {
   const machine = existsSync('/etc/machine-id') ? readFileSync('/etc/machine-id', 'utf8') : '';
-  return hash('sha256', `${machine} ${home} ${inode}`).slice(0, 16);
+  const { ino } = statSync(folder);
+  return (home) => hash('sha256', `${machine} ${home} ${ino}`).slice(0, 16);
 }
 
 /** Those in the backup folder that the settings name, newest first. */
 export function readRecords(config: Config): BackupRecord[] {
   const folder = recordFolder(config);
   if (!existsSync(folder)) return [];
-  const isOurs = ownership(config, folder);
+  const idAt = serverIds(folder);
   return readdirSync(folder)
     .filter((name) => name.endsWith('.json'))
     .flatMap((name) => readRecord(join(folder, name)) ?? [])
-    .filter(isOurs)
+    .filter((record) => isOurs(config, record, idAt) || cameAlong(config, record))
     .map((record) => ({ ...record, folder: config.backup.dir }))
     .sort((a, b) => b.at - a.at);
 }
 
-/** Returns what tells whether a record is about a backup of this server, in its present backup folder. */
-function ownership({ backup, server }: Config, folder: string): (record: StoredRecord) => boolean {
-  const [here, { ino }] = [realpathSync(folder), statSync(folder)];
-  const ids = new Map([[here, serverId(here, ino)]]);
+/** Whether this server wrote it: under the data folder's present name, or under one that it had. */
+function isOurs(config: Config, { server, folder, home }: StoredRecord, idAt: (home: string) => string): boolean {
+  const here = realpathSync(recordFolder(config));
   // A renamed folder keeps its inode. So does a snapshot, but its original is still there.
-  const idAt = (home: string): string =>
-    ids.get(home) ?? (ids.set(home, existsSync(home) ? '' : serverId(home, ino)).get(home) as string);
-  // Backups that have moved along with the data folder are nobody else's.
-  const cameAlong = (name: string): boolean =>
-    isInside(server.data_dir, backup.dir) &&
-    existsSync(join(backup.dir, name)) &&
-    isInside(realpathSync(server.data_dir), realpathSync(backup.dir));
-  return (record) =>
-    record.folder === backup.dir ? record.server === idAt(record.home ?? here) : cameAlong(record.name);
+  const wasHere = (path: string): boolean => !existsSync(path) || realpathSync(path) === here;
+  const homes = home ? [home] : [here, recordFolder(config)];
+  return folder === config.backup.dir && homes.some((path) => server === idAt(path) && wasHere(path));
+}
+
+/** Whether the backup has been moved or copied along with the data folder. Such a file is nobody else's. */
+function cameAlong(config: Config, { name, folder, folderId }: StoredRecord): boolean {
+  const [{ dir }, { data_dir }] = [config.backup, config.server];
+  if (!isInside(data_dir, dir) || !existsSync(join(dir, name))) return false;
+  const id = folderIdOf(config);
+  // A share, or the original's very folder, may be linked or mounted there.
+  const isOwnFolder = isInside(realpathSync(data_dir), realpathSync(dir)) && id.startsWith('inode');
+  return isOwnFolder && (folder !== dir || folderId !== id);
+}
+
+/** Identifies the folder by its inode. On a disk of its own it uses the mount point, so that disks can be swapped. */
+export function folderIdOf({ backup, server }: Config): string {
+  const { dev, ino } = statSync(backup.dir);
+  if (dev === statSync(server.data_dir).dev) return `inode ${ino}`;
+  let mountPoint = realpathSync(backup.dir);
+  while (mountPoint !== dirname(mountPoint) && statSync(dirname(mountPoint)).dev === dev)
+    mountPoint = dirname(mountPoint);
+  return `mount ${mountPoint}`;
 }
 
 /** It differs whenever `readLatestRecords` may give another answer. Undefined if there are no records. */
@@ -105,7 +118,7 @@ export function writeRecord(config: Config, record: BackupRecord): void {
   try {
     makeFolder(folder, config.server.data_dir);
     const home = realpathSync(folder);
-    const stored: StoredRecord = { ...record, server: serverId(home, statSync(home).ino), home };
+    const stored: StoredRecord = { ...record, server: serverIds(folder)(home), home };
     writeAtomically(join(folder, `${record.name}.json`), JSON.stringify(stored));
   } catch (error) {
     if (!['ENOSPC', 'EDQUOT'].includes(codeOf(error))) throw error;

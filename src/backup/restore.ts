@@ -4,12 +4,14 @@ import type { Config } from '../config/config.ts';
 import { markAsCopy } from '../config/staging.ts';
 import { atomically, type Connection, withConnection } from '../db/connection.ts';
 import { claimDataFolder, databaseFile } from '../db/data-folder.ts';
+import { isCurrent } from '../db/format.ts';
 import { migrate } from '../db/migrate.ts';
 import { hasData, replaceDatabase } from '../db/replace.ts';
 import { verifyDatabase } from '../db/verify.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { partialFile, readPieces, readStart, type Source, writePieces } from '../runtime/files.ts';
 import type { Progress } from '../runtime/progress.ts';
+import { isFromFuture } from '../runtime/time.ts';
 import type { TaskContext } from '../threads/threads.ts';
 import { prepareForRestart } from './aftermath.ts';
 import { sha256Of, statedSha256 } from './checksum.ts';
@@ -45,6 +47,10 @@ export interface Replacement extends Contents {
 
 export interface Restored extends Replacement {
   madeAt?: number;
+  /** From when changes are lost: when it was made, or else its last change. Never in the future. */
+  backupAt: number;
+  /** It has an older format, so that an older release may be started on it. */
+  isOld: boolean;
   /** What shows that not one letter of it has changed. */
   proof?: 'checksum' | 'encryption';
   heldMail: number;
@@ -87,16 +93,17 @@ export async function restoreBackup(order: RestoreOrder, { now, progress }: Task
     const noted = copy.prepare("DELETE FROM notes WHERE name = 'backup_made_at' RETURNING value").pluck().get();
     const [madeAt, { lastChangeAt }] = [Number(noted) || timeInName(basename(backup)), summarize(copy)];
     const losses = findLosses(copy, file, progress);
-    const times = { backupAt: madeAt ?? lastChangeAt ?? 0, lastChangeAt: lastChangeAt ?? now(), now: now() };
+    const backupAt = [madeAt, lastChangeAt].find((time) => time && !isFromFuture(time, now())) ?? now();
+    const [times, isOld] = [{ backupAt, lastChangeAt: lastChangeAt ?? now(), now: now() }, !isCurrent(copy)];
     const heldMail = atomically(copy, () => prepareForRestart(copy, { ...order, ...times, losses }));
     // A real restore leaves that to the start, so that the previous release can still be used.
     if (dryRun) migrate(copy, now(), config);
-    return { ...summarize(copy), lastChangeAt, madeAt, proof, heldMail, losses };
+    return { ...summarize(copy), lastChangeAt, madeAt, backupAt, isOld, proof, heldMail, losses };
   });
   if (dryRun) return restored;
   if (!order.force && hasData(file)) {
     throw new OperatorError(
-      `${file} holds data. Add --dry-run to see what would be undone, or --force to set it aside and restore ${backup}.`,
+      `${file} holds data. ${order.staging && !config.isStaging ? 'A copy needs a data folder of its own, so check data_dir. ' : ''}Add --dry-run to see what would be undone, or --force to set it aside and restore ${backup}.`,
     );
   }
   // First, so that no power cut leaves the data without its mark.

@@ -24,7 +24,7 @@ export class Backups implements AsyncDisposable {
   readonly #registry: Registry;
   readonly #log: Log;
   readonly #records: LatestRecords;
-  readonly #stopping = new AbortController();
+  #stopping = new AbortController();
   readonly #copies = new Set<Promise<void>>();
   /** The outcome of the last backup, while a full disk keeps it out of the database. */
   #unsaved: { failure: string | undefined } | undefined;
@@ -103,6 +103,12 @@ export class Backups implements AsyncDisposable {
     const fresh = this.#inspecting !== undefined && { verified: undefined, isChecking: true };
     const { failure } = this.#unsaved ?? { failure: readNote(this.#registry.db, 'backup_failure') };
     return { ...known, ...fresh, failure, isUnderWay: this.#mustWait() };
+  }
+
+  /** Stops a command that is running. */
+  stopCopying(): void {
+    this.#stopping.abort();
+    this.#stopping = new AbortController();
   }
 
   /** Finishes a backup in progress. A command is stopped, and runs again after the next start. */

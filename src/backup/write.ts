@@ -25,9 +25,8 @@ import { SECOND } from '../runtime/time.ts';
 import type { TaskContext } from '../threads/threads.ts';
 import { checksumLine, sha256Of } from './checksum.ts';
 import { encrypted, recipientProblem } from './encryption.ts';
-import { folderIdOf } from './folder.ts';
 import { backupName, checksumFileOf } from './names.ts';
-import { type BackupRecord, removeRecord, writeRecord } from './records.ts';
+import { type BackupRecord, folderIdOf, removeRecord, writeRecord } from './records.ts';
 
 export interface BackupOrder {
   kind: BackupRecord['kind'];

@@ -10,11 +10,10 @@ import { existingDatabaseFile } from '../db/data-folder.ts';
 import { readNote, writeNote } from '../db/notes.ts';
 import { openDatabase } from '../db/open.ts';
 import { causeOf } from '../runtime/errors.ts';
-import { isInside } from '../runtime/files.ts';
 import { byteSize } from '../text/words.ts';
 import type { Host } from '../threads/threads.ts';
 import { cleanUpIfInterrupted } from './long-work.ts';
-import { checkOutputFile } from './output-file.ts';
+import { checkOutputFile, isPrivate } from './output-file.ts';
 import { print, withProgress } from './terminal.ts';
 import { hostOf, verb } from './verb.ts';
 
@@ -38,9 +37,7 @@ export function backupVerb(): Command {
       existingDatabaseFile(config);
       const at = Date.now();
       const target = path === undefined || isBackupFolder(config, path) ? undefined : targetFor(config, path, at);
-      // A cloned cron job would otherwise overwrite the live server's backup.
-      if (target && !isInside(config.server.data_dir, target))
-        refuseOnCopy(config, 'writes backups only into its data folder');
+      if (target && !isPrivate(config, target)) refuseOnCopy(config, 'writes backups only into its data folder');
       using _ = cleanUpIfInterrupted(config.server.data_dir, target ? dirname(target) : config.backup.dir);
       const order = { kind: 'command line', at, target, isNewFolder: newFolder } as const;
       const backup = await withProgress((progress) => makeBackup(host, order, progress)).catch(async (error) => {

@@ -4,7 +4,7 @@ import type { Losses } from '../backup/losses.ts';
 import type { Restored } from '../backup/restore.ts';
 import { AUDIT_EVENTS, type EventType } from '../registry/history/record.ts';
 import { isoTime } from '../runtime/time.ts';
-import { counted, enumerated } from '../text/words.ts';
+import { counted, enumerated, present } from '../text/words.ts';
 
 /** The first two are named even if there are none. */
 const KINDS: [noun: string, ...types: EventType[]][] = [
@@ -18,26 +18,27 @@ const KINDS: [noun: string, ...types: EventType[]][] = [
   ['account block', 'user.disabled'],
 ];
 
-export function lossLines({ losses, madeAt, lastChangeAt }: Restored): unknown[] {
+export function lossLines({ losses, backupAt }: Restored): string[] {
   const { areKnown, users, accounts } = losses;
-  const since = madeAt ?? lastChangeAt;
-  const lost = `All changes ${since ? `after ${isoTime(since)} UTC` : 'since the backup'} are lost`;
+  const lost = `All changes after ${isoTime(backupAt)} UTC are lost`;
   const counts = countsOf(losses);
-  const named = (names: string[], text: string): unknown => names.length > 0 && `${text}: ${names.join(', ')}.`;
+  const named = (names: string[], text: string): string | false => names.length > 0 && `${text}: ${names.join(', ')}.`;
   return [
-    areKnown
-      ? counts
-        ? `${lost}: ${counts}.`
-        : 'No change is lost: there has been none since the backup.'
-      : `${lost}. tdrs cannot count them, since no readable database here went on from this backup. Users who were removed since then come back, and must be erased again.`,
-    !areKnown && counts && `Also lost is what only the data here has: ${counts}.`,
-    users.length > 0 && `${counted(users.length, 'removed user')} will be back. Erase them again:`,
+    ...present(
+      areKnown && (counts ? `${lost}: ${counts}.` : 'No change is lost: there has been none since the backup.'),
+      !areKnown &&
+        `${lost}. tdrs cannot count them, since the readable databases here do not have all that happened. Users who were removed since then come back, and must be erased again.`,
+      !areKnown && counts && `They are at least: ${counts}.`,
+      users.length > 0 && `${counted(users.length, 'removed user')} will be back. Erase them again:`,
+    ),
     ...users.map(({ id, username, provider }) => `  ${username} (id ${id}, ${provider})`),
-    accounts.all.length > 0 && 'All console sessions end.',
-    named(accounts.removed, 'These console accounts were removed, and can sign in again'),
-    named(accounts.changed, 'These console accounts get back an earlier password, role or second factor'),
-    named(accounts.added, 'These console accounts are newer than the backup, and are lost'),
-    !areKnown && named(accounts.all, 'These console accounts can sign in as they could then, even if removed since'),
+    ...present(
+      accounts.all.length > 0 && 'All console sessions end.',
+      named(accounts.removed, 'These console accounts were removed, and can sign in again'),
+      named(accounts.changed, 'These console accounts get back an earlier password, role or second factor'),
+      named(accounts.added, 'These console accounts are newer than the backup, and are lost'),
+      !areKnown && named(accounts.all, 'These console accounts can sign in as they could then, even if removed since'),
+    ),
   ];
 }
 

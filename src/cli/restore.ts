@@ -1,11 +1,11 @@
+import { join } from 'node:path';
 import type { Command } from 'commander';
-import { isFromFuture } from '../backup/names.ts';
 import type { Replacement, Restored, RestoreOrder } from '../backup/restore.ts';
 import { restoreTask } from '../backup/tasks.ts';
-import type { Config } from '../config/config.ts';
+import { type Config, mailsReminders } from '../config/config.ts';
 import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
-import { isoTime } from '../runtime/time.ts';
-import { counted } from '../text/words.ts';
+import { DAY, isFromFuture, isoTime } from '../runtime/time.ts';
+import { counted, present } from '../text/words.ts';
 import { cleanUpIfInterrupted, runLong } from './long-work.ts';
 import { lossLines } from './losses.ts';
 import { print, printable } from './terminal.ts';
@@ -41,41 +41,60 @@ export function restoreVerb(): Command {
       const restored = await runLong(host, restoreTask, { ...options, config, backup, actor: ACTOR });
       if (options.dryRun) print(`${backup} can be restored. Nothing was changed.`);
       else printReplacement('Restored', restored, { ...config, isStaging: config.isStaging || !!options.staging });
-      const paragraphs = [
-        contentLines(restored, host.now()),
-        lossLines(restored),
-        adviceLines(restored, options, config),
-      ];
-      print(printable(paragraphs.map((lines) => lines.filter(Boolean).join('\n')).join('\n\n')));
+      const advice = [...mailLines(restored, options, config), ...copyLines(restored, options, config)];
+      const paragraphs = [contentLines(restored, host.now()), lossLines(restored), advice];
+      print(printable(paragraphs.map((lines) => lines.join('\n')).join('\n\n')));
     });
 }
 
-function contentLines({ madeAt, lastChangeAt, proof, users, licenses, devices }: Restored, now: number): unknown[] {
-  return [
+function contentLines(
+  { madeAt, lastChangeAt, backupAt, proof, users, licenses, devices }: Restored,
+  now: number,
+): string[] {
+  const clock = `This clock shows ${isoTime(now)} UTC.`;
+  return present(
     madeAt && `The backup was made at ${isoTime(madeAt)} UTC.`,
     lastChangeAt && `Its last change is from ${isoTime(lastChangeAt)} UTC.`,
     isFromFuture(Math.max(madeAt ?? 0, lastChangeAt ?? 0), now) &&
-      `WARNING: That is in the future. This clock shows ${isoTime(now)} UTC. If it is right, the backup was made under a wrong clock, and another may be newer. If it is wrong, correct it and restore again, or old ids may be handed out again.`,
+      `WARNING: The backup is from the future. ${clock} If that is right, the backup was made under a wrong clock, and another may be newer. If not, correct it and restore again, or old ids may be handed out again.`,
+    now - backupAt > 366 * DAY &&
+      `WARNING: The backup is more than a year old. ${clock} Check both: new ids are chosen by the clock.`,
     `It holds ${counted(users, 'user')}, ${counted(licenses, 'licence')} and ${counted(devices, 'device')}.`,
     PROOFS[proof ?? 'none'],
-  ];
+  );
 }
 
-function adviceLines({ heldMail }: Restored, { holdMail, staging, dryRun }: Options, config: Config): unknown[] {
-  const mailsReminders = config.providers.values().some(({ LICENSE_REMINDER_MAIL }) => LICENSE_REMINDER_MAIL);
-  const isCopy = staging || config.isStaging;
-  return [
+function mailLines({ heldMail, losses, isOld }: Restored, { holdMail, staging }: Options, config: Config): string[] {
+  const reminders = holdMail
+    ? present(
+        'Reminders that are due because of the restore are held back when the server starts.',
+        !losses.areKnown &&
+          'That is only those that are due by today. Later ones go out, unless your shop has repeated its renewals by then.',
+        isOld &&
+          'An older release holds none back: if you start one, switch LICENSE_REMINDER_MAIL off until the renewals are repeated.',
+      )
+    : present(
+        !(staging || config.isStaging) &&
+          'Reminders that are due go out at the start, also to customers who have renewed since. Restore with --hold-mail to hold them back.',
+      );
+  return present(
     heldMail > 0 &&
       `Held back: ${counted(heldMail, 'message')}. "tdrs mail list" shows them, and "tdrs mail retry ID" sends one.`,
-    mailsReminders &&
-      (holdMail
-        ? 'Reminders that are due because of the restore are held back when the server starts.'
-        : !isCopy &&
-          'Reminders that are due go out at the start, also to customers who have renewed since. Restore with --hold-mail to hold them back.'),
-    isCopy
-      ? `The data folder ${dryRun ? 'would be' : 'is'} marked as a copy, so this release sends nothing from it. "tdrs staging off" ends that.`
-      : 'Each provider gets the event data.restored. For a trial, restore with --staging: a copy mails no customer and calls no shop.',
-  ];
+    ...(mailsReminders(config) ? reminders : []),
+  );
+}
+
+function copyLines({ aside }: Restored, { staging, dryRun }: Options, { isStaging }: Config): string[] {
+  if (!staging && !isStaging)
+    return [
+      'Each provider gets the event data.restored. For a trial, restore into another data folder with --staging: such a copy mails no customer and calls no shop.',
+    ];
+  return present(
+    `The data folder ${dryRun ? 'would be' : 'is'} marked as a copy, so this release sends nothing from it. "tdrs staging off" ends that.`,
+    aside &&
+      !isStaging &&
+      `WARNING: It was not a copy before. If it is your live server's, undo this: restore ${join(aside, 'tdrs.db')}, and run "tdrs staging off".`,
+  );
 }
 
 export function printReplacement(action: string, { users, queued, aside }: Replacement, config: Config): void {

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
+import { mailsReminders } from '../config/config.ts';
 import { COPY_NOTICE, MARK_INTERVAL, markAsCopy, removeMark, unstaged } from '../config/staging.ts';
 import { existingDatabaseFile, isClaimed } from '../db/data-folder.ts';
 import { channelsOf } from '../delivery/alert.ts';
 import { MAIL_LANE } from '../delivery/mail/carrier.ts';
 import { listedUrls } from '../registry/history/stranded-events.ts';
 import type { Registry } from '../registry/scope.ts';
-import { OperatorError } from '../runtime/errors.ts';
-import { counted, enumerated, maskedUrl } from '../text/words.ts';
+import { causeOf, OperatorError } from '../runtime/errors.ts';
+import { counted, enumerated, maskedUrl, present } from '../text/words.ts';
 import { reportOfServer } from '../upkeep/running-server.ts';
 import { confirm, print, printable } from './terminal.ts';
 import { configOf, hostOf, readRegistry, verb } from './verb.ts';
@@ -36,7 +37,9 @@ async function turnOff({ yes }: { yes?: boolean }, command: Command): Promise<vo
   const host = hostOf(command);
   const { config } = host;
   if (!config.isStaging) return print(`${config.server.data_dir} is not marked as a copy.`);
-  const lines = await readRegistry(host, (registry) => whatWouldGoOut({ ...registry, config: unstaged(config) }));
+  const lines = await readRegistry(host, (registry) => whatWouldGoOut({ ...registry, config: unstaged(config) })).catch(
+    (error) => [`Whatever waits in the database, which cannot be read. ${causeOf(error)}`],
+  );
   print(printable(['Without the mark, this would go out:', ...lines.map((line) => `  ${line}`)].join('\n')));
   print(
     'The original server must be off for good. If it has run on since this copy was made, restore its newest backup first.',
@@ -49,20 +52,20 @@ async function turnOff({ yes }: { yes?: boolean }, command: Command): Promise<vo
 
 function whatWouldGoOut(registry: Registry): string[] {
   const { db, config } = registry;
-  const { smtp, backup, tdns, providers } = config;
+  const { smtp, backup, tdns } = config;
   const waiting = (lane: string, noun: string): string =>
     counted(
       db.value("SELECT count(*) FROM outbox WHERE status = 'queued' AND lane = ?", lane) as number,
       `waiting ${noun}`,
     );
-  const reminds = providers.values().some(({ LICENSE_REMINDER_MAIL }) => LICENSE_REMINDER_MAIL);
+  const reminds = mailsReminders(config);
   const alerted = [...channelsOf(config).keys()];
-  return [
+  return present(
     smtp &&
       `${waiting(MAIL_LANE, 'message')}${reminds ? ', and the reminders that are due,' : ''} through ${smtp.host}:${smtp.port}. "tdrs mail list" shows them.`,
     ...listedUrls(registry).map((url) => `${waiting(url, 'event')} to ${maskedUrl(url)}.`),
     `Backups to ${backup.dir}${backup.command ? `, and from there with ${backup.command[0]}` : ''}.`,
     alerted.length > 0 && `Alerts to ${enumerated(alerted)}.`,
     tdns?.peers[0] && `Look-ups to ${enumerated(tdns.peers.map(maskedUrl))}.`,
-  ].filter((line) => typeof line === 'string');
+  );
 }

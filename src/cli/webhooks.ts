@@ -12,7 +12,11 @@ export function webhooksVerb(): Command {
   return verb('webhooks', 'Work on the events that wait for their receivers.', 'tdrs webhooks retry')
     .addCommand(
       verb('retry', 'Try waiting events again now, and end every pause.', 'tdrs webhooks retry').action((_, command) =>
-        change(command, ({ db, now }) => `${counted(retry(db, { kind: 'webhook' }, now()), 'webhook')} due now.`),
+        change(
+          command,
+          ({ db, config, now }) =>
+            `${counted(retry(db, { kind: 'webhook' }, now()), 'webhook')} due now${config.isStaging ? ', and held because this is a copy' : ''}.`,
+        ),
       ),
     )
     .addCommand(

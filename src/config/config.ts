@@ -90,3 +90,7 @@ export function providerAt(config: Config, address: string): Provider | undefine
 export function providerOf(config: Config, code: string): Provider {
   return config.providers.get(code) ?? { ...config.defaultProvider, code, keys: [], DEFAULT_LICENSEKEY: undefined };
 }
+
+export function mailsReminders({ providers }: Config): boolean {
+  return providers.values().some(({ LICENSE_REMINDER_MAIL }) => LICENSE_REMINDER_MAIL);
+}

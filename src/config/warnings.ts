@@ -1,4 +1,4 @@
-import { maskedUrl } from '../text/words.ts';
+import { maskedUrl, present } from '../text/words.ts';
 import { isLocal } from './addresses.ts';
 import { type Config, publicUrl } from './config.ts';
 import { unstaged } from './staging.ts';
@@ -14,7 +14,7 @@ export function warningsAbout(inForce: Config): string[] {
   const all = [...providers.values()];
   const isReachedFromOutside = !server.public_url && ['0.0.0.0', '::'].includes(server.listen.host);
   const tokenUrl = smtp?.oauth2 && new URL(smtp.oauth2.token_url);
-  const warnings = [
+  return present(
     ...config.slips,
     all.some(({ APIChecksumSalt }) => APIChecksumSalt === EXAMPLE_SALT) &&
       "APIChecksumSalt is the example's, which everybody knows. Replace it with a long random text.",
@@ -40,8 +40,7 @@ export function warningsAbout(inForce: Config): string[] {
         !isGoodWebhookSecret(secret) &&
         `The secret of the webhook ${maskedUrl(url)} is too short or not whole Base64, so the receiver's library may refuse it. Keep its prefix, and make the rest with "openssl rand -base64 32".`,
     ),
-  ];
-  return warnings.filter((warning) => typeof warning === 'string');
+  );
 }
 
 function isGoodWebhookSecret(secret: string): boolean {

@@ -6,6 +6,9 @@ export const DAY: number = 24 * HOUR;
 /** Unix milliseconds. Passed around so that tests can move time. */
 export type Clock = () => number;
 
+/** A clock that was wrong leaves such times behind. A smaller step is an ordinary correction. */
+export const isFromFuture = (time: number, now: number): boolean => time > now + MINUTE;
+
 /** YYYY-MM-DD, in UTC. */
 export function isoDay(time: number): string {
   return new Date(time).toISOString().slice(0, 10);

@@ -146,6 +146,7 @@ export async function startServer(
 
   async function followMark(): Promise<void> {
     if (!settings.followMark()) return;
+    backups.stopCopying();
     await courier.interrupt(async () => {});
   }
 

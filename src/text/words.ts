@@ -16,6 +16,11 @@ export function enumerated(words: readonly string[], joint = 'and'): string {
   return words.length > 1 ? `${words.slice(0, -1).join(', ')} ${joint} ${words.at(-1)}` : words.join('');
 }
 
+/** The texts among these, so that each can follow its condition and `&&`. */
+export function present(...texts: (string | false | 0 | null | undefined)[]): string[] {
+  return texts.filter((text): text is string => Boolean(text));
+}
+
 /** "1 user", "1,200 users" */
 export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;

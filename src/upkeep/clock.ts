@@ -6,11 +6,10 @@ import { shortenSessions } from '../registry/admins/sessions.ts';
 import type { Registry } from '../registry/scope.ts';
 import { shortenLocks } from '../registry/secrets/lockout.ts';
 import type { Log } from '../runtime/log.ts';
-import { DAY, isoDay, isoTime, MINUTE, SECOND } from '../runtime/time.ts';
+import { DAY, isFromFuture, isoDay, isoTime, SECOND } from '../runtime/time.ts';
+import { present } from '../text/words.ts';
 import type { Finding } from './finding.ts';
 
-/** A smaller step is an ordinary correction, and not worth a warning. */
-const TOLERANCE = MINUTE;
 const WARNING_LIFETIME = 7 * DAY;
 /** More than this is a jump: between two looks, and between a stop and a start. */
 const LONGEST_STEP = { running: DAY, stopped: 60 * DAY };
@@ -32,9 +31,9 @@ export function clockWatch(registry: Registry, log: Log): () => Promise<boolean>
         shortenSessions(db, now);
         shortenDeliveryWaits(db, now);
         db.run('UPDATE erasures SET created_at = ? WHERE created_at > ?', now, now);
-        if (before > now + TOLERANCE) setNote(db, 'clock_went_back', `${before} ${now}`);
+        if (isFromFuture(before, now)) setNote(db, 'clock_went_back', `${before} ${now}`);
       });
-      if (before > now + TOLERANCE) log.warn({ from: isoTime(before), to: isoTime(now) }, 'The clock went back');
+      if (isFromFuture(before, now)) log.warn({ from: isoTime(before), to: isoTime(now) }, 'The clock went back');
     }
     // On a full disk, the next look tries again.
     const isNoted = await noteProgress(registry, now, lastSeen).then(
@@ -67,11 +66,10 @@ export function clockFindings(registry: Registry): Finding[] {
     return now < noticedAt + WARNING_LIFETIME && (name === 'clock_went_back' || now >= noticedAt) ? shown : 0;
   }
   const [latest, beforeJump] = [Math.max(newestChange(registry), recent('clock_went_back')), recent('clock_jumped')];
-  const texts = [
-    latest > now + TOLERANCE &&
+  return present(
+    isFromFuture(latest, now) &&
       `The clock went back: it has shown ${isoTime(latest)} UTC, and now shows ${isoTime(now)}. Check it, because licences end by its date.`,
     beforeJump > 0 &&
       `The clock has jumped ahead from ${isoDay(beforeJump)}, or the server was away that long. It now shows ${isoTime(now)} UTC. Check it: [retention] waits for a week after such a jump.`,
-  ];
-  return texts.filter((text) => text !== false).map((text) => ({ level: 'warning', topic: 'clock', text }));
+  ).map((text) => ({ level: 'warning', topic: 'clock', text }));
 }

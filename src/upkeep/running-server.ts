@@ -25,6 +25,6 @@ export function serverUrl(config: Config, asked?: string): string {
   const { url } = reportOfServer(config) ?? {};
   if (url && (!asked || URL.parse(asked)?.origin === new URL(url).origin)) return asked ?? url;
   throw new OperatorError(
-    `This is a copy (staging), so it calls only its own server. That ${url ? `is at ${url}` : 'is not running'}.`,
+    `This is a copy (staging), so it calls only its own server, which ${url ? `is at ${url}` : 'is not running'}.`,
   );
 }

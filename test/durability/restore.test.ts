@@ -37,7 +37,7 @@ async function restore(server, backup, options) {
   if (!options?.dryRun) await server.stop();
   const restored = await restoreInto(server.folder, backup, server.clock.now, options);
   if (!options?.dryRun) await server.restart();
-  return lossLines(restored).filter(Boolean).join('\n');
+  return lossLines(restored).join('\n');
 }
 
 async function newMachine(backup, ahead) {
@@ -192,12 +192,19 @@ describe('it says what it undoes', () => {
     writeFileSync(file, readFileSync(file).fill(7, 4096));
     const elsewhere = installation().folder;
     for (const folder of [server.folder, elsewhere, elsewhere]) {
-      const text = lossLines(await restoreInto(folder, backup, Date.now))
-        .filter(Boolean)
-        .join('\n');
+      const text = lossLines(await restoreInto(folder, backup, Date.now)).join('\n');
       expect(text).toMatch(/^All changes after 20\S+ \S+ UTC are lost. tdrs cannot count them/);
       expect(text).toContain('even if removed since: boss, clerk.');
     }
+  });
+
+  test('that it cannot count all, if an earlier restore could not', async () => {
+    const { server, tooOld, backup } = await eventful();
+    await server.stop();
+    const { folder } = installation();
+    await restoreInto(folder, backup, Date.now);
+    const text = lossLines(await restoreInto(folder, tooOld, Date.now)).join('\n');
+    expect(text).toMatch(/cannot count them.*must be erased again.\nThey are at least: 2 registrations/);
   });
 
   test('a dry run leaves nothing behind', async () => {

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, cpSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -104,7 +105,7 @@ test('check and the dry run warn of backups from a clock that was ahead', async 
     new RegExp(`^warning +backup +From the future: .*${future}`, 'm'),
   );
   const dryRun = async (name) => (await tdrs(server.folder, ['restore', `data/backups/${name}`, '--dry-run'])).stdout;
-  expect(await dryRun(future)).toContain('WARNING: That is in the future');
+  expect(await dryRun(future)).toContain('WARNING: The backup is from the future');
   expect(await dryRun(present)).not.toContain('WARNING');
 });
 
@@ -125,6 +126,16 @@ test.each([
   await server.running.console.backups.runNow();
   expect(readdirSync(server.running.registry.config.backup.dir).includes(first)).toBe(!areItsOwn);
   if (move === cpSync) expect(readdirSync(join(server.folder, 'data/backups'))).toContain(first);
+});
+
+test.each([
+  ['is on a new disk at the same path', 'cp -a data new && rm -r data && mv new data'],
+  ['is renamed, and a link takes its place', 'mv data moved && ln -s moved data'],
+])('a data folder that %s keeps its backups', async (_, script) => {
+  const { folder } = installation('v3.db', { backup: { every: '24h' } });
+  await tdrs(folder, ['backup']);
+  execFileSync('sh', ['-c', script], { cwd: folder });
+  expect((await check(folder)).stdout).toContain('It matches its checksum');
 });
 
 test("a plugin's key is named by check, and by the backup that it stops", async () => {

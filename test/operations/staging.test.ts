@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
@@ -44,7 +44,11 @@ describe('a restored copy with the live settings', () => {
     writeConfig(folder, { ...tables, server: { listen: new URL(url).host } });
     for (const line of ['check', 'backup', 'mail retry', 'webhooks retry', 'backup data/mine.db'])
       expect((await tdrs(folder, line.split(' '))).status, line).toBe(0);
+    symlinkSync(outside.folder, join(folder, 'data/backups'));
+    writeFileSync(join(folder, 'live.jsonl'), '');
     const refused = [
+      'backup data/backups',
+      'export live.jsonl',
       'mail test a@example.com',
       'alerts test',
       'health',
@@ -135,6 +139,12 @@ test('no mark is left by a restore that is refused, or in a folder without data'
     expect((await tdrs(folder, line)).status).toBe(1);
   expect(existsSync(join(folder, 'data/staging'))).toBe(false);
   expect((await tdrs(installation().folder, ['staging', 'on'])).stderr).toContain('There is no database');
+});
+
+test('whoever makes their live folder a copy by mistake is told how to undo it', async () => {
+  const { folder } = installation('v3.db');
+  const { stdout } = await tdrs(folder, ['restore', fixture('v2.db'), '--staging', '--force']);
+  expect(stdout).toMatch(/WARNING: It was not a copy before.* restore \S+replaced-\S+tdrs.db/);
 });
 
 test('an upgrade is rehearsed as the guide says, and the live data stays as it is', async () => {

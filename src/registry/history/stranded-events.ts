@@ -2,7 +2,7 @@
 
 import { MAIL_LANE } from '../../delivery/mail/carrier.ts';
 import { receiversOf } from '../../delivery/webhooks/queue.ts';
-import { counted, enumerated, maskedUrl } from '../../text/words.ts';
+import { counted, enumerated, maskedUrl, present } from '../../text/words.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry } from '../scope.ts';
 import { recordForServer } from './record.ts';
@@ -92,13 +92,11 @@ export function moveEvents(registry: Registry, actor: string, from: string, to: 
   db.events.emit('queued');
   recordForServer(registry, actor, 'webhooks.moved', { details: { count: moved } });
   const left = providers.filter((code) => !taken.includes(code)).map((code) => code || 'the console accounts');
-  return [
+  return present(
     `${counted(moved, 'event')} will go to ${maskedUrl(target)}.`,
     twins > 0 && `It has ${counted(twins, 'other')} already.`,
     left.length > 0 && `Those of ${enumerated(left)} still wait, since it does not get their events.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  ).join(' ');
 }
 
 export function discardEvents(registry: Registry, actor: string, from: string): string {
