@@ -30,6 +30,7 @@ CREATE TABLE users (
     CASE WHEN to_delete THEN 'todelete' WHEN disabled THEN 'disabled' WHEN activated THEN 'activated' ELSE 'inactive' END
   ),
   is_bounce_ours     INTEGER NOT NULL DEFAULT 0, -- our mail set mailbounced, so a delivery clears it
+  forgotten_digests  TEXT, -- a JSON array of hashes of what their history no longer holds, by which a removal finds it
   unactivated_since  INTEGER -- their registration or last activation mail; NULL if they were imported or once active
 ) STRICT;
 CREATE UNIQUE INDEX users_by_username ON users (username_key);

@@ -30,7 +30,7 @@ import { forecastFindings, trialFor } from '../upkeep/forecast.ts';
 import { lastDayFindings } from '../upkeep/license-findings.ts';
 import { refuseFreshStart } from '../upkeep/prepare-database.ts';
 import { retentionFindings } from '../upkeep/retention.ts';
-import { reportOfServer } from '../upkeep/running-server.ts';
+import { serverFindings } from '../upkeep/running-server.ts';
 import { upgradeFindings } from '../upkeep/upgrade-findings.ts';
 import { print, printable, withProgress } from './terminal.ts';
 import { hostOf, readRegistry, verb } from './verb.ts';
@@ -40,7 +40,7 @@ type Check = (host: Host) => Iterable<Finding> | AsyncIterable<Finding>;
 /** The routine findings repeat some that need no database. Each is said once. */
 const CHECKS: [Finding['topic'], Check][] = [
   ['settings', checkSettings],
-  ['settings', ({ config }) => reportOfServer(config)?.findings ?? []],
+  ['settings', ({ config }) => serverFindings(config)],
   ['database', checkDatabase],
   ['disk', ({ config }) => (existsSync(config.server.data_dir) ? [diskFinding(config)] : [])],
   ['mail', checkMailServer],

@@ -1,6 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { dirname } from 'node:path';
+import { delimiter, dirname, resolve } from 'node:path';
 import { causeOf, codeOf } from '../runtime/errors.ts';
 import { foreignOwnerOf } from '../runtime/files.ts';
 import { SECOND } from '../runtime/time.ts';
@@ -33,7 +34,7 @@ export function runCommand(
   );
   if (owner) env.HOME = config.server.data_dir;
 
-  return new Promise((resolve) => {
+  return new Promise((done) => {
     // In a process group of its own, so that what it starts can be stopped with it.
     const child = spawn(program, args, { cwd: dirname(config.file), env, detached: true, ...owner });
     const lastLines = watchOutput(child);
@@ -41,7 +42,7 @@ export function runCommand(
       clearTimeout(timer);
       signal?.removeEventListener('abort', stop);
       const output = lastLines();
-      resolve(problem && `The command in [${table}], ${program}, ${problem}${output ? ` (${output})` : ''}.`);
+      done(problem && `The command in [${table}], ${program}, ${problem}${output ? ` (${output})` : ''}.`);
     };
     const stop = (): void => {
       try {
@@ -63,6 +64,18 @@ export function runCommand(
       // Its last output may still arrive. We cannot wait for the pipes to close, because a child of it may keep them open.
       setTimeout(finish, 100, problem);
     });
+  });
+}
+
+/** Only the server can ask, since a verb may have another PATH. Windows has more rules for finding a program. */
+export function missingPrograms(config: Config): string[] {
+  return (process.platform === 'win32' ? [] : (['backup', 'alerts'] as const)).flatMap((table) => {
+    const [program] = config[table].command ?? [];
+    const folders = program?.includes('/') ? [''] : (process.env.PATH ?? '/usr/bin:/bin').split(delimiter);
+    const isMissing = program && !folders.some((folder) => existsSync(resolve(dirname(config.file), folder, program)));
+    return isMissing
+      ? `The server cannot find the program of the command in [${table}]. Give its whole path, and each argument as a text of its own.`
+      : [];
   });
 }
 

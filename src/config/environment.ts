@@ -39,14 +39,16 @@ export function misspeltVariables(environment: Environment): [given: string, mea
     const names = settingsLike(name.split(/_+/).slice(1)).flatMap(({ name }) => [name, `${name}_FILE`]);
     const gap = (known: string): number => distance(squashed(name), squashed(known));
     const meant =
-      names.filter((known) => gap(known) <= 1).sort((a, b) => gap(a) - gap(b))[0] ??
-      names.find((known) => known.replace(/^TDRS_(SERVER|SETTINGS)__/, 'TDRS_') === name);
+      names.filter((known) => gap(known) <= 2).sort((a, b) => gap(a) - gap(b))[0] ??
+      names.find((known) => known.replace(/^TDRS_(SERVER|SETTINGS|BACKUP)__/, 'TDRS_') === name) ??
+      // Such as TDRS_SMTP_USER.
+      names.find((known) => name.split('_').length > 2 && squashed(known).startsWith(squashed(name)));
     return meant && !given.includes(meant) ? [[variable, meant]] : [];
   });
 }
 
 /** An env file gives a value as it stands there, where a shell would have taken the quotes off. */
-export const isQuoted = (value: string): boolean => /^(["'“„‘]).*["'”“’]$/.test(value);
+export const isQuoted = (value: string): boolean => /^("[^"]*"|'[^']*'|[“„‘].*[”“’])$/.test(value);
 
 /** The salt is the one setting that has no default. */
 export function canReplaceFile(environment: Environment): boolean {

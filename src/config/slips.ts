@@ -5,10 +5,17 @@ import { type Environment, isQuoted, misspeltVariables } from './environment.ts'
 import type { Written } from './tables.ts';
 
 const IS_PATH = /^(server\.(data_dir|native_dir)|backup\.dir)$/;
-const VARIABLE = /\$\{?[A-Za-z_]\w*\}?|%[A-Za-z_]\w*%|\$\(.*\)/;
+const IS_URL = /(url|URL|REDIRECT|peers\.\d+)$/;
+const VARIABLE_IN_PATH = /\$\{?[A-Za-z_]\w*\}?|%[A-Za-z_]\w*%|\$\(.*\)|^~\w+|^%[A-Za-z]\b/;
+const VARIABLE_IN_TEXT = /\$[{(]|\$[A-Z][A-Z_]/;
 /** In a password, such signs mean nothing, unless they are all of it. */
-const WHOLE_VARIABLE = /^(\$[A-Z_][A-Z\d_]*|\$\{\w+\}|%[A-Z_]+%)$/;
+const WHOLE_VARIABLE = /^(\$[A-Z_][A-Z\d_]*|\$\w+_\w+|\$\{.+\}|\$\(.+\)|%[A-Z_]+%)$/;
+/** A URL, or a host or remote of scp or rclone. Outside Windows, also a share of Windows. */
+const ELSEWHERE = process.platform === 'win32' ? /^[\w.@-]{2,}:/ : /^[\w.@-]+:|^\\\\/;
+const MAY_BE_MONTHS = /^(\d+ ?M|(1|2|3|6|12) ?m)$/;
 const SHELL = /(^|[/\\])((ba|da|z|k|a)?sh|cmd|powershell|pwsh|ssh)(\.exe)?$/i;
+
+const QUOTES = 'has quotes as a part of its value. Remove them.';
 
 /** `variables` has the variable behind each setting that has one. A warning quotes no value that may be a secret. */
 export function slipsIn(written: Written, variables: Map<string, string>, environment: Environment): string[] {
@@ -35,30 +42,44 @@ function nameOf(path: string): string {
 }
 
 function slipInText(path: string, text: string, isFromVariable: boolean): string | undefined {
-  const isPath = IS_PATH.test(path);
-  const move = isPath ? ' Move what tdrs has written there.' : '';
-  if (isQuoted(text)) return `has quotes as a part of its value. Remove them.${move}`;
-  if (text !== text.trim()) return `begins or ends with a space, which is a part of its value. Remove it.${move}`;
-  if (isFromVariable && /\s#/.test(text)) return `has a comment (#) as a part of its value. Remove it.${move}`;
-  const variable = isPath && (VARIABLE.exec(text) ?? /^~\w+/.exec(text))?.[0];
-  if (variable) return `holds ${variable}, which tdrs takes as the name of a folder. Write the whole path.${move}`;
-  if (WHOLE_VARIABLE.test(text) || (/(url|URL|REDIRECT)$/.test(path) && /\$\{\w+\}/.test(text)))
+  if (IS_PATH.test(path)) {
+    const slip = slipInPath(text) ?? slipInWriting(text, isFromVariable);
+    return slip && `${slip} Move what tdrs has written there.`;
+  }
+  if (/^(backup\.every|retention\.codes)$/.test(path) && MAY_BE_MONTHS.test(text))
+    return `is "${text}", which means minutes. For months, write days, such as "30d". If you mean minutes, write seconds, such as "120s".`;
+  if (WHOLE_VARIABLE.test(text) || (IS_URL.test(path) && VARIABLE_IN_TEXT.test(text)))
     return 'names a variable, which tdrs does not replace. Write the value itself.';
-  return undefined;
+  return slipInWriting(text, isFromVariable && !path.endsWith('.name'));
 }
 
-function slipInCommand(path: string, words: string[]): string | undefined {
-  const [known, all] = [path === 'backup.command' ? ['{file}', '{checksum}'] : [], words.join(' ')];
-  const marker = all
-    .match(/(?<![$%])\{(file|checksum|path|backup|name|text|message)\w*\}/gi)
-    ?.find((found) => !known.includes(found));
+function slipInPath(text: string): string | undefined {
+  const variable = VARIABLE_IN_PATH.exec(text)?.[0];
+  if (variable) return `holds ${variable}, which tdrs takes as the name of a folder. Write the whole path.`;
+  if (/^["']|["']$/.test(text)) return QUOTES;
+  return ELSEWHERE.test(text)
+    ? 'names another machine, but tdrs takes it as a folder on this one. Mount the share, or copy with command in [backup].'
+    : undefined;
+}
+
+function slipInWriting(text: string, mayHaveComment: boolean): string | undefined {
+  if (isQuoted(text)) return QUOTES;
+  if (text !== text.trim()) return 'begins or ends with a space, which is a part of its value. Remove it.';
+  return mayHaveComment && /\s#/.test(text) ? 'has a comment (#) as a part of its value. Remove it.' : undefined;
+}
+
+function slipInCommand(path: string, [program = '', ...words]: string[]): string | undefined {
+  if (/\s(\{|-\w)/.test(program)) return 'has arguments in the text of its program. Give each as a text of its own.';
+  // A script has its own syntax.
+  if (SHELL.test(program) || words.includes('-c')) return undefined;
+  const known = path === 'backup.command' ? ['{file}', '{checksum}'] : [];
+  const markers = words.join(' ').match(/(?<![$%])\{(file|checksum|path|backup|name|text|message)\w*\}/gi);
+  const marker = markers?.find((found) => !known.includes(found));
   if (marker) {
     const advice = known.length > 0 ? `Only ${known.join(' and ')} are.` : 'The text comes on standard input.';
     return `holds ${marker}, which is not replaced. ${advice}`;
   }
-  if (words.some((word) => SHELL.test(word))) return undefined;
-  const needsShell = (word: string): boolean => /^([|&;<>]+|2>.*|>.+|~\/.*)$|^\$[{(A-Z]|\/\$[{(A-Z]/.test(word);
-  return words.some(needsShell)
+  return words.some((word) => /^([|&;<>]+|2?>.+|~\/.*)$/.test(word) || VARIABLE_IN_TEXT.test(word))
     ? 'holds a variable, a ~, a pipe or a redirection, but runs without a shell. Put those into a script.'
     : undefined;
 }

@@ -1,6 +1,5 @@
 import { Hono } from 'hono';
 import type { BackupStatus } from '../backup/status.ts';
-import { COPY_NOTICE } from '../config/staging.ts';
 import { historyListing } from '../registry/reports/activity.ts';
 import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licenses.ts';
 import { fetchPage } from '../registry/reports/listing.ts';
@@ -32,7 +31,7 @@ function findingsFor(c: ConsoleContext, backups: BackupStatus | undefined): Find
   const { registry, admin, services } = c.var;
   const all = backups && isServerOwner(admin) ? services.findings(backups) : outboxFindings(registry, admin.provider);
   // Every page says already that this is a copy.
-  const shown = all.filter(({ level, text }) => level !== 'ok' && !text.startsWith(COPY_NOTICE));
+  const shown = all.filter(({ level, subject }) => level !== 'ok' && subject !== 'copy');
   return shown.sort((a, b) => Number(b.level === 'failure') - Number(a.level === 'failure'));
 }
 

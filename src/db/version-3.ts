@@ -17,6 +17,7 @@ CREATE TABLE seat_queue (
 ) STRICT;
 CREATE INDEX seat_queue_by_license ON seat_queue (license_id);
 
+ALTER TABLE users ADD COLUMN forgotten_digests TEXT;
 ALTER TABLE users ADD COLUMN unactivated_since INTEGER;
 CREATE INDEX users_never_active ON users (unactivated_since) WHERE unactivated_since IS NOT NULL;
 CREATE INDEX codes_unused ON codes (created_at) WHERE used_at IS NULL;

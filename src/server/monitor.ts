@@ -1,18 +1,16 @@
 import { existsSync } from 'node:fs';
 import type { Backups } from '../backup/schedule.ts';
 import type { BackupStatus } from '../backup/status.ts';
+import { missingPrograms } from '../config/command.ts';
 import { localUrl } from '../config/config.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf } from '../runtime/errors.ts';
-import { SECOND } from '../runtime/time.ts';
 import type { Alerts } from '../upkeep/alerts.ts';
 import type { Finding } from '../upkeep/finding.ts';
 import { routineFindings, settingsFindings } from '../upkeep/findings.ts';
-import { reportFile, type ServerReport } from '../upkeep/running-server.ts';
+import { reportFile, type ServerReport, variablesOf } from '../upkeep/running-server.ts';
 import type { StateFile } from '../upkeep/state-file.ts';
 import type { LiveSettings } from './live-settings.ts';
-
-export const MONITOR_INTERVAL: number = 5 * SECOND;
 
 interface Watched {
   registry: Registry;
@@ -61,7 +59,11 @@ export class Monitor implements Disposable {
   publish(): void {
     const { config } = this.#watched.registry;
     const findings = [...settingsFindings(config), ...this.#ownFindings()];
-    this.#report.write({ url: localUrl(config), findings: findings.filter(({ level }) => level !== 'ok') });
+    this.#report.write({
+      url: localUrl(config),
+      variables: variablesOf(config),
+      findings: findings.filter(({ level }) => level !== 'ok'),
+    });
   }
 
   [Symbol.dispose](): void {
@@ -81,6 +83,7 @@ export class Monitor implements Disposable {
         topic: 'database',
         text: `The database cannot be written: ${this.#writeProblem}.`,
       });
+    for (const text of missingPrograms(registry.config)) findings.push({ level: 'warning', topic: 'settings', text });
     if (process.pid === 1 && (backup.command || command)) {
       const text =
         'tdrs is process 1, and cannot clear away what a command leaves running. Start the container with --init.';

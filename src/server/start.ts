@@ -23,7 +23,7 @@ import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts
 import type { Log } from '../runtime/log.ts';
 import { type Clock, MINUTE, SECOND } from '../runtime/time.ts';
 import { Threads } from '../threads/threads.ts';
-import { Alerts } from '../upkeep/alerts.ts';
+import { Alerts, REVIEW_INTERVAL } from '../upkeep/alerts.ts';
 import { clockWatch } from '../upkeep/clock.ts';
 import { ERASURE_INTERVAL, Eraser } from '../upkeep/eraser.ts';
 import { dataFindings, settingsFindings } from '../upkeep/findings.ts';
@@ -36,7 +36,7 @@ import { createApp } from './app.ts';
 import { healthCheck } from './health.ts';
 import { listen } from './listen.ts';
 import { LiveSettings } from './live-settings.ts';
-import { MONITOR_INTERVAL, Monitor } from './monitor.ts';
+import { Monitor } from './monitor.ts';
 import { repeat } from './repeat.ts';
 
 export interface RunningServer {
@@ -141,7 +141,7 @@ export async function startServer(
   settings.onCertificate = listener.setCertificate;
   if (!sandbox) logWarnings(registry, log);
   monitor.publish();
-  started.use(repeat('Monitoring', MONITOR_INTERVAL, log, () => monitor.look()));
+  started.use(repeat('Monitoring', REVIEW_INTERVAL, log, () => monitor.look()));
   started.use(repeat('Looking for the mark of a copy', MARK_INTERVAL, log, followMark));
 
   async function followMark(): Promise<void> {

@@ -4,10 +4,10 @@ import { dataTables, schemaVersionOf } from '../db/format.ts';
 
 export const EXPORT_FORMAT = 'tdrs-export';
 
-/** What exporting and importing write is left out, or no two exports of the same data would be the same. */
+/** What exporting, importing and the passing days write is left out, or no two exports of the same data would be the same. */
 const LEFT_OUT: Record<string, string> = {
   history: "type = 'data.exported' AND actor = 'command line' AND user_id IS NULL",
-  notes: "name = 'restored_at'",
+  notes: "name IN ('restored_at', 'clock_seen')",
 };
 
 /** Holds no time, so that the same data always gives the same bytes. */

@@ -1,6 +1,6 @@
 import { type Channel, channelsOf } from '../delivery/alert.ts';
 import type { Log } from '../runtime/log.ts';
-import { DAY, MINUTE } from '../runtime/time.ts';
+import { DAY, MINUTE, SECOND } from '../runtime/time.ts';
 import type { Host } from '../threads/threads.ts';
 import type { Finding } from './finding.ts';
 import { alertAbout, type Incident, type Incidents, keyOf, newsFor, noteAbsence, noteFailure } from './incidents.ts';
@@ -20,6 +20,7 @@ interface State {
   attempts: Record<string, Attempt>;
 }
 
+export const REVIEW_INTERVAL: number = 5 * SECOND;
 /** So that a moment's trouble, such as mail that has waited for the start, is none. */
 const SIGHTINGS_NEEDED = 3;
 
@@ -44,7 +45,7 @@ export class Alerts implements AsyncDisposable {
     return channelsOf(this.#host.config).size > 0;
   }
 
-  /** Takes all findings, every few seconds. No failure of the topic `unsure` is taken to be over. */
+  /** Takes all findings, each `REVIEW_INTERVAL`. No failure of the topic `unsure` is taken to be over. */
   review(findings: Finding[], unsure?: Finding['topic']): void {
     const now = this.#host.now();
     const { incidents } = this.#state;
@@ -55,7 +56,7 @@ export class Alerts implements AsyncDisposable {
       if (isOpen || (this.#sightings.get(key) as number) >= SIGHTINGS_NEEDED) noteFailure(incidents, failure, now);
     }
     for (const [key, { topic }] of Object.entries(incidents))
-      if (!failures.has(key) && topic !== unsure) noteAbsence(incidents, key, now);
+      if (!failures.has(key) && topic !== unsure) noteAbsence(incidents, key, findings, now);
     for (const [name, channel] of channelsOf(this.#host.config)) this.#tellIfDue(name, channel, now);
     this.#file.write(this.#state);
   }

@@ -45,15 +45,18 @@ export function clockWatch(registry: Registry, log: Log): () => Promise<boolean>
   };
 }
 
-/** Only while [retention] is on: a laptop that sleeps for a weekend looks just the same. */
-async function noteProgress({ db, config }: Registry, now: number, lastSeen: number | undefined): Promise<void> {
+async function noteProgress(registry: Registry, now: number, lastSeen: number | undefined): Promise<void> {
+  const { db } = registry;
   const noted = readNote(db, 'clock_seen');
-  const today = Object.values(config.retention).some(Boolean) ? isoDay(now) : undefined;
-  if (noted === today) return;
-  const before = lastSeen ?? Math.max(Date.parse(noted ?? ''), Number(readNote(db, 'restored_at') ?? 0));
-  const hasJumped = today && now - before > LONGEST_STEP[lastSeen === undefined ? 'stopped' : 'running'];
+  if (noted === isoDay(now)) return;
+  const stoppedAt = Math.max(
+    noted ? Date.parse(noted) : newestChange(registry),
+    Number(readNote(db, 'restored_at') ?? 0),
+  );
+  const before = lastSeen ?? (stoppedAt || now);
+  const hasJumped = now - before > LONGEST_STEP[lastSeen === undefined ? 'stopped' : 'running'];
   await db.write(() => {
-    setNote(db, 'clock_seen', today);
+    setNote(db, 'clock_seen', isoDay(now));
     if (hasJumped) setNote(db, 'clock_jumped', `${before} ${now}`);
   });
 }
@@ -69,7 +72,9 @@ export function clockFindings(registry: Registry): Finding[] {
   return present(
     isFromFuture(latest, now) &&
       `The clock went back: it has shown ${isoTime(latest)} UTC, and now shows ${isoTime(now)}. Check it, because licences end by its date.`,
-    beforeJump > 0 &&
+    // Otherwise it does little harm, and a laptop that sleeps for a weekend looks just the same.
+    Object.values(registry.config.retention).some(Boolean) &&
+      beforeJump > 0 &&
       `The clock has jumped ahead from ${isoDay(beforeJump)}, or the server was away that long. It now shows ${isoTime(now)} UTC. Check it: [retention] waits for a week after such a jump.`,
   ).map((text) => ({ level: 'warning', topic: 'clock', text }));
 }

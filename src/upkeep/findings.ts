@@ -53,13 +53,16 @@ export function certificateFinding(topic: Finding['topic'], whose: string, expir
 }
 
 export function settingsFindings(config: Config): Finding[] {
-  const warnings = [
-    ...(config.isStaging ? [`${COPY_NOTICE} "tdrs staging off" ends that.`] : []),
-    ...warningsAbout(config),
-  ];
   const unusable = recipientProblem(config.backup.recipients);
+  const copy: Finding = {
+    level: 'warning',
+    topic: 'settings',
+    subject: 'copy',
+    text: `${COPY_NOTICE} "tdrs staging off" ends that.`,
+  };
   return [
-    ...warnings.map((text): Finding => ({ level: 'warning', topic: 'settings', text })),
+    ...(config.isStaging ? [copy] : []),
+    ...warningsAbout(config).map((text): Finding => ({ level: 'warning', topic: 'settings', text })),
     ...(unusable ? [{ level: 'failure', topic: 'backup', text: unusable } as const] : []),
   ];
 }

@@ -10,6 +10,8 @@ export interface Incident extends Pick<Finding, 'topic' | 'text'> {
   /** Since when it has not been found. */
   goneAt?: number;
   isOver: boolean;
+  /** What else was found about its topic when it ended. */
+  remains?: string[];
   /** How often it has come back within a day of being over. */
   relapses: number;
   /** By channel: when it was last told, and as what. */
@@ -25,7 +27,7 @@ const CALM = [30 * SECOND, HOUR, DAY];
 export const keyOf = ({ topic, subject = '' }: Finding): string => `${topic} ${subject}`;
 
 /** In both directions, so that a clock that is set back does not silence anything. */
-const since = (time: number, now: number): number => Math.abs(now - time);
+const elapsed = (time: number, now: number): number => Math.abs(now - time);
 
 export function noteFailure(incidents: Incidents, finding: Finding, now: number): void {
   const { topic, text } = finding;
@@ -34,12 +36,15 @@ export function noteFailure(incidents: Incidents, finding: Finding, now: number)
   incidents[keyOf(finding)] = { ...start, topic, text, goneAt: undefined, isOver: false, told: known?.told ?? {} };
 }
 
-export function noteAbsence(incidents: Incidents, key: string, now: number): void {
+export function noteAbsence(incidents: Incidents, key: string, findings: Finding[], now: number): void {
   const incident = incidents[key] as Incident;
+  // Mail that was given up, or a URL that was taken out, ends the failure too. Other topics' warnings may name users.
+  if (!incident.isOver && (incident.topic === 'mail' || incident.topic === 'webhooks'))
+    incident.remains = findings.filter(({ topic }) => topic === incident.topic).map(({ text }) => text);
   incident.goneAt ??= now;
   const calm = CALM[incident.relapses] ?? DAY;
-  if (incident.isOver && since(incident.goneAt, now) > calm + DAY) delete incidents[key];
-  incident.isOver ||= since(incident.goneAt, now) >= calm;
+  if (incident.isOver && elapsed(incident.goneAt, now) > calm + DAY) delete incidents[key];
+  incident.isOver ||= elapsed(incident.goneAt, now) >= calm;
 }
 
 /** The keys of those that this channel is to be told of. */
@@ -47,7 +52,7 @@ export function newsFor(incidents: Incidents, channel: string, now: number): str
   return Object.keys(incidents).filter((key) => {
     const { told, isOver, goneAt } = incidents[key] as Incident;
     const last = told[channel];
-    return last?.isOver !== isOver || (goneAt === undefined && since(last.at, now) >= DAY);
+    return last?.isOver !== isOver || (goneAt === undefined && elapsed(last.at, now) >= DAY);
   });
 }
 
@@ -60,8 +65,9 @@ export function alertAbout(news: Incident[], channel: string): Alert {
   return { headline: headlines.join(', '), paragraphs: news.map(paragraphAbout) };
 }
 
-function paragraphAbout({ since, goneAt = since, isOver, relapses, text }: Incident): string {
-  if (isOver) return `This is over. It lasted from ${isoTime(since)} until ${isoTime(goneAt)} UTC:\n${text}`;
+function paragraphAbout({ since, goneAt = since, isOver, relapses, text, remains = [] }: Incident): string {
+  const rest = remains.map((left) => `\nBut: ${left}`).join('');
+  if (isOver) return `This is over. It lasted from ${isoTime(since)} until ${isoTime(goneAt)} UTC:\n${text}${rest}`;
   const flaps =
     relapses > 0
       ? `\nIt has come back. You are told that it is over once it has stayed away for ${relapses > 1 ? 'a day' : 'an hour'}.`

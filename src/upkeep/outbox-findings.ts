@@ -14,11 +14,15 @@ const STUCK_AFTER = 15 * MINUTE;
 const MOST_COUNTED = 10_000;
 
 /** Only counts, so that every admin may see them. With a provider, only of that one's mail and webhooks. */
-export function outboxFindings({ db, config, now }: Registry, provider: string | null = null): Finding[] {
+export function outboxFindings(registry: Registry, provider: string | null = null): Finding[] {
+  const { db, config, now } = registry;
+  // Events for a former URL have a finding of their own.
+  const lanes = JSON.stringify([MAIL_LANE, ...listedUrls(registry)]);
   function warning(kind: 'mail' | 'webhook', condition: string, text: string, before = Infinity): Finding[] {
     const sql = `SELECT count(*) FROM (SELECT 1 FROM outbox
-      WHERE kind = ? AND ${condition} AND created_at <= ? AND provider = coalesce(?, provider) LIMIT ${MOST_COUNTED})`;
-    const count = db.value(sql, kind, before, provider) as number;
+      WHERE kind = ? AND ${condition} AND created_at <= ? AND provider = coalesce(?, provider)
+        AND +lane IN (SELECT value FROM json_each(?)) LIMIT ${MOST_COUNTED})`;
+    const count = db.value(sql, kind, before, provider, lanes) as number;
     const amount = `${count === MOST_COUNTED ? 'At least ' : ''}${counted(count, kind === 'mail' ? 'message' : kind)}`;
     return count > 0
       ? [{ level: 'warning', topic: kind === 'mail' ? kind : 'webhooks', text: `${amount} ${text}` }]

@@ -5,6 +5,7 @@ import { writeInterval } from '../config/values.ts';
 import type { Condition } from '../db/sql.ts';
 import { clearOldDetails, entriesWithDetails } from '../registry/history/old-details.ts';
 import type { Registry } from '../registry/scope.ts';
+import { expiredCodes } from '../registry/users/codes.ts';
 import { removeUnactivatedUsers, unactivatedUsers } from '../registry/users/unactivated.ts';
 import { counted, grouped } from '../text/words.ts';
 import { clockFindings } from './clock.ts';
@@ -18,17 +19,13 @@ interface Rule {
   describe(count: number): string;
 }
 
-const expiredCodes = (_: Registry, before: number): Condition => [
-  'codes WHERE used_at IS NULL AND created_at < ?',
-  before,
-];
-
 const RULES: Record<keyof Config['retention'], Rule> = {
   codes: {
     rows: expiredCodes,
-    async remove(registry, before, signal) {
-      const [rows] = expiredCodes(registry, before);
-      if (registry.db.get(`SELECT 1 FROM ${rows}`, before)) await deleteInBatches(registry.db, [rows, before], signal);
+    async remove(registry, _, signal) {
+      const [rows, ...parameters] = expiredCodes(registry);
+      if (registry.db.get(`SELECT 1 FROM ${rows}`, ...parameters))
+        await deleteInBatches(registry.db, [rows, ...parameters], signal);
     },
     describe: (count) => counted(count, 'code'),
   },

@@ -3,11 +3,14 @@
 import { type Config, localUrl } from '../config/config.ts';
 import { isClaimed } from '../db/data-folder.ts';
 import { OperatorError } from '../runtime/errors.ts';
+import { enumerated } from '../text/words.ts';
 import type { Finding } from './finding.ts';
 import { StateFile } from './state-file.ts';
 
 export interface ServerReport {
   url: string;
+  /** The names of the variables that give it settings. */
+  variables: string[];
   /** Those that only it can know, such as a reload that has failed. */
   findings: Finding[];
 }
@@ -27,4 +30,23 @@ export function serverUrl(config: Config, asked?: string): string {
   throw new OperatorError(
     `This is a copy (staging), so it calls only its own server, which ${url ? `is at ${url}` : 'is not running'}.`,
   );
+}
+
+export const variablesOf = ({ origins }: Config): string[] =>
+  [...origins.values()].filter((origin) => origin !== 'file');
+
+/** The running server's variables that this command lacks, as cron does. It then works with other settings. */
+export function missingVariables(config: Config, report = reportOfServer(config)): string[] {
+  const own = variablesOf(config).map((name) => name.toUpperCase());
+  return report?.variables.filter((name) => !own.includes(name.toUpperCase())) ?? [];
+}
+
+export function serverFindings(config: Config): Finding[] {
+  const report = reportOfServer(config);
+  const missing = missingVariables(config, report);
+  const text = `The running server has ${enumerated(missing)}, and this command does not. So it has checked other settings. Give it the same variables.`;
+  return [
+    ...(missing.length > 0 ? [{ level: 'warning', topic: 'settings', text } as const] : []),
+    ...(report?.findings ?? []),
+  ];
 }

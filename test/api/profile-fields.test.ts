@@ -13,7 +13,7 @@ const VALUES = { language: ['de-CH', 'pt-BR'] };
 
 const OTHER_COLUMNS = `id provider username username_key email email_key password_hash temporary_password activated
   disabled to_delete keyrepository newsletter mailbounced webportal created_at last_entry_id is_bounce_ours
-  unactivated_since`;
+  forgotten_digests unactivated_since`;
 
 test('each column of a user is either a declared field, or has rules of its own', async () => {
   const { db } = await shopServer();

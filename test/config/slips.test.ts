@@ -18,6 +18,9 @@ test.each([
   ['TDRS_SMTP_PASSWORD_FILE', 'TDRS_SMTP__PASSWORD_FILE'],
   ['TDRS_PROVIDERS_ACME_API_IP_ACCESS', 'TDRS_PROVIDERS__ACME__API_IP_ACCESS'],
   ['TDRS_WEBHOOKS_1_URL', 'TDRS_WEBHOOKS__1__URL'],
+  ['TDRS_SMTP_USER', 'TDRS_SMTP__USERNAME'],
+  ['TDRS_WEBHOOK_URL', 'TDRS_WEBHOOKS__0__URL'],
+  ['TDRS_RECIPIENTS', 'TDRS_BACKUP__RECIPIENTS'],
   ['TDRS_ALERTS_TO', 'TDRS_ALERTS__TO'],
 ])('%s is ignored, with a warning that names %s', (given, meant) => {
   expect(warningsAbout(load({}, { [given]: 'a-secret' }))).toEqual([
@@ -38,6 +41,15 @@ test.each([
   [{ backup: { command: ['cp', '{file}', '$HOME/bk'] } }, {}, 'runs without a shell'],
   [{ backup: { command: ['cat', '{file}', '>', '/mnt/bk'] } }, {}, 'runs without a shell'],
   [{ alerts: { command: ['notify', '{text}'] } }, {}, 'The text comes on standard input'],
+  [{ backup: { every: '1M' } }, {}, 'which means minutes'],
+  [{ retention: { codes: '6m' } }, {}, 'which means minutes'],
+  [{ backup: { dir: 's3://bucket/tdrs' } }, {}, 'names another machine'],
+  [{ backup: { dir: 'backup@nas:/srv/tdrs' } }, {}, 'names another machine'],
+  [{}, { TDRS_BACKUP__DIR: '"/mnt/backup' }, 'has quotes'],
+  [{ settings: { APIChecksumSalt: '$(cat /run/secrets/salt)' } }, {}, 'names a variable'],
+  [{ settings: { API_REDIRECT: 'https://example.com/?token=$TOKEN' } }, {}, 'names a variable'],
+  [{ backup: { command: ['rsync', '-e', 'ssh', '{file}', 'nas:tdrs-$(date +%F)'] } }, {}, 'runs without a shell'],
+  [{ backup: { command: ['rclone copy {file} remote:'] } }, {}, 'Give each as a text of its own'],
   [{ alerts: { to: ['ops@example.com'] } }, {}, 'reaches nobody'],
 ])('%j with %j warns: %s', (tables, environment, text) => {
   const warnings = warningsAbout(load(tables, environment));
@@ -55,6 +67,9 @@ test('what is meant as it stands gets no warning', () => {
     TDRS_SMTP_PORT: 'tcp://10.0.0.2:25',
     TDRS_SERVICE_HOST: '10.0.0.1',
     TDRS_SERVICE_PORT: '8080',
+    TDRS_PROVIDERS__ACME__NAME: '"Smith" and "Sons" #1',
+    TDRS_SALT: 'the shop has this',
+    TDRS_DEBUG: '1',
     TDRS_CONFIG: 'tdrs.toml',
     TDRS_URL: 'http://127.0.0.1',
     TDRS_BACKUP_DIR: '/mnt/backup',
@@ -80,7 +95,7 @@ test("an authenticator tells a test server from the live one, whatever the serve
   for (const link of links) expect(decodeURIComponent(new URL(link).pathname).split(':').length).toBe(2);
   expect(links.map(URI.parse).map(({ issuer, label }) => `${issuer} | ${label}`)).toEqual([
     'Acme Reg | a b at reg.example.com',
-    'Acme Reg | a b at test.example.com',
+    'Acme Reg | a b at reg.example.com via test.example.com',
     'Acme Reg | a b at reg.example.com port 8081',
     'Acme Reg (copy) | a b at reg.example.com',
   ]);

@@ -6,8 +6,10 @@ import { createLog } from '../../src/runtime/log.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/runtime/time.ts';
 import { Alerts } from '../../src/upkeep/alerts.ts';
 import { installation } from '../support/fixtures.ts';
+import { slowTest } from '../support/needs.ts';
 import { freePort } from '../support/port.ts';
 import { testServer } from '../support/server.ts';
+import { mountDisk } from '../support/small-disk.ts';
 import { smtpError, smtpSink } from '../support/smtp.ts';
 
 const command = ['sh', '-c', 'cat >> alerts.txt'];
@@ -17,8 +19,7 @@ const headlinesIn = (folder) => [...textIn(folder).matchAll(/^tdrs on \S+: (.*)/
 const DISK = { level: 'failure', topic: 'disk', text: 'It is full.' };
 
 /** Looks every five seconds, as the server does. */
-function watcher(tables) {
-  const { folder } = installation(undefined, tables);
+function watcher(tables, { folder } = installation(undefined, tables)) {
   let time = Date.now();
   const host = { config: loadConfig(join(folder, 'tdrs.toml')), now: () => time };
   const start = () => new Alerts(host, createLog('silent'));
@@ -145,4 +146,30 @@ test('a start after a long stop is no failure', async () => {
   for (const _ of [1, 2, 3]) await server.running.monitor.look();
   await server.running.alerts.settled();
   expect(textIn(server.folder)).toBe('');
+});
+
+test('the end of a failure says what is left of it', async () => {
+  const server = watcher({ alerts: { command } });
+  await server.during(MINUTE, [{ ...DISK, topic: 'mail' }]);
+  await server.during(MINUTE, [{ level: 'warning', topic: 'mail', text: '3 messages refused for good.' }]);
+  expect(textIn(server.folder)).toMatch(/This is over[^$]*But: 3 messages refused for good/);
+});
+
+test('a command that cannot be found is named before it is needed', async () => {
+  const { running } = await testServer({ alerts: { command: ['no-such-notifier'] }, backup: { command: ['sh'] } });
+  const texts = running.monitor.findings({ files: [] }).map(({ text }) => text);
+  expect(texts.filter((text) => text.includes('cannot find'))).toEqual([expect.stringContaining('[alerts]')]);
+});
+
+slowTest('on a full disk too, a restart repeats nothing', async () => {
+  const site = installation(undefined, { alerts: { command } });
+  const disk = mountDisk(join(site.folder, 'data'), 'size=1m');
+  const server = watcher(undefined, site);
+  await server.during(MINUTE, []);
+  disk.fill();
+  for (const _ of [1, 2, 3]) {
+    await server.during(MINUTE, [DISK]);
+    server.restart();
+  }
+  expect(headlinesIn(site.folder)).toEqual(['FAILURE (disk)']);
 });

@@ -10,9 +10,10 @@ import { expect, test } from 'vitest';
 import { DAY } from '../../src/runtime/time.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { signedIn } from '../support/console.ts';
-import { tdrs } from '../support/executable.ts';
+import { serve, tdrs } from '../support/executable.ts';
 import { fixture, installation } from '../support/fixtures.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
+import { freePort } from '../support/port.ts';
 import { testServer } from '../support/server.ts';
 import { smtpSink } from '../support/smtp.ts';
 
@@ -188,3 +189,17 @@ test.each([[['node', 'up.js', '{file}']], [['/bin/sh', '-c', 'node up.js "$0"', 
     );
   },
 );
+
+test("a verb without the server's variables says so, and discards none of its events", async () => {
+  const folder = temporaryFolder();
+  writeConfig(folder);
+  const url = `http://127.0.0.1:${await freePort()}/hook`;
+  const env = { TDRS_WEBHOOKS__0__URL: url, TDRS_WEBHOOKS__0__SECRET: `whsec_${'A'.repeat(32)}` };
+  await (await serve(folder, { env })).register('alice');
+  expect((await check(folder, '--quiet')).stdout).toContain('and this command does not');
+  expect((await tdrs(folder, ['check'], { env })).stdout).not.toContain('and this command does not');
+  expect(await tdrs(folder, ['webhooks', 'discard', url])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('may still use'),
+  });
+});

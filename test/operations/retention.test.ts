@@ -1,8 +1,10 @@
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { scopeOf } from '../../src/registry/scope.ts';
 import { registerUser } from '../../src/registry/users/registration.ts';
-import { DAY, HOUR } from '../../src/runtime/time.ts';
+import { DAY, HOUR, isoDay } from '../../src/runtime/time.ts';
 import { Sandbox } from '../../src/sandbox/sandbox.ts';
 import { clockFindings } from '../../src/upkeep/clock.ts';
 import { applyRetention, retentionFindings } from '../../src/upkeep/retention.ts';
@@ -14,7 +16,7 @@ import { installation } from '../support/fixtures.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { freePort } from '../support/port.ts';
 import { contentsOf, testServer } from '../support/server.ts';
-import { smtpSink } from '../support/smtp.ts';
+import { smtpError, smtpSink } from '../support/smtp.ts';
 import { shopServer } from '../support/world.ts';
 
 const names = (server) => server.db.all('SELECT username FROM users ORDER BY id').map(({ username }) => username);
@@ -111,18 +113,19 @@ test('only those are removed who never were active and have nothing to lose', as
   expect(server.history().at(-1)).toMatchObject({ type: 'user.removed', actor: 'retention' });
 });
 
-test('the time of a user begins when the mail server takes their mail', async () => {
+test('the time of a user and their code begins when the mail server takes their mail', async () => {
   const port = await freePort();
   const server = await testServer({
-    retention: { unactivated_users: '2h' },
+    retention: { unactivated_users: '2h', codes: '2h' },
     smtp: { host: '127.0.0.1', port, security: 'none' },
   });
   await server.register('alice');
   server.clock.advance(3 * HOUR);
   await applyRetention(server.running.registry);
-  await smtpSink({ port });
+  const { text } = await (await smtpSink({ port })).next();
   await expect.poll(() => server.lastMail().status).toBe('delivered');
   await applyRetention(later(server, HOUR));
+  expect((await fetch(linkIn(text))).status).toBe(200);
   expect(names(server)).toEqual(['alice']);
   await applyRetention(later(server, 3 * HOUR));
   expect(names(server)).toEqual([]);
@@ -141,19 +144,40 @@ test.each([1, 2])(
 test.each([
   ['jumps ahead while the server runs', 40 * DAY, false],
   ['is a year ahead at the start', 365 * DAY, true],
-])('nobody is removed for a week if the clock %s', async (_, step, isStopped) => {
-  const server = await testServer({ retention });
+])('everyone gets their time again if the clock %s, also before retention was on', async (_, step, isStopped) => {
+  const server = await testServer();
   await server.register('alice');
-  await expect.poll(() => server.db.get("SELECT 1 FROM notes WHERE name = 'clock_seen'")).toBeDefined();
-  if (isStopped) await server.stop();
+  const seen = () => server.db.value("SELECT value FROM notes WHERE name = 'clock_seen'");
+  await expect.poll(seen).toBeDefined();
+  if (isStopped) {
+    // As in a database of an earlier release.
+    await server.stop();
+    new Sqlite(join(server.folder, 'data/tdrs.db')).exec("DELETE FROM notes WHERE name = 'clock_seen'").close();
+  }
   server.clock.advance(step);
-  if (isStopped) await server.restart();
+  if (!isStopped) await expect.poll(seen).toBe(isoDay(server.clock.now()));
+  await server.restart({ retention: { ...retention, history_details: '1d' } });
   await expect.poll(() => clockFindings(server.running.registry)[0]?.text).toContain('has jumped ahead');
   await applyRetention(later(server, 6 * DAY));
-  expect(names(server)).toEqual(['alice']);
-  expect(plans(server.running.registry)[0]).toContain('1 user now, but removes nothing while the clock is in doubt');
-  await applyRetention(later(server, 8 * DAY));
+  expect(server.history()[0].actor).toBe('api 127.0.0.1');
+  expect(plans(server.running.registry)[1]).toContain('but removes nothing while the clock is in doubt');
+  await applyRetention(later(server, 29 * DAY));
+  expect([names(server), server.history()[0].actor]).toEqual([['alice'], 'api']);
+  await applyRetention(later(server, 31 * DAY));
   expect(names(server)).toEqual([]);
+});
+
+test('a user stays whose mail was refused through no fault of their address, or whose default has been sold', async () => {
+  const refusals = { relay: smtpError(554, '5.7.1 Relaying denied'), typo: smtpError(550, '5.1.1 No such user') };
+  const sink = await smtpSink({ onRcptTo: ({ address }, _, done) => done(refusals[address.split('@')[0]]) });
+  const server = await shopServer({ settings: { API_SEND_EMAIL: true }, smtp: sink.table, retention });
+  for (const name of ['relay', 'typo', 'buyer']) await server.register(name);
+  const licensenumber = server.db.value('SELECT key FROM licenses WHERE owner_id = 3');
+  await server.ok('upgradelicense', { licensenumber, limit: 9 });
+  await expect.poll(() => server.mail().every(({ attempts }) => attempts > 0)).toBe(true);
+  await server.db.write(() => server.db.run("UPDATE outbox SET status = 'failed' WHERE status = 'queued'"));
+  await applyRetention(later(server, 31 * DAY));
+  expect(names(server)).toEqual(['relay', 'buyer']);
 });
 
 test('nobody is removed while the clock has gone back', async () => {
@@ -225,6 +249,8 @@ test('a removal is still complete when the history has forgotten what the user o
   await applyRetention(server.running.registry);
   expect(JSON.stringify(server.history())).not.toMatch(/former[@-]/);
   expect(server.mail().map(({ recipient }) => recipient)).toContain('former@example.com');
+  await server.call('searchuser', { email: 'former@example.com' });
+  await server.loggedCalls();
   await server.ok('removeuser', { username: 'alice' });
   await server.stop();
   expect(textIn(server.folder).match(/.{20}(former[@-]|present[@-]|alice).{20}/gs)).toBeNull();

@@ -37,7 +37,7 @@ addActions<Stranded>(
     move: {
       ask: ({ url, count }, c) => ({
         title: `Send ${counted(count, 'event')} on?`,
-        text: `They were meant for ${maskedUrl(url)}, and will go to the new URL in their order.`,
+        text: `They were meant for ${maskedUrl(url)}, and will go to the new URL in their order, unless it refuses one.`,
         button: 'Send on',
         fields: (
           <Select

@@ -4,6 +4,7 @@ import { hostname } from 'node:os';
 import { HOTP, Secret, TOTP } from 'otpauth';
 import { isLocal } from '../../config/addresses.ts';
 import { isoTime, SECOND } from '../../runtime/time.ts';
+import { present } from '../../text/words.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry } from '../scope.ts';
 import { attempt, type Lock, unlock } from '../secrets/lockout.ts';
@@ -28,7 +29,8 @@ export const isTotpSecret = (text: string): boolean => /^[A-Z2-7]{32}$/.test(tex
  */
 export function totpLink({ config }: Registry, admin: Admin, secret: string, reached: URL): string {
   const { public_url } = config.server;
-  const host = !isLocal(reached.hostname) ? reached.hostname : public_url ? new URL(public_url).hostname : hostname();
+  const names = present(public_url && new URL(public_url).hostname, !isLocal(reached.hostname) && reached.hostname);
+  const host = [...new Set(names)].join(' via ') || hostname();
   const label = `${admin.name} at ${host}${reached.port && ` port ${reached.port}`}`;
   const issuer = `${config.settings.RegServerName}${config.isStaging ? ' (copy)' : ''}`;
   // To an app, a colon ends the issuer.

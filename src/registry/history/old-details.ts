@@ -5,15 +5,8 @@ import type { Database } from '../../db/database.ts';
 import { readNote, setNote } from '../../db/notes.ts';
 import { NAMING_FIELDS, PROFILE, type ProfileField } from '../../db/profile.ts';
 import type { Condition } from '../../db/sql.ts';
-import { redactMailAbout } from '../../delivery/mail/queue.ts';
 import type { Registry } from '../scope.ts';
-import {
-  eraseLoggedCalls,
-  type FormerValues,
-  fileMailToFormerAddresses,
-  formerValuesIn,
-  type PersonalEntry,
-} from '../users/erasure.ts';
+import { type PersonalEntry, prepareToForget } from '../users/erasure.ts';
 import { userById } from '../users/user.ts';
 
 interface OldEntry extends PersonalEntry {
@@ -65,17 +58,12 @@ export async function clearOldDetails(registry: Registry, before: number, signal
   while (!signal?.aborted) {
     const { last, firstYoung, old, future } = db.get(WINDOW, before, before, now(), from) as Window;
     if (last === null || old + future === 0) return;
-    const due = (): OldEntry[] => db.all(select, from, before, last);
     firstLeft = Math.min(firstLeft, firstYoung ?? Infinity);
-    const [until, found] = [Math.min(firstLeft, last + 1), due()];
-    await eraseLoggedCalls(
-      db,
-      formerValuesOf(db, found).flatMap(({ digests }) => digests),
-    );
-    if (found.length === 0 && until === clearedUntil(db)) await yieldToCalls();
+    const until = Math.min(firstLeft, last + 1);
+    if (until === clearedUntil(db) && !db.get(select, from, before, last)) await yieldToCalls();
     else {
       await db.write(() => {
-        clear(db, due(), before);
+        clear(db, db.all(select, from, before, last), before);
         setNote(db, 'history_cleared_until', `${until}`);
       });
     }
@@ -83,19 +71,11 @@ export async function clearOldDetails(registry: Registry, before: number, signal
   }
 }
 
-/** A removal finds a user's traces by what their history says they once had. So those are seen to before it forgets. */
-function formerValuesOf(db: Database, entries: OldEntry[]): FormerValues[] {
-  const personal = entries.filter(({ type }) => type === 'user.changed' || type.startsWith('user.email_'));
-  return [...Map.groupBy(personal, ({ userId }) => userId)].flatMap(([userId, own]) => {
-    const user = userById(db, userId);
-    return user ? formerValuesIn(db, user, own) : [];
-  });
-}
-
 function clear(db: Database, entries: OldEntry[], before: number): void {
-  for (const former of formerValuesOf(db, entries)) {
-    fileMailToFormerAddresses(db, former);
-    redactMailAbout(db, former.userId, former.addresses, former.profile, before);
+  const personal = entries.filter(({ type }) => type === 'user.changed' || type.startsWith('user.email_'));
+  for (const [userId, own] of Map.groupBy(personal, ({ userId }) => userId)) {
+    const user = userById(db, userId);
+    if (user) prepareToForget(db, user, own, before);
   }
   for (const entry of entries) {
     const names = personalNamesIn(entry);

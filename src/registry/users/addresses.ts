@@ -6,7 +6,7 @@ import { followOwnerAddress } from '../licenses/holders.ts';
 import { Refusal } from '../refusal.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
 import { ACTIVATION_MAILS, noteActivationMail } from './activation.ts';
-import { codeFields, issueCode, markUsed, requirePendingCode, voidCodes } from './codes.ts';
+import { codeFields, issueCode, markUsed, renewCodesIn, requirePendingCode, voidCodes } from './codes.ts';
 import { checkFreeEmail } from './identity.ts';
 import { mailUser, notifyUser } from './mail.ts';
 import { setCapability } from './profile.ts';
@@ -48,10 +48,17 @@ export function confirmEmailChange(scope: Scope, user: User, given: string): voi
 }
 
 /** Only the address that the user has now counts. A delivery does not clear a flag that the provider has set. */
-export function noteMailResult(registry: Registry, { userId, recipient, topic }: Entry, hasBounced: boolean): void {
+export function noteMailResult(
+  registry: Registry,
+  { userId, recipient, topic, subject, body }: Entry,
+  hasBounced: boolean,
+): void {
   const { db, config } = registry;
   const user = userById(db, userId);
-  if (user && !hasBounced && ACTIVATION_MAILS.includes(topic)) noteActivationMail(registry, user.id);
+  if (user && !hasBounced) {
+    renewCodesIn(registry, user, subject + body);
+    if (ACTIVATION_MAILS.includes(topic)) noteActivationMail(registry, user.id);
+  }
   if (!user || emailKey(user.email) !== emailKey(recipient) || Boolean(user.mailbounced) === hasBounced) return;
   if (!hasBounced && !db.value('SELECT is_bounce_ours FROM users WHERE id = ?', user.id)) return;
   setCapability(scopeOf(registry, providerOf(config, user.provider), 'mail server'), user, 'mailbounced', hasBounced);

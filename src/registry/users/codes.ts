@@ -1,6 +1,7 @@
 import { publicUrl } from '../../config/config.ts';
+import { unstaged } from '../../config/staging.ts';
 import type { Database } from '../../db/database.ts';
-import { columns } from '../../db/sql.ts';
+import { type Condition, columns } from '../../db/sql.ts';
 import type { MailFields } from '../../delivery/mail/render.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry, Scope } from '../scope.ts';
@@ -30,6 +31,18 @@ export function issueCode({ db, now }: Scope, user: User, purpose: Purpose, extr
 /** Unused codes that were mailed before this time have stopped working. */
 function codesExpireBefore({ config, now }: Registry): number {
   return config.retention.codes ? now() - config.retention.codes : -Infinity;
+}
+
+/** The table and its WHERE clause. A code whose mail waits for the mail server starts again on delivery. */
+export function expiredCodes(registry: Registry): Condition {
+  const rows = `codes WHERE used_at IS NULL AND created_at < ? AND NOT (? AND EXISTS (
+    SELECT 1 FROM outbox WHERE user_id = codes.user_id AND +status = 'queued' AND instr(subject || body, code)))`;
+  return [rows, codesExpireBefore(registry), Number(unstaged(registry.config).smtp !== undefined)];
+}
+
+export function renewCodesIn({ db, now }: Registry, user: User, deliveredText: string): void {
+  const sql = 'UPDATE codes SET created_at = ? WHERE user_id = +? AND +used_at IS NULL AND instr(?, code)';
+  db.run(sql, now(), user.id, deliveredText);
 }
 
 export function findCode(registry: Registry, purpose: string, code: string): Code | undefined {

@@ -26,8 +26,12 @@ const PERSONAL_ENTRIES = `SELECT id, type, details, previous FROM (${ENTRIES_OF_
 const STRAY_MAIL = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ?
   AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = user_id AND email_key = recipient_key)`;
 /** An address that was given up may be somebody else's by now, or on its way to be. */
-const FILE_FORMER_MAIL = `UPDATE outbox SET user_id = ? WHERE recipient_key = +? AND +provider = ? AND +user_id IS NULL
-  AND NOT EXISTS (SELECT 1 FROM users WHERE email_key = recipient_key)`;
+const IS_UNCLAIMED = '+user_id IS NULL AND NOT EXISTS (SELECT 1 FROM users WHERE email_key = recipient_key)';
+const STRAY_FORMER_MAIL = `DELETE FROM outbox WHERE recipient_key = +? AND +provider = ? AND ${IS_UNCLAIMED}`;
+
+/** Marked, since finding such mail takes a search that is seldom needed. */
+const MAIL_MARK = 'mail ';
+const mailDigest = (provider: string, key: string): string => MAIL_MARK + nameDigest(`${provider} ${key}`);
 
 export interface PersonalEntry {
   id: number;
@@ -37,8 +41,7 @@ export interface PersonalEntry {
 }
 
 /** What a user once had, and has no more. */
-export interface FormerValues {
-  userId: number;
+interface FormerValues {
   /** All that they have been with, the present one too. */
   providers: string[];
   addresses: string[];
@@ -59,7 +62,7 @@ function idDigests(providers: string[], valuesOf: (field: ProfileField) => strin
   );
 }
 
-export function formerValuesIn(db: Database, user: User, entries: PersonalEntry[]): FormerValues {
+function formerValuesIn(db: Database, user: User, entries: PersonalEntry[]): FormerValues {
   const providers = [
     user.provider,
     ...valuesIn(db.all(PERSONAL_ENTRIES, user.id), 'user.moved', 'from', user.provider),
@@ -68,13 +71,24 @@ export function formerValuesIn(db: Database, user: User, entries: PersonalEntry[
   const requested = valuesIn(entries, 'user.email_change_requested', 'to', user.email);
   const valuesOf = ({ key, tag }: ProfileField): string[] => valuesIn(entries, 'user.changed', tag, user[key]);
   const digests = [...[...addresses, ...requested].map(nameDigest), ...idDigests(providers, valuesOf)];
-  return { userId: user.id, providers, addresses, profile: PERSONAL.flatMap(valuesOf), digests };
+  return { providers, addresses, profile: PERSONAL.flatMap(valuesOf), digests };
 }
 
-/** So that it goes with the user. */
-export function fileMailToFormerAddresses(db: Database, { userId, providers, addresses }: FormerValues): void {
-  for (const provider of providers)
-    for (const address of addresses) db.run(FILE_FORMER_MAIL, userId, emailKey(address), provider);
+function forgottenDigests(db: Database, user: User): string[] {
+  return JSON.parse(db.value<string>('SELECT forgotten_digests FROM users WHERE id = ?', user.id) ?? '[]');
+}
+
+/**
+ * Before these entries lose their values, by which a removal finds the user's traces. It keeps hashes instead. Mail to
+ * others that has waited since `before` cannot be searched by those, and loses the values now.
+ */
+export function prepareToForget(db: Database, user: User, entries: PersonalEntry[], before: number): void {
+  const { providers, addresses, profile, digests } = formerValuesIn(db, user, entries);
+  redactMailAbout(db, user.id, addresses, profile, before);
+  if (digests.length === 0) return;
+  const ofMail = providers.flatMap((provider) => addresses.map((address) => mailDigest(provider, emailKey(address))));
+  const all = new Set([...forgottenDigests(db, user), ...digests, ...ofMail]);
+  db.run('UPDATE users SET forgotten_digests = ? WHERE id = ?', JSON.stringify([...all]), user.id);
 }
 
 /** In the transaction of the removal. What would take a search is noted for `eraseRemainingTraces`. */
@@ -84,33 +98,25 @@ export function eraseTraces({ db, now }: Scope, user: User): void {
   const presentOf = ({ key }: ProfileField): string[] => [user[key]].filter(Boolean);
 
   for (const { id } of entries) db.run("UPDATE history SET details = '{}', previous = NULL WHERE id = ?", id);
-  for (const provider of former.providers) db.run(STRAY_MAIL, emailKey(user.email), provider);
+  for (const provider of former.providers) {
+    db.run(STRAY_MAIL, emailKey(user.email), provider);
+    for (const address of former.addresses) db.run(STRAY_FORMER_MAIL, emailKey(address), provider);
+  }
   redactMailAbout(
     db,
     user.id,
     [user.email, ...former.addresses, user.username],
     [...PERSONAL.flatMap(presentOf), ...former.profile],
   );
-  fileMailToFormerAddresses(db, former);
   db.run("UPDATE outbox SET mentioned_id = NULL WHERE mentioned_id = ? AND +status = 'queued'", user.id);
   const digests = [
     nameDigest(user.email),
     usernameDigest(user.username),
     ...idDigests(former.providers, presentOf),
     ...former.digests,
+    ...forgottenDigests(db, user),
   ];
   db.insert('erasures', { userId: user.id, nameDigests: JSON.stringify(digests), createdAt: now() });
-}
-
-export async function eraseLoggedCalls(db: Database, digests: string[]): Promise<void> {
-  if (digests.length === 0) return;
-  const wanted = new Set(digests);
-  await changeWhere<LoggedText>(
-    db,
-    'SELECT id, provider, user_id AS userId, request || reply AS text FROM request_log WHERE id > ?',
-    (call) => mentionsAny(db, call, wanted),
-    'DELETE FROM request_log WHERE id = ?',
-  );
 }
 
 /** Searches the request log and the waiting webhooks once, for all who were removed at least `age` ago. Returns whether there were any. */
@@ -118,16 +124,27 @@ export async function eraseRemainingTraces({ db, now }: Registry, age: number): 
   const sql = 'SELECT user_id AS userId, name_digests AS digests FROM erasures WHERE abs(? - created_at) >= ?';
   const due = db.all<{ userId: number; digests: string }>(sql, now(), age);
   if (due.length === 0) return false;
+  const digests = new Set<string>(due.flatMap(({ digests }) => JSON.parse(digests)));
   const userIds = new Set(due.map(({ userId }) => userId));
 
   for (let start = 0; start < due.length; start += INDEX_BATCH_SIZE) {
     const ids = due.slice(start, start + INDEX_BATCH_SIZE).map(({ userId }) => userId);
     await db.write(() => indexUsers(db.connection, ids));
   }
-  await eraseLoggedCalls(
+  await changeWhere<LoggedText>(
     db,
-    due.flatMap(({ digests }) => JSON.parse(digests)),
+    'SELECT id, provider, user_id AS userId, request || reply AS text FROM request_log WHERE id > ?',
+    (call) => mentionsAny(db, call, digests),
+    'DELETE FROM request_log WHERE id = ?',
   );
+  if (digests.values().some((digest) => digest.startsWith(MAIL_MARK))) {
+    await changeWhere<{ id: number; provider: string; key: string }>(
+      db,
+      "SELECT id, provider, recipient_key AS key FROM outbox WHERE kind = 'mail' AND id > ?",
+      ({ provider, key }) => digests.has(mailDigest(provider, key)),
+      `DELETE FROM outbox WHERE id = ? AND ${IS_UNCLAIMED}`,
+    );
+  }
   // The receiver still learns what happened, by the user's id. Storage still learns which depot.
   const redact = `UPDATE outbox SET body = json_set(body, '$.data.user.username', '', '$.data.user.reference', '',
     '$.data.details', iif(topic GLOB 'user.*', json('{}'), body -> '$.data.details')) WHERE id = ? AND body <> ''`;

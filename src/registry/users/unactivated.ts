@@ -13,19 +13,27 @@ import { type User, userById } from './user.ts';
 /** Small, so that no call waits long behind one. */
 const BATCH_SIZE = 20;
 
-/** Without their provider's table, or while the mail server has yet to take their mail, they cannot activate. */
+/**
+ * A free default with more seats, a contract or a last day has been sold too. And they cannot activate without their
+ * provider's table, or while the mail server has not taken their mail.
+ */
 const DUE = `users WHERE unactivated_since < ? AND NOT activated AND +provider IN (SELECT value FROM json_each(?))
   AND NOT EXISTS (SELECT 1 FROM depots WHERE user_id = users.id)
-  AND NOT EXISTS (SELECT 1 FROM licenses WHERE owner_id = users.id AND is_paid)
+  AND NOT EXISTS (SELECT 1 FROM licenses WHERE owner_id = users.id
+    AND (is_paid OR seat_limit <> 1 OR contract <> '' OR valid_until IS NOT NULL))
   AND NOT EXISTS (SELECT 1 FROM seats JOIN licenses ON licenses.id = license_id WHERE user_id = users.id AND is_paid)
-  AND NOT (? AND EXISTS (SELECT 1 FROM outbox
-    WHERE user_id = users.id AND +status = 'queued' AND topic IN (${ACTIVATION_MAILS.map((name) => `'${name}'`)})))`;
+  AND NOT (? AND NOT mailbounced AND EXISTS (SELECT 1 FROM outbox
+    WHERE user_id = users.id AND +status <> 'delivered' AND topic IN (${ACTIVATION_MAILS.map((name) => `'${name}'`)})))`;
 
-/** The table and its WHERE clause. After a restore, those who had activated since the backup get their time again. */
-export function unactivatedUsers({ db, config }: Registry, before: number): Condition {
-  const isRestoreRecent = Number(readNote(db, 'restored_at') ?? -Infinity) >= before;
+/**
+ * The table and its WHERE clause. All get their time again after a restore, since they may have activated meanwhile, and
+ * after a jump of the clock, since they may be younger than they look.
+ */
+export function unactivatedUsers({ db, config, now }: Registry, before: number): Condition {
+  const jumpedAt = Number(readNote(db, 'clock_jumped')?.split(' ')[1] ?? 0);
+  const isRecent = Math.max(Number(readNote(db, 'restored_at') ?? 0), jumpedAt <= now() ? jumpedAt : 0) >= before;
   const codes = JSON.stringify([...config.providers.keys()]);
-  return [DUE, isRestoreRecent ? -Infinity : before, codes, Number(unstaged(config).smtp !== undefined)];
+  return [DUE, isRecent ? -Infinity : before, codes, Number(unstaged(config).smtp !== undefined)];
 }
 
 export async function removeUnactivatedUsers(registry: Registry, before: number, signal?: AbortSignal): Promise<void> {
