@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { runCommand } from '../config/command.ts';
+import { runOperatorCommand } from '../config/command.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import type { Progress } from '../runtime/progress.ts';
 import type { Host } from '../threads/threads.ts';
@@ -34,7 +34,7 @@ export async function copyAndPrune(
   if (config.backup.command) {
     const file = join(record.folder, record.name);
     const markers = { '{file}': file, '{checksum}': checksumFileOf(file) };
-    const error = signal?.aborted ? undefined : await runCommand(config, 'backup', { markers, signal });
+    const error = signal?.aborted ? undefined : await runOperatorCommand(config, 'backup', { markers, signal });
     if (signal?.aborted) return;
     writeRecord(config, { ...record, copy: { at: now(), error } });
     if (error) throw new OperatorError(error);

@@ -43,20 +43,24 @@ function serverIds(folder: string): (home: string) => string {
 export function readRecords(config: Config): BackupRecord[] {
   const folder = recordFolder(config);
   if (!existsSync(folder)) return [];
-  const idAt = serverIds(folder);
+  const [here, idAt] = [realpathSync(folder), serverIds(folder)];
   return readdirSync(folder)
     .filter((name) => name.endsWith('.json'))
     .flatMap((name) => readRecord(join(folder, name)) ?? [])
-    .filter((record) => isOurs(config, record, idAt) || cameAlong(config, record))
+    .filter((record) => isOurs(config, record, here, idAt) || cameAlong(config, record))
     .map((record) => ({ ...record, folder: config.backup.dir }))
     .sort((a, b) => b.at - a.at);
 }
 
-/** Whether this server wrote it: under the data folder's present name, or under one that it had. */
-function isOurs(config: Config, { server, folder, home }: StoredRecord, idAt: (home: string) => string): boolean {
-  const here = realpathSync(recordFolder(config));
+/** Whether this server wrote it: `here`, where the records really are now, or under a name that their folder had. */
+function isOurs(
+  config: Config,
+  { server, folder, home }: StoredRecord,
+  here: string,
+  idAt: (home: string) => string,
+): boolean {
   // A renamed folder keeps its inode. So does a snapshot, but its original is still there.
-  const wasHere = (path: string): boolean => !existsSync(path) || realpathSync(path) === here;
+  const wasHere = (path: string): boolean => path === here || !existsSync(path) || realpathSync(path) === here;
   const homes = home ? [home] : [here, recordFolder(config)];
   return folder === config.backup.dir && homes.some((path) => server === idAt(path) && wasHere(path));
 }

@@ -37,7 +37,6 @@ export interface Contents {
   devices: number;
   /** Mail and webhooks that the server will send when it starts. */
   queued: number;
-  lastChangeAt: number | null;
 }
 
 export interface Replacement extends Contents {
@@ -47,6 +46,7 @@ export interface Replacement extends Contents {
 
 export interface Restored extends Replacement {
   madeAt?: number;
+  lastChangeAt?: number;
   /** From when changes are lost: when it was made, or else its last change. Never in the future. */
   backupAt: number;
   /** It has an older format, so that an older release may be started on it. */
@@ -72,8 +72,7 @@ export function isSqliteFile(source: Source): boolean {
 
 export function summarize(connection: Connection): Contents {
   const sql = `SELECT (SELECT count(*) FROM users) AS users, (SELECT count(*) FROM licenses) AS licenses,
-    (SELECT count(*) FROM devices) AS devices, (SELECT count(*) FROM outbox WHERE status = 'queued') AS queued,
-    (SELECT at FROM history ORDER BY id DESC LIMIT 1) AS lastChangeAt`;
+    (SELECT count(*) FROM devices) AS devices, (SELECT count(*) FROM outbox WHERE status = 'queued') AS queued`;
   return connection.prepare(sql).get() as Contents;
 }
 
@@ -91,7 +90,8 @@ export async function restoreBackup(order: RestoreOrder, { now, progress }: Task
   const restored = withConnection(partial.path, {}, (copy): Restored => {
     verifyDatabase(copy, backup);
     const noted = copy.prepare("DELETE FROM notes WHERE name = 'backup_made_at' RETURNING value").pluck().get();
-    const [madeAt, { lastChangeAt }] = [Number(noted) || timeInName(basename(backup)), summarize(copy)];
+    const madeAt = Number(noted) || timeInName(basename(backup));
+    const lastChangeAt = copy.prepare<[], number>('SELECT at FROM history ORDER BY id DESC LIMIT 1').pluck().get();
     const losses = findLosses(copy, file, progress);
     const backupAt = [madeAt, lastChangeAt].find((time) => time && !isFromFuture(time, now())) ?? now();
     const [times, isOld] = [{ backupAt, lastChangeAt: lastChangeAt ?? now(), now: now() }, !isCurrent(copy)];

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { describeSource } from '../config/config.ts';
 import { refuseOnCopy } from '../config/staging.ts';
+import { unreachedAlerts } from '../config/warnings.ts';
 import { channelsOf } from '../delivery/alert.ts';
 import { OperatorError } from '../runtime/errors.ts';
 import { print, printable, tell } from './terminal.ts';
@@ -16,8 +17,9 @@ async function sendTest(_: unknown, command: Command): Promise<void> {
   const config = configOf(command);
   refuseOnCopy(config, 'sends no alerts');
   const channels = channelsOf(config);
-  if (config.alerts.to.length > 0 && !config.smtp) {
-    tell('to in [alerts] reaches nobody, because there is no [smtp] table.');
+  const unreached = unreachedAlerts(config);
+  if (unreached) {
+    tell(unreached);
     process.exitCode = 1;
   } else if (channels.size === 0)
     throw new OperatorError(`Nobody is told of a failure. Set to or command in [alerts] of ${describeSource(config)}.`);

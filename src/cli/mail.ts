@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { describeSource } from '../config/config.ts';
 import { refuseOnCopy } from '../config/staging.ts';
-import { mailCarrier } from '../delivery/mail/carrier.ts';
+import { sendAtOnce } from '../delivery/mail/carrier.ts';
 import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
 import { discard, ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
 import type { Registry } from '../registry/scope.ts';
@@ -122,13 +122,10 @@ async function sendTest(command: Command, address: string): Promise<void> {
   refuseOnCopy(config, 'sends no mail');
   if (!config.smtp)
     throw new OperatorError(`There is no mail server to try. Add an [smtp] table to ${describeSource(config)}.`);
-  const carrier = mailCarrier(config, config.smtp);
-  try {
-    await carrier.deliver(testLetter(config, config.defaultProvider, recipient, Date.now()));
-  } catch (error) {
-    throw new OperatorError(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
-  } finally {
-    await carrier.close?.();
-  }
+  await sendAtOnce(config, config.smtp, testLetter(config, config.defaultProvider, recipient, Date.now())).catch(
+    (error) => {
+      throw new OperatorError(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
+    },
+  );
   print(`${config.smtp.host} accepted a test message for ${recipient}.`);
 }

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import type { Replacement, Restored, RestoreOrder } from '../backup/restore.ts';
 import { restoreTask } from '../backup/tasks.ts';
 import { type Config, mailsReminders } from '../config/config.ts';
+import { obeyingMark } from '../config/staging.ts';
 import { databaseFile, prepareDataFolder } from '../db/data-folder.ts';
 import { DAY, isFromFuture, isoTime } from '../runtime/time.ts';
 import { counted, present } from '../text/words.ts';
@@ -40,7 +41,7 @@ export function restoreVerb(): Command {
       using _ = cleanUpIfInterrupted(config.server.data_dir);
       const restored = await runLong(host, restoreTask, { ...options, config, backup, actor: ACTOR });
       if (options.dryRun) print(`${backup} can be restored. Nothing was changed.`);
-      else printReplacement('Restored', restored, { ...config, isStaging: config.isStaging || !!options.staging });
+      else printReplacement('Restored', restored, obeyingMark(config));
       const advice = [...mailLines(restored, options, config), ...copyLines(restored, options, config)];
       const paragraphs = [contentLines(restored, host.now()), lossLines(restored), advice];
       print(printable(paragraphs.map((lines) => lines.join('\n')).join('\n\n')));

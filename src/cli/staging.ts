@@ -5,6 +5,7 @@ import { COPY_NOTICE, MARK_INTERVAL, markAsCopy, removeMark, unstaged } from '..
 import { existingDatabaseFile, isClaimed } from '../db/data-folder.ts';
 import { channelsOf } from '../delivery/alert.ts';
 import { MAIL_LANE } from '../delivery/mail/carrier.ts';
+import { queuedIn } from '../delivery/outbox.ts';
 import { listedUrls } from '../registry/history/stranded-events.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
@@ -53,11 +54,7 @@ async function turnOff({ yes }: { yes?: boolean }, command: Command): Promise<vo
 function whatWouldGoOut(registry: Registry): string[] {
   const { db, config } = registry;
   const { smtp, backup, tdns } = config;
-  const waiting = (lane: string, noun: string): string =>
-    counted(
-      db.value("SELECT count(*) FROM outbox WHERE status = 'queued' AND lane = ?", lane) as number,
-      `waiting ${noun}`,
-    );
+  const waiting = (lane: string, noun: string): string => counted(queuedIn(db, lane), `waiting ${noun}`);
   const reminds = mailsReminders(config);
   const alerted = [...channelsOf(config).keys()];
   return present(

@@ -20,7 +20,7 @@ const LINES_KEPT = 5;
 const CHARACTERS_KEPT = 600;
 
 /** Runs the command of that table, without a shell. Resolves with why it failed, as a sentence. */
-export function runCommand(
+export function runOperatorCommand(
   config: Config,
   table: 'backup' | 'alerts',
   { markers = {}, input = '', signal }: Run,

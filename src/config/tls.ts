@@ -10,10 +10,11 @@ export interface Certificate {
   expiresAt: number;
 }
 
-/** The server's certificate and key, checked to work together. Undefined without TLS. */
-export function readCertificate({ server }: Config): Certificate | undefined {
+/** The server's certificate and key, checked to work together. Undefined without TLS, and `known` if that is it. */
+export function readCertificate({ server }: Config, known?: Certificate): Certificate | undefined {
   if (!server.tls_cert || !server.tls_key) return undefined;
   const pair = { cert: readNamedFile('tls_cert', server.tls_cert), key: readNamedFile('tls_key', server.tls_key) };
+  if (pair.cert === known?.cert && pair.key === known.key) return known;
   try {
     if (!pair.key.includes('PRIVATE KEY')) throw new Error('tls_key holds no private key');
     createSecureContext(pair);

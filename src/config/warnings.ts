@@ -10,7 +10,7 @@ const SHORTEST_WEBHOOK_KEY = 24;
 /** Settings that work, but are seldom what the operator means. */
 export function warningsAbout(inForce: Config): string[] {
   const config = unstaged(inForce);
-  const { server, providers, smtp, alerts, webhooks } = config;
+  const { server, providers, smtp, webhooks } = config;
   const all = [...providers.values()];
   const isReachedFromOutside = !server.public_url && ['0.0.0.0', '::'].includes(server.listen.host);
   const tokenUrl = smtp?.oauth2 && new URL(smtp.oauth2.token_url);
@@ -34,13 +34,17 @@ export function warningsAbout(inForce: Config): string[] {
       `tdrs greets the mail server as ${smtp.helo_name}, which some refuse. Set helo_name in [smtp] to a full host name.`,
     /[/\\]~($|[/\\])/.test(server.data_dir) &&
       `The data is in a folder named ~ (${server.data_dir}), not in the home folder. Write that path in data_dir, or stop the server and move it.`,
-    alerts.to.length > 0 && !smtp && 'to in [alerts] reaches nobody, because there is no [smtp] table.',
+    unreachedAlerts(config),
     ...webhooks.map(
       ({ url, secret }) =>
         !isGoodWebhookSecret(secret) &&
         `The secret of the webhook ${maskedUrl(url)} is too short or not whole Base64, so the receiver's library may refuse it. Keep its prefix, and make the rest with "openssl rand -base64 32".`,
     ),
   );
+}
+
+export function unreachedAlerts({ alerts, smtp }: Config): string | false {
+  return alerts.to.length > 0 && !smtp && 'to in [alerts] reaches nobody, because there is no [smtp] table.';
 }
 
 function isGoodWebhookSecret(secret: string): boolean {

@@ -1,10 +1,10 @@
 // Alerts go round the outbox, because the database or the mail in it may be the trouble.
 
 import { hostname } from 'node:os';
-import { runCommand } from '../config/command.ts';
+import { runOperatorCommand } from '../config/command.ts';
 import { type Config, publicUrl } from '../config/config.ts';
 import { causeOf } from '../runtime/errors.ts';
-import { mailCarrier } from './mail/carrier.ts';
+import { sendAtOnce } from './mail/carrier.ts';
 import { operatorLetter } from './mail/letters.ts';
 
 export interface Alert {
@@ -24,22 +24,17 @@ export function channelsOf(config: Config): Map<string, Channel> {
   const channels = new Map<string, Channel>();
   if (alerts.command) {
     channels.set('the command in [alerts]', (alert, signal) =>
-      runCommand(config, 'alerts', { input: `${subjectOf(alert)}\n\n${bodyOf(alert)}`, signal }),
+      runOperatorCommand(config, 'alerts', { input: `${subjectOf(alert)}\n\n${bodyOf(alert)}`, signal }),
     );
   }
   if (!smtp) return channels;
   for (const recipient of alerts.to) {
-    channels.set(recipient, async (alert, signal) => {
-      const carrier = mailCarrier(config, smtp, signal);
+    channels.set(recipient, (alert, signal) => {
       const text = { recipient, subject: subjectOf(alert), body: bodyOf(alert) };
-      try {
-        await carrier.deliver(operatorLetter(config, config.defaultProvider, text, Date.now()));
-        return undefined;
-      } catch (error) {
-        return `${causeOf(error)}.`;
-      } finally {
-        await carrier.close?.();
-      }
+      return sendAtOnce(config, smtp, operatorLetter(config, config.defaultProvider, text, Date.now()), signal).then(
+        () => undefined,
+        (error) => `${causeOf(error)}.`,
+      );
     });
   }
   return channels;

@@ -70,6 +70,10 @@ export function newestOutboxId(db: Database): number {
   return db.value<number>('SELECT max(id) FROM outbox') ?? 0;
 }
 
+export function queuedIn(db: Database, lane: string): number {
+  return db.value("SELECT count(*) FROM outbox WHERE status = 'queued' AND lane = +?", lane) as number;
+}
+
 export function dueEntries(db: Database, lane: string, now: number, limit: number): Entry[] {
   if (pauseOf(db, lane, now)) return [];
   const sql = `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE status = 'queued' AND lane = +? AND next_attempt_at <= +?

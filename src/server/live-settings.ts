@@ -38,7 +38,7 @@ export class LiveSettings {
   reload(): boolean {
     try {
       const { config, needRestart } = rereadConfig(unstaged(this.#registry.config), this.#askedPort);
-      this.#serve(readCertificate(config));
+      this.#serveCertificateOf(config);
       this.#registry.config = obeyingMark(config);
       [this.#stamps, this.#needRestart, this.#reloadProblem] = [stampsOf(config), needRestart, undefined];
       this.#log.level = config.server.log_level;
@@ -64,7 +64,7 @@ export class LiveSettings {
   /** While only one of its two files is renewed, the old pair stays. */
   followCertificate(): void {
     try {
-      this.#serve(readCertificate(this.#registry.config));
+      this.#serveCertificateOf(this.#registry.config);
     } catch (error) {
       this.#certificateProblem = causeOf(error);
     }
@@ -96,10 +96,10 @@ export class LiveSettings {
     return findings;
   }
 
-  #serve(certificate: Certificate | undefined): void {
+  #serveCertificateOf(config: Config): void {
+    const certificate = readCertificate(config, this.#certificate);
     this.#certificateProblem = undefined;
-    if (!certificate || (certificate.cert === this.#certificate?.cert && certificate.key === this.#certificate.key))
-      return;
+    if (!certificate || certificate === this.#certificate) return;
     this.onCertificate(certificate);
     this.#certificate = certificate;
     this.#log.info('A new certificate is in use');

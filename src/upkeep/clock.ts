@@ -72,7 +72,7 @@ export function clockFindings(registry: Registry): Finding[] {
   return present(
     isFromFuture(latest, now) &&
       `The clock went back: it has shown ${isoTime(latest)} UTC, and now shows ${isoTime(now)}. Check it, because licences end by its date.`,
-    // Otherwise it does little harm, and a laptop that sleeps for a weekend looks just the same.
+    // Without [retention] a jump ahead removes nothing, and a laptop that sleeps for a weekend looks just the same.
     Object.values(registry.config.retention).some(Boolean) &&
       beforeJump > 0 &&
       `The clock has jumped ahead from ${isoDay(beforeJump)}, or the server was away that long. It now shows ${isoTime(now)} UTC. Check it: [retention] waits for a week after such a jump.`,

@@ -1,6 +1,7 @@
 import type { Database } from '../db/database.ts';
 import type { Condition } from '../db/sql.ts';
 import { REPLY_LIFETIME } from '../registry/history/stored-replies.ts';
+import { listedUrls } from '../registry/history/stranded-events.ts';
 import type { Registry } from '../registry/scope.ts';
 import { DAY, SECOND } from '../runtime/time.ts';
 
@@ -10,10 +11,11 @@ const KEEP_REQUESTS = 7 * DAY;
 const BATCH_SIZE = 500;
 
 /** Deletes rows that are too old to be needed. History, and mail and events that still wait, are kept. */
-export async function prune({ db, config, now }: Registry, signal?: AbortSignal): Promise<void> {
+export async function prune(registry: Registry, signal?: AbortSignal): Promise<void> {
+  const { db, config, now } = registry;
   const longestLock =
     Math.max(...[...config.providers.values()].map((provider) => provider.FAILED_LOGIN_TIMER)) * SECOND;
-  const receivers = JSON.stringify(config.webhooks.map(({ url }) => url));
+  const receivers = JSON.stringify(listedUrls(registry));
   const stale: Condition[] = [
     ["outbox WHERE finished_at < ? AND (+kind = 'mail' OR +status = 'delivered')", now() - KEEP_MAIL],
     ['lane_pauses WHERE until < ? OR lane NOT IN (SELECT value FROM json_each(?))', now(), receivers],
@@ -28,13 +30,12 @@ export async function prune({ db, config, now }: Registry, signal?: AbortSignal)
   for (const rows of stale) await deleteInBatches(db, rows, signal);
 }
 
-/** `rows` is a table and its WHERE clause. */
+/** `rows` is a table and its WHERE clause. While there are none, it only reads. */
 export async function deleteInBatches(
   db: Database,
   [rows, ...parameters]: Condition,
   signal?: AbortSignal,
 ): Promise<void> {
-  let removed = BATCH_SIZE;
-  while (removed === BATCH_SIZE && !signal?.aborted)
-    removed = await db.write(() => db.run(`DELETE FROM ${rows} LIMIT ${BATCH_SIZE}`, ...parameters));
+  while (!signal?.aborted && db.get(`SELECT 1 FROM ${rows} LIMIT 1`, ...parameters))
+    await db.write(() => db.run(`DELETE FROM ${rows} LIMIT ${BATCH_SIZE}`, ...parameters));
 }

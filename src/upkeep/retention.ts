@@ -22,11 +22,7 @@ interface Rule {
 const RULES: Record<keyof Config['retention'], Rule> = {
   codes: {
     rows: expiredCodes,
-    async remove(registry, _, signal) {
-      const [rows, ...parameters] = expiredCodes(registry);
-      if (registry.db.get(`SELECT 1 FROM ${rows}`, ...parameters))
-        await deleteInBatches(registry.db, [rows, ...parameters], signal);
-    },
+    remove: (registry, _, signal) => deleteInBatches(registry.db, expiredCodes(registry), signal),
     describe: (count) => counted(count, 'code'),
   },
   unactivated_users: {

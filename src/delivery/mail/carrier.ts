@@ -25,6 +25,12 @@ export function mailCarrier(config: Config, smtp: Smtp, signal?: AbortSignal): M
   };
 }
 
+/** One letter on a connection of its own, past the outbox. */
+export async function sendAtOnce(config: Config, smtp: Smtp, letter: Letter, signal?: AbortSignal): Promise<void> {
+  const carrier = mailCarrier(config, smtp, signal);
+  await carrier.deliver(letter).finally(() => carrier.close?.());
+}
+
 function onWire(address: string): string {
   return address.replace(/[^@]*[^\0-\x7f][^@]*$/, (domain) => domainToASCII(domain) || domain);
 }

@@ -1,6 +1,7 @@
 // Events whose URL the settings no longer give them to. They wait until the operator sends them on, or drops them.
 
 import { MAIL_LANE } from '../../delivery/mail/carrier.ts';
+import { queuedIn } from '../../delivery/outbox.ts';
 import { receiversOf } from '../../delivery/webhooks/queue.ts';
 import { counted, enumerated, maskedUrl, present } from '../../text/words.ts';
 import { Refusal } from '../refusal.ts';
@@ -29,10 +30,8 @@ export function strandedEvents(registry: Registry): Stranded[] {
   const { db } = registry;
   const listed = listedUrls(registry);
   const counts = new Map(db.all<Stranded>(FAILED).map(({ url, count }) => [url, count]));
-  for (const { url } of db.all<Stranded>(WAITING_LANES).filter(({ url }) => !listed.includes(url))) {
-    const queued = db.value("SELECT count(*) FROM outbox WHERE status = 'queued' AND lane = +?", url) as number;
-    counts.set(url, (counts.get(url) ?? 0) + queued);
-  }
+  for (const { url } of db.all<Stranded>(WAITING_LANES).filter(({ url }) => !listed.includes(url)))
+    counts.set(url, (counts.get(url) ?? 0) + queuedIn(db, url));
   return [...counts].map(([url, count]) => ({ url, count, isListed: listed.includes(url) }));
 }
 
