@@ -146,12 +146,22 @@ CREATE TABLE codes (
   user_id    INTEGER REFERENCES users ON DELETE CASCADE, -- NULL once the code has deleted its user
   device_id  INTEGER REFERENCES devices ON DELETE CASCADE,
   new_email  TEXT,
-  created_at INTEGER NOT NULL, -- when it was last mailed
+  created_at INTEGER NOT NULL, -- when its mail was last queued, shown for the first time or delivered
   used_at    INTEGER
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX codes_by_user ON codes (user_id);
 CREATE INDEX codes_unused ON codes (created_at) WHERE used_at IS NULL;
 CREATE INDEX codes_by_device ON codes (device_id) WHERE device_id IS NOT NULL;
+
+-- Codes that stopped working unused, so that their page can say why.
+CREATE TABLE ended_codes (
+  code     TEXT PRIMARY KEY,
+  purpose  TEXT NOT NULL,
+  user_id  INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  reason   TEXT NOT NULL,
+  ended_at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+CREATE INDEX ended_codes_by_user ON ended_codes (user_id);
 
 -- Mailed links that set the password of a user or a licence.
 CREATE TABLE password_links (
@@ -159,7 +169,7 @@ CREATE TABLE password_links (
   user_id    INTEGER REFERENCES users ON DELETE CASCADE,
   license_id INTEGER REFERENCES licenses,
   proof      TEXT, -- a hash of the code and the temporary password, with which the link ends; NULL once it is used
-  created_at INTEGER NOT NULL,
+  created_at INTEGER NOT NULL, -- as in codes
   lifetime   INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX password_links_by_user ON password_links (user_id) WHERE user_id IS NOT NULL;
@@ -251,29 +261,36 @@ CREATE TABLE outbox (
   recipient       TEXT NOT NULL DEFAULT '',
   recipient_key   TEXT NOT NULL DEFAULT '',
   subject         TEXT NOT NULL DEFAULT '', -- for a webhook, its event's sequence
-  body            TEXT NOT NULL, -- erased on delivery
-  status          TEXT NOT NULL DEFAULT 'queued' CHECK (status IN ('queued', 'delivered', 'failed')),
+  body            TEXT NOT NULL, -- erased on delivery; empty if there is a draft
+  status          TEXT NOT NULL DEFAULT 'queued' CHECK (status IN ('queued', 'delivered', 'failed', 'skipped')),
   attempts        INTEGER NOT NULL DEFAULT 0,
   last_error      TEXT NOT NULL DEFAULT '',
   created_at      INTEGER NOT NULL,
   next_attempt_at INTEGER NOT NULL,
   finished_at     INTEGER,
   refused_at      INTEGER, -- when the last attempt was, if the mail server refused it
-  refused_for     INTEGER NOT NULL DEFAULT 0 -- the milliseconds between such attempts, summed
+  refused_for     INTEGER NOT NULL DEFAULT 0, -- the milliseconds between such attempts, summed
+  draft           TEXT, -- JSON: what the text of mail is made from when it leaves; erased on delivery
+  code            TEXT, -- the secret in its link; erased on delivery
+  is_shown        INTEGER NOT NULL DEFAULT 0, -- the console, a verb or the sandbox has shown that link
+  priority        INTEGER NOT NULL DEFAULT 0 CHECK (priority BETWEEN 0 AND 3) -- the lowest leaves first
 ) STRICT;
-CREATE INDEX outbox_due ON outbox (lane, next_attempt_at) WHERE status = 'queued';
+-- The last two columns let the mail of a paused sender be passed over without reading it.
+CREATE INDEX outbox_due ON outbox (lane, priority, next_attempt_at, id, provider, sender) WHERE status = 'queued';
 CREATE INDEX outbox_by_status ON outbox (kind, status);
 CREATE INDEX outbox_finished ON outbox (finished_at) WHERE finished_at IS NOT NULL;
 CREATE INDEX outbox_by_kind ON outbox (kind);
 CREATE INDEX outbox_by_user ON outbox (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX outbox_by_mentioned ON outbox (mentioned_id) WHERE mentioned_id IS NOT NULL;
 CREATE INDEX outbox_by_recipient ON outbox (recipient_key);
+CREATE INDEX outbox_by_code ON outbox (code) WHERE code IS NOT NULL;
 
 -- Receivers of webhooks that have asked for a pause.
 CREATE TABLE lane_pauses (
-  lane  TEXT PRIMARY KEY,
-  since INTEGER NOT NULL,
-  until INTEGER -- NULL lasts until the operator retries
+  lane     TEXT PRIMARY KEY, -- for one sender's mail, 'mail', a space and a hash of the address
+  since    INTEGER NOT NULL,
+  until    INTEGER, -- NULL lasts until the operator retries
+  entry_id INTEGER -- the entry in outbox that was refused
 ) STRICT;
 
 -- A provider's own versions of the built-in mail templates.

@@ -31,7 +31,8 @@ test('imports point down the table, those of types too', () => {
 
 test('below the API only the client knows HTTP, and the rules know no XML', () => {
   const below = imports.filter(({ file, from }) => from > ORDER.indexOf('api') && partOf(file) !== 'client');
-  expect(named(below.filter(({ name }) => /^(hono\b|node:http$)/.test(name)))).toEqual([]);
+  // hono/html only escapes text, which mail needs too.
+  expect(named(below.filter(({ name }) => /^(hono\b(?!\/html$)|node:http$)/.test(name)))).toEqual([]);
   const ofRules = imports.filter(({ file }) => partOf(file) === 'registry');
   expect(named(ofRules.filter(({ to }) => to === 'xml' || to === 'client'))).toEqual([]);
 });

@@ -175,8 +175,8 @@ async function* checkMailServer({ config: { smtp, isStaging }, now }: Host): Asy
       topic: 'mail',
       text: 'There is no [smtp] table, so mail is held in the database.',
     };
-  const session = new SmtpSession(smtp, undefined, { ...SMTP_TIMEOUTS, command: MINUTE });
-  const { certificateExpiresAt } = await session.verify().finally(() => session.close());
+  await using session = new SmtpSession(smtp, undefined, { ...SMTP_TIMEOUTS, command: MINUTE });
+  const { certificateExpiresAt } = await session.open();
   const text = `${smtp.host}:${smtp.port} answers${smtp.username ? ' and accepts our sign-in' : ''}.`;
   yield { level: 'ok', topic: 'mail', text };
   if (certificateExpiresAt) yield certificateFinding('mail', 'the mail server', certificateExpiresAt, now());

@@ -1,14 +1,19 @@
 import type { Command } from 'commander';
 import { describeSource } from '../config/config.ts';
 import { refuseOnCopy } from '../config/staging.ts';
-import { sendAtOnce } from '../delivery/mail/carrier.ts';
-import { senderOfEntry, testLetter } from '../delivery/mail/letters.ts';
-import { discard, ENTRY_COLUMNS, type Entry, entryById, retry } from '../delivery/outbox.ts';
+import { sendAtOnce } from '../delivery/mail/compose.ts';
+import { letterOf } from '../delivery/mail/drafts.ts';
+import { operatorLetter, testText, writtenSender } from '../delivery/mail/letters.ts';
+import { describePause, mailPauses } from '../delivery/mail/pauses.ts';
+import { discard, ENTRY_COLUMNS, type Entry, entryById, isErased, retry } from '../delivery/outbox.ts';
+import { asItStands } from '../registry/mail/overtaken.ts';
+import { hasUnseenLink, noteShown } from '../registry/mail/results.ts';
 import type { Registry } from '../registry/scope.ts';
 import { checkEmail } from '../registry/values.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
 import { isoTime } from '../runtime/time.ts';
 import { counted } from '../text/words.ts';
+import { withServersLinks } from '../upkeep/running-server.ts';
 import { print, printable, printTable, tell } from './terminal.ts';
 import { changeRegistry, configOf, hostOf, readRegistry, verb, wholeNumber } from './verb.ts';
 
@@ -19,13 +24,13 @@ export function mailVerb(): Command {
         .option('--limit <count>', 'how many', wholeNumber, 50)
         .option('--json', 'print them as JSON, with their text')
         .action(({ limit, json }, command) =>
-          readRegistry(hostOf(command), (registry) => (json ? printJson : list)(newestMail(registry, limit))),
+          readMail(command, (registry) => (json ? printJson : list)(registry, newestMail(registry, limit))),
         ),
     )
     .addCommand(
       verb('show', 'Print one message.', 'tdrs mail show 1')
         .argument('<id>', 'from "tdrs mail list"', wholeNumber)
-        .action((id, _, command) => readRegistry(hostOf(command), (registry) => show(registry, id))),
+        .action((id, _, command) => readMail(command, (registry) => show(registry, id))),
     )
     .addCommand(
       verb('retry', 'Try waiting and failed messages again now.', 'tdrs mail retry')
@@ -44,27 +49,42 @@ export function mailVerb(): Command {
     );
 }
 
+function readMail(command: Command, work: (registry: Registry) => void | Promise<void>): Promise<void> {
+  const host = hostOf(command);
+  return readRegistry({ ...host, config: withServersLinks(host.config) }, work);
+}
+
 /** Oldest first. */
-function newestMail({ db }: Registry, limit: number): Entry[] {
-  return db
+function newestMail(registry: Registry, limit: number): Entry[] {
+  return registry.db
     .all<Entry>(`SELECT ${ENTRY_COLUMNS} FROM outbox WHERE kind = 'mail' ORDER BY id DESC LIMIT ?`, limit)
+    .map((entry) => asItStands(registry, entry))
     .reverse();
 }
 
-function printJson(entries: Entry[]): void {
-  const shown = entries.map(({ id, status, recipient, subject, body, topic, lastError }) => ({
-    id,
-    status,
-    to: recipient,
-    subject,
-    text: body,
-    template: topic,
-    error: lastError,
+/** Mail of an older database counts as shown, so that one stays as it is. */
+async function noteShownBy(registry: Registry, entries: Entry[]): Promise<void> {
+  if (!entries.some(hasUnseenLink)) return;
+  await changeRegistry(registry, (writable) => noteShown(writable, entries)).catch((error) =>
+    tell(`The lifetime of the links could not be started: ${causeOf(error)}.`),
+  );
+}
+
+async function printJson(registry: Registry, entries: Entry[]): Promise<void> {
+  await noteShownBy(registry, entries);
+  const shown = entries.map((mail) => ({
+    id: mail.id,
+    status: mail.status,
+    to: mail.recipient,
+    subject: mail.subject,
+    text: letterOf(registry, mail).body,
+    template: mail.topic,
+    error: mail.lastError,
   }));
   print(JSON.stringify(shown, null, 2));
 }
 
-function list(entries: Entry[]): void {
+function list(registry: Registry, entries: Entry[]): void {
   if (entries.length === 0) {
     tell('There is no mail.');
     return;
@@ -80,6 +100,8 @@ function list(entries: Entry[]): void {
       mail.lastError,
     ]),
   );
+  for (const pause of mailPauses(registry))
+    tell(printable(`${describePause(pause)} ${pause.probe.lastError}. "tdrs mail retry" ends the pause.`));
 }
 
 function mailById({ db }: Registry, id: number): Entry {
@@ -88,22 +110,26 @@ function mailById({ db }: Registry, id: number): Entry {
   return mail;
 }
 
-function show(registry: Registry, id: number): void {
-  const mail = mailById(registry, id);
+async function show(registry: Registry, id: number): Promise<void> {
+  const mail = asItStands(registry, mailById(registry, id));
+  await noteShownBy(registry, [mail]);
+  const { from, replyTo, body } = letterOf(registry, mail);
+  const erased = mail.status === 'delivered' ? '(The body was erased on delivery.)' : '(The body was erased.)';
   print(
-    printable(`From: ${senderOfEntry(registry.config, mail)}
+    printable(`From: ${writtenSender(from)}${replyTo ? `\nReply-To: ${replyTo}` : ''}
 To: ${mail.recipient}
 Subject: ${mail.subject}
 Date: ${isoTime(mail.createdAt)} UTC
 Status: ${mail.status}, ${counted(mail.attempts, 'attempt')}${mail.lastError && `; ${mail.lastError}`}
 
-${mail.status === 'delivered' ? '(The body was erased on delivery.)' : mail.body.trimEnd()}`),
+${isErased(mail) ? erased : body.trimEnd()}`),
   );
 }
 
 async function retryMail(registry: Registry, id: number | undefined): Promise<void> {
   const { db, config, now } = registry;
-  if (id !== undefined) mailById(registry, id);
+  const mail = id === undefined ? undefined : mailById(registry, id);
+  if (mail?.status === 'skipped') throw new OperatorError(`Message ${id} cannot be retried. ${mail.lastError}.`);
   print(`${counted(await db.write(() => retry(db, { kind: 'mail', id }, now())), 'message')} due now.`);
   if (config.isStaging) tell('Mail is held, because this is a copy.');
   else if (!config.smtp) tell(`Mail is held until ${describeSource(config)} has an [smtp] table.`);
@@ -122,10 +148,9 @@ async function sendTest(command: Command, address: string): Promise<void> {
   refuseOnCopy(config, 'sends no mail');
   if (!config.smtp)
     throw new OperatorError(`There is no mail server to try. Add an [smtp] table to ${describeSource(config)}.`);
-  await sendAtOnce(config, config.smtp, testLetter(config, config.defaultProvider, recipient, Date.now())).catch(
-    (error) => {
-      throw new OperatorError(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
-    },
-  );
+  const letter = operatorLetter(config, config.defaultProvider, { ...testText(config), recipient }, Date.now());
+  await sendAtOnce(config.smtp, letter).catch((error) => {
+    throw new OperatorError(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
+  });
   print(`${config.smtp.host} accepted a test message for ${recipient}.`);
 }

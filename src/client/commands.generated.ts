@@ -1404,7 +1404,7 @@ export interface Api {
    */
   createlicensewithoutuser(tags: Tags['createlicensewithoutuser']): Promise<{ licensedata: { number: string }; intresult: number }>;
   /**
-   * Makes a user a licence's owner, copies their address and language to it, and voids its passwords.
+   * Makes a user a licence's owner, gives it their address and language, and voids its passwords.
    * @throws {RefusalError} -30004 (a URL), -30100 (Username does not exists), -30102 (Account not Activated by activation mail), -30114 (Invalid Distributor), -30119 (Account is disabled), -30120 (Account will be deleted by the user), -30201 (Unknown License), -30211 (License already in use by another user), -30213 (License deleted)
    */
   assignusertolicense(tags: Tags['assignusertolicense']): Promise<Done>;

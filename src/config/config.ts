@@ -8,6 +8,13 @@ export interface Provider extends Values<typeof schema.provider>, Values<typeof 
   code: string;
   APIChecksumSalt: string;
   keys: Key[];
+  /** The contents of `logo`. */
+  logoImage?: Logo;
+}
+
+export interface Logo {
+  format: 'png' | 'jpeg';
+  base64: string;
 }
 
 /** What one program signs its calls with. */
@@ -86,9 +93,23 @@ export function providerAt(config: Config, address: string): Provider | undefine
   return config.providerOfStrangers;
 }
 
+export function admitsToConsole({ console: { access } }: Config, address: string): boolean {
+  return access.length === 0 || covers(access, address);
+}
+
 /** The provider of stored data. Data outlives a provider's table, and then follows the default provider's settings. */
 export function providerOf(config: Config, code: string): Provider {
   return config.providers.get(code) ?? { ...config.defaultProvider, code, keys: [], DEFAULT_LICENSEKEY: undefined };
+}
+
+/** As customers read it. */
+export function nameOf({ name, code }: Provider): string {
+  return name ?? code;
+}
+
+/** Where customers should write. */
+export function helpAddressOf({ SUPPORT_EMAIL, email }: Provider): string | undefined {
+  return SUPPORT_EMAIL ?? email;
 }
 
 export function mailsReminders({ providers }: Config): boolean {

@@ -4,7 +4,8 @@ import { OperatorError } from '../runtime/errors.ts';
 import { nearest } from '../text/words.ts';
 import { overlapOf } from './addresses.ts';
 import type { Key, Provider } from './config.ts';
-import { readSecret } from './files.ts';
+import { readSecret, resolvePath } from './files.ts';
+import { readLogo } from './logo.ts';
 import * as schema from './schema.ts';
 import { asTable, readTable, type Written } from './tables.ts';
 import { providerCode } from './values.ts';
@@ -34,8 +35,9 @@ function readProvider(folder: string, name: string, { keys: writtenKeys = [], ..
   const hasOnlyKeys = keys.length > 0 && values.API_IP_ACCESS.length === 0;
   if (!APIChecksumSalt && !hasOnlyKeys)
     throw new OperatorError('APIChecksumSalt is missing. Write APIChecksumSalt = "a long random text" in [settings].');
+  const logoImage = values.logo === undefined ? undefined : readLogo(heading, resolvePath(folder, values.logo));
   // No address could use it, so one that nobody knows will do.
-  return { code, APIChecksumSalt: APIChecksumSalt ?? randomBytes(24).toString('hex'), keys, ...values };
+  return { code, APIChecksumSalt: APIChecksumSalt ?? randomBytes(24).toString('hex'), keys, logoImage, ...values };
 }
 
 function readKey(folder: string, heading: string, written: unknown): Key {

@@ -128,7 +128,11 @@ export const providerSettings = {
     'no-reply@example.com',
     "The sender of mail. Without it, the provider's `email`.",
   ),
-  SUPPORT_EMAIL: optional(kind.email, 'support@example.com', 'Where sendtemplatemail sends mail for "support".'),
+  SUPPORT_EMAIL: optional(
+    kind.email,
+    'support@example.com',
+    'Gets replies, and mail for "support". Mail and pages name it for help; without it, the provider\'s `email`.',
+  ),
   HOST_SERVER_URL: optional(kind.text, 'https://host.example.com', 'What gethostfordepot answers.'),
   API_REDIRECT: optional(
     kind.url,
@@ -146,7 +150,14 @@ export const provider = {
   API_IP_ACCESS: setting(kind.addresses, [], 'The addresses and ranges that call as this provider, and as no other.'),
   name: optional(kind.text, 'Example Ltd', 'The name that mail and pages show.'),
   email: optional(kind.email, 'office@example.com', "The provider's own address."),
-  website: optional(kind.url, 'https://www.example.com', 'The pages that mailed links open end with a link to it.'),
+  website: optional(kind.url, 'https://www.example.com', 'Mail and pages link to it.'),
+  imprint_url: optional(kind.url, 'https://www.example.com/imprint', 'Your legal notice. Mail and pages link to it.'),
+  privacy_url: optional(kind.url, 'https://www.example.com/privacy', 'Your privacy policy. Mail and pages link to it.'),
+  logo: optional(
+    kind.text,
+    'logo.png',
+    'A PNG or JPEG file of up to 256 KiB, for mail and pages. With it, mail also has an HTML part.',
+  ),
   DEFAULT_LICENSEKEY: optional(kind.text, 'TDRS-1234-5678-9012', "One of its licences, to be everyone's default."),
 };
 

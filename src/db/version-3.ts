@@ -2,6 +2,7 @@
 import { type Config, providerOf } from '../config/config.ts';
 import { isoDay } from '../runtime/time.ts';
 import type { Connection } from './connection.ts';
+import { backfillMail, MAIL_SCHEMA_CHANGES } from './version-3-mail.ts';
 
 const SCHEMA_CHANGES = `
 ALTER TABLE licenses ADD COLUMN is_paid INTEGER NOT NULL DEFAULT 1;
@@ -139,7 +140,7 @@ UPDATE codes SET created_at = max(created_at, mailed) FROM (
 
 export const version3 = {
   migrate(connection: Connection): void {
-    connection.exec(SCHEMA_CHANGES);
+    connection.exec(SCHEMA_CHANGES).exec(MAIL_SCHEMA_CHANGES);
   },
   backfill(connection: Connection, now: number, config: Config): void {
     connection.function('free_features_of', (code) => providerOf(config, String(code)).DEFAULT_FREE_FEATURE);
@@ -149,5 +150,7 @@ export const version3 = {
     }
     connection.exec(KEEP_SHOPS_CHOICES).exec(QUEUE_USERS).exec(REPAIR_LAST_DAYS).exec(WITHDRAW_DELETED_OFFERS);
     connection.prepare(SKIP_EARLY_REMINDERS).run(isoDay(now));
+    // Last, since MARK_FREE reads the languages that this clears.
+    backfillMail(connection);
   },
 };

@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { runOperatorCommand } from '../config/command.ts';
 import { type Config, publicUrl } from '../config/config.ts';
 import { causeOf } from '../runtime/errors.ts';
-import { sendAtOnce } from './mail/carrier.ts';
+import { sendAtOnce } from './mail/compose.ts';
 import { operatorLetter } from './mail/letters.ts';
 
 export interface Alert {
@@ -31,7 +31,7 @@ export function channelsOf(config: Config): Map<string, Channel> {
   for (const recipient of alerts.to) {
     channels.set(recipient, (alert, signal) => {
       const text = { recipient, subject: subjectOf(alert), body: bodyOf(alert) };
-      return sendAtOnce(config, smtp, operatorLetter(config, config.defaultProvider, text, Date.now()), signal).then(
+      return sendAtOnce(smtp, operatorLetter(config, config.defaultProvider, text, Date.now()), signal).then(
         () => undefined,
         (error) => `${causeOf(error)}.`,
       );

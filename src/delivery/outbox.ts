@@ -1,7 +1,20 @@
-import type { Database } from '../db/database.ts';
-import { columns } from '../db/sql.ts';
-import { HOUR, SECOND } from '../runtime/time.ts';
+import type { Config } from '../config/config.ts';
+import type { Database, Flag } from '../db/database.ts';
+import { type Conditions, columns, where } from '../db/sql.ts';
+import { type Clock, HOUR, SECOND } from '../runtime/time.ts';
 import { emailKey } from '../text/email.ts';
+
+/** What this folder needs of the registry. `config` is replaced on a reload. */
+export interface Sending {
+  db: Database;
+  config: Config;
+  now: Clock;
+}
+
+export const MAIL_LANE = 'mail';
+
+/** The lowest number leaves first. All webhooks have 0. */
+export const PRIORITIES = { operator: 0, awaited: 1, notice: 2, bulk: 3 } as const;
 
 export interface Entry {
   id: number;
@@ -16,7 +29,11 @@ export interface Entry {
   recipient: string;
   subject: string;
   body: string;
-  status: 'queued' | 'delivered' | 'failed';
+  draft: string | null;
+  code: string | null;
+  isShown: Flag;
+  priority: number;
+  status: 'queued' | 'delivered' | 'failed' | 'skipped';
   attempts: number;
   lastError: string;
   createdAt: number;
@@ -39,6 +56,10 @@ export const ENTRY_COLUMNS: string = columns<Entry>('outbox', [
   'recipient',
   'subject',
   'body',
+  'draft',
+  'code',
+  'isShown',
+  'priority',
   'status',
   'attempts',
   'lastError',
@@ -74,21 +95,43 @@ export function queuedIn(db: Database, lane: string): number {
   return db.value("SELECT count(*) FROM outbox WHERE status = 'queued' AND lane = +?", lane) as number;
 }
 
-export function dueEntries(db: Database, lane: string, now: number, limit: number): Entry[] {
-  if (pauseOf(db, lane, now)) return [];
-  const sql = `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE status = 'queued' AND lane = +? AND next_attempt_at <= +?
-    ORDER BY next_attempt_at, id LIMIT ?`;
-  return db.all<Entry>(sql, lane, now, limit);
+export function dueEntries(db: Database, lane: string, now: number, limit: number, only: Conditions = []): Entry[] {
+  const { sql, parameters } = where(
+    `SELECT ${ENTRY_COLUMNS} FROM outbox INDEXED BY outbox_due`,
+    // With the priorities named, SQLite finds what is due in each, and does not read what is not.
+    [
+      [
+        `status = 'queued' AND lane = ? AND priority IN (${Object.values(PRIORITIES)}) AND next_attempt_at <= ?`,
+        lane,
+        now,
+      ],
+      ...only,
+    ],
+    'ORDER BY priority, next_attempt_at, id LIMIT +?',
+  );
+  return db.all<Entry>(sql, ...parameters, limit);
 }
 
-export function markDelivered(db: Database, entry: Entry, now: number): void {
-  db.update('outbox', entry, {
-    status: 'delivered',
-    body: '',
-    attempts: entry.attempts + 1,
-    lastError: '',
-    finishedAt: now,
-  });
+/** Whether the entry is done with, and has lost its text. */
+export function isErased({ status }: Pick<Entry, 'status'>): boolean {
+  return status === 'delivered' || status === 'skipped';
+}
+
+const ERASED = { body: '', draft: null, code: null };
+
+/** `sent` is what mail had on the wire. */
+export function markDelivered(
+  db: Database,
+  entry: Entry,
+  now: number,
+  sent?: Partial<Pick<Entry, 'subject' | 'messageId'>>,
+): void {
+  const attempts = entry.attempts + 1;
+  db.update('outbox', entry, { ...sent, ...ERASED, status: 'delivered', attempts, lastError: '', finishedAt: now });
+}
+
+export function markSkipped(db: Database, entry: Entry, why: string, now: number): void {
+  db.update('outbox', entry, { ...ERASED, status: 'skipped', lastError: why, finishedAt: now });
 }
 
 /** Refused for good. The body stays, so that the operator can fix the cause and retry. */
@@ -102,14 +145,29 @@ export function timeRefused({ refusedAt, refusedFor }: Entry, now: number): numb
 }
 
 /** Each pause is twice as long as the last. */
-export function postpone(db: Database, entry: Entry, lastError: string, now: number, isRefusal: boolean): void {
-  db.update('outbox', entry, {
+export function postpone(
+  db: Database,
+  entry: Entry,
+  lastError: string,
+  now: number,
+  { isRefusal = false, longest = LONGEST_PAUSE } = {},
+): void {
+  const nextAttemptAt = now + Math.min(FIRST_PAUSE * 2 ** entry.attempts, longest);
+  db.update('outbox', entry, { ...afterAttempt(entry, lastError, now, isRefusal), nextAttemptAt });
+}
+
+/** The entry keeps its place. */
+export function noteAttempt(db: Database, entry: Entry, lastError: string, now: number, isRefusal = false): void {
+  db.update('outbox', entry, afterAttempt(entry, lastError, now, isRefusal));
+}
+
+function afterAttempt(entry: Entry, lastError: string, now: number, isRefusal: boolean): Partial<Entry> {
+  return {
     attempts: entry.attempts + 1,
     lastError,
-    nextAttemptAt: now + Math.min(FIRST_PAUSE * 2 ** entry.attempts, LONGEST_PAUSE),
     refusedAt: isRefusal ? now : null,
     refusedFor: isRefusal ? timeRefused(entry, now) : entry.refusedFor,
-  });
+  };
 }
 
 export interface LanePause {
@@ -122,10 +180,9 @@ export function pauseOf(db: Database, lane: string, now: number): LanePause | un
   return db.get('SELECT since, until FROM lane_pauses WHERE lane = +? AND (until IS NULL OR until > ?)', lane, now);
 }
 
-/** The entries keep their order, and all wait. */
-export function pauseLane(db: Database, entry: Entry, lastError: string, time: number | undefined, now: number): void {
-  db.update('outbox', entry, { attempts: entry.attempts + 1, lastError });
-  db.run('REPLACE INTO lane_pauses VALUES (?, ?, ?)', entry.lane, now, time === undefined ? null : now + time);
+/** `cause` is the entry that was refused. All keep their order. */
+export function pauseLane(db: Database, lane: string, cause: Entry, time: number | undefined, now: number): void {
+  db.run('REPLACE INTO lane_pauses VALUES (?, ?, ?, ?)', lane, now, time === undefined ? null : now + time, cause.id);
 }
 
 /** After the clock has been set back, nothing may wait longer than it was meant to. */
@@ -148,15 +205,17 @@ export interface RetrySelection {
   provider?: string | null;
 }
 
-/** Makes undelivered entries due at once, also failed ones and those of a paused lane. Returns how many. */
+/** Makes waiting and failed entries due at once, and ends their pauses. One that is named goes first. Returns how many. */
 export function retry(db: Database, { kind, id, provider }: RetrySelection, now: number): number {
   const chosen =
     "kind = ? AND status IN ('queued', 'failed') AND id = coalesce(?, id) AND provider = coalesce(?, provider)";
   const choice = [kind, id ?? null, provider ?? null];
-  db.run(`DELETE FROM lane_pauses WHERE lane IN (SELECT lane FROM outbox WHERE ${chosen})`, ...choice);
+  // The pause of one sender's mail has the lane's name, a space and more.
+  const lanes = `SELECT lane FROM outbox WHERE ${chosen}`;
+  db.run(`DELETE FROM lane_pauses WHERE substr(lane, 1, instr(lane || ' ', ' ') - 1) IN (${lanes})`, ...choice);
   const sql = `UPDATE outbox SET status = 'queued', next_attempt_at = ?, finished_at = NULL, refused_at = NULL,
-    refused_for = 0 WHERE ${chosen}`;
-  const count = db.run(sql, now, ...choice);
+    refused_for = 0, priority = coalesce(?, priority) WHERE ${chosen}`;
+  const count = db.run(sql, now, id === undefined ? null : PRIORITIES.operator, ...choice);
   db.events.emit('queued');
   return count;
 }

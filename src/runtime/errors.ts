@@ -44,8 +44,16 @@ export function isUnknownAuthority(error: unknown): boolean {
   return /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/.test(codeOf(error));
 }
 
+/** The server has sent only its own certificate. The one that issued it may be a root, or stand below one. */
+export function lacksIssuer(error: unknown): boolean {
+  return codeOf(error) === 'UNABLE_TO_VERIFY_LEAF_SIGNATURE';
+}
+
 /** For requests over HTTPS, which have no setting of their own for a private authority. */
 export function withAuthorityAdvice(error: unknown): unknown {
   if (!isUnknownAuthority(error)) return error;
-  return new Error(`${causeOf(error)}; start tdrs with NODE_EXTRA_CA_CERTS set to the file of its root authority`);
+  const issuer = lacksIssuer(error) ? ', and of its issuing CA, which it does not send' : '';
+  return new Error(
+    `${causeOf(error)}; start tdrs with NODE_EXTRA_CA_CERTS set to the file of its root authority${issuer}`,
+  );
 }

@@ -5,7 +5,10 @@ import { HTTPException } from 'hono/http-exception';
 import * as z from 'zod/mini';
 import { COMMANDS } from '../api/catalog.ts';
 import { readDuration } from '../config/values.ts';
-import type { Entry } from '../delivery/outbox.ts';
+import { letterOf } from '../delivery/mail/drafts.ts';
+import { SIGNATURE_LINE } from '../delivery/mail/render.ts';
+import { ENTRY_COLUMNS, type Entry } from '../delivery/outbox.ts';
+import { noteShown } from '../registry/mail/results.ts';
 import { isSameSecret } from '../registry/secrets/random.ts';
 import { DAY, MINUTE, SECOND } from '../runtime/time.ts';
 import type { RunningServer } from '../server/start.ts';
@@ -104,7 +107,7 @@ export function controlRoutes(sandbox: Controlled): Hono {
       lastChange = lastChange.then(next, next);
       await lastChange;
     })
-    .get('/mail', (c) => c.json(heldMail(sandbox, c.req.query())))
+    .get('/mail', async (c) => c.json(await heldMail(sandbox, c.req.query())))
     .get('/:list{events|calls|clock}', (c, next) => {
       for (const parameter of Object.keys(c.req.query())) refuse(parameter.slice(0, 40), 'is not a parameter here');
       return next();
@@ -149,15 +152,22 @@ export function controlRoutes(sandbox: Controlled): Hono {
   );
 }
 
-function heldMail({ server }: Controlled, { to, ...others }: Record<string, string | undefined>): object[] {
+async function heldMail(
+  { server: { registry } }: Controlled,
+  { to, ...others }: Record<string, string | undefined>,
+): Promise<object[]> {
   for (const parameter of Object.keys(others)) refuse(parameter, 'is not a parameter here. Did you mean to');
   // In a query, an unescaped + arrives as a space.
   const key = emailKey(to?.trim().replaceAll(' ', '+') ?? '');
-  const sql = `SELECT recipient, subject, body, topic FROM outbox WHERE ${key ? "+kind = 'mail' AND recipient_key = ?" : "kind = 'mail'"} ORDER BY id`;
-  return server.registry.db.all<Entry>(sql, ...(key ? [key] : [])).map(({ recipient, subject, body, topic }) => {
+  const sql = `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE ${key ? "+kind = 'mail' AND recipient_key = ?" : "kind = 'mail'"} ORDER BY id`;
+  const entries = registry.db.all<Entry>(sql, ...(key ? [key] : []));
+  await noteShown(registry, entries);
+  return entries.map((entry) => {
+    const { recipient, subject, body } = letterOf(registry, entry);
+    const [beforeFooter = ''] = body.split(`\n${SIGNATURE_LINE}\n`);
     const [code = null, link = null] = [/^([0-9a-f]{32}|[A-Za-z0-9]{12})$/m, /^https?:\/\/\S+$/m].map(
-      (line) => line.exec(body)?.[0],
+      (line) => line.exec(beforeFooter)?.[0],
     );
-    return { to: recipient, subject, text: body, template: topic, code, link };
+    return { to: recipient, subject, text: body, template: entry.topic, code, link };
   });
 }

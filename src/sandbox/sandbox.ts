@@ -3,12 +3,13 @@ import { mkdtempDisposableSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'smol-toml';
+import { resolvePath } from '../config/files.ts';
 import { configFrom } from '../config/load.ts';
 import { randomSalt } from '../config/starter.ts';
 import { asTable, type Written } from '../config/tables.ts';
 import { connect } from '../db/connection.ts';
 import { createDatabase } from '../db/open.ts';
-import type { Carrier } from '../delivery/carrier.ts';
+import type { Carrier } from '../delivery/webhooks/carrier.ts';
 import { catchUpOnSeats } from '../registry/licenses/catch-up.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import { hashCheaply } from '../registry/secrets/hashing.ts';
@@ -140,11 +141,11 @@ export class Sandbox implements AsyncDisposable {
     if (!options.lenient) config.providerOfStrangers = config.defaultProvider;
     config.webhooks.push({ url: OWN_RECEIVER, secret: `whsec_${randomSalt()}`, provider: undefined });
     createDatabase(config);
-    const keeper: Carrier = { deliver: async ({ body }) => void this.#events.push(JSON.parse(body)) };
+    const keeper: Carrier = async ({ body }) => void this.#events.push(JSON.parse(body));
     this.server = await startServer(config, createLog(config.server.log_level), () => this.now(), {
       hooks: this.recorder,
       routes: controlRoutes(this),
-      lanes: [[OWN_RECEIVER, () => keeper]],
+      carriers: new Map([[OWN_RECEIVER, keeper]]),
       consoleToken: this.#consoleToken,
     });
     this.#cleanUp.defer(this.server.stop);
@@ -157,7 +158,8 @@ export class Sandbox implements AsyncDisposable {
 }
 
 /** The rules and receivers of the given settings, but nothing that reaches a real server's data, mail or backups. */
-function sandboxTables({ tables = {}, listen = '127.0.0.1:0', salt }: SandboxOptions, folder: string): Written {
+function sandboxTables(options: SandboxOptions, folder: string): Written {
+  const { tables = {}, listen = '127.0.0.1:0', salt } = options;
   const { smtp: _smtp, backup: _backup, alerts: _alerts, console: _console, server, ...kept } = tables;
   const { log_level = 'warn', trusted_proxies = [] } = asTable('[server]', server);
   const given = Object.entries(
@@ -169,7 +171,22 @@ function sandboxTables({ tables = {}, listen = '127.0.0.1:0', salt }: SandboxOpt
     server: { listen, data_dir: join(folder, 'data'), log_level, trusted_proxies },
     settings: { APIChecksumSalt: randomSalt(), ...asTable('[settings]', tables.settings), ...chosenSalt },
     providers: Object.fromEntries(
-      given.map(([code, table]) => [code, { ...asTable(`[providers.${code}]`, table), ...chosenSalt }]),
+      given.map(([code, table]) => [
+        code,
+        { ...withWholePaths(asTable(`[providers.${code}]`, table), options.folder ?? folder), ...chosenSalt },
+      ]),
     ),
   };
+}
+
+/** The sandbox's own settings file is in another folder. */
+function withWholePaths(table: Written, folder: string): Written {
+  const whole = (key: string, value: unknown): unknown => {
+    if (key === 'keys' && Array.isArray(value))
+      return value.map((one) => withWholePaths(asTable('a key', one), folder));
+    return ['logo', 'salt_file'].includes(key) && value && typeof value === 'string'
+      ? resolvePath(folder, value)
+      : value;
+  };
+  return Object.fromEntries(Object.entries(table).map(([key, value]) => [key, whole(key, value)]));
 }

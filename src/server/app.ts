@@ -4,8 +4,10 @@ import { asRefusal } from '../api/answer.ts';
 import { apiRoutes, apiShortcut, type CallHooks, type Shortcut } from '../api/endpoint.ts';
 import { API_PATH } from '../client/client.ts';
 import { covers } from '../config/addresses.ts';
+import { admitsToConsole } from '../config/config.ts';
 import type { ConsoleServices, Routes } from '../console/context.ts';
 import { linkRoutes } from '../pages/links.ts';
+import { frontPage, notFoundPage } from '../pages/respond.ts';
 import { sentence } from '../text/words.ts';
 import { createMetrics } from './metrics.ts';
 
@@ -33,7 +35,7 @@ export function createApp(
     adminConsole ??= import('../console/app.tsx').then(({ createConsole }) => createConsole(services));
     return (await adminConsole).fetch(c.req.raw, c.env);
   });
-  app.get('/', (c) => c.redirect('/admin'));
+  app.get('/', (c) => frontPage(c, registry.config, admitsToConsole(registry.config, addressOf(c.env.incoming))));
   app.get('/healthz', async (c) => {
     const problem = await checkHealth();
     return problem ? c.text(`The database cannot be written: ${problem}.\n`, 503) : c.text('ok\n');
@@ -44,7 +46,11 @@ export function createApp(
       ? metrics.render()
       : c.text(`${address} is not in metrics_access.\n`, 403);
   });
-  app.notFound((c) => c.text(`There is nothing here. The API is at ${API_PATH}, and the console at /admin.\n`, 404));
+  app.notFound((c) =>
+    c.req.header('accept')?.includes('text/html')
+      ? notFoundPage(c, registry.config)
+      : c.text(`There is nothing here. The API is at ${API_PATH}, and the console at /admin.\n`, 404),
+  );
   app.onError((error, c) => {
     const { reason, message } = asRefusal(error, log);
     return c.text(`${sentence(message)}\n`, reason === 'accessDenied' ? 403 : 500);

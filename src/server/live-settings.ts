@@ -123,11 +123,11 @@ function rereadConfig(current: Config, askedPort: number): { config: Config; nee
   return { config, needRestart: Object.entries(changed).flatMap(([key, differs]) => (differs ? [key] : [])) };
 }
 
-/** Of the settings file, and of those with its secrets. */
+/** Of the settings file, and of those that it names. */
 function stampsOf(inForce: Config): Map<string, string> {
   const { file, hasFile, smtp, providers } = unstaged(inForce);
-  const salts = [...providers.values()].flatMap(({ keys }) => keys.map(({ salt_file }) => salt_file));
-  const named = [smtp?.password_file, smtp?.ca_file, smtp?.oauth2?.client_secret_file, ...salts];
+  const ofProviders = [...providers.values()].flatMap(({ keys, logo }) => [logo, ...keys.map((key) => key.salt_file)]);
+  const named = [smtp?.password_file, smtp?.ca_file, smtp?.oauth2?.client_secret_file, ...ofProviders];
   const files = [
     ...(hasFile ? [file] : []),
     ...named.flatMap((name) => (name ? resolvePath(dirname(file), name) : [])),

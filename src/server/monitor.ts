@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Backups } from '../backup/schedule.ts';
 import type { BackupStatus } from '../backup/status.ts';
 import { missingPrograms } from '../config/command.ts';
-import { localUrl } from '../config/config.ts';
+import { localUrl, publicUrl } from '../config/config.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf } from '../runtime/errors.ts';
 import type { Alerts } from '../upkeep/alerts.ts';
@@ -61,6 +61,7 @@ export class Monitor implements Disposable {
     const findings = [...settingsFindings(config), ...this.#ownFindings()];
     this.#report.write({
       url: localUrl(config),
+      publicUrl: publicUrl(config),
       variables: variablesOf(config),
       findings: findings.filter(({ level }) => level !== 'ok'),
     });

@@ -9,15 +9,17 @@ import type { ConsoleServices, Respond } from '../console/context.ts';
 import { Operations } from '../console/operations.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
 import { openDatabase, storedFormat } from '../db/open.ts';
-import type { Carrier, Lanes } from '../delivery/carrier.ts';
 import { Courier } from '../delivery/courier.ts';
 import { lanesOf } from '../delivery/lanes.ts';
+import type { MailRules } from '../delivery/mail/lane.ts';
+import type { Carrier } from '../delivery/webhooks/carrier.ts';
 import { SetupTicket } from '../registry/admins/first-admin.ts';
 import { BulkRunner } from '../registry/bulk/jobs.ts';
 import { catchUpOnSeats } from '../registry/licenses/catch-up.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
+import { whyOvertaken } from '../registry/mail/overtaken.ts';
+import { noteMailResult } from '../registry/mail/results.ts';
 import type { Registry } from '../registry/scope.ts';
-import { noteMailResult } from '../registry/users/addresses.ts';
 import { causeOf } from '../runtime/errors.ts';
 import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts';
 import type { Log } from '../runtime/log.ts';
@@ -58,8 +60,8 @@ export interface RunningServer {
 export interface SandboxParts {
   hooks: CallHooks;
   routes: Hono;
-  /** They take the place of those that the settings give. */
-  lanes: [lane: string, open: () => Carrier][];
+  /** By URL. They take the place of those that the settings give. */
+  carriers: Map<string, Carrier>;
   consoleToken: string;
 }
 
@@ -95,14 +97,11 @@ export async function startServer(
   const watchClock = sandbox ? async () => true : clockWatch(registry, log);
   started.use(repeat('Watching the clock', SECOND / 4, log, watchClock));
 
-  const lanes = (): Lanes => new Map([...lanesOf(registry.config), ...(sandbox?.lanes ?? [])]);
-  const courier = new Courier({
-    db,
-    log,
-    now,
-    lanes,
-    onMailResult: (...result) => noteMailResult(registry, ...result),
-  });
+  const rules: MailRules = {
+    whyOvertaken: (entry) => whyOvertaken(registry, entry),
+    onResult: (...result) => noteMailResult(registry, ...result),
+  };
+  const courier = new Courier({ db, log, now, lanes: lanesOf(registry, rules, sandbox?.carriers) });
   started.defer(() => courier.stop());
   const backups = started.use(new Backups(registry, log));
   started.use(repeat('The backup schedule', SECOND, log, () => backups.runIfDue()));

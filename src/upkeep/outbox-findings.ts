@@ -1,9 +1,9 @@
 // Mail and events that do not get out.
 
 import { whyMailIsHeld } from '../config/staging.ts';
-import { MAIL_LANE } from '../delivery/mail/carrier.ts';
 import { anonymousCause, HELD_BY_RESTORE } from '../delivery/mail/failures.ts';
-import { pauseOf } from '../delivery/outbox.ts';
+import { mailPauses } from '../delivery/mail/pauses.ts';
+import { MAIL_LANE, pauseOf } from '../delivery/outbox.ts';
 import { listedUrls, strandedEvents } from '../registry/history/stranded-events.ts';
 import type { Registry } from '../registry/scope.ts';
 import { HOUR, isoTime, MINUTE } from '../runtime/time.ts';
@@ -59,12 +59,15 @@ export function receiverFindings(registry: Registry): Finding[] {
   ];
 }
 
-function stalled({ db, now }: Registry, topic: 'mail' | 'webhooks', lane: string, receiver: string): Finding[] {
+function stalled(registry: Registry, topic: 'mail' | 'webhooks', lane: string, receiver: string): Finding[] {
+  const { db, now } = registry;
   const since = now() - HOUR;
   const waiting = "SELECT last_error FROM outbox WHERE status = 'queued' AND lane = +? AND created_at < ? LIMIT 1";
   const taken = "SELECT 1 FROM outbox WHERE finished_at >= +? AND +status = 'delivered' AND +lane = ? LIMIT 1";
-  const error = db.value<string>(waiting, lane, since);
-  if (error === undefined || db.get(taken, since, lane)) return [];
+  const ofOneThatWaits = db.value<string>(waiting, lane, since);
+  if (ofOneThatWaits === undefined || db.get(taken, since, lane)) return [];
+  // During a pause, most mail has not been tried.
+  const error = (topic === 'mail' && mailPauses(registry, since)[0]?.probe.lastError) || ofOneThatWaits;
   const cause = error ? `The last try: ${topic === 'mail' ? anonymousCause(error) : error}.` : 'Is tdrs running?';
   const text = `${receiver} has taken nothing for an hour, and ${topic === 'mail' ? 'mail has' : 'events have'} waited longer than that. ${cause}`;
   return [{ level: 'failure', topic, subject: receiver, text }];

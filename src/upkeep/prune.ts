@@ -1,9 +1,11 @@
 import type { Database } from '../db/database.ts';
 import type { Condition } from '../db/sql.ts';
+import { IS_OF_MAIL } from '../delivery/mail/pauses.ts';
 import { REPLY_LIFETIME } from '../registry/history/stored-replies.ts';
 import { listedUrls } from '../registry/history/stranded-events.ts';
 import type { Registry } from '../registry/scope.ts';
-import { DAY, SECOND } from '../runtime/time.ts';
+import { passwordLinksEndedBefore } from '../registry/secrets/password-links.ts';
+import { DAY, HOUR, SECOND } from '../runtime/time.ts';
 
 const KEEP_MAIL = 30 * DAY;
 const KEEP_REQUESTS = 7 * DAY;
@@ -18,12 +20,17 @@ export async function prune(registry: Registry, signal?: AbortSignal): Promise<v
   const receivers = JSON.stringify(listedUrls(registry));
   const stale: Condition[] = [
     ["outbox WHERE finished_at < ? AND (+kind = 'mail' OR +status = 'delivered')", now() - KEEP_MAIL],
-    ['lane_pauses WHERE until < ? OR lane NOT IN (SELECT value FROM json_each(?))', now(), receivers],
+    [
+      `lane_pauses WHERE until < ? OR NOT ${IS_OF_MAIL} AND lane NOT IN (SELECT value FROM json_each(?))`,
+      now() - HOUR,
+      receivers,
+    ],
     ['request_log WHERE at < ?', now() - KEEP_REQUESTS],
     ['stored_replies WHERE created_at < ?', now() - REPLY_LIFETIME],
     ['failed_attempts WHERE at < ?', now() - 2 * longestLock - DAY],
     ['codes WHERE user_id IS NULL AND used_at < ?', now() - KEEP_MAIL],
-    ['password_links WHERE created_at + lifetime < ?', now() - KEEP_MAIL],
+    ['ended_codes WHERE ended_at < ?', now() - KEEP_MAIL],
+    passwordLinksEndedBefore(now() - KEEP_MAIL),
     ['bulk_jobs WHERE created_at < ?', now() - KEEP_MAIL],
     ['admin_sessions WHERE expires_at < ?', now()],
   ];
@@ -31,11 +38,7 @@ export async function prune(registry: Registry, signal?: AbortSignal): Promise<v
 }
 
 /** `rows` is a table and its WHERE clause. While there are none, it only reads. */
-export async function deleteInBatches(
-  db: Database,
-  [rows, ...parameters]: Condition,
-  signal?: AbortSignal,
-): Promise<void> {
+async function deleteInBatches(db: Database, [rows, ...parameters]: Condition, signal?: AbortSignal): Promise<void> {
   while (!signal?.aborted && db.get(`SELECT 1 FROM ${rows} LIMIT 1`, ...parameters))
     await db.write(() => db.run(`DELETE FROM ${rows} LIMIT ${BATCH_SIZE}`, ...parameters));
 }

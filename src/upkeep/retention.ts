@@ -5,12 +5,11 @@ import { writeInterval } from '../config/values.ts';
 import type { Condition } from '../db/sql.ts';
 import { clearOldDetails, entriesWithDetails } from '../registry/history/old-details.ts';
 import type { Registry } from '../registry/scope.ts';
-import { expiredCodes } from '../registry/users/codes.ts';
+import { endExpiredCodes, expiredCodes } from '../registry/users/codes.ts';
 import { removeUnactivatedUsers, unactivatedUsers } from '../registry/users/unactivated.ts';
 import { counted, grouped } from '../text/words.ts';
 import { clockFindings } from './clock.ts';
 import type { Finding } from './finding.ts';
-import { deleteInBatches } from './prune.ts';
 
 interface Rule {
   /** A table and its WHERE clause. */
@@ -22,7 +21,7 @@ interface Rule {
 const RULES: Record<keyof Config['retention'], Rule> = {
   codes: {
     rows: expiredCodes,
-    remove: (registry, _, signal) => deleteInBatches(registry.db, expiredCodes(registry), signal),
+    remove: (registry, _, signal) => endExpiredCodes(registry, signal),
     describe: (count) => counted(count, 'code'),
   },
   unactivated_users: {

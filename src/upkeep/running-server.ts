@@ -9,6 +9,7 @@ import { StateFile } from './state-file.ts';
 
 export interface ServerReport {
   url: string;
+  publicUrl: string;
   /** The names of the variables that give it settings. */
   variables: string[];
   /** Those that only it can know, such as a reload that has failed. */
@@ -30,6 +31,12 @@ export function serverUrl(config: Config, asked?: string): string {
   throw new OperatorError(
     `This is a copy (staging), so it calls only its own server, which ${url ? `is at ${url}` : 'is not running'}.`,
   );
+}
+
+/** For links that work: the running server may have its address from a variable, or from port 0. */
+export function withServersLinks(config: Config): Config {
+  const { public_url = reportOfServer(config)?.publicUrl } = config.server;
+  return { ...config, server: { ...config.server, public_url } };
 }
 
 export const variablesOf = ({ origins }: Config): string[] =>

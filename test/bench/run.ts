@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { commands, ways } from './commands.ts';
 import { growth, holdUps, imports, memory } from './large-work.ts';
 import { lastRelease } from './last-release.ts';
+import { mail } from './mail.ts';
 import { encryption, standby } from './recovery.ts';
 import { sandbox } from './sandbox.ts';
 import { disturbance, login, selective, start, throughput, transfers } from './sections.ts';
@@ -23,6 +24,7 @@ const sections = {
   transfers,
   encryption,
   standby,
+  mail,
   start,
   sandbox,
 };

@@ -183,5 +183,5 @@ test('a reminder waits for the rename, and then names the provider that sold the
   const expired = () => query(it.database, "SELECT provider FROM history WHERE type = 'license.expired'").flat();
   await expect.poll(expired).toEqual(['TDRS']);
   await it.run(['provider', 'rename', 'ACME', 'NEXT']);
-  await expect.poll(() => query(it.database, 'SELECT body FROM outbox').join()).toContain('Acme Ltd');
+  await expect.poll(async () => (await it.run(['mail', 'list', '--json'])).stdout).toContain('Acme Ltd');
 });

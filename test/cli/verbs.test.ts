@@ -116,6 +116,7 @@ test('mail list and show give a held code, and retry sends what had failed', asy
     status: 1,
     stderr: expect.stringContaining('no message 2'),
   });
+  await server.ok('sendpassword', { username: 'alice' });
   await server.stop();
 
   let refusal = smtpError(550, 'No such mailbox');
@@ -123,6 +124,8 @@ test('mail list and show give a held code, and retry sends what had failed', asy
   writeConfig(folder, { smtp: sink.table });
   await serve(folder);
   await expect.poll(async () => (await tdrs(folder, ['mail', 'list'])).stdout).toMatch(/failed .*No such mailbox/);
+  expect((await tdrs(folder, ['mail', 'list'])).stdout).toMatch(/^1 .* skipped .*because the user is active by now/m);
+  expect((await tdrs(folder, ['mail', 'retry', '1'])).stderr).toContain('cannot be retried');
   refusal = undefined;
   expect((await tdrs(folder, ['mail', 'retry'])).stdout).toContain('1 message');
   expect((await sink.next()).recipients).toEqual(['alice@example.com']);

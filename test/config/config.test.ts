@@ -34,7 +34,7 @@ test('the example explains every setting, and still loads with its commented lin
   const text = readFileSync(EXAMPLE, 'utf8');
   const keys = Object.values(schema.TABLES).flatMap(Object.keys);
   for (const key of keys) expect(text).toMatch(new RegExp(`^# \\S.*\\n(# )?${key} = `, 'm'));
-  const config = load(text.replace(/^# (?!\w+_file|password)(\w+ = |\[)/gm, '$1'));
+  const config = load(text.replace(/^# (?!\w+_file|password|logo)(\w+ = |\[)/gm, '$1'));
   expect(config).toMatchObject({ smtp: { port: 587 }, tdns: { peers: [] }, webhooks: [{ provider: 'TDRS' }] });
 });
 

@@ -11,7 +11,7 @@ test('every key can be set by a variable, in any case', () => {
   const environment = {};
   const paths = [];
   for (const [heading, table] of Object.entries(TABLES)) {
-    for (const [key, kind] of Object.entries(table).filter(([key]) => !/_file$|^password$/.test(key))) {
+    for (const [key, kind] of Object.entries(table).filter(([key]) => !/_file$|^(password|logo)$/.test(key))) {
       const path = `${heading.replace('CODE', 'TDRS').replace('.N', '.0')}.${key}`;
       const { written } = explanations.get(kind);
       environment[`tdrs_${path.replaceAll('.', '__')}`] = Array.isArray(written)

@@ -165,6 +165,8 @@ test('a visitor is sent to the sign-in from every route, and changes nothing', a
 test('every page opens for an admin, shows no secret of the settings, and changes nothing', async () => {
   const { server, visits, go, data } = await world();
   const admin = await signedIn(server);
+  // Except that the first look at a message starts the lifetime of its link.
+  await server.showMail();
   const before = data();
   for (const visit of visits.filter(({ method, route }) => method === 'GET' && route !== '/jobs/:token')) {
     const { status, html, headers } = await go(admin, visit);

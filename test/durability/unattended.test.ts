@@ -67,10 +67,10 @@ test('pruning drops old mail and request logs, but no mail that waits and no his
   const { outbox, history } = contentsOf(db);
   const logged = () => db.value('SELECT count(*) FROM request_log');
   await prune(server.running.registry);
-  expect([server.mail(), logged() > 0]).toEqual([outbox, true]);
+  expect([contentsOf(db).outbox, logged() > 0]).toEqual([outbox, true]);
   server.clock.advance(31 * DAY);
   await prune(server.running.registry);
-  expect([server.mail(), server.history(), logged()]).toEqual([outbox.slice(1), history, 0]);
+  expect([contentsOf(db).outbox, server.history(), logged()]).toEqual([outbox.slice(1), history, 0]);
 });
 
 test('check passes a sound installation, and names each thing that is wrong', async () => {

@@ -70,7 +70,7 @@ test("referring another provider's user neither blocks their own referral nor sa
   await server.register('alice');
   for (const name of ['bob', 'carol']) await server.acme.register(name);
   await server.ok('setinviteduser', { ...alice, inviteduser: 'carol', sendmail: true });
-  expect(server.lastMail().body).toBe('Hello alice,\n\ncarol has followed your recommendation. Thank you.\n');
+  expect(server.lastMail().body).toContain('Hello alice,\n\ncarol has followed your recommendation. Thank you.\n');
   await server.acme.ok('setinviteduser', { username: 'bob', inviteduser: 'carol', sendmail: true });
   expect(server.lastMail().body).toContain('carol has joined ACME');
   await server.acme.refuses('setinviteduser', { username: 'bob', inviteduser: 'carol' }, -30209);

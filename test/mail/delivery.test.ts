@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { SmtpSession } from '../../src/delivery/mail/smtp.ts';
+import { stopClock } from '../rules/observe.ts';
 import { codeIn } from '../support/api.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { temporaryFolder } from '../support/folder.ts';
@@ -12,12 +13,8 @@ const envelope = { from: 'a@example.com', to: 'b@example.com', message: 'Subject
 
 async function sendOnce(smtp, changes, timeout = 30_000) {
   const timeouts = { command: timeout, data: timeout, endOfData: 20 * timeout };
-  const session = new SmtpSession({ helo_name: 'tdrs.example', ...smtp }, undefined, timeouts);
-  try {
-    await session.send({ ...envelope, ...changes });
-  } finally {
-    await session.close();
-  }
+  await using session = new SmtpSession({ helo_name: 'tdrs.example', ...smtp }, undefined, timeouts);
+  await session.send({ ...envelope, ...changes });
 }
 
 test('mail goes out with its headers, and its body is then erased', async () => {
@@ -39,18 +36,22 @@ test('mail goes out with its headers, and its body is then erased', async () => 
 });
 
 test('a mail server that is down delays mail across a restart, with growing pauses', async () => {
+  stopClock();
   const port = await freePort();
   const server = await testServer({ smtp: { host: '127.0.0.1', port, security: 'none' } });
   await server.register('alice');
-  await expect.poll(server.lastMail).toMatchObject({ attempts: 1, last_error: expect.stringContaining('refused') });
-  const firstPause = server.lastMail().next_attempt_at - server.lastMail().created_at;
-  expect(firstPause).toBeLessThan(10_000);
-  await server.db.write(() => server.db.run('UPDATE outbox SET attempts = 8, next_attempt_at = 0'));
-  await expect.poll(() => server.lastMail().next_attempt_at - server.clock.now()).toBeGreaterThan(400_000);
+  const triedAt = [];
+  for (let second = 0; second < 1200; second++) {
+    await server.flush();
+    if (server.lastMail().attempts > triedAt.length) triedAt.push(second);
+    server.clock.advance(1000);
+  }
+  expect(triedAt).toEqual([0, 2, 6, 14, 30, 62, 126, 254, 510, 810, 1110]);
+  expect(server.lastMail().last_error).toContain('refused');
 
-  await server.restart();
+  await server.stop();
   const sink = await smtpSink({ port });
-  server.clock.advance(600_000);
+  await server.restart();
   expect((await sink.next()).messageId).toBe(server.lastMail().message_id);
 });
 
@@ -181,7 +182,7 @@ test('a message at which the connection drops holds up no other, nor does a hang
   await server.restart({ smtp });
   await expect
     .poll(() => server.mail().map(({ status, attempts }) => status === 'delivered' && attempts))
-    .toEqual([false, 2, 2, 2]);
+    .toEqual([false, 1, 1, 1]);
   expect(accepted).toEqual(['a', 'b', 'c']);
 });
 
@@ -240,9 +241,37 @@ test('a wrong TLS mode, or an authority that is not the root, names the setting'
   await expect(sendOnce({ ...secure.table, security: 'starttls' })).rejects.toThrow('set security in [smtp] to "tls"');
   await expect(sendOnce({ ...plain.table, security: 'tls' })).rejects.toThrow('set security in [smtp] to "starttls"');
   const error = await sendOnce({ ...plain.table, security: 'starttls', ca: issuer }).catch(({ message }) => message);
-  expect(error).toContain('ca_file in [smtp] must hold the root authority');
+  expect(error).toContain('ca_file in [smtp] must hold the root authority "authority"');
   expect(error).not.toContain('--');
   await sendOnce({ ...plain.table, security: 'starttls', ca });
+});
+
+test.each(['starttls', 'tls'])(
+  'a mail server that leaves out its issuing CA is told from a missing root: %s',
+  async (security) => {
+    const { pair, ca, issuer } = makeCertificates(temporaryFolder(), undefined, { hasIssuer: true });
+    const sink = await smtpSink({ ...pair, cert: pair.cert.replace(issuer, ''), secure: security === 'tls' });
+    const error = await sendOnce({ ...sink.table, security, ca }).catch(({ message }) => message);
+    expect(error).toContain('does not send the certificate of its issuing CA "issuer": add it to ca_file');
+    expect(error).not.toContain('must hold the root');
+    await sendOnce({ ...sink.table, security, ca: ca + issuer });
+    expect(sink.messages).toHaveLength(1);
+  },
+);
+
+test.each([
+  [20, ['AUTH PLAIN SECRET']],
+  [1500, ['AUTH PLAIN', 'SECRET']],
+])('a password of %i characters goes on the AUTH line only if it fits there', async (length, expected) => {
+  const [password, lines] = ['p'.repeat(length), []];
+  const secret = Buffer.from(`\0u\0${password}`).toString('base64');
+  const smtp = await scriptedServer((line) => {
+    if (line.startsWith('EHLO')) return '250-hi\n250 AUTH PLAIN';
+    if (line.startsWith('AUTH') || line === secret) lines.push(line.replace(secret, 'SECRET'));
+    return line === 'AUTH PLAIN' ? '334 ' : undefined;
+  });
+  await sendOnce({ ...smtp, username: 'u', password });
+  expect(lines).toEqual(expected);
 });
 
 test('a stop waits for the reply to a message that has been sent', async () => {

@@ -21,3 +21,10 @@ test('one token serves many messages, and one that is revoked or old is replaced
   expect([await send('c'), await send('d')]).toEqual([2, 3]);
   expect(JSON.stringify(server.logs)).not.toMatch(/token-\d|Delivery failed/);
 });
+
+test('a token of 1,500 characters follows the challenge, and is not on the AUTH line', async () => {
+  const { state, sink, smtpWith } = await standIn({ tokenLength: 1500 });
+  await (await testServer({ smtp: smtpWith() })).register('alice');
+  expect((await sink.next()).user).toBe('box@example.com');
+  expect(state.commands.filter((line) => line.startsWith('AUTH'))).toEqual(['AUTH XOAUTH2']);
+});

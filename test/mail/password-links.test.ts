@@ -41,7 +41,7 @@ test('the link sets a password once, and opening it does nothing', async () => {
 });
 
 test.each([
-  ['a day has passed', (server) => server.clock.advance(DAY), '404'],
+  ['a day has passed', (server) => server.showMail().then(() => server.clock.advance(DAY)), '404'],
   [
     'the address has changed',
     (server) => server.ok('setemail', { username: 'alice', newemail: 'b@example.com' }),
@@ -75,16 +75,12 @@ test("a licence's link sets its password, until it has another holder", async ()
 
 test('with MAIL_LINK_URL the mail has no link, and it says truly whether there is a password', async () => {
   const { server, body } = await withLink({ settings: { MAIL_LINK_URL: 'https://portal.example.com' } });
-  expect(body).toBe(`Hello alice,
-
-Use this temporary password to choose a new one:
-
-${passwordIn(body)}
-
-If you did not ask for it, you can ignore this message. Your password has not changed.
-`);
+  expect(body).not.toContain('http');
+  expect(body).toContain(`It works until you have done so:\n\n${passwordIn(body)}\n\nIf you did not ask for it`);
+  expect(body).toContain('Your password has not changed.');
   for (const command of ['resetpassword', 'sendpassword']) await server.ok(command, { username: 'alice' });
-  expect(server.lastMail().body).toMatch(/has no password at the moment.*chosen one\.\n$/s);
+  expect(server.lastMail().body).toContain('has no password at the moment');
+  expect(server.lastMail().body).not.toContain('has not changed');
 });
 
 test('wrong logins do not lock the temporary password', async () => {

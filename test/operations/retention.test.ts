@@ -50,8 +50,10 @@ test('a code stops working by call and by link, counted from its last mail', asy
   const [late, resent] = [await mailed(server.register('late')), await mailed(server.register('resent'))];
   const address = await mailed(server.ok('changeemail', { username: 'carol', newemail: 'new@example.com' }));
   const device = await mailed(server.ok('registerdevice', { username: 'carol' }));
+  await server.showMail();
   server.clock.advance(1.5 * HOUR);
   await server.ok('resendactivation', { username: 'resent' });
+  await server.showMail();
   server.clock.advance(HOUR);
 
   await server.refuses('activateuser', { username: 'late', activationcode: codeIn(late) }, -30106);
@@ -275,6 +277,7 @@ test("the sandbox's clock drives all three", async () => {
   onTestFinished(() => sandbox[Symbol.asyncDispose]());
   const { db } = sandbox.server.registry;
   await apiOf(() => sandbox.server.url, { salt: sandbox.salt }).register('alice');
+  await fetch(`${sandbox.server.url}/sandbox/mail`, { headers: { authorization: `Bearer ${sandbox.salt}` } });
   const left = async (days) => {
     await sandbox.moveClockTo(sandbox.now() + days * DAY);
     return ['codes', 'users', "history WHERE actor GLOB 'api 1*'"].map((rows) =>

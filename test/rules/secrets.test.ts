@@ -111,6 +111,7 @@ test('a password link is open for 24 hours, and an invitation for 14 days', asyn
   const invitation = linkIn(server.lastMail().body);
   const link = linkIn(await textOf(server, 'sendpassword', alice));
   const isOpen = async (link) => (await (await fetch(link)).text()).includes('<form');
+  await server.showMail();
   server.clock.advance(DAY - 1);
   expect(await isOpen(link)).toBe(true);
   server.clock.advance(1);

@@ -54,6 +54,13 @@ export async function filledServer(tables = {}) {
     db.insert('bulk_targets', { jobId, userIds: '[1]' });
     db.insert('bulk_skips', { jobId, userId: 1, reason: 'the account is not disabled' });
     db.insert('seat_queue', { userId: 1, licenseId: 1 });
+    db.insert('ended_codes', {
+      code: 'voided',
+      purpose: 'activateuser',
+      userId: 1,
+      reason: 'address',
+      endedAt: Date.now(),
+    });
     db.insert('former_codes', { code: 'ONCE', provider: 'TDRS', until: 1 });
     db.insert('notes', { name: 'sample', value: 'A sample.' });
   });

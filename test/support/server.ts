@@ -1,5 +1,8 @@
 import { expect, onTestFinished } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
+import { letterOf } from '../../src/delivery/mail/drafts.ts';
+import { entryById } from '../../src/delivery/outbox.ts';
+import { noteShown } from '../../src/registry/mail/results.ts';
 import { hashCheaply } from '../../src/registry/secrets/hashing.ts';
 import { createLog } from '../../src/runtime/log.ts';
 import { startServer } from '../../src/server/start.ts';
@@ -66,7 +69,20 @@ export async function testServer(tables = {}, folder = temporaryFolder()) {
     get db() {
       return running.registry.db;
     },
-    mail: () => server.db.all("SELECT * FROM outbox WHERE kind = 'mail' ORDER BY id"),
+    /** The rows, with the text that waiting mail would have now. Unlike the console, this starts no link's lifetime. */
+    mail: () =>
+      server.db.all("SELECT * FROM outbox WHERE kind = 'mail' ORDER BY id").map((row) => {
+        const { subject, body } = letterOf(running.registry, entryById(server.db, row.id));
+        return { ...row, subject, body };
+      }),
+    /** As if an admin had read all that waits. */
+    showMail: () =>
+      noteShown(
+        running.registry,
+        server.mail().map(({ id }) => entryById(server.db, id)),
+      ),
+    /** Resolves when all that is due has been tried. */
+    flush: () => running.courier.flush(),
     lastMail: () => server.mail().at(-1),
     loggedCalls: () => running.console.requestLog.flush().then(() => server.db.all('SELECT * FROM request_log')),
     history: () => server.db.all('SELECT * FROM history ORDER BY id'),

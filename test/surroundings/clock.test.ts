@@ -16,6 +16,7 @@ test.each(['runs', 'is stopped'])(
     const server = await testServer({ settings, smtp: { host: '127.0.0.1', port, security: 'none' } });
     server.clock.advance(8 * HOUR);
     await server.member('alice');
+    await server.ok('sendpassword', { username: 'alice' });
     const admin = await signedIn(server);
     for (const _ of [1, 2]) await logIn(server, 'wrong-password');
     await expect.poll(() => server.lastMail().attempts).toBeGreaterThan(0);

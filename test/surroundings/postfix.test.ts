@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, chownSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
@@ -102,7 +102,6 @@ ${daemons.map((daemon) => daemon.replace(' ', ' unix - - n - - ')).join('\n')}
   );
   const master = spawn('postfix', ['-c', etc, 'start-fg'], { stdio: 'ignore', detached: true });
   onTestFinished(async () => {
-    cpSync(`${folder}/log`, '/tmp/r/pf.log');
     execFileSync('postfix', ['-c', etc, 'stop'], { stdio: 'ignore' });
     if (master.exitCode === null) await once(master, 'exit');
   });

@@ -61,7 +61,7 @@ export const licenseOwnershipCommands: Command[] = [
   }),
   command({
     name: 'assignusertolicense',
-    summary: "Makes a user a licence's owner, copies their address and language to it, and voids its passwords.",
+    summary: "Makes a user a licence's owner, gives it their address and language, and voids its passwords.",
     input: { target: userAndLicense((scope, _, found) => requireOwn(scope, found)), note },
     errors: ['licenseInUse'],
     run: ({ target, note }, scope) => assignOwner(scope, target.license, target.user, note),

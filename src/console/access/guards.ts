@@ -2,8 +2,7 @@ import { hash } from 'node:crypto';
 import type { MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
-import { covers } from '../../config/addresses.ts';
-import { publicUrl } from '../../config/config.ts';
+import { admitsToConsole, publicUrl } from '../../config/config.ts';
 import { adminOfSession } from '../../registry/admins/sessions.ts';
 import { isSameSecret } from '../../registry/secrets/random.ts';
 import { byteSize } from '../../text/words.ts';
@@ -31,8 +30,7 @@ export const securityHeaders: Guard = (c, next) => {
 const forbid = (message: string): HTTPException => new HTTPException(403, { message });
 
 export const requireListedAddress: Guard = (c, next) => {
-  const { access } = c.var.registry.config.console;
-  if (access.length === 0 || covers(access, addressOf(c))) return next();
+  if (admitsToConsole(c.var.registry.config, addressOf(c))) return next();
   return Promise.resolve(c.text(`${addressOf(c)} is not in access of [console].\n`, 403));
 };
 

@@ -62,7 +62,7 @@ export async function showLicense(c: ConsoleContext, license: License): Promise<
             ['Reference', license.reference],
             ['Contract', license.contract],
             ['Email', license.email],
-            ['Language', license.language],
+            ['Language', license.language || (license.ownerId !== null && "The owner's")],
             ['Password', license.passwordHash ? 'Set' : license.temporaryPassword && 'A temporary one was mailed'],
             ['Created (UTC)', <Time at={license.createdAt} />],
           ]}

@@ -56,7 +56,9 @@ function TermFields({ license }: { license?: License }): Markup {
         />
         <Input name="reference" label="Reference" value={license?.reference} />
         <Input name="contract" label="Contract number" value={license?.contract} />
-        {license && <Input name="language" label="Language" value={license.language} />}
+        {license && (
+          <Input name="language" label="Language" value={license.language} hint="Leave it empty for the owner's." />
+        )}
       </div>
       <fieldset>
         <legend>Features</legend>

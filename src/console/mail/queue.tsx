@@ -1,8 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Hono } from 'hono';
-import { senderOfEntry } from '../../delivery/mail/letters.ts';
+import { letterOf } from '../../delivery/mail/drafts.ts';
+import { senderOfEntry, writtenSender } from '../../delivery/mail/letters.ts';
+import { describePause, type MailPause, mailPauses } from '../../delivery/mail/pauses.ts';
 import { queueTestMail } from '../../delivery/mail/queue.ts';
-import { discard, type Entry, entryById, retry } from '../../delivery/outbox.ts';
+import { discard, type Entry, entryById, isErased, retry } from '../../delivery/outbox.ts';
+import { asItStands, whyOvertaken } from '../../registry/mail/overtaken.ts';
+import { noteShown } from '../../registry/mail/results.ts';
 import type { ListedEntry } from '../../registry/reports/activity.ts';
 import { fetchPage, type Listing } from '../../registry/reports/listing.ts';
 import { userById } from '../../registry/users/user.ts';
@@ -26,9 +30,9 @@ import { sendList } from '../downloads.ts';
 import { Filters, Input, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Anchor, Banner, Card, Empty, Facts, LinkButton, Time, UserLink } from '../ui/parts.tsx';
-import { type Markup, show } from '../ui/render.tsx';
+import { type Markup, show, useView } from '../ui/render.tsx';
 import { ListCard } from '../ui/table.tsx';
-import { DeliveryBadge, LastError, MAIL_TABS, MailTable, mailListing, STATUS_CHOICES } from './table.tsx';
+import { DeliveryBadge, LastError, MAIL_STATUS_CHOICES, MAIL_TABS, MailTable, mailListing } from './table.tsx';
 
 export const mailRoutes: Routes = new Hono<Env>()
   .get('/', allow('viewer'), showQueue)
@@ -98,7 +102,7 @@ addActions(
 
 function mailIn(c: ConsoleContext): Entry {
   const entry = entryById(c.var.registry.db, idIn(c.req.param('id')));
-  return requireVisible(c, entry?.kind === 'mail' ? entry : undefined);
+  return asItStands(c.var.registry, requireVisible(c, entry?.kind === 'mail' ? entry : undefined));
 }
 
 const queueIn = (c: ConsoleContext): Listing<ListedEntry> =>
@@ -125,8 +129,11 @@ async function showQueue(c: ConsoleContext): Promise<Response> {
           <code>[smtp]</code> table.
         </Banner>
       )}
+      {mailPauses(c.var.registry).map((pause) => (
+        <PauseBanner pause={pause} />
+      ))}
       <Filters button="Filter">
-        <Select name="status" label="Status" value={status} choices={STATUS_CHOICES} />
+        <Select name="status" label="Status" value={status} choices={MAIL_STATUS_CHOICES} />
         <ProviderSelect all />
       </Filters>
       <ListCard page={mail} noun="message">
@@ -145,22 +152,47 @@ async function showQueue(c: ConsoleContext): Promise<Response> {
   );
 }
 
+/** The refusal of another provider's message is not for an admin who is confined to one. */
+function PauseBanner({ pause }: { pause: MailPause }): Markup {
+  const { provider } = useView().c.var.admin;
+  if (provider !== null && provider !== pause.probe.provider) {
+    const mail = pause.sender ? 'The mail of one sender' : 'All mail';
+    return <Banner tone="warn">{mail} is paused, because the mail server refuses it.</Banner>;
+  }
+  return (
+    <Banner tone="warn">
+      {describePause(pause)} <LastError entry={pause.probe} />.
+    </Banner>
+  );
+}
+
+function pauseOver({ var: { registry } }: ConsoleContext, mail: Entry): MailPause | undefined {
+  const senders = ['', senderOfEntry(registry.config, mail)];
+  return mailPauses(registry).find(({ sender }) => senders.includes(sender));
+}
+
 /** Gives an attempt that is due a moment to end, so that the page shows its outcome. */
 async function settledMail(c: ConsoleContext): Promise<Entry> {
   const { config, now } = c.var.registry;
   for (let waits = 0; ; waits++) {
     const mail = mailIn(c);
-    if (!config.smtp || mail.status !== 'queued' || mail.nextAttemptAt > now() || waits === 20) return mail;
+    const isDue = config.smtp && mail.status === 'queued' && mail.nextAttemptAt <= now() && !pauseOver(c, mail);
+    if (!isDue || waits === 20) return mail;
     await sleep(100);
   }
 }
 
 async function showMessage(c: ConsoleContext): Promise<Response> {
-  const { db, config } = c.var.registry;
+  const { registry, admin } = c.var;
+  const { db, config } = registry;
   const mail = await settledMail(c);
-  const user = userById(db, mail.userId);
-  const actions = mail.status !== 'delivered' && [
-    (mail.status === 'failed' || config.smtp) && (
+  // On a full disk, reading the mail matters more.
+  if (seesCodes(admin)) await noteShown(registry, [mail]).catch(() => {});
+  const [user, letter] = [userById(db, mail.userId), letterOf(registry, mail)];
+  const isToBeSent = !isErased(mail) && !whyOvertaken(registry, mail);
+  const pause = isToBeSent && mail.status === 'queued' ? pauseOver(c, mail) : undefined;
+  const actions = !isErased(mail) && [
+    isToBeSent && (mail.status === 'failed' || config.smtp) && (
       <PostButton action={`/admin/mail/${mail.id}/retry`}>Retry now</PostButton>
     ),
     <LinkButton href={`/admin/mail/${mail.id}/discard`}>Discard</LinkButton>,
@@ -168,15 +200,16 @@ async function showMessage(c: ConsoleContext): Promise<Response> {
   return show(
     c,
     <Page
-      title={seesCodes(c.var.admin) ? mail.subject : mail.topic}
+      title={seesCodes(admin) ? mail.subject : mail.topic}
       parent={['Mail', '/admin/mail']}
       badges={<DeliveryBadge entry={mail} />}
       actions={actions}
     >
-      {mail.lastError && (
-        <Banner tone={mail.status === 'failed' ? 'bad' : 'warn'}>
+      {pause && <PauseBanner pause={pause} />}
+      {mail.lastError && pause?.probe.id !== mail.id && (
+        <Banner tone={!isToBeSent ? 'plain' : mail.status === 'failed' ? 'bad' : 'warn'}>
           <LastError entry={mail} />.{' '}
-          {mail.status === 'queued' && (
+          {isToBeSent && mail.status === 'queued' && !pause && (
             <>
               The next try is at <Time at={mail.nextAttemptAt} /> UTC.
             </>
@@ -187,7 +220,8 @@ async function showMessage(c: ConsoleContext): Promise<Response> {
         <Facts
           facts={[
             ['To', mail.recipient],
-            ['From', senderOfEntry(config, mail)],
+            ['From', writtenSender(letter.from)],
+            ['Replies go to', letter.replyTo],
             ['User', user && <UserLink id={user.id} name={user.username} provider={user.provider} />],
             ['Template', mail.topic],
             ['Queued (UTC)', <Time at={mail.createdAt} />],
@@ -196,10 +230,13 @@ async function showMessage(c: ConsoleContext): Promise<Response> {
         />
       </Card>
       <Card>
-        {mail.status === 'delivered' ? (
-          <Empty title="The text is gone">It was erased on delivery, since it may have held a code.</Empty>
-        ) : seesCodes(c.var.admin) ? (
-          <Letter text={mail.body} />
+        {isErased(mail) ? (
+          <Empty title="The text is gone">
+            It was erased {mail.status === 'delivered' ? 'on delivery' : 'when it was skipped'}, since it may have held
+            a code.
+          </Empty>
+        ) : seesCodes(admin) ? (
+          <Letter text={letter.body} />
         ) : (
           <Empty title="The text is hidden">It may hold a code or a link, which a viewer does not see.</Empty>
         )}

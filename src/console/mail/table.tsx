@@ -1,4 +1,5 @@
 import { shownCause } from '../../delivery/mail/failures.ts';
+import { asItStands } from '../../registry/mail/overtaken.ts';
 import { type ListedEntry, type OutboxFilter, outboxListing } from '../../registry/reports/activity.ts';
 import type { Listing } from '../../registry/reports/listing.ts';
 import { isServerOwner, seesCodes } from '../access/permissions.ts';
@@ -20,6 +21,8 @@ export const STATUS_CHOICES: [string, string][] = [
   ['delivered', 'Delivered'],
 ];
 
+export const MAIL_STATUS_CHOICES: [string, string][] = [...STATUS_CHOICES, ['skipped', 'Skipped']];
+
 export function mailListing(c: ConsoleContext, filter: Omit<OutboxFilter, 'kind'>): Listing<ListedEntry> {
   return outboxListing({ ...filter, kind: 'mail', hidesSubject: !seesCodes(c.var.admin) });
 }
@@ -27,6 +30,7 @@ export function mailListing(c: ConsoleContext, filter: Omit<OutboxFilter, 'kind'
 export function DeliveryBadge({ entry }: { entry: ListedEntry }): Markup {
   if (entry.status === 'delivered') return <Badge tone="good">Delivered</Badge>;
   if (entry.status === 'failed') return <Badge tone="bad">Failed</Badge>;
+  if (entry.status === 'skipped') return <Badge>Skipped</Badge>;
   const { smtp, isStaging } = useView().c.var.registry.config;
   if (isStaging || (entry.kind === 'mail' && !smtp)) return <Badge>Held</Badge>;
   return entry.attempts > 0 ? <Badge tone="warn">Retrying</Badge> : <Badge>Queued</Badge>;
@@ -39,9 +43,10 @@ export function LastError({ entry: { lastError } }: { entry: ListedEntry }): Mar
 }
 
 export function MailTable({ rows, empty, sorted }: { rows: ListedEntry[]; empty?: Markup; sorted?: string }): Markup {
+  const { registry, admin } = useView().c.var;
   return (
     <Table
-      rows={rows}
+      rows={rows.map((row) => ({ ...asItStands(registry, row), ...(!seesCodes(admin) && { subject: row.topic }) }))}
       sorted={sorted}
       columns={[
         {

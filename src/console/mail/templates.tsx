@@ -1,13 +1,15 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { providerFields } from '../../delivery/mail/queue.ts';
-import { render, type Template } from '../../delivery/mail/render.ts';
+import { footerField, providerFields } from '../../delivery/mail/drafts.ts';
+import { fieldNames, render, type Template } from '../../delivery/mail/render.ts';
 import { SAMPLE_FIELDS } from '../../delivery/mail/samples.ts';
 import {
   BUILT_IN_LANGUAGES,
+  type EditableName,
+  FOOTER,
+  footerFor,
   ownTemplate,
   TEMPLATE_NAMES,
-  type TemplateName,
   templateFor,
 } from '../../delivery/mail/templates.ts';
 import {
@@ -31,7 +33,7 @@ import { type Markup, show, showRefusal } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
 import { MAIL_TABS } from './table.tsx';
 
-const PURPOSES: Record<TemplateName, string> = {
+const PURPOSES: Record<EditableName, string> = {
   'web-activationlink': 'Activate an account',
   'web-newpassword': 'A temporary password',
   'web-welcome': 'Welcome an imported user',
@@ -46,17 +48,20 @@ const PURPOSES: Record<TemplateName, string> = {
   'web-newlicensepassword': "A licence's temporary password",
   'web-referral': 'Thanks for a referral',
   'support-notification': 'A support request',
+  [FOOTER]: 'The footer of all mail',
 };
+
+const NAMES: EditableName[] = [...TEMPLATE_NAMES, FOOTER];
 
 /** One template of one provider in one language. */
 interface Slot {
   scope: Scope;
-  name: TemplateName;
+  name: EditableName;
   language: string;
 }
 
 function slotIn(c: ConsoleContext): Slot {
-  const name = TEMPLATE_NAMES.find((known) => known === c.req.param('name'));
+  const name = NAMES.find((known) => known === c.req.param('name'));
   if (!name) throw new HTTPException(404);
   const scope = chosenScope(c);
   return { scope, name, language: checkLanguage(queryText(c, 'language') || scope.provider.EMAIL_DEFAULT_LANG) };
@@ -69,7 +74,10 @@ export const templateRoutes: Routes = new Hono<Env>()
   .get('/', allow('owner'), (c) => show(c, listPage(c, chosenScope(c))))
   .get('/:name', allow('owner'), (c) => {
     const slot = slotIn(c);
-    return show(c, editorPage(slot, templateFor(slot.scope.db, slot.scope.provider, slot.name, slot.language)));
+    const { scope, name, language } = slot;
+    const { db, provider } = scope;
+    const inForce = name === FOOTER ? footerFor(db, provider, language) : templateFor(db, provider, name, language);
+    return show(c, editorPage(slot, inForce));
   })
   .post('/:name', allow('owner'), async (c) => {
     const slot = slotIn(c);
@@ -107,7 +115,7 @@ addActions(
 
 function listPage(c: ConsoleContext, scope: Scope): Markup {
   const own = ownTemplates(scope);
-  const versions = (name: TemplateName): Markup => {
+  const versions = (name: EditableName): Markup => {
     const edited = own.filter((template) => template.name === name).map(({ language }) => language);
     return (
       <div class="actions">
@@ -128,7 +136,7 @@ function listPage(c: ConsoleContext, scope: Scope): Markup {
       )}
       <Card>
         <Table
-          rows={TEMPLATE_NAMES}
+          rows={NAMES}
           columns={[
             {
               head: 'Template',
@@ -153,22 +161,36 @@ function editorPage(slot: Slot, template: Template): Markup {
   const { scope, name, language } = slot;
   const { code } = scope.provider;
   const isOwn = ownTemplate(scope.db, code, name, language) !== undefined;
-  const preview = render(template, { ...SAMPLE_FIELDS, ...providerFields(scope.provider) });
+  const isFooter = name === FOOTER;
+  const footer = footerField(scope.provider, isFooter ? template : footerFor(scope.db, scope.provider, language));
+  const preview = render(isFooter ? { subject: '', body: '[[FOOTER]]' } : template, {
+    ...SAMPLE_FIELDS,
+    ...providerFields(scope.provider),
+    ...footer,
+  });
+  const hasOwnFooter = ownTemplates(scope).some((own) => own.name === FOOTER);
   const fields = knownFields(name).map((field) => `[[${field}]]`);
   const badges = [
     <Badge>{code}</Badge>,
     <Badge>{language}</Badge>,
-    isOwn ? <Badge tone="warn">Edited</Badge> : <Badge>Built in</Badge>,
+    isOwn ? (
+      <Badge tone="warn">Edited</Badge>
+    ) : (
+      <Badge>{isFooter && hasOwnFooter ? 'From another language' : 'Built in'}</Badge>
+    ),
   ];
   return (
     <Page title={PURPOSES[name]} parent={['Templates', `/admin/mail/templates?provider=${code}`]} badges={badges}>
       {unknownFieldWarnings(name, template).map((warning) => (
         <Banner tone="warn">{warning}</Banner>
       ))}
+      {!isFooter && hasOwnFooter && !fieldNames(template).includes('FOOTER') && (
+        <Banner tone="plain">This mail goes without your footer. To get it, end the text with [[FOOTER]].</Banner>
+      )}
       <div class="columns even">
         <Card title="Template" padded>
           <PostForm>
-            <Input name="subject" label="Subject" value={template.subject} required />
+            {!isFooter && <Input name="subject" label="Subject" value={template.subject} required />}
             <TextArea
               name="body"
               label="Text"
@@ -194,8 +216,8 @@ function editorPage(slot: Slot, template: Template): Markup {
         <div class="stack">
           <Card title="Preview, with sample values">
             <pre class="letter">
-              <strong>{preview.subject}</strong>
-              {`\n\n${preview.body}`}
+              {!isFooter && <strong>{`${preview.subject}\n\n`}</strong>}
+              {preview.body}
             </pre>
           </Card>
           <Filters button="Open">

@@ -36,7 +36,7 @@ export const createUser: Action<undefined> = {
           label="Password"
           type="password"
           autocomplete="new-password"
-          hint="Leave it empty to send them a temporary one later."
+          hint="Leave it empty to let them choose one: when they activate, or with a password mail that you send later."
         />
         <ProfileFields />
         <Checkbox name="activated" label="Activate now" hint="Otherwise they get a mail with a link to follow." />

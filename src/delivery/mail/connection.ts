@@ -34,6 +34,8 @@ export class SmtpConnection {
   #received = 0;
   #failure: Error | undefined;
   #reject: (error: Error) => void = () => {};
+  /** The name of whoever signed the last certificate in the mail server's chain. */
+  lastIssuer: string | undefined;
 
   constructor(smtp: Smtp) {
     const { host, port, security, ca } = smtp;
@@ -62,6 +64,7 @@ export class SmtpConnection {
     const probe = mayExpectTls ? this.#probeForTls(port === 465 ? SECOND : SILENCE_BEFORE_PROBE) : undefined;
     // The client throws on a greeting that refuses us, and drops its code.
     const greeted = this.#client.connect().catch((error) => this.#lines.length > 0 || Promise.reject(error));
+    this.#watchHandshake();
     try {
       await this.#within(timeout, greeted);
       if (mayExpectTls) knownPlain.add(place);
@@ -82,7 +85,9 @@ export class SmtpConnection {
   async startTls(timeout: number): Promise<void> {
     // What arrived in clear text must not pass for a part of the next reply.
     this.#client._receiveBuffer.drain();
-    await this.#within(timeout, this.#client.negotiateTLS());
+    const secured = this.#client.negotiateTLS();
+    this.#watchHandshake();
+    await this.#within(timeout, secured);
   }
 
   get certificateExpiresAt(): number | undefined {
@@ -94,6 +99,16 @@ export class SmtpConnection {
     this.#failure ??= error;
     this.#reject(error);
     this.#client._socket?.destroy();
+  }
+
+  /** Node destroys the socket of a certificate that it does not trust, and its error names nobody. */
+  #watchHandshake(): void {
+    const socket = this.#client._socket as TLSSocket | null;
+    socket?.prependOnceListener('secure', () => {
+      let last = socket.getPeerCertificate(true);
+      while (last.issuerCertificate && last.issuerCertificate !== last) last = last.issuerCertificate;
+      this.lastIssuer = String(last.issuer?.CN ?? last.issuer?.O ?? '').slice(0, 100);
+    });
   }
 
   #within(timeout: number, work: Promise<unknown>): Promise<unknown> {

@@ -1,15 +1,64 @@
 import type { Template } from './render.ts';
 
 const GREETING = 'Hello[[IF:GREETING-NAME]] [[GREETING-NAME]][[ENDIF:GREETING-NAME]],';
+const ASK = '[[IF:HELP-EMAIL]]write to [[HELP-EMAIL]][[ELSE:HELP-EMAIL]]contact [[PROVIDER]][[ENDIF:HELP-EMAIL]]';
+
+const linkThenCode = (code: string): string => `[[LINK]]
+
+If you are asked for ${code}, use this one:
+
+[[CODE]]
+
+The link and the code work once[[IF:LIFETIME]], within [[LIFETIME]][[ELSE:LIFETIME]], and have no time limit[[ENDIF:LIFETIME]].`;
+
+const linkThenPassword = (what: string): string => `[[IF:LINK]]
+To choose ${what}, open this link within [[LIFETIME]]:
+
+[[LINK]]
+
+If you are asked for a temporary password, use this one:
+[[ELSE:LINK]]
+Use this temporary password to choose ${what}. It works until you have done so:
+[[ENDIF:LINK]]
+
+[[PASSWORD]]`;
+
+export const englishFooter = `This message was sent by [[PROVIDER]].
+[[IF:HELP-EMAIL]]
+Questions: [[HELP-EMAIL]]
+[[ENDIF:HELP-EMAIL]]
+[[IF:WEBSITE]]
+Website: [[WEBSITE]]
+[[ENDIF:WEBSITE]]
+[[IF:IMPRINT-URL]]
+Legal notice: [[IMPRINT-URL]]
+[[ENDIF:IMPRINT-URL]]
+[[IF:PRIVACY-URL]]
+Privacy: [[PRIVACY-URL]]
+[[ENDIF:PRIVACY-URL]]
+`;
+
+export const englishButtons: Record<string, string> = {
+  'web-activationlink': 'Activate account',
+  'web-newpassword': 'Choose a password',
+  'web-welcome': 'Choose a password',
+  'web-emailchangedtonew': 'Confirm address',
+  'web-delete-user': 'Go on to the deletion',
+  'reg-activationlink': 'Activate device',
+  'web-newlicensepassword': 'Choose a password',
+};
 
 export const englishPhrases = {
   'is new': 'Here is your new licence.',
   'has changed': 'Your licence has changed.',
+  'is renewed':
+    'Your licence has been renewed[[IF:VALID-UNTIL]] until [[VALID-UNTIL]][[ELSE:VALID-UNTIL]], and no longer has a last day[[ENDIF:VALID-UNTIL]].',
   'is now enabled': 'Your licence is enabled again.',
   'is now disabled': 'Your licence has been disabled.',
   'is now deleted': 'Your licence has been deleted.',
   'is now yours': 'This licence now belongs to you.',
   'is taken away': 'This licence no longer belongs to you.',
+  somebody: 'Somebody',
   enabled: 'enabled',
   disabled: 'disabled',
   deleted: 'deleted',
@@ -30,118 +79,104 @@ export const english = {
     subject: 'Activate your [[PROVIDER]] account',
     body: `${GREETING}
 
-Welcome to [[PROVIDER]]. To activate your account, open this link:
+Welcome to [[PROVIDER]]. An account has been created for [[EMAIL]]. To activate it[[IF:NO-PASSWORD]][[IFNOT:PORTAL]] and choose your password[[ENDIF:PORTAL]][[ENDIF:NO-PASSWORD]], open this link:
 
-[[LINK]]
+${linkThenCode('an activation code')}
 
-If you are asked for an activation code, use this one:
+If you did not ask for an account, you can ignore this message. The account then stays inactive.
 
-[[CODE]]
-
-If you did not register, you can ignore this message.
+[[FOOTER]]
 `,
   },
   'web-newpassword': {
     subject: 'Your temporary [[PROVIDER]] password',
     body: `${GREETING}
 
-[[IF:LINK]]
-To choose a new password, open this link within 24 hours:
+A new password has been requested for your account at [[PROVIDER]].
 
-[[LINK]]
-
-If you are asked for a temporary password, use this one:
-[[ELSE:LINK]]
-Use this temporary password to choose a new one:
-[[ENDIF:LINK]]
-
-[[PASSWORD]]
+${linkThenPassword('a new password')}
 
 [[IF:NO-PASSWORD]]
-Your account has no password at the moment. You can log in after you have chosen one.
+Your account has no password at the moment. You can log in after you have chosen one. If you did not expect this, ${ASK}.
 [[ELSE:NO-PASSWORD]]
 If you did not ask for it, you can ignore this message. Your password has not changed.
 [[ENDIF:NO-PASSWORD]]
+
+[[FOOTER]]
 `,
   },
   'web-welcome': {
     subject: 'Welcome to [[PROVIDER]]',
     body: `${GREETING}
 
-Your [[PROVIDER]] account is ready. You log in as [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]].
+[[PROVIDER]] has set up an account for you. You log in as [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]].
 
-[[IF:LINK]]
-To choose your password, open this link within 14 days:
+${linkThenPassword('your password')}
 
-[[LINK]]
-[[ELSE:LINK]]
-Use this temporary password to choose your own:
+If you did not expect this account, choose no password, and ${ASK}.
 
-[[PASSWORD]]
-[[ENDIF:LINK]]
+[[FOOTER]]
 `,
   },
   'web-emailchangedtonew': {
     subject: 'Confirm your new address for [[PROVIDER]]',
     body: `${GREETING}
 
-To use [[NEW-EMAIL]] for your account, open this link:
+You have asked to use [[NEW-EMAIL]] for your account at [[PROVIDER]]. To confirm it, open this link:
 
-[[LINK]]
+${linkThenCode('a confirmation code')}
 
-If you are asked for a confirmation code, use this one:
+If you did not ask for this change, you can ignore this message. The address then stays as it is.
 
-[[CODE]]
-
-If you did not ask for this change, you can ignore this message.
+[[FOOTER]]
 `,
   },
   'web-emailchangedtoold': {
     subject: 'The address of your [[PROVIDER]] account has changed',
     body: `${GREETING}
 
-Your account now uses the address [[NEW-EMAIL]].
+Your account at [[PROVIDER]] now uses the address [[NEW-EMAIL]]. We tell you at the old address, for your safety.
 
-If you did not make this change, contact [[PROVIDER]] at once[[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+If you made this change, there is nothing to do. If you did not, ${ASK} at once.
+
+[[FOOTER]]
 `,
   },
   'web-delete-user': {
     subject: 'Confirm the deletion of your [[PROVIDER]] account',
     body: `${GREETING}
 
-To delete your account for good, open this link:
+The deletion of your account at [[PROVIDER]] has been requested. To delete it for good, open this link:
 
-[[LINK]]
+${linkThenCode('a confirmation code')}
 
-If you are asked for a confirmation code, use this one:
+You cannot log in while the deletion is pending. If you did not ask for it, or want to keep your account, do not confirm it, and ${ASK}.
 
-[[CODE]]
-
-You cannot log in while the deletion is pending. To keep your account, contact [[PROVIDER]].
+[[FOOTER]]
 `,
   },
   'passwd-changed': {
     subject: 'Your [[PROVIDER]] password has changed',
     body: `${GREETING}
 
-The password of your account has changed.
+The password of your account at [[PROVIDER]] has changed. We tell you for your safety.
 
-If you did not change it, contact [[PROVIDER]] at once[[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+If you changed it, there is nothing to do. If you did not, ${ASK} at once.
+
+[[FOOTER]]
 `,
   },
   'reg-activationlink': {
     subject: 'Activate your new device for [[PROVIDER]]',
     body: `${GREETING}
 
-A new device[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] was added to your account. To activate it, open this link:
+A new device[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] was added to your account at [[PROVIDER]]. To activate it, open this link:
 
-[[LINK]]
+${linkThenCode('an activation code')}
 
-If you are asked for an activation code, use this one:
+If the device is not yours, do not activate it. Change your password, and ${ASK}.
 
-[[CODE]]
-
-If the device is not yours, do not activate it, and change your password.
+[[FOOTER]]
 `,
   },
   'web-licensechanged': {
@@ -164,6 +199,10 @@ Valid until: [[VALID-UNTIL]]
 [[IF:CONTRACT]]
 Contract: [[CONTRACT]]
 [[ENDIF:CONTRACT]]
+
+This message is for your records, and there is nothing to do. If you did not expect it, or a detail is wrong, ${ASK}.
+
+[[FOOTER]]
 `,
   },
   'web-licenseexpiring': {
@@ -172,7 +211,9 @@ Contract: [[CONTRACT]]
 
 Your licence [[LICENSE-KEY]] is valid until [[VALID-UNTIL]]. After that day, its features end.
 
-To renew it, contact [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+To renew it, ${ASK} by that day. If you no longer need it, you can ignore this reminder.
+
+[[FOOTER]]
 `,
   },
   'web-licenseexpired': {
@@ -181,22 +222,22 @@ To renew it, contact [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:S
 
 Your licence [[LICENSE-KEY]] has expired. Its last day was [[VALID-UNTIL]]. If you renew it, its features and seats come back.
 
-To renew it, contact [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+To renew it, ${ASK}. If you no longer need it, you can ignore this message.
+
+[[FOOTER]]
 `,
   },
   'web-newlicensepassword': {
     subject: 'A temporary password for your [[PROVIDER]] licence',
     body: `${GREETING}
 
-The password of licence [[LICENSE-KEY]] was reset. Use this temporary password to choose a new one:
+The password of your licence [[LICENSE-KEY]] was reset, and the old one no longer works.
 
-[[PASSWORD]]
-[[IF:LINK]]
+${linkThenPassword('a new password')}
 
-Or open this link within 24 hours:
+If you did not ask for this, ${ASK}. The licence itself has not changed.
 
-[[LINK]]
-[[ENDIF:LINK]]
+[[FOOTER]]
 `,
   },
   'web-referral': {
@@ -208,11 +249,15 @@ Or open this link within 24 hours:
 [[ELSE:OTHER-PROVIDER]]
 [[INVITED-USER]] has joined [[PROVIDER]] on your recommendation. Thank you.
 [[ENDIF:OTHER-PROVIDER]]
+
+There is nothing to do. If you recommended us to nobody, you can ignore this message.
+
+[[FOOTER]]
 `,
   },
   'support-notification': {
     subject: 'Support request[[IF:USERNAME]] from [[USERNAME]][[ENDIF:USERNAME]]',
-    body: `A support request has arrived.
+    body: `A support request for [[PROVIDER]] has arrived. Please answer it at the contact address, or else at the registered one.
 
 User: [[USERNAME]]
 Registered address: [[REGISTRATION-EMAIL]]
@@ -227,6 +272,8 @@ USB: [[USB]]
 Licence type: [[LICENSE-TYPE]]
 
 [[DESCRIPTION]]
+
+[[FOOTER]]
 `,
   },
 } satisfies Record<string, Template>;

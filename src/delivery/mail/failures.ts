@@ -18,9 +18,13 @@ export const HOLD_MAIL = `UPDATE outbox SET status = 'failed', finished_at = ?,
   last_error = '${HELD_BY_RESTORE}, because it may have been sent already, or may no longer be true'
   WHERE id > ? AND +kind = 'mail' AND +status = 'queued'`;
 
+/** The rest names an event, and no person. */
+export const OVERTAKEN = 'It is not sent, because';
+
 export const failureOf = (step: string): string => `${step} failed`;
 
 const SHOWN_TO_ALL = [
+  OVERTAKEN,
   HELD_BY_RESTORE,
   ...[STEPS.tls, STEPS.signIn, STEPS.signInWithToken, STEPS.sender, STEPS.recipient].map(failureOf),
 ];

@@ -1,15 +1,64 @@
 import type { english, englishPhrases } from './english.ts';
 
 const GREETING = 'Guten Tag[[IF:GREETING-NAME]] [[GREETING-NAME]][[ENDIF:GREETING-NAME]],';
+const HELP = '[[IF:HELP-EMAIL]][[HELP-EMAIL]][[ELSE:HELP-EMAIL]][[PROVIDER]][[ENDIF:HELP-EMAIL]]';
+
+const linkThenCode = (code: string): string => `[[LINK]]
+
+Falls Sie nach einem ${code} gefragt werden, verwenden Sie diesen:
+
+[[CODE]]
+
+Link und Code lassen sich nur einmal verwenden und sind [[IF:LIFETIME]][[LIFETIME]] lang[[ELSE:LIFETIME]]unbefristet[[ENDIF:LIFETIME]] gültig.`;
+
+const linkThenPassword = (what: string): string => `[[IF:LINK]]
+Öffnen Sie diesen Link, um ${what} festzulegen. Er ist [[LIFETIME]] lang gültig:
+
+[[LINK]]
+
+Falls Sie nach einem vorläufigen Passwort gefragt werden, verwenden Sie dieses:
+[[ELSE:LINK]]
+Mit diesem vorläufigen Passwort können Sie ${what} festlegen. Es gilt, bis Sie das getan haben:
+[[ENDIF:LINK]]
+
+[[PASSWORD]]`;
+
+export const germanFooter = `Diese Nachricht kommt von [[PROVIDER]].
+[[IF:HELP-EMAIL]]
+Fragen: [[HELP-EMAIL]]
+[[ENDIF:HELP-EMAIL]]
+[[IF:WEBSITE]]
+Website: [[WEBSITE]]
+[[ENDIF:WEBSITE]]
+[[IF:IMPRINT-URL]]
+Impressum: [[IMPRINT-URL]]
+[[ENDIF:IMPRINT-URL]]
+[[IF:PRIVACY-URL]]
+Datenschutz: [[PRIVACY-URL]]
+[[ENDIF:PRIVACY-URL]]
+`;
+
+export const germanButtons: Record<string, string> = {
+  'web-activationlink': 'Konto aktivieren',
+  'web-newpassword': 'Passwort festlegen',
+  'web-welcome': 'Passwort festlegen',
+  'web-emailchangedtonew': 'Adresse bestätigen',
+  'web-delete-user': 'Weiter zur Löschung',
+  'reg-activationlink': 'Gerät aktivieren',
+  'web-newlicensepassword': 'Passwort festlegen',
+};
 
 export const germanPhrases: typeof englishPhrases = {
   'is new': 'hier ist Ihre neue Lizenz.',
   'has changed': 'Ihre Lizenz wurde geändert.',
+  'is renewed':
+    'Ihre Lizenz wurde [[IF:VALID-UNTIL]]bis zum [[VALID-UNTIL]][[ELSE:VALID-UNTIL]]unbefristet[[ENDIF:VALID-UNTIL]] verlängert.',
   'is now enabled': 'Ihre Lizenz ist wieder aktiviert.',
   'is now disabled': 'Ihre Lizenz wurde deaktiviert.',
   'is now deleted': 'Ihre Lizenz wurde gelöscht.',
   'is now yours': 'diese Lizenz gehört jetzt Ihnen.',
   'is taken away': 'diese Lizenz gehört Ihnen nicht mehr.',
+  somebody: 'jemand',
   enabled: 'aktiv',
   disabled: 'deaktiviert',
   deleted: 'gelöscht',
@@ -30,118 +79,104 @@ export const german: typeof english = {
     subject: 'Aktivieren Sie Ihr Konto bei [[PROVIDER]]',
     body: `${GREETING}
 
-willkommen bei [[PROVIDER]]. Öffnen Sie diesen Link, um Ihr Konto zu aktivieren:
+willkommen bei [[PROVIDER]]. Für [[EMAIL]] wurde ein Konto angelegt. Öffnen Sie diesen Link, um es zu aktivieren[[IF:NO-PASSWORD]][[IFNOT:PORTAL]] und Ihr Passwort festzulegen[[ENDIF:PORTAL]][[ENDIF:NO-PASSWORD]]:
 
-[[LINK]]
+${linkThenCode('Aktivierungscode')}
 
-Falls Sie nach einem Aktivierungscode gefragt werden, verwenden Sie diesen:
+Wenn Sie kein Konto angefordert haben, können Sie diese Nachricht ignorieren. Das Konto bleibt dann inaktiv.
 
-[[CODE]]
-
-Wenn Sie sich nicht registriert haben, können Sie diese Nachricht ignorieren.
+[[FOOTER]]
 `,
   },
   'web-newpassword': {
     subject: 'Ihr vorläufiges Passwort für [[PROVIDER]]',
     body: `${GREETING}
 
-[[IF:LINK]]
-öffnen Sie diesen Link innerhalb von 24 Stunden, um ein neues Passwort festzulegen:
+für Ihr Konto bei [[PROVIDER]] wurde ein neues Passwort angefordert.
 
-[[LINK]]
-
-Falls Sie nach einem vorläufigen Passwort gefragt werden, verwenden Sie dieses:
-[[ELSE:LINK]]
-mit diesem vorläufigen Passwort können Sie ein neues festlegen:
-[[ENDIF:LINK]]
-
-[[PASSWORD]]
+${linkThenPassword('ein neues Passwort')}
 
 [[IF:NO-PASSWORD]]
-Ihr Konto hat zurzeit kein Passwort. Sie können sich anmelden, sobald Sie eines festgelegt haben.
+Ihr Konto hat zurzeit kein Passwort. Sie können sich anmelden, sobald Sie eines festgelegt haben. Wenn Sie das nicht erwartet haben, wenden Sie sich bitte an ${HELP}.
 [[ELSE:NO-PASSWORD]]
 Wenn Sie es nicht angefordert haben, können Sie diese Nachricht ignorieren. Ihr Passwort wurde nicht geändert.
 [[ENDIF:NO-PASSWORD]]
+
+[[FOOTER]]
 `,
   },
   'web-welcome': {
     subject: 'Willkommen bei [[PROVIDER]]',
     body: `${GREETING}
 
-Ihr Konto bei [[PROVIDER]] ist eingerichtet. Sie melden sich als [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]] an.
+[[PROVIDER]] hat ein Konto für Sie eingerichtet. Sie melden sich als [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]] an.
 
-[[IF:LINK]]
-Öffnen Sie diesen Link innerhalb von 14 Tagen, um Ihr Passwort festzulegen:
+${linkThenPassword('Ihr Passwort')}
 
-[[LINK]]
-[[ELSE:LINK]]
-Mit diesem vorläufigen Passwort können Sie Ihr eigenes festlegen:
+Wenn Sie dieses Konto nicht erwartet haben, legen Sie kein Passwort fest und wenden Sie sich bitte an ${HELP}.
 
-[[PASSWORD]]
-[[ENDIF:LINK]]
+[[FOOTER]]
 `,
   },
   'web-emailchangedtonew': {
     subject: 'Bestätigen Sie Ihre neue Adresse für [[PROVIDER]]',
     body: `${GREETING}
 
-öffnen Sie diesen Link, um [[NEW-EMAIL]] für Ihr Konto zu verwenden:
+Sie möchten [[NEW-EMAIL]] für Ihr Konto bei [[PROVIDER]] verwenden. Öffnen Sie diesen Link, um die Adresse zu bestätigen:
 
-[[LINK]]
+${linkThenCode('Bestätigungscode')}
 
-Falls Sie nach einem Bestätigungscode gefragt werden, verwenden Sie diesen:
+Wenn Sie diese Änderung nicht veranlasst haben, können Sie diese Nachricht ignorieren. Die bisherige Adresse bleibt dann bestehen.
 
-[[CODE]]
-
-Wenn Sie diese Änderung nicht veranlasst haben, können Sie diese Nachricht ignorieren.
+[[FOOTER]]
 `,
   },
   'web-emailchangedtoold': {
     subject: 'Die Adresse Ihres Kontos bei [[PROVIDER]] wurde geändert',
     body: `${GREETING}
 
-Ihr Konto verwendet jetzt die Adresse [[NEW-EMAIL]].
+Ihr Konto bei [[PROVIDER]] verwendet jetzt die Adresse [[NEW-EMAIL]]. Zu Ihrer Sicherheit informieren wir Sie unter der bisherigen Adresse.
 
-Wenn diese Änderung nicht von Ihnen stammt, wenden Sie sich bitte sofort an [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+Wenn die Änderung von Ihnen stammt, müssen Sie nichts tun. Andernfalls wenden Sie sich bitte sofort an ${HELP}.
+
+[[FOOTER]]
 `,
   },
   'web-delete-user': {
     subject: 'Bestätigen Sie die Löschung Ihres Kontos bei [[PROVIDER]]',
     body: `${GREETING}
 
-öffnen Sie diesen Link, um Ihr Konto endgültig zu löschen:
+die Löschung Ihres Kontos bei [[PROVIDER]] wurde angefordert. Öffnen Sie diesen Link, um es endgültig zu löschen:
 
-[[LINK]]
+${linkThenCode('Bestätigungscode')}
 
-Falls Sie nach einem Bestätigungscode gefragt werden, verwenden Sie diesen:
+Solange die Löschung aussteht, können Sie sich nicht anmelden. Wenn Sie sie nicht angefordert haben oder Ihr Konto behalten möchten, bestätigen Sie sie nicht und wenden Sie sich bitte an ${HELP}.
 
-[[CODE]]
-
-Solange die Löschung aussteht, können Sie sich nicht anmelden. Wenn Sie Ihr Konto behalten möchten, wenden Sie sich an [[PROVIDER]].
+[[FOOTER]]
 `,
   },
   'passwd-changed': {
     subject: 'Ihr Passwort für [[PROVIDER]] wurde geändert',
     body: `${GREETING}
 
-das Passwort Ihres Kontos wurde geändert.
+das Passwort Ihres Kontos bei [[PROVIDER]] wurde geändert. Wir informieren Sie zu Ihrer Sicherheit.
 
-Wenn diese Änderung nicht von Ihnen stammt, wenden Sie sich bitte sofort an [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+Wenn die Änderung von Ihnen stammt, müssen Sie nichts tun. Andernfalls wenden Sie sich bitte sofort an ${HELP}.
+
+[[FOOTER]]
 `,
   },
   'reg-activationlink': {
     subject: 'Aktivieren Sie Ihr neues Gerät für [[PROVIDER]]',
     body: `${GREETING}
 
-Ihrem Konto wurde ein neues Gerät[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] hinzugefügt. Öffnen Sie diesen Link, um es zu aktivieren:
+Ihrem Konto bei [[PROVIDER]] wurde ein neues Gerät[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] hinzugefügt. Öffnen Sie diesen Link, um es zu aktivieren:
 
-[[LINK]]
+${linkThenCode('Aktivierungscode')}
 
-Falls Sie nach einem Aktivierungscode gefragt werden, verwenden Sie diesen:
+Wenn das Gerät nicht Ihnen gehört, aktivieren Sie es nicht. Ändern Sie Ihr Passwort und wenden Sie sich bitte an ${HELP}.
 
-[[CODE]]
-
-Wenn das Gerät nicht Ihnen gehört, aktivieren Sie es nicht und ändern Sie Ihr Passwort.
+[[FOOTER]]
 `,
   },
   'web-licensechanged': {
@@ -164,6 +199,10 @@ Gültig bis: [[VALID-UNTIL]]
 [[IF:CONTRACT]]
 Vertrag: [[CONTRACT]]
 [[ENDIF:CONTRACT]]
+
+Diese Nachricht ist für Ihre Unterlagen; Sie müssen nichts tun. Wenn Sie sie nicht erwartet haben oder eine Angabe nicht stimmt, wenden Sie sich bitte an ${HELP}.
+
+[[FOOTER]]
 `,
   },
   'web-licenseexpiring': {
@@ -172,7 +211,9 @@ Vertrag: [[CONTRACT]]
 
 Ihre Lizenz [[LICENSE-KEY]] ist bis zum [[VALID-UNTIL]] gültig. Danach enden ihre Funktionen.
 
-Um sie zu verlängern, wenden Sie sich bitte an [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+Um sie zu verlängern, wenden Sie sich bitte bis zu diesem Tag an ${HELP}. Wenn Sie sie nicht mehr brauchen, können Sie diese Erinnerung ignorieren.
+
+[[FOOTER]]
 `,
   },
   'web-licenseexpired': {
@@ -181,22 +222,22 @@ Um sie zu verlängern, wenden Sie sich bitte an [[PROVIDER]][[IF:SUPPORT-EMAIL]]
 
 Ihre Lizenz [[LICENSE-KEY]] ist abgelaufen. Sie war bis zum [[VALID-UNTIL]] gültig. Wenn Sie sie verlängern, erhalten Sie ihre Funktionen und Plätze zurück.
 
-Um sie zu verlängern, wenden Sie sich bitte an [[PROVIDER]][[IF:SUPPORT-EMAIL]]: [[SUPPORT-EMAIL]][[ELSE:SUPPORT-EMAIL]].[[ENDIF:SUPPORT-EMAIL]]
+Um sie zu verlängern, wenden Sie sich bitte an ${HELP}. Wenn Sie sie nicht mehr brauchen, können Sie diese Nachricht ignorieren.
+
+[[FOOTER]]
 `,
   },
   'web-newlicensepassword': {
     subject: 'Ein vorläufiges Passwort für Ihre Lizenz bei [[PROVIDER]]',
     body: `${GREETING}
 
-das Passwort der Lizenz [[LICENSE-KEY]] wurde zurückgesetzt. Mit diesem vorläufigen Passwort können Sie ein neues festlegen:
+das Passwort Ihrer Lizenz [[LICENSE-KEY]] wurde zurückgesetzt; das bisherige gilt nicht mehr.
 
-[[PASSWORD]]
-[[IF:LINK]]
+${linkThenPassword('ein neues Passwort')}
 
-Oder öffnen Sie diesen Link innerhalb von 24 Stunden:
+Wenn Sie das nicht angefordert haben, wenden Sie sich bitte an ${HELP}. Die Lizenz selbst hat sich nicht geändert.
 
-[[LINK]]
-[[ENDIF:LINK]]
+[[FOOTER]]
 `,
   },
   'web-referral': {
@@ -208,11 +249,15 @@ Oder öffnen Sie diesen Link innerhalb von 24 Stunden:
 [[ELSE:OTHER-PROVIDER]]
 [[INVITED-USER]] hat sich auf Ihre Empfehlung hin bei [[PROVIDER]] registriert. Vielen Dank.
 [[ENDIF:OTHER-PROVIDER]]
+
+Sie müssen nichts tun. Wenn Sie uns niemandem empfohlen haben, können Sie diese Nachricht ignorieren.
+
+[[FOOTER]]
 `,
   },
   'support-notification': {
     subject: 'Supportanfrage[[IF:USERNAME]] von [[USERNAME]][[ENDIF:USERNAME]]',
-    body: `Eine Supportanfrage ist eingegangen.
+    body: `Für [[PROVIDER]] ist eine Supportanfrage eingegangen. Bitte antworten Sie an die Kontaktadresse oder, wenn sie fehlt, an die registrierte Adresse.
 
 Benutzer: [[USERNAME]]
 Registrierte Adresse: [[REGISTRATION-EMAIL]]
@@ -227,6 +272,8 @@ USB: [[USB]]
 Lizenzart: [[LICENSE-TYPE]]
 
 [[DESCRIPTION]]
+
+[[FOOTER]]
 `,
   },
 };

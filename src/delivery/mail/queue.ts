@@ -1,39 +1,28 @@
-import type { Config, Provider } from '../../config/config.ts';
+import type { Provider } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
-import type { Clock } from '../../runtime/time.ts';
 import { emailKey } from '../../text/email.ts';
 import { isGeneratedName } from '../../text/names.ts';
-import { type Entry, enqueue } from '../outbox.ts';
-import { MAIL_LANE } from './carrier.ts';
-import { newMessageId, senderOf, testLetter } from './letters.ts';
-import { type MailFields, render } from './render.ts';
-import { LICENSE_TEMPLATES, type Phrase, type TemplateName, templateFor, translate } from './templates.ts';
+import { ENTRY_COLUMNS, type Entry, enqueue, MAIL_LANE, PRIORITIES, type Sending } from '../outbox.ts';
+import { type Draft, draftOf, subjectOf } from './drafts.ts';
+import { messageIdOf, testText } from './letters.ts';
+import { endMailPauses } from './pauses.ts';
+import { LICENSE_TEMPLATES, type TemplateName } from './templates.ts';
 
-export interface Mail {
+export interface Mail extends Draft {
   template: TemplateName;
-  language: string;
   recipient: string;
-  fields: MailFields;
-  /** Fields that are written in the template's language. */
-  phrases?: Record<string, Phrase | undefined>;
   sender?: string;
+  /** The secret in its link. */
+  code?: string;
+  /** It is one of many, and nobody waits for it. */
+  isBulk?: boolean;
   /** The user whom it goes to. Their removal erases it. */
   userId?: number;
   /** A user whom it names. Their removal takes them out of its text. */
   mentionedId?: number;
 }
 
-interface Origin {
-  db: Database;
-  config: Config;
-  provider: Provider;
-  now: Clock;
-}
-
-/** The fields that every template may use. */
-export function providerFields(provider: Provider): MailFields {
-  return { PROVIDER: provider.name ?? provider.code, 'SUPPORT-EMAIL': provider.SUPPORT_EMAIL ?? '' };
-}
+type Origin = Sending & { provider: Provider };
 
 /** For mail about a user that may go to them or to somebody else. */
 export function filedUnder(
@@ -43,20 +32,29 @@ export function filedUnder(
   return user && emailKey(user.email) === emailKey(recipient) ? { userId: user.id } : { mentionedId: user?.id };
 }
 
-export function queueMail({ db, config, provider, now }: Origin, mail: Mail): void {
-  const { template, language, recipient, userId, mentionedId, sender } = mail;
-  const chosen = templateFor(db, provider, template, language);
-  const name = mail.fields.USERNAME ?? '';
+export function queueMail(origin: Origin, mail: Mail): void {
+  const { db, config, provider, now } = origin;
+  const { template: topic, recipient, sender, code = null, isBulk, userId, mentionedId, ...given } = mail;
+  const name = given.fields.USERNAME ?? '';
   const greetsByName = !isGeneratedName(name) && (userId !== undefined || mentionedId === undefined);
-  const fields: MailFields = { ...providerFields(provider), 'GREETING-NAME': greetsByName ? name : '', ...mail.fields };
-  for (const [field, phrase] of Object.entries(mail.phrases ?? {})) {
-    if (phrase) fields[field] = translate(phrase, chosen.language);
-  }
-  const text = render(chosen, fields);
-  const route = { kind: 'mail', lane: MAIL_LANE, provider: provider.code, sender, recipient } as const;
+  const draft = { ...given, fields: { 'GREETING-NAME': greetsByName ? name : '', ...given.fields } };
+  const stored = { provider: provider.code, topic, code };
   enqueue(
     db,
-    { ...route, ...text, topic: template, messageId: newMessageId(senderOf(config, provider)), userId, mentionedId },
+    {
+      ...stored,
+      kind: 'mail',
+      lane: MAIL_LANE,
+      messageId: messageIdOf(config, provider),
+      sender,
+      recipient,
+      userId,
+      mentionedId,
+      subject: subjectOf(origin, stored, draft),
+      body: '',
+      draft: JSON.stringify(draft),
+      priority: PRIORITIES[isBulk ? 'bulk' : draft.page ? 'awaited' : 'notice'],
+    },
     now(),
   );
 }
@@ -72,25 +70,35 @@ export function redactMailAbout(
   profile: string[],
   before = Infinity,
 ): void {
-  const sql = `SELECT id, topic, sender, subject, body FROM outbox
-    WHERE mentioned_id = ? AND +status = 'queued' AND created_at < ?`;
-  for (const { id, topic, sender, subject, body } of db.all<Entry>(sql, userId, before)) {
+  const sql = `SELECT ${ENTRY_COLUMNS} FROM outbox WHERE mentioned_id = ? AND +status = 'queued' AND +created_at < ?`;
+  for (const entry of db.all<Entry>(sql, userId, before)) {
+    const { topic, sender, subject, body } = entry;
     const words = [...names, ...(LICENSE_TEMPLATES.includes(topic) ? [] : profile)]
       .filter(Boolean)
       .map((word) => RegExp.escape(word));
     if (words.length === 0) continue;
     const pattern = new RegExp(`(?<![\\p{L}\\p{N}-])(${words.join('|')})(?![\\p{L}\\p{N}-])`, 'gu');
     const redact = (text: string): string => text.replace(pattern, '***');
-    const changes = { subject: redact(subject), body: redact(body), sender: redact(sender) === sender ? sender : '' };
-    db.update<Pick<Entry, 'id'> & Partial<Entry>>('outbox', { id }, changes);
+    const draft = draftOf(entry);
+    const fields = Object.entries(draft?.fields ?? {}).map(([field, value]) => [field, redact(value)]);
+    db.update('outbox', entry, {
+      subject: redact(subject),
+      body: redact(body),
+      draft: draft ? JSON.stringify({ ...draft, fields: Object.fromEntries(fields) }) : null,
+      sender: redact(sender) === sender ? sender : '',
+    });
   }
 }
 
-/** Returns the entry's id. */
+/** Nobody can have seen the link with this code yet, so its lifetime has not begun. */
+export function isWaitingUnseen(db: Database, code: string): boolean {
+  return db.get("SELECT 1 FROM outbox WHERE code = +? AND +status = 'queued' AND NOT is_shown", code) !== undefined;
+}
+
+/** It is tried at once, also during a pause. Returns the entry's id. */
 export function queueTestMail({ db, config, provider, now }: Origin, recipient: string): number {
-  return enqueue(
-    db,
-    { ...testLetter(config, provider, recipient, now()), sender: '', kind: 'mail', lane: MAIL_LANE, topic: 'test' },
-    now(),
-  );
+  endMailPauses(db);
+  const route = { kind: 'mail', lane: MAIL_LANE, provider: provider.code, recipient, topic: 'test' } as const;
+  const messageId = messageIdOf(config, provider);
+  return enqueue(db, { ...route, ...testText(config), messageId, priority: PRIORITIES.operator }, now());
 }

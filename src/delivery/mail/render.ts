@@ -6,20 +6,42 @@ export interface Template {
 /** Values by field name, in upper case. */
 export type MailFields = Record<string, string>;
 
+/** A piece of the template's own text, or the value of a field. */
+export interface Part {
+  text: string;
+  field?: string;
+}
+
+export interface Rendered extends Template {
+  /** The body, piece by piece. */
+  parts: Part[];
+}
+
+/** The usual mark before a signature, with its space. */
+export const SIGNATURE_LINE = '-- ';
+
 /** A marker and the line break after it, which is dropped when a condition has the line to itself. */
 const MARKER = /\[\[(?:(IF|IFNOT|ELSE|ENDIF):)?([^\s[\]:]+)\]\](\n)?/gi;
 
-export function render({ subject, body }: Template, fields: MailFields): Template {
+export function render({ subject, body }: Template, fields: MailFields): Rendered {
+  const parts = partsOf(body, fields);
   return {
     subject: fill(subject, fields)
       .replace(/[\s\p{Cc}]+/gu, ' ')
       .trim(),
-    body: fill(body, fields),
+    body: joined(parts),
+    parts,
   };
 }
 
+export function fill(text: string, fields: MailFields): string {
+  return joined(partsOf(text, fields));
+}
+
+const joined = (parts: Part[]): string => parts.map(({ text }) => text).join('');
+
 /** One pass over the template, so a value that looks like a marker stays text. */
-function fill(text: string, fields: MailFields): string {
+function partsOf(text: string, fields: MailFields): Part[] {
   const conditions: boolean[] = [];
   let unmet = 0;
   const open = (isMet: boolean): void => {
@@ -31,17 +53,17 @@ function fill(text: string, fields: MailFields): string {
     if (wasMet === false) unmet--;
     return wasMet;
   };
-  let output = '';
+  const parts: Part[] = [];
   let position = 0;
-  const emit = (part: string): void => {
-    if (unmet === 0) output += part;
+  const emit = (piece: string, field?: string): void => {
+    if (unmet === 0 && piece) parts.push({ text: piece, field });
   };
   for (const { 0: marker, 1: keyword, 2: name = '', 3: lineBreak = '', index } of text.matchAll(MARKER)) {
     emit(text.slice(position, index));
     position = index + marker.length;
     const value = fields[name.toUpperCase()] ?? '';
     const action = keyword?.toUpperCase();
-    if (!action) emit(value);
+    if (!action) emit(value, name.toUpperCase());
     else if (action === 'ELSE') open(!close());
     else if (action === 'ENDIF') close();
     else open((value !== '') === (action === 'IF'));
@@ -49,7 +71,7 @@ function fill(text: string, fields: MailFields): string {
     if (!(action && startsLine)) emit(lineBreak);
   }
   emit(text.slice(position));
-  return output;
+  return parts;
 }
 
 export function fieldNames({ subject, body }: Template): string[] {

@@ -1,7 +1,39 @@
-// What a mail server's refusal means for the message. Status codes such as 5.1.1 are those of RFC 3463.
-import type { EntryRefused } from '../carrier.ts';
+// What a mail server's refusal means. Status codes such as 5.1.1 are those of RFC 3463.
 
 export type Stage = 'sender' | 'recipient' | 'message';
+
+/**
+ * - `unavailable`: the server is down, or a limit is reached. All mail waits.
+ * - `account`: it will take nothing from us until somebody changes something. All mail waits.
+ * - `sender`: this sender's mail waits.
+ * - `retry`: only this message waits. So with `unclear`, where the reply does not say what it is about.
+ * - `fail`: it will never be taken. `bounce` is that, with proof that the address is bad.
+ */
+export type Verdict = 'unavailable' | 'account' | 'sender' | 'retry' | 'unclear' | 'fail' | 'bounce';
+
+/** Any other error of a delivery counts as `unavailable`. */
+export class MailRefused extends Error {
+  readonly verdict: Verdict;
+
+  constructor(verdict: Verdict, message: string) {
+    super(message);
+    this.verdict = verdict;
+  }
+}
+
+/** The server is closing, is out of room, or takes no mail at all. */
+const OUTAGE_STATUS = /^4\.3\.[12]$/;
+/** Exchange Online's word for a limit of the mailbox that sends, whose Sent Items may be full. */
+const OUR_MAILBOX_WORDS = /\bstoredrv\.submission\.exception:\w*quota/;
+const THEIR_MAILBOX_STATUS = /^[45]\.2\.2$/;
+const THEIR_MAILBOX_WORDS =
+  /\b(gr[ae]y ?list\w*|receiving mail|mailbox (is )?(full|busy|quota|size)|(is|mailbox|user|recipient) over ?quota)\b/;
+const LIMIT_WORDS =
+  /rate[ -]?limit|quota|throttl|\b(rate|limits?|too (many|much|fast)|slow down|per (second|minute|hour|day))\b/;
+const SIZE_WORDS = /\b(size|too (big|large|long)|line length|hops)\b/;
+const SENDER_STATUS = /^[45]\.(1\.[78]|7\.60|2\.252)$/;
+const SENDER_WORDS = /\b(sender|send ?as\w*|from (address|header|domain)|spf|dkim|dmarc)\b/;
+const ACCOUNT_WORDS = /\b(auth|authenticat\w+|helo|client host|your (account|ip|host)|account is suspended)\b/;
 
 /** No such mailbox, no such domain, a malformed address, moved, takes no mail, disabled. */
 const BAD_ADDRESS_STATUS = /^5\.(1\.(1|2|3|6|10)|2\.1)$/;
@@ -15,31 +47,52 @@ const BAD_ADDRESS_WORDS = [
   // Exchange Online's way to say that there is no such mailbox.
   /\b5\.4\.1 +recipient address rejected: access denied\b/,
 ];
-/** The reply is about us or about a limit, whatever its status says. */
-const OTHER_CAUSE_WORDS =
-  /\b(sender|auth\w*|helo|client host|quota|rate|full|block\w*|\w+listed|policy|reputation|relay(ing)?(?! recipient))\b/;
+/** The address may be good, whatever the status says. */
+const OTHER_CAUSE_WORDS = /\b(auth\w*|full|block\w*|\w+listed|policy|reputation|relay(ing)?(?! recipient))\b/;
 /** With one of these, words alone prove nothing: they may be about our own account. */
-const DOUBTFUL_WORDS = /\b(your (account|ip|domain|host)|from|spf|dkim|dmarc|suspended|outgoing|sending|limit)\b/;
+const DOUBTFUL_WORDS = /\b(your domain|from|suspended|outgoing|sending)\b/;
 const BAD_CONTENT_STATUS = /^5\.(6\.\d+|3\.4|2\.3)$/;
 const BAD_CONTENT_WORDS = /\b(spam|virus|malware|content|too (big|large))\b/;
-/** The server is closing, is out of room, or takes no mail at all. */
-const OUTAGE_STATUS = /^4\.3\.[12]$/;
+const RECIPIENT_STATUS = /^[45]\.[12]\.[1-9]/;
+const RECIPIENT_WORDS = /\b(recipient|mailbox|user|address|domain|relay\w*)\b/;
 
-/** `outage` is about the mail server, and says nothing about this message. */
-export function judgeRefusal(stage: Stage, reply: string): EntryRefused['outcome'] | 'outage' {
+interface Reply {
+  isTemporary: boolean;
+  status: string;
+  words: string;
+}
+
+export function judgeRefusal(stage: Stage, text: string): Verdict {
   // Addresses and links can hold any word.
-  const words = reply
+  const words = text
     .split(/\s+/)
     .filter((word) => !/@|:\/\//.test(word) && !/^\d{3}-?$/.test(word))
     .join(' ')
     .toLowerCase();
-  const status = /(?:^\d{3}[ -]|#)([45]\.\d{1,3}\.\d{1,3})\b/.exec(reply)?.[1] ?? '';
-  if (!/^[45]\d\d/.test(reply) || reply.startsWith('421') || OUTAGE_STATUS.test(status)) return 'outage';
-  if (reply.startsWith('4') || stage === 'sender' || OTHER_CAUSE_WORDS.test(words)) return 'retry-for-days';
-  if (BAD_ADDRESS_STATUS.test(status)) return 'bounce';
-  if (stage === 'message' && BAD_CONTENT_STATUS.test(status)) return 'fail';
-  if (DOUBTFUL_WORDS.test(words)) return 'retry-for-days';
-  if (stage === 'message') return BAD_CONTENT_WORDS.test(words) ? 'fail' : 'retry-for-days';
-  const saysBadAddress = VAGUE_STATUS.test(status) && BAD_ADDRESS_WORDS.some((pattern) => pattern.test(words));
-  return saysBadAddress ? 'bounce' : 'retry-for-days';
+  const status = /(?:^\d{3}[ -]|#)([45]\.\d{1,3}\.\d{1,3})\b/.exec(text)?.[1] ?? '';
+  if (!/^[45]\d\d/.test(text) || text.startsWith('421') || OUTAGE_STATUS.test(status)) return 'unavailable';
+  const reply = { isTemporary: text.startsWith('4'), status, words };
+  if (OUR_MAILBOX_WORDS.test(words)) return 'unavailable';
+  if (stage !== 'sender' && (THEIR_MAILBOX_STATUS.test(status) || THEIR_MAILBOX_WORDS.test(words))) return 'retry';
+  return verdictOnUs(stage, reply) ?? verdictOnMessage(stage, reply);
+}
+
+function verdictOnUs(stage: Stage, { isTemporary, status, words }: Reply): Verdict | undefined {
+  if (SENDER_STATUS.test(status) || SENDER_WORDS.test(words)) return 'sender';
+  if (LIMIT_WORDS.test(words) && !SIZE_WORDS.test(words)) return 'unavailable';
+  if (ACCOUNT_WORDS.test(words)) return isTemporary ? 'unavailable' : 'account';
+  if (stage === 'sender') return isTemporary ? 'unavailable' : 'sender';
+  return undefined;
+}
+
+function verdictOnMessage(stage: Stage, { isTemporary, status, words }: Reply): Verdict {
+  if (!isTemporary && !OTHER_CAUSE_WORDS.test(words)) {
+    const hasWords = (...patterns: RegExp[]): boolean =>
+      !DOUBTFUL_WORDS.test(words) && patterns.some((pattern) => pattern.test(words));
+    if (BAD_ADDRESS_STATUS.test(status)) return 'bounce';
+    if (stage === 'message' && (BAD_CONTENT_STATUS.test(status) || hasWords(BAD_CONTENT_WORDS))) return 'fail';
+    if (stage === 'recipient' && VAGUE_STATUS.test(status) && hasWords(...BAD_ADDRESS_WORDS)) return 'bounce';
+  }
+  const namesRecipient = RECIPIENT_STATUS.test(status) || RECIPIENT_WORDS.test(words);
+  return namesRecipient || (stage === 'recipient' && !isTemporary) ? 'retry' : 'unclear';
 }

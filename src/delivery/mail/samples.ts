@@ -11,6 +11,7 @@ export const SAMPLE_FIELDS: MailFields = {
   'NEW-EMAIL': 'new@example.com',
   CODE: '(sample code)',
   LINK: 'https://example.com/sample-link',
+  LIFETIME: '24 hours',
   PASSWORD: '(sample password)',
   'INVITED-USER': 'sample-friend',
   NEWS: 'Your licence has changed.',

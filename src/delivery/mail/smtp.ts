@@ -1,12 +1,12 @@
 import type { Smtp } from '../../config/config.ts';
-import { causeOf, codeOf, isUnknownAuthority } from '../../runtime/errors.ts';
+import { causeOf } from '../../runtime/errors.ts';
 import { MINUTE, SECOND } from '../../runtime/time.ts';
 import { NON_ASCII } from '../../text/fold.ts';
-import { EntryRefused } from '../carrier.ts';
+import { adviceOn } from './advice.ts';
 import { SmtpConnection } from './connection.ts';
 import { failureOf, STEPS } from './failures.ts';
 import { accessToken, forgetToken } from './oauth2.ts';
-import { judgeRefusal, type Stage } from './replies.ts';
+import { judgeRefusal, MailRefused, type Stage } from './replies.ts';
 
 export interface Envelope {
   from: string;
@@ -18,12 +18,16 @@ export interface Envelope {
 export const SMTP_TIMEOUTS = { command: 5 * MINUTE, data: 2 * MINUTE, endOfData: 10 * MINUTE };
 /** How long a stop waits for the reply to a message that is already sent. Without it, the message is sent twice. */
 const STOP_TIMEOUT = 90 * SECOND;
+/** With its line break, as in RFC 5321, section 4.5.3.1.4. */
+const LONGEST_COMMAND = 512;
+/** Postfix slows down after ten refusals on one connection, and hangs up after twenty. */
+const REFUSALS_PER_CONNECTION = 9;
 
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 const textOf = (lines: string[]): string => lines.join(' ').slice(0, 500);
 
 /** One conversation with the mail server, begun on first use. Each error names the step that failed. */
-export class SmtpSession {
+export class SmtpSession implements AsyncDisposable {
   readonly #smtp: Smtp;
   readonly #signal: AbortSignal | undefined;
   readonly #timeouts: typeof SMTP_TIMEOUTS;
@@ -31,6 +35,8 @@ export class SmtpSession {
   /** The keywords of the reply to EHLO, each with its parameters, in upper case. */
   #extensions: string[][] = [];
   #step = '';
+  /** Of this connection. */
+  #counts = { messages: 0, refusals: 0 };
   #awaitsFinalReply = false;
 
   constructor(smtp: Smtp, signal?: AbortSignal, timeouts: typeof SMTP_TIMEOUTS = SMTP_TIMEOUTS) {
@@ -39,24 +45,26 @@ export class SmtpSession {
     this.#timeouts = timeouts;
   }
 
-  /** Connects, secures the line and signs in, without sending anything. */
-  async verify(): Promise<{ certificateExpiresAt?: number }> {
+  /** Connects, secures the line and signs in, unless that is done already. */
+  async open(): Promise<{ certificateExpiresAt?: number }> {
     await this.#exchange(async () => {});
     return { certificateExpiresAt: this.#connection?.certificateExpiresAt };
   }
 
   async send(envelope: Envelope): Promise<void> {
-    const wasOpen = this.#connection !== undefined;
+    const wasUsed = this.#connection !== undefined && this.#counts.messages > 0;
     try {
       await this.#exchange(() => this.#transmit(envelope));
     } catch (error) {
-      // Some mail servers hang up after each message, or after a few.
-      if (wasOpen && this.#step === STEPS.sender && !this.#signal?.aborted) return this.send(envelope);
-      throw error;
+      // Some mail servers hang up after each message, or take only a few on one connection.
+      const isOfConnection = !(error instanceof MailRefused) || /: 421|\b(session|connection)\b/i.test(error.message);
+      if (!wasUsed || this.#step !== STEPS.sender || !isOfConnection || this.#signal?.aborted) throw error;
+      this.#drop();
+      await this.send(envelope);
     }
   }
 
-  async close(): Promise<void> {
+  async [Symbol.asyncDispose](): Promise<void> {
     await this.#connection?.send('QUIT', SECOND).catch(() => {});
     this.#drop();
   }
@@ -73,9 +81,11 @@ export class SmtpSession {
       if (!this.#connection) await this.#open();
       await work();
     } catch (error) {
-      this.#drop();
-      const message = `${failureOf(this.#step)}: ${causeOf(error).trim()}${adviceOn(error, this.#smtp)}`;
-      throw error instanceof EntryRefused ? new EntryRefused(error.outcome, message) : new Error(message);
+      const advice = adviceOn(error, this.#smtp, this.#connection?.lastIssuer);
+      const message = `${failureOf(this.#step)}: ${causeOf(error).trim()}${advice}`;
+      this.#awaitsFinalReply = false;
+      if (!(await this.#canGoOnAfter(error))) this.#drop();
+      throw error instanceof MailRefused ? new MailRefused(error.verdict, message) : new Error(message);
     } finally {
       clearTimeout(timer);
       this.#awaitsFinalReply = false;
@@ -83,9 +93,18 @@ export class SmtpSession {
     }
   }
 
+  /** So that a refused message does not cost the next one a sign-in. */
+  async #canGoOnAfter(error: unknown): Promise<boolean> {
+    if (!(error instanceof MailRefused) || ['unavailable', 'account'].includes(error.verdict)) return false;
+    if (++this.#counts.refusals >= REFUSALS_PER_CONNECTION) return false;
+    const [reply] = await this.#send('RSET', 5 * SECOND).catch(() => []);
+    return reply?.startsWith('2') ?? false;
+  }
+
   async #open(): Promise<void> {
     const { host, port, security } = this.#smtp;
     this.#connection = new SmtpConnection(this.#smtp);
+    this.#counts = { messages: 0, refusals: 0 };
     this.#step = `Connecting to ${host}:${port}`;
     expectCode(2, await this.#connection.open(this.#timeouts.command));
     await this.#greet();
@@ -127,8 +146,8 @@ export class SmtpSession {
       throw new Error(`the mail server does not offer ${usable.join(' or ')} on this connection${advice}`);
     }
     if (oauth2) return this.#signInWithToken(username, oauth2);
-    if (method === 'PLAIN') return this.#authenticate(`AUTH PLAIN ${base64(`\0${username}\0${password}`)}`);
-    await this.#authenticate('AUTH LOGIN', base64(username), base64(password ?? ''));
+    if (method === 'PLAIN') return this.#authenticate(method, base64(`\0${username}\0${password}`));
+    await this.#authenticate(method, base64(username), base64(password ?? ''));
   }
 
   async #signInWithToken(username: string, oauth2: NonNullable<Smtp['oauth2']>): Promise<void> {
@@ -137,7 +156,7 @@ export class SmtpSession {
     this.#step = STEPS.signInWithToken;
     try {
       // The server may explain a refusal in a challenge, which must be answered with an empty line.
-      await this.#authenticate(`AUTH XOAUTH2 ${base64(`user=${username}\x01auth=Bearer ${token}\x01\x01`)}`, '');
+      await this.#authenticate('XOAUTH2', base64(`user=${username}\x01auth=Bearer ${token}\x01\x01`), '');
     } catch (error) {
       forgetToken(oauth2);
       if (!isCached) throw error;
@@ -146,25 +165,28 @@ export class SmtpSession {
     }
   }
 
-  /** Each further line answers a challenge. */
-  async #authenticate(first: string, ...answers: string[]): Promise<void> {
-    let reply = await this.#send(first);
-    for (const answer of answers) if (reply[0]?.startsWith('334')) reply = await this.#send(answer);
+  /** Each answer follows a challenge. As in RFC 4954, the first goes with the command if there is room, except for LOGIN. */
+  async #authenticate(method: string, ...answers: string[]): Promise<void> {
+    const whole = `AUTH ${method} ${answers[0]}`;
+    const isInline = method !== 'LOGIN' && whole.length + 2 <= LONGEST_COMMAND;
+    let reply = await this.#send(isInline ? whole : `AUTH ${method}`);
+    for (const answer of answers.slice(isInline ? 1 : 0))
+      if (reply[0]?.startsWith('334')) reply = await this.#send(answer);
+    if (reply[0]?.startsWith('2')) return;
     // Some servers quote the line that they refuse.
-    const secret = (answers.at(-1) || first.split(' ').at(-1)) as string;
-    expectCode(
-      2,
-      reply.map((line) => line.replaceAll(secret, '***')),
-    );
+    const secret = answers.findLast(Boolean) as string;
+    const text = textOf(reply.map((line) => line.replaceAll(secret, '***')));
+    throw text.startsWith('5') ? new MailRefused('account', text) : new Error(text);
   }
 
   async #transmit({ from, to, message }: Envelope): Promise<void> {
     this.#step = STEPS.sender;
+    this.#counts.messages++;
     // A line break in an address would add a recipient.
-    if (/[\p{Cc}<>]/u.test(from + to)) throw new EntryRefused('fail', 'an address holds a forbidden character');
+    if (/[\p{Cc}<>]/u.test(from + to)) throw new MailRefused('fail', 'an address holds a forbidden character');
     const needsUtf8 = NON_ASCII.test(from + to);
     if (needsUtf8 && !this.#offered('SMTPUTF8'))
-      throw new EntryRefused('fail', 'the mail server does not take addresses outside ASCII (SMTPUTF8)');
+      throw new MailRefused('fail', 'the mail server does not take addresses outside ASCII (SMTPUTF8)');
     expectCode(2, await this.#send(`MAIL FROM:<${from}>${needsUtf8 ? ' SMTPUTF8' : ''}`), 'sender');
     this.#step = STEPS.recipient;
     expectCode(2, await this.#send(`RCPT TO:<${to}>`), 'recipient');
@@ -176,7 +198,7 @@ export class SmtpSession {
     this.#awaitsFinalReply = true;
     const reply = await this.#send(`${data}\r\n.`, this.#timeouts.endOfData).catch((error) => {
       // The message may have arrived, and each retry may deliver it again. So the retries are limited.
-      throw new EntryRefused('retry-for-days', causeOf(error));
+      throw new MailRefused('unclear', causeOf(error));
     });
     expectCode(2, reply, 'message');
   }
@@ -194,22 +216,5 @@ export class SmtpSession {
 /** Returns a reply whose code begins with this digit. Another reply is an outage, unless it is about a `stage`. */
 function expectCode(digit: 2 | 3, reply: string[], stage?: Stage): string[] {
   if (reply[0]?.startsWith(`${digit}`)) return reply;
-  const outcome = stage ? judgeRefusal(stage, textOf(reply)) : 'outage';
-  throw outcome === 'outage' ? new Error(textOf(reply)) : new EntryRefused(outcome, textOf(reply));
-}
-
-function adviceOn(error: unknown, { ca, security, username }: Smtp): string {
-  if (isUnknownAuthority(error)) {
-    return ca
-      ? '; ca_file in [smtp] must hold the root authority of its certificate, not only the one that issued it'
-      : '; name its root authority with ca_file in [smtp]';
-  }
-  if (codeOf(error) === 'ERR_TLS_CERT_ALTNAME_INVALID') return '; set host in [smtp] to a name on the certificate';
-  if (codeOf(error).startsWith('ERR_SSL_') && security === 'tls')
-    return '; set security in [smtp] to "starttls", or port to 465';
-  const reply = causeOf(error);
-  if (!/^[45]\d\d/.test(reply)) return '';
-  if (/\bstarttls\b/i.test(reply) && security === 'none') return '; set security in [smtp] to "starttls"';
-  if (/\b(helo|ehlo)\b/i.test(reply)) return '; check helo_name in [smtp]';
-  return !username && /\bauth/i.test(reply) ? '; set username and password in [smtp]' : '';
+  throw stage ? new MailRefused(judgeRefusal(stage, textOf(reply)), textOf(reply)) : new Error(textOf(reply));
 }

@@ -32,7 +32,7 @@ export const BULK_ACTIONS = {
     skipIf(!user.disabled && !user.toDelete, 'the account is not disabled');
     enableUser(scope, user);
   },
-  password: (scope: Scope, user: User): void => sendTemporaryPassword(scope, requireActive(user)),
+  password: (scope: Scope, user: User): void => sendTemporaryPassword(scope, requireActive(user), { isBulk: true }),
   seat(scope: Scope, user: User, { key = '' }: BulkOptions): void {
     const license = requireAssignable(scope, user, licenseByKey(scope.db, key));
     skipIf(isHeld(seatOn(scope.db, user, license)), 'they hold a seat already');

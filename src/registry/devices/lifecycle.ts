@@ -5,7 +5,7 @@ import { reclaimSeats, settle } from '../licenses/seating.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { activateUser, noteActivationMail } from '../users/activation.ts';
-import { codeFields, findCode, issueCode } from '../users/codes.ts';
+import { endCodes, findCode, issueCode } from '../users/codes.ts';
 import { mailUser } from '../users/mail.ts';
 import { requireEnabled, requireNotDisabled, type User, userById } from '../users/user.ts';
 import { checkLine } from '../values.ts';
@@ -31,10 +31,7 @@ export function registerDevice(scope: Scope, user: User, description: Descriptio
   const device = deviceOf(db, user, id);
   if (device.status === 'inactive') {
     const code = issueCode(scope, user, 'activateclient', { deviceId: id });
-    mailUser(scope, user, 'reg-activationlink', {
-      ...codeFields(scope, user, 'activateclient', code),
-      'DEVICE-NAME': device.name,
-    });
+    mailUser(scope, user, 'reg-activationlink', { 'DEVICE-NAME': device.name }, { page: 'activateclient', code });
     noteActivationMail(scope, user.id);
   }
   return device;
@@ -64,8 +61,15 @@ export function noteActivity({ db, now }: Scope, device: Device): void {
   db.update('devices', device, { activeAt: now() });
 }
 
+function endCodeOf(scope: Scope, { id, status }: Device): void {
+  if (status === 'inactive') endCodes(scope, 'device', ['device_id = +? AND used_at IS NULL', id]);
+}
+
 export function removeDevices(scope: Scope, user: User, devices: Device[]): void {
-  for (const { id } of devices) scope.db.run('DELETE FROM devices WHERE id = ?', id);
+  for (const device of devices) {
+    endCodeOf(scope, device);
+    scope.db.run('DELETE FROM devices WHERE id = ?', device.id);
+  }
   settle(scope, user, 'vacated');
   for (const { id } of devices) record(scope, 'device.removed', { user, details: { deviceid: id } });
 }
@@ -73,7 +77,7 @@ export function removeDevices(scope: Scope, user: User, devices: Device[]): void
 /** The device learns of it when it next polls, and keeps its seat until it confirms. */
 export function requestWipe(scope: Scope, user: User, devices: Device[]): void {
   for (const device of devices.filter(({ status }) => status === 'inactive' || status === 'activated')) {
-    scope.db.run('DELETE FROM codes WHERE device_id = ? AND used_at IS NULL', device.id);
+    endCodeOf(scope, device);
     scope.db.update('devices', device, { status: 'towipe' });
     record(scope, 'device.wipe_requested', { user, details: { deviceid: device.id } });
   }

@@ -1,7 +1,6 @@
 // Events whose URL the settings no longer give them to. They wait until the operator sends them on, or drops them.
 
-import { MAIL_LANE } from '../../delivery/mail/carrier.ts';
-import { queuedIn } from '../../delivery/outbox.ts';
+import { MAIL_LANE, queuedIn } from '../../delivery/outbox.ts';
 import { receiversOf } from '../../delivery/webhooks/queue.ts';
 import { counted, enumerated, maskedUrl, present } from '../../text/words.ts';
 import { Refusal } from '../refusal.ts';

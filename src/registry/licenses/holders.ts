@@ -5,14 +5,15 @@ import { type Device, liveDevicesOf } from '../devices/device.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
-import { passwordFields } from '../secrets/password-links.ts';
+import { issuePasswordLink } from '../secrets/password-links.ts';
 import { randomTemporaryPassword } from '../secrets/random.ts';
 import { type User, userById } from '../users/user.ts';
 import { deleteLicense } from './changes.ts';
 import { ensureDefault, refillDefault, serve } from './defaults.ts';
 import { wouldServe } from './entitlement.ts';
 import { isPersonal, type License, licensesOwnedBy } from './license.ts';
-import { insertLicense, isHeldByOwner, mailHolder, type Note, type Terms, updateLicense } from './records.ts';
+import { isHeldByOwner, mailHolder } from './mail.ts';
+import { insertLicense, type Note, type Terms, updateLicense } from './records.ts';
 import { endSeat } from './seating.ts';
 import { heldSeatsOf, isLeftOut, setSeat } from './seats.ts';
 
@@ -21,7 +22,9 @@ const NO_PASSWORDS = { passwordHash: null, temporaryPassword: null };
 
 /** An address that is not the owner's, such as a firm's, stays with its language. */
 function withoutOwner(license: License, owner: User): Partial<License> {
-  const address = isHeldByOwner(license, owner.email) && { email: '', language: '' };
+  const address = isHeldByOwner(license, owner.email)
+    ? { email: '', language: '' }
+    : { language: license.language || owner.language };
   return { ownerId: null, isDefault: 0, ...address, ...NO_PASSWORDS };
 }
 
@@ -31,7 +34,7 @@ function becomesDefault(scope: Scope, owner: User | undefined, { product }: Pick
 
 export function createLicense(scope: Scope, terms: Terms, owner: User | undefined, note: Note): License {
   const isDefault = becomesDefault(scope, owner, terms);
-  const license = insertLicense(scope, { language: owner?.language, ...terms }, owner, isDefault, note);
+  const license = insertLicense(scope, terms, owner, isDefault, note);
   if (owner && isDefault) serve(scope, owner);
   return license;
 }
@@ -39,9 +42,9 @@ export function createLicense(scope: Scope, terms: Terms, owner: User | undefine
 export function assignOwner(scope: Scope, license: License, owner: User, note: Note): void {
   if (license.ownerId === owner.id) return;
   if (license.ownerId !== null) throw new Refusal('licenseInUse', 'the licence has another owner');
-  const { id: ownerId, email, language } = owner;
+  const { id: ownerId, email } = owner;
   const isDefault = flag(becomesDefault(scope, owner, license));
-  updateLicense(scope, license, { ownerId, email, language, isDefault, ...NO_PASSWORDS }, note);
+  updateLicense(scope, license, { ownerId, email, language: '', isDefault, ...NO_PASSWORDS }, note);
   if (isDefault) serve(scope, owner);
 }
 
@@ -96,8 +99,13 @@ export function licenseLock(scope: Scope, license: License): Lock {
 
 export function resetLicensePassword(scope: Scope, license: License, note: Note): void {
   const temporaryPassword = license.temporaryPassword ?? randomTemporaryPassword();
-  const fields = passwordFields(scope, { licenseId: license.id }, temporaryPassword);
-  if (!mailHolder(scope, license, 'web-newlicensepassword', fields))
+  const holder = { licenseId: license.id };
+  const mail = {
+    ...holder,
+    ...issuePasswordLink(scope, holder, temporaryPassword),
+    fields: { PASSWORD: temporaryPassword },
+  };
+  if (!mailHolder(scope, license, 'web-newlicensepassword', mail))
     throw new Refusal('emailInvalid', 'the licence has neither an address nor an owner');
   updateLicense(scope, license, { passwordHash: null, temporaryPassword }, note);
 }

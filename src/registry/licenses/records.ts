@@ -1,11 +1,7 @@
 // Writes a licence's row, with its history entry and the mail that the caller asked for.
 import { randomInt } from 'node:crypto';
 import { flag } from '../../db/database.ts';
-import { filedUnder, queueMail } from '../../delivery/mail/queue.ts';
-import type { MailFields } from '../../delivery/mail/render.ts';
-import type { Phrase, TemplateName } from '../../delivery/mail/templates.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
-import { emailKey } from '../../text/email.ts';
 import { checkLastDay } from '../days.ts';
 import { type Details, record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
@@ -13,9 +9,10 @@ import type { Scope } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
 import { checkEmail, checkLanguage, checkLine } from '../values.ts';
 import { checkLicenseReference } from './find.ts';
-import { type License, licenseById, licenseByKey, stateOf } from './license.ts';
+import { type License, licenseById, licenseByKey } from './license.ts';
+import { mailNews } from './mail.ts';
 import { reconsider } from './seating.ts';
-import { featureText, RESTRICTED, TYPES } from './terms.ts';
+import { RESTRICTED } from './terms.ts';
 
 export type Terms = Pick<License, 'product' | 'type' | 'features' | 'seatLimit'> &
   Partial<Pick<License, 'isPaid' | 'isProvisional'>> &
@@ -66,7 +63,7 @@ export function insertLicense(
     isdefault: license.isDefault,
   };
   record(scope, 'license.created', { license, user: owner, changeId: note.changeId, details });
-  if (note.sendMail) mailHolder(scope, license, 'web-licensechanged', {}, 'is new');
+  if (note.sendMail) mailNews(scope, license);
   reconsider(scope, license);
   return license;
 }
@@ -86,9 +83,7 @@ export function updateLicense(scope: Scope, license: License, given: Partial<Lic
   const user = userById(scope.db, license.ownerId ?? before.ownerId);
   record(scope, 'license.changed', { license, user, changeId: note.changeId, details, previous });
   reconsider(scope, license, before);
-  if (!note.sendMail) return;
-  const news = newsOf(before, license);
-  mailHolder(scope, news === 'is taken away' ? before : license, 'web-licensechanged', {}, news);
+  if (note.sendMail) mailNews(scope, license, before);
 }
 
 /** An added feature makes a licence paid for good. A default whose features were chosen is no longer provisional. */
@@ -98,46 +93,6 @@ function standingAfter(license: License, changes: Partial<License>): Partial<Lic
     ...((features & ~license.features & ~RESTRICTED) !== 0 && { isPaid: 1 }),
     ...((features !== license.features || !isDefault) && { isProvisional: 0 }),
   };
-}
-
-/** Whether the licence's mail goes to its owner, and not to an address of its own such as a firm's. */
-export function isHeldByOwner(license: License, ownerAddress: string): boolean {
-  return emailKey(license.email || ownerAddress) === emailKey(ownerAddress);
-}
-
-/** Mails the licence's address, else its owner's. Returns false when it has neither. */
-export function mailHolder(
-  scope: Scope,
-  license: License,
-  template: TemplateName,
-  fields: MailFields = {},
-  news?: Phrase,
-): boolean {
-  const owner = userById(scope.db, license.ownerId);
-  const recipient = license.email || owner?.email;
-  if (!recipient) return false;
-  queueMail(scope, {
-    template,
-    recipient,
-    language: license.language || (owner?.language ?? ''),
-    ...filedUnder(owner, recipient),
-    phrases: {
-      NEWS: news,
-      'LICENSE-STATUS': news === 'is taken away' ? 'no longer yours' : stateOf(license, scope.now()),
-      'LICENSE-TYPE': TYPES[license.type],
-      PRODUCT: license.product,
-    },
-    fields: {
-      USERNAME: owner?.username ?? '',
-      'LICENSE-KEY': license.key,
-      FEATURES: featureText(license.features),
-      LIMIT: license.seatLimit === 0 ? '' : String(license.seatLimit),
-      'VALID-UNTIL': license.validUntil ?? '',
-      CONTRACT: license.contract,
-      ...fields,
-    },
-  });
-  return true;
 }
 
 /** What people type, as it is stored. An empty address or language means the owner's. */
@@ -151,12 +106,6 @@ function checked(scope: Scope, given: Partial<License>, license?: License): Part
     ...(email && { email: checkEmail(email) }),
     ...(language && { language: checkLanguage(language) }),
   };
-}
-
-function newsOf(before: License, after: License): Phrase {
-  if (after.status !== before.status) return `is now ${after.status}`;
-  if (after.ownerId !== before.ownerId) return after.ownerId === null ? 'is taken away' : 'is now yours';
-  return 'has changed';
 }
 
 /** Today and the first half of the term count as done, so that nobody is asked to renew what they have just bought. */

@@ -1,8 +1,8 @@
 import { profileIn } from '../../db/profile.ts';
+import { PROVIDER_FIELDS } from '../../delivery/mail/drafts.ts';
 import { english } from '../../delivery/mail/english.ts';
 import { fieldNames, type Template, unbalancedCondition } from '../../delivery/mail/render.ts';
-import type { TemplateName } from '../../delivery/mail/templates.ts';
-import { LICENSE_TEMPLATES } from '../../delivery/mail/templates.ts';
+import { type EditableName, FOOTER, LICENSE_TEMPLATES } from '../../delivery/mail/templates.ts';
 import { alternatives, nearest } from '../../text/words.ts';
 import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
@@ -12,16 +12,18 @@ import { checkLength, checkLine } from '../values.ts';
 /** Mail that is sent for one of these is useless without it. */
 const ESSENTIAL_FIELDS = ['CODE', 'LINK', 'PASSWORD'];
 
-export function checkTemplate(name: TemplateName, written: Template): Template {
+export function checkTemplate(name: EditableName, written: Template): Template {
   const template = {
-    subject: checkLine('the subject', written.subject),
+    subject: name === FOOTER ? '' : checkLine('the subject', written.subject),
     body: checkLength('the text', written.body, 20_000),
   };
-  const essential = fieldNames(english[name]).filter((field) => ESSENTIAL_FIELDS.includes(field));
+  const essential = (name === FOOTER ? [] : fieldNames(english[name])).filter((field) =>
+    ESSENTIAL_FIELDS.includes(field),
+  );
   const lacksEssential =
     essential.length > 0 && !essential.some((field) => template.body.toUpperCase().includes(`[[${field}]]`));
   const problem =
-    (template.subject === '' && 'the subject is empty') ||
+    (template.subject === '' && name !== FOOTER && 'the subject is empty') ||
     (template.body.trim() === '' && 'the text is empty') ||
     unbalancedCondition(template.subject) ||
     unbalancedCondition(template.body) ||
@@ -30,18 +32,19 @@ export function checkTemplate(name: TemplateName, written: Template): Template {
   return template;
 }
 
-const COMMON_FIELDS = ['PROVIDER', 'SUPPORT-EMAIL', 'USERNAME', 'GREETING-NAME'];
+const COMMON_FIELDS = [...PROVIDER_FIELDS, 'USERNAME', 'GREETING-NAME'];
 const USER_FIELDS = ['EMAIL', ...profileIn('mail').map(({ tag }) => tag.toUpperCase())];
 
 /** Those that tdrs fills in when it sends this template. */
-export function knownFields(name: TemplateName): string[] {
+export function knownFields(name: EditableName): string[] {
+  if (name === FOOTER) return PROVIDER_FIELDS;
   const licenseFields = fieldNames(english['web-licensechanged']).filter((field) => field !== 'NEWS');
   const ofKind = LICENSE_TEMPLATES.includes(name) ? licenseFields : USER_FIELDS;
   return [...new Set([...fieldNames(english[name]), ...COMMON_FIELDS, ...ofKind])];
 }
 
 /** Only a warning, because `sendtemplatemail` can pass any field. */
-export function unknownFieldWarnings(name: TemplateName, template: Template): string[] {
+export function unknownFieldWarnings(name: EditableName, template: Template): string[] {
   const known = knownFields(name);
   return fieldNames(template)
     .filter((field) => !known.includes(field))
@@ -53,13 +56,13 @@ export function unknownFieldWarnings(name: TemplateName, template: Template): st
     );
 }
 
-export function saveTemplate(scope: Scope, name: TemplateName, language: string, written: Template): void {
+export function saveTemplate(scope: Scope, name: EditableName, language: string, written: Template): void {
   const { subject, body } = checkTemplate(name, written);
   scope.db.run('REPLACE INTO templates VALUES (?, ?, ?, ?, ?)', scope.provider.code, name, language, subject, body);
   record(scope, 'template.changed', { details: { template: name, language } });
 }
 
-export function resetTemplate(scope: Scope, name: TemplateName, language: string): void {
+export function resetTemplate(scope: Scope, name: EditableName, language: string): void {
   const sql = 'DELETE FROM templates WHERE provider = ? AND name = ? AND language = ?';
   if (scope.db.run(sql, scope.provider.code, name, language))
     record(scope, 'template.reset', { details: { template: name, language } });

@@ -1,14 +1,13 @@
 // A link that sets a password is tied to the temporary password. So whatever voids that, such as a new address or
 // another owner, ends the link too.
 import { hash } from 'node:crypto';
-import { publicUrl } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
-import type { MailFields } from '../../delivery/mail/render.ts';
+import type { Condition } from '../../db/sql.ts';
+import { PASSWORD_PAGE } from '../../delivery/mail/drafts.ts';
+import { isWaitingUnseen, type Mail } from '../../delivery/mail/queue.ts';
 import { DAY } from '../../runtime/time.ts';
-import type { Scope } from '../scope.ts';
+import type { Registry } from '../scope.ts';
 import { randomCode } from './random.ts';
-
-export const PASSWORD_PAGE = '/account/setpassword';
 
 export interface PasswordLink {
   userId: number | null;
@@ -21,18 +20,34 @@ export interface PasswordLink {
 
 const hashOf = (text: string): string => hash('sha256', text.toLowerCase(), 'base64url');
 
-/** The fields of a mail that offers both ways. A provider with its own portal gets no link to our page. */
-export function passwordFields(
-  { db, config, provider, now }: Scope,
+/** Returns what its mail needs. */
+export function issuePasswordLink(
+  { db, now }: Registry,
   holder: { userId: number } | { licenseId: number },
   temporaryPassword: string,
   days = 1,
-): MailFields {
-  if (provider.MAIL_LINK_URL) return { PASSWORD: temporaryPassword };
-  const code = randomCode();
+): Pick<Mail, 'page' | 'code' | 'lifetime'> {
+  const [code, lifetime] = [randomCode(), days * DAY];
   const hashes = { codeHash: hashOf(code), proof: hashOf(code + temporaryPassword) };
-  db.insert('password_links', { ...hashes, ...holder, createdAt: now(), lifetime: days * DAY });
-  return { PASSWORD: temporaryPassword, LINK: `${publicUrl(config)}${PASSWORD_PAGE}?code=${code}` };
+  db.insert('password_links', { ...hashes, ...holder, createdAt: now(), lifetime });
+  return { page: PASSWORD_PAGE, code, lifetime };
+}
+
+export function restartPasswordLink({ db, now }: Registry, code: string): void {
+  db.run('UPDATE password_links SET created_at = ? WHERE code_hash = ?', now(), hashOf(code));
+}
+
+export function hasExpired({ db, now }: Registry, link: PasswordLink, code: string): boolean {
+  // In both directions, so that a clock that is set back does not keep it open.
+  return Math.abs(now() - link.createdAt) >= link.lifetime && !isWaitingUnseen(db, code.toLowerCase());
+}
+
+/** The table and its WHERE clause. While its holder has mail with a link that may still be sent, a link may start again. */
+export function passwordLinksEndedBefore(time: number): Condition {
+  const rows = `password_links WHERE created_at + lifetime < ? AND NOT iif(user_id IS NULL,
+    license_id IN (SELECT draft ->> 'licenseId' FROM outbox WHERE code IS NOT NULL AND topic = 'web-newlicensepassword'),
+    EXISTS (SELECT 1 FROM outbox WHERE outbox.user_id = password_links.user_id AND +code IS NOT NULL))`;
+  return [rows, time];
 }
 
 export function passwordLinkBy(db: Database, code: string): PasswordLink | undefined {

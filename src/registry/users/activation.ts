@@ -4,7 +4,7 @@ import { settle } from '../licenses/seating.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry, Scope } from '../scope.ts';
 import {
-  codeFields,
+  endCodes,
   findCode,
   issueCode,
   markUsed,
@@ -16,15 +16,21 @@ import {
 import { mailUser } from './mail.ts';
 import type { Status, User } from './user.ts';
 
+/** A user with an auth ID logs in through another service. */
+export function needsPassword({ passwordHash, authId }: User): boolean {
+  return passwordHash === null && authId === '';
+}
+
 export function mailActivation(scope: Scope, user: User): void {
   const code = renewCode(scope, user, 'activateuser');
-  mailUser(scope, user, 'web-activationlink', codeFields(scope, user, 'activateuser', code));
+  const fields = { 'NO-PASSWORD': needsPassword(user) ? 'yes' : '' };
+  mailUser(scope, user, 'web-activationlink', fields, { page: 'activateuser', code });
 }
 
 /** Each of these activates its user. */
 export const ACTIVATION_MAILS: string[] = ['web-activationlink', 'reg-activationlink'] satisfies TemplateName[];
 
-/** When one is queued, and again when it is delivered. The time that a user has to activate counts from then. */
+/** When one is queued, and again when it is delivered or first shown. The time that a user has to activate counts from then. */
 export function noteActivationMail({ db, now }: Registry, userId: number): void {
   db.run('UPDATE users SET unactivated_since = ? WHERE id = ? AND unactivated_since IS NOT NULL', now(), userId);
 }
@@ -52,7 +58,7 @@ export function activateUser(scope: Scope, user: User): void {
 }
 
 export function deactivateUser(scope: Scope, user: User): void {
-  scope.db.run("DELETE FROM codes WHERE user_id = +? AND purpose = 'activateuser'", user.id);
+  endCodes(scope, 'deactivated', ["user_id = +? AND purpose = 'activateuser'", user.id]);
   issueCode(scope, user, 'activateuser');
   scope.db.update('users', user, { activated: 0 });
   record(scope, 'user.deactivated', { user });
@@ -67,7 +73,7 @@ export function disableUser(scope: Scope, user: User): void {
 /** Also cancels a deletion that was not yet confirmed. */
 export function enableUser(scope: Scope, user: User): void {
   if (!user.disabled && !user.toDelete) return;
-  voidCodes(scope.db, user, 'confirmuserdelete');
+  voidCodes(scope, user, 'cancelled', 'confirmuserdelete');
   scope.db.update('users', user, { disabled: 0, toDelete: 0 });
   record(scope, 'user.enabled', { user });
   settle(scope, user);

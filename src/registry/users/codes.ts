@@ -1,8 +1,7 @@
-import { publicUrl } from '../../config/config.ts';
 import { unstaged } from '../../config/staging.ts';
 import type { Database } from '../../db/database.ts';
 import { type Condition, columns } from '../../db/sql.ts';
-import type { MailFields } from '../../delivery/mail/render.ts';
+import { isWaitingUnseen } from '../../delivery/mail/queue.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry, Scope } from '../scope.ts';
 import { randomCode } from '../secrets/random.ts';
@@ -11,6 +10,9 @@ import type { User } from './user.ts';
 /** Named after the command that takes the code. */
 export type Purpose = 'activateuser' | 'confirmnewemail' | 'confirmuserdelete' | 'activateclient';
 
+/** Why a code stopped working unused. */
+export type Ending = 'replaced' | 'expired' | 'password' | 'address' | 'cancelled' | 'deactivated' | 'device';
+
 export interface Code {
   code: string;
   purpose: Purpose;
@@ -18,9 +20,10 @@ export interface Code {
   deviceId: number | null;
   newEmail: string | null;
   usedAt: number | null;
+  createdAt: number;
 }
 
-const SELECT_CODE = `SELECT ${columns<Code>('codes', ['code', 'purpose', 'userId', 'deviceId', 'newEmail', 'usedAt'])} FROM codes`;
+const SELECT_CODE = `SELECT ${columns<Code>('codes', ['code', 'purpose', 'userId', 'deviceId', 'newEmail', 'usedAt', 'createdAt'])} FROM codes`;
 
 export function issueCode({ db, now }: Scope, user: User, purpose: Purpose, extra?: Partial<Code>): string {
   const code = randomCode();
@@ -33,33 +36,52 @@ function codesExpireBefore({ config, now }: Registry): number {
   return config.retention.codes ? now() - config.retention.codes : -Infinity;
 }
 
-/** The table and its WHERE clause. A code whose mail waits for the mail server starts again on delivery. */
+function worksStill(registry: Registry, { code, createdAt }: Code): boolean {
+  return createdAt >= codesExpireBefore(registry) || isWaitingUnseen(registry.db, code);
+}
+
+/** The table and its WHERE clause. A code whose mail waits starts again when that is delivered, or first shown. */
 export function expiredCodes(registry: Registry): Condition {
-  const rows = `codes WHERE used_at IS NULL AND created_at < ? AND NOT (? AND EXISTS (
-    SELECT 1 FROM outbox WHERE user_id = codes.user_id AND +status = 'queued' AND instr(subject || body, code)))`;
+  const rows = `codes WHERE used_at IS NULL AND created_at < ? AND NOT EXISTS (
+    SELECT 1 FROM outbox WHERE outbox.code = codes.code AND +status = 'queued' AND (? OR NOT is_shown))`;
   return [rows, codesExpireBefore(registry), Number(unstaged(registry.config).smtp !== undefined)];
 }
 
-export function renewCodesIn({ db, now }: Registry, user: User, deliveredText: string): void {
-  const sql = 'UPDATE codes SET created_at = ? WHERE user_id = +? AND +used_at IS NULL AND instr(?, code)';
-  db.run(sql, now(), user.id, deliveredText);
+export function restartCode({ db, now }: Registry, code: string): void {
+  db.run('UPDATE codes SET created_at = ? WHERE code = ? AND used_at IS NULL', now(), code);
+}
+
+/** Also one that has expired. */
+export function storedCode(db: Database, purpose: string, code: string): Code | undefined {
+  return db.get<Code>(`${SELECT_CODE} WHERE code = ? AND purpose = ?`, code.toLowerCase(), purpose);
 }
 
 export function findCode(registry: Registry, purpose: string, code: string): Code | undefined {
-  const sql = `${SELECT_CODE} WHERE code = ? AND purpose = ? AND (used_at IS NOT NULL OR +created_at >= ?)`;
-  return registry.db.get<Code>(sql, code.toLowerCase(), purpose, codesExpireBefore(registry));
+  const found = storedCode(registry.db, purpose, code);
+  return found && (found.usedAt !== null || worksStill(registry, found)) ? found : undefined;
+}
+
+/** For a code that `findCode` does not find. */
+export function endingOf(
+  db: Database,
+  purpose: string,
+  code: string,
+): { reason: Ending; userId: number | null } | undefined {
+  const sql = 'SELECT reason, user_id AS userId FROM ended_codes WHERE code = ? AND purpose = ?';
+  const stored = storedCode(db, purpose, code);
+  return stored ? { reason: 'expired', userId: stored.userId } : db.get(sql, code.toLowerCase(), purpose);
 }
 
 export function pendingCode(registry: Registry, user: User, purpose: Purpose): Code | undefined {
-  const sql = `${SELECT_CODE} WHERE user_id = +? AND purpose = ? AND used_at IS NULL AND +created_at >= ?`;
-  return registry.db.get<Code>(sql, user.id, purpose, codesExpireBefore(registry));
+  const sql = `${SELECT_CODE} WHERE user_id = +? AND purpose = ? AND used_at IS NULL`;
+  return registry.db.all<Code>(sql, user.id, purpose).find((code) => worksStill(registry, code));
 }
 
 /** The code that they have, with a new lifetime, or else a new one. */
 export function renewCode(scope: Scope, user: User, purpose: Purpose): string {
   const { code } = pendingCode(scope, user, purpose) ?? {};
-  if (code) scope.db.run('UPDATE codes SET created_at = ? WHERE code = ?', scope.now(), code);
-  else voidCodes(scope.db, user, purpose);
+  if (code) restartCode(scope, code);
+  else voidCodes(scope, user, 'replaced', purpose);
   return code ?? issueCode(scope, user, purpose);
 }
 
@@ -75,18 +97,23 @@ export function markUsed({ db, now }: Scope, { code }: Code): void {
 }
 
 /** Voids the user's unused codes: those of one purpose, or all. */
-export function voidCodes(db: Database, user: User, purpose?: Purpose): void {
-  const sql = 'DELETE FROM codes WHERE user_id = +? AND used_at IS NULL AND purpose = coalesce(?, purpose)';
-  db.run(sql, user.id, purpose ?? null);
+export function voidCodes(registry: Registry, user: User, reason: Ending, purpose?: Purpose): void {
+  endCodes(registry, reason, [
+    'user_id = +? AND used_at IS NULL AND purpose = coalesce(?, purpose)',
+    user.id,
+    purpose ?? null,
+  ]);
 }
 
-/** The code and its link, for a template. */
-export function codeFields({ config, provider }: Scope, user: User, purpose: Purpose, code: string): MailFields {
-  const link = new URL(provider.MAIL_LINK_URL ?? `${publicUrl(config)}/account/${purpose}`);
-  if (provider.MAIL_LINK_URL) {
-    link.searchParams.set('action', purpose);
-    link.searchParams.set('username', user.username);
-  }
-  link.searchParams.set('code', code);
-  return { CODE: code, LINK: link.href };
+export function endCodes({ db, now }: Registry, reason: Ending, [condition, ...parameters]: Condition): void {
+  const note = `REPLACE INTO ended_codes SELECT code, purpose, user_id, ?, ? FROM codes WHERE ${condition}`;
+  if (db.run(note, reason, now(), ...parameters) > 0) db.run(`DELETE FROM codes WHERE ${condition}`, ...parameters);
+}
+
+export async function endExpiredCodes(registry: Registry, signal?: AbortSignal): Promise<void> {
+  const [rows, ...parameters] = expiredCodes(registry);
+  // Few at a time, so that no call waits long behind them.
+  const some = `SELECT code FROM ${rows} ORDER BY created_at LIMIT 200`;
+  while (!signal?.aborted && registry.db.get(some, ...parameters))
+    await registry.db.write(() => endCodes(registry, 'expired', [`code IN (${some})`, ...parameters]));
 }

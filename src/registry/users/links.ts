@@ -5,13 +5,13 @@ import { activateDeviceWithCode } from '../devices/lifecycle.ts';
 import { setLicensePassword } from '../licenses/holders.ts';
 import { type License, licenseById } from '../licenses/license.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
-import { isTiedTo, markPasswordLinkUsed, passwordLinkBy } from '../secrets/password-links.ts';
+import { hasExpired, isTiedTo, markPasswordLinkUsed, passwordLinkBy } from '../secrets/password-links.ts';
 import { activateWithCode } from './activation.ts';
 import { confirmEmailChange } from './addresses.ts';
-import { type Code, findCode, type Purpose } from './codes.ts';
+import { type Code, type Ending, endingOf, findCode, type Purpose } from './codes.ts';
 import { setPassword } from './passwords.ts';
 import { confirmDeletion } from './removal.ts';
-import { requireActive, type User, userById } from './user.ts';
+import { requireActive, requireEnabled, type User, userById } from './user.ts';
 
 export interface MailedLink extends Code {
   /** Absent once the link has deleted them. */
@@ -30,6 +30,24 @@ export function findLink(registry: Registry, purpose: string, code: string): Mai
   return found && { ...found, user: userById(registry.db, found.userId) };
 }
 
+/** For a link that `findLink` does not find. */
+export function findEndedLink(
+  { db }: Registry,
+  purpose: string,
+  code: string,
+): { reason: Ending; user?: User } | undefined {
+  const ending = endingOf(db, purpose, code);
+  return ending && { reason: ending.reason, user: userById(db, ending.userId) };
+}
+
+/** For a user who has no password. Returns whether the link was still open. */
+export function activateWithPassword(scope: Scope, code: string, passwordHash: string): boolean {
+  if (!followLink(scope, 'activateuser', code)) return false;
+  const user = requireEnabled(findLink(scope, 'activateuser', code)?.user as User);
+  setPassword(scope, user, passwordHash, { notify: user.passwordHash !== null });
+  return true;
+}
+
 /** Does what the link is for, and returns whether there was still something to do. */
 export function followLink(scope: Scope, purpose: Purpose, code: string): boolean {
   const link = findLink(scope, purpose, code);
@@ -43,18 +61,18 @@ export function scopeOfLink(registry: Registry, { provider }: { provider: string
 }
 
 export interface PasswordOffer {
-  state: 'open' | 'used' | 'expired';
+  state: 'open' | 'used' | 'expired' | 'voided';
   holder: User | License;
 }
 
-export function findPasswordOffer({ db, now }: Registry, code: string): PasswordOffer | undefined {
+export function findPasswordOffer(registry: Registry, code: string): PasswordOffer | undefined {
+  const { db } = registry;
   const link = passwordLinkBy(db, code);
   const holder = link && (userById(db, link.userId) ?? licenseById(db, link.licenseId));
   if (!link || !holder) return undefined;
   if (link.proof === null) return { state: 'used', holder };
-  if (!isTiedTo(link, code, holder.temporaryPassword)) return undefined;
-  // In both directions, so that a clock that is set back does not keep it open.
-  return { state: Math.abs(now() - link.createdAt) < link.lifetime ? 'open' : 'expired', holder };
+  if (!isTiedTo(link, code, holder.temporaryPassword)) return { state: 'voided', holder };
+  return { state: hasExpired(registry, link, code) ? 'expired' : 'open', holder };
 }
 
 /** Returns whether the link was still open. */

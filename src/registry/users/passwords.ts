@@ -3,7 +3,7 @@ import type { Scope } from '../scope.ts';
 import { isForeignHash } from '../secrets/foreign-hashes.ts';
 import { hashPassword } from '../secrets/hashing.ts';
 import { type Lock, lockOf, unlock } from '../secrets/lockout.ts';
-import { passwordFields } from '../secrets/password-links.ts';
+import { issuePasswordLink } from '../secrets/password-links.ts';
 import { type Proof, proofOf, provePassword } from '../secrets/passwords.ts';
 import { randomTemporaryPassword } from '../secrets/random.ts';
 import { voidCodes } from './codes.ts';
@@ -37,12 +37,14 @@ export async function proveUserPassword(scope: Scope, user: User, password: stri
 }
 
 /** Mails the same temporary password until the real one changes. */
-export function sendTemporaryPassword(scope: Scope, user: User, { isWelcome = false } = {}): void {
+export function sendTemporaryPassword(scope: Scope, user: User, { isWelcome = false, isBulk = false } = {}): void {
   const temporaryPassword = user.temporaryPassword ?? randomTemporaryPassword();
   scope.db.update('users', user, { temporaryPassword });
-  mailUser(scope, user, isWelcome ? 'web-welcome' : 'web-newpassword', {
-    ...passwordFields(scope, { userId: user.id }, temporaryPassword, isWelcome ? INVITATION_DAYS : 1),
-    'NO-PASSWORD': user.passwordHash === null ? 'yes' : '',
+  const link = issuePasswordLink(scope, { userId: user.id }, temporaryPassword, isWelcome ? INVITATION_DAYS : 1);
+  const fields = { PASSWORD: temporaryPassword, 'NO-PASSWORD': user.passwordHash === null ? 'yes' : '' };
+  mailUser(scope, user, isWelcome ? 'web-welcome' : 'web-newpassword', fields, {
+    ...link,
+    isBulk: isBulk || isWelcome,
   });
   record(scope, 'user.password_sent', { user });
 }
@@ -61,6 +63,6 @@ export function resetPassword(scope: Scope, user: User): void {
 /** Also voids a pending change of address, which someone who knew the old password may have asked for. */
 function replacePassword(scope: Scope, user: User, passwordHash: string | null): void {
   scope.db.update('users', user, { passwordHash, temporaryPassword: null });
-  voidCodes(scope.db, user, 'confirmnewemail');
+  voidCodes(scope, user, 'password', 'confirmnewemail');
   unlock(scope, userLock(scope, user));
 }

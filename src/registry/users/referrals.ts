@@ -1,4 +1,5 @@
 import { flag } from '../../db/database.ts';
+import { isGeneratedName } from '../../text/names.ts';
 import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
@@ -22,6 +23,7 @@ export function recordReferral(scope: Scope, inviter: User, invitedName: string,
   }
   db.insert('referrals', { invitedId: invited.id, inviterId: inviter.id, createdAt: now(), isForeign });
   const fields = { 'INVITED-USER': invited.username, 'OTHER-PROVIDER': isForeign ? 'yes' : '' };
-  if (sendMail) mailUser(scope, inviter, 'web-referral', fields, { mentionedId: invited.id });
+  const phrases = { 'INVITED-USER': isGeneratedName(invited.username) ? ('somebody' as const) : undefined };
+  if (sendMail) mailUser(scope, inviter, 'web-referral', fields, { mentionedId: invited.id, phrases });
   record(scope, 'user.referral_made', { user: inviter, details: { invitedid: invited.id } });
 }

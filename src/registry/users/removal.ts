@@ -7,7 +7,7 @@ import { endSeat } from '../licenses/seating.ts';
 import { seatsOf } from '../licenses/seats.ts';
 import type { Scope } from '../scope.ts';
 import { unlock } from '../secrets/lockout.ts';
-import { codeFields, issueCode, requirePendingCode } from './codes.ts';
+import { issueCode, requirePendingCode } from './codes.ts';
 import { eraseTraces } from './erasure.ts';
 import { mailUser } from './mail.ts';
 import { userLock } from './passwords.ts';
@@ -21,7 +21,7 @@ export interface Removal {
 export function requestDeletion(scope: Scope, user: User): void {
   scope.db.update('users', user, { toDelete: 1 });
   const code = issueCode(scope, user, 'confirmuserdelete');
-  mailUser(scope, user, 'web-delete-user', codeFields(scope, user, 'confirmuserdelete', code));
+  mailUser(scope, user, 'web-delete-user', {}, { page: 'confirmuserdelete', code });
   record(scope, 'user.deletion_requested', { user });
 }
 

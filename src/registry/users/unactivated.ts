@@ -23,7 +23,7 @@ const DUE = `users WHERE unactivated_since < ? AND NOT activated AND +provider I
     AND (is_paid OR seat_limit <> 1 OR contract <> '' OR valid_until IS NOT NULL))
   AND NOT EXISTS (SELECT 1 FROM seats JOIN licenses ON licenses.id = license_id WHERE user_id = users.id AND is_paid)
   AND NOT (? AND NOT mailbounced AND EXISTS (SELECT 1 FROM outbox
-    WHERE user_id = users.id AND +status <> 'delivered' AND topic IN (${ACTIVATION_MAILS.map((name) => `'${name}'`)})))`;
+    WHERE user_id = users.id AND +status IN ('queued', 'failed') AND topic IN (${ACTIVATION_MAILS.map((name) => `'${name}'`)})))`;
 
 /**
  * The table and its WHERE clause. All get their time again after a restore, since they may have activated meanwhile, and
