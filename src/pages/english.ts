@@ -1,6 +1,6 @@
 import type { Wording } from './wording.ts';
 
-const LEAVE = 'If you did not ask for this, close this page. Nothing has happened yet.';
+const LEAVE = 'If you did not expect this, close this page. Nothing has happened yet.';
 
 const activation = {
   title: 'Activate your account',
@@ -137,7 +137,7 @@ export const english: Wording = {
   },
   help: {
     writeTo: 'Questions? Write to',
-    ask: 'Questions? Ask {provider}.',
+    ask: 'Questions? Ask {provider} for help.',
     askSender: 'Questions? Ask the provider who sent you the link. The end of the message says how.',
   },
   links: { website: 'Go to {provider}', imprint: 'Legal notice', privacy: 'Privacy', console: 'Console for staff' },

@@ -1,6 +1,6 @@
 import type { Wording } from './wording.ts';
 
-const LEAVE = 'Wenn Sie das nicht angefordert haben, schließen Sie diese Seite. Bisher wurde nichts geändert.';
+const LEAVE = 'Wenn Sie das nicht erwartet haben, schließen Sie diese Seite. Bisher wurde nichts geändert.';
 const FAILED = 'Das hat nicht geklappt';
 
 const activation = {
@@ -145,7 +145,7 @@ export const german: Wording = {
   },
   help: {
     writeTo: 'Fragen? Schreiben Sie an',
-    ask: 'Fragen? Wenden Sie sich an {provider}.',
+    ask: 'Fragen? {provider} hilft Ihnen weiter.',
     askSender:
       'Fragen? Wenden Sie sich an den Anbieter, der Ihnen den Link geschickt hat. Wie, steht am Ende der Nachricht.',
   },

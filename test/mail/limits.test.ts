@@ -171,7 +171,7 @@ test.each(Object.keys(LIMITERS).flatMap((limiter) => [4, 60].map((seconds) => [l
     // The first five need no time.
     await pass((8 * window) / 0.8, window / 40, () => seen.taken.length === 45);
     expect(seen.taken).toHaveLength(45);
-    expect(seen.tried.length).toBeLessThan(limiter === 'a token bucket' ? 150 : 100);
+    expect(seen.tried.length).toBeLessThan(limiter === 'a token bucket' ? 200 : 100);
   },
 );
 

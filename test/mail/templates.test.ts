@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { english } from '../../src/delivery/mail/english.ts';
-import { german } from '../../src/delivery/mail/german.ts';
+import { english, englishFooter } from '../../src/delivery/mail/english.ts';
+import { german, germanFooter } from '../../src/delivery/mail/german.ts';
 import { fieldNames, render, unbalancedCondition } from '../../src/delivery/mail/render.ts';
 import { testServer } from '../support/server.ts';
 
@@ -25,6 +25,12 @@ test.each(Object.keys(english))('%s has the same fields in both languages, and i
   expect(fieldNames(german[name]).sort()).toEqual(fieldNames(english[name]).sort());
   for (const { subject, body } of [english[name], german[name]])
     expect(unbalancedCondition(subject + body)).toBeUndefined();
+});
+
+test('no built-in sentence ends with the name, which may end with a full stop of its own', () => {
+  expect(JSON.stringify([english, german, englishFooter, germanFooter])).not.toMatch(
+    /\[\[PROVIDER\]\](\[\[ENDIF:[\w-]+\]\])*\./,
+  );
 });
 
 test("mail is in the user's language, else the provider's, and a provider's own template comes first", async () => {

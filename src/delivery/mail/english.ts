@@ -1,7 +1,7 @@
 import type { Template } from './render.ts';
 
 const GREETING = 'Hello[[IF:GREETING-NAME]] [[GREETING-NAME]][[ENDIF:GREETING-NAME]],';
-const ASK = '[[IF:HELP-EMAIL]]write to [[HELP-EMAIL]][[ELSE:HELP-EMAIL]]contact [[PROVIDER]][[ENDIF:HELP-EMAIL]]';
+const ASK = '[[IF:HELP-EMAIL]]write to [[HELP-EMAIL]][[ELSE:HELP-EMAIL]]contact us[[ENDIF:HELP-EMAIL]]';
 
 const linkThenCode = (code: string): string => `[[LINK]]
 
@@ -23,7 +23,7 @@ Use this temporary password to choose ${what}. It works until you have done so:
 
 [[PASSWORD]]`;
 
-export const englishFooter = `This message was sent by [[PROVIDER]].
+export const englishFooter = `[[PROVIDER]] has sent you this message.
 [[IF:HELP-EMAIL]]
 Questions: [[HELP-EMAIL]]
 [[ENDIF:HELP-EMAIL]]
@@ -79,11 +79,11 @@ export const english = {
     subject: 'Activate your [[PROVIDER]] account',
     body: `${GREETING}
 
-Welcome to [[PROVIDER]]. An account has been created for [[EMAIL]]. To activate it[[IF:NO-PASSWORD]][[IFNOT:PORTAL]] and choose your password[[ENDIF:PORTAL]][[ENDIF:NO-PASSWORD]], open this link:
+Welcome to [[PROVIDER]]! An account has been created for [[EMAIL]]. To activate it[[IF:NO-PASSWORD]][[IFNOT:PORTAL]] and choose your password[[ENDIF:PORTAL]][[ENDIF:NO-PASSWORD]], open this link:
 
 ${linkThenCode('an activation code')}
 
-If you did not ask for an account, you can ignore this message. The account then stays inactive.
+If you did not expect this, you can ignore this message. The account then stays inactive.
 
 [[FOOTER]]
 `,
@@ -92,7 +92,7 @@ If you did not ask for an account, you can ignore this message. The account then
     subject: 'Your temporary [[PROVIDER]] password',
     body: `${GREETING}
 
-A new password has been requested for your account at [[PROVIDER]].
+A new password has been requested for your [[PROVIDER]] account.
 
 ${linkThenPassword('a new password')}
 
@@ -122,7 +122,7 @@ If you did not expect this account, choose no password, and ${ASK}.
     subject: 'Confirm your new address for [[PROVIDER]]',
     body: `${GREETING}
 
-You have asked to use [[NEW-EMAIL]] for your account at [[PROVIDER]]. To confirm it, open this link:
+You have asked to use [[NEW-EMAIL]] for your [[PROVIDER]] account. To confirm it, open this link:
 
 ${linkThenCode('a confirmation code')}
 
@@ -170,7 +170,7 @@ If you changed it, there is nothing to do. If you did not, ${ASK} at once.
     subject: 'Activate your new device for [[PROVIDER]]',
     body: `${GREETING}
 
-A new device[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] was added to your account at [[PROVIDER]]. To activate it, open this link:
+A new device[[IF:DEVICE-NAME]] ([[DEVICE-NAME]])[[ENDIF:DEVICE-NAME]] was added to your [[PROVIDER]] account. To activate it, open this link:
 
 ${linkThenCode('an activation code')}
 

@@ -1,7 +1,7 @@
 import type { english, englishPhrases } from './english.ts';
 
 const GREETING = 'Guten Tag[[IF:GREETING-NAME]] [[GREETING-NAME]][[ENDIF:GREETING-NAME]],';
-const HELP = '[[IF:HELP-EMAIL]][[HELP-EMAIL]][[ELSE:HELP-EMAIL]][[PROVIDER]][[ENDIF:HELP-EMAIL]]';
+const HELP = '[[IF:HELP-EMAIL]][[HELP-EMAIL]][[ELSE:HELP-EMAIL]]uns[[ENDIF:HELP-EMAIL]]';
 
 const linkThenCode = (code: string): string => `[[LINK]]
 
@@ -23,7 +23,7 @@ Mit diesem vorläufigen Passwort können Sie ${what} festlegen. Es gilt, bis Sie
 
 [[PASSWORD]]`;
 
-export const germanFooter = `Diese Nachricht kommt von [[PROVIDER]].
+export const germanFooter = `[[PROVIDER]] hat Ihnen diese Nachricht gesendet.
 [[IF:HELP-EMAIL]]
 Fragen: [[HELP-EMAIL]]
 [[ENDIF:HELP-EMAIL]]
@@ -79,11 +79,11 @@ export const german: typeof english = {
     subject: 'Aktivieren Sie Ihr Konto bei [[PROVIDER]]',
     body: `${GREETING}
 
-willkommen bei [[PROVIDER]]. Für [[EMAIL]] wurde ein Konto angelegt. Öffnen Sie diesen Link, um es zu aktivieren[[IF:NO-PASSWORD]][[IFNOT:PORTAL]] und Ihr Passwort festzulegen[[ENDIF:PORTAL]][[ENDIF:NO-PASSWORD]]:
+willkommen bei [[PROVIDER]]! Für [[EMAIL]] wurde ein Konto angelegt. Öffnen Sie diesen Link, um es zu aktivieren[[IF:NO-PASSWORD]][[IFNOT:PORTAL]] und Ihr Passwort festzulegen[[ENDIF:PORTAL]][[ENDIF:NO-PASSWORD]]:
 
 ${linkThenCode('Aktivierungscode')}
 
-Wenn Sie kein Konto angefordert haben, können Sie diese Nachricht ignorieren. Das Konto bleibt dann inaktiv.
+Wenn Sie das nicht erwartet haben, können Sie diese Nachricht ignorieren. Das Konto bleibt dann inaktiv.
 
 [[FOOTER]]
 `,
