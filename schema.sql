@@ -285,7 +285,7 @@ CREATE INDEX outbox_by_mentioned ON outbox (mentioned_id) WHERE mentioned_id IS 
 CREATE INDEX outbox_by_recipient ON outbox (recipient_key);
 CREATE INDEX outbox_by_code ON outbox (code) WHERE code IS NOT NULL;
 
--- Receivers of webhooks that have asked for a pause.
+-- Receivers of webhooks that have asked for a pause, and mail that waits because the mail server refuses it.
 CREATE TABLE lane_pauses (
   lane     TEXT PRIMARY KEY, -- for one sender's mail, 'mail', a space and a hash of the address
   since    INTEGER NOT NULL,

@@ -15,6 +15,8 @@ export interface Provider extends Values<typeof schema.provider>, Values<typeof 
 export interface Logo {
   format: 'png' | 'jpeg';
   base64: string;
+  width: number;
+  height: number;
 }
 
 /** What one program signs its calls with. */

@@ -8,6 +8,7 @@ export type NoteName =
   | 'restored_at'
   | 'lapses_seen_until'
   | 'health'
+  | 'mail_outage_at'
   | 'backup_failure'
   | 'files_hold_traces'
   | 'clock_went_back'

@@ -76,7 +76,6 @@ const PAGES: Record<string, string> = {
 const REMINDERS = ['web-licenseexpiring', 'web-licenseexpired'];
 const TYPES = ['permanent', 'monthly', 'nfr', 'yearly', 'one-off-trial', '1-year-professional'];
 const FEATURES = ['Banner', 'WebDAVs', 'Personal', 'Professional', 'Restricted'];
-const DAY = 86_400_000;
 
 const WAITING = "kind = 'mail' AND status IN ('queued', 'failed')";
 
@@ -148,7 +147,7 @@ function draftWaitingMail(connection: Connection): void {
     const draft = isOfLicense
       ? licenseDraft(mail, holder, user, holder.status, fields)
       : userDraft(mail, holder, fields);
-    return [{ ...draft, page, lifetime: link?.lifetime ?? DAY }, link ? code : null];
+    return [{ ...draft, page }, link ? code : null];
   }
 
   const topics = JSON.stringify([...Object.keys(PAGES), ...REMINDERS]);

@@ -95,7 +95,13 @@ export function queuedIn(db: Database, lane: string): number {
   return db.value("SELECT count(*) FROM outbox WHERE status = 'queued' AND lane = +?", lane) as number;
 }
 
-export function dueEntries(db: Database, lane: string, now: number, limit: number, only: Conditions = []): Entry[] {
+export function dueEntries(
+  db: Database,
+  lane: string,
+  now: number,
+  limit: number,
+  { only = [], newestFirst }: { only?: Conditions; newestFirst?: boolean } = {},
+): Entry[] {
   const { sql, parameters } = where(
     `SELECT ${ENTRY_COLUMNS} FROM outbox INDEXED BY outbox_due`,
     // With the priorities named, SQLite finds what is due in each, and does not read what is not.
@@ -107,7 +113,7 @@ export function dueEntries(db: Database, lane: string, now: number, limit: numbe
       ],
       ...only,
     ],
-    'ORDER BY priority, next_attempt_at, id LIMIT +?',
+    `ORDER BY priority, ${newestFirst ? 'id DESC' : 'next_attempt_at, id'} LIMIT +?`,
   );
   return db.all<Entry>(sql, ...parameters, limit);
 }
@@ -144,16 +150,15 @@ export function timeRefused({ refusedAt, refusedFor }: Entry, now: number): numb
   return refusedFor + Math.max(now - (refusedAt ?? now), 0);
 }
 
-/** Each pause is twice as long as the last. */
+/** Unless it is given, each pause is twice as long as the last. */
 export function postpone(
   db: Database,
   entry: Entry,
   lastError: string,
   now: number,
-  { isRefusal = false, longest = LONGEST_PAUSE } = {},
+  { isRefusal = false, pause = Math.min(FIRST_PAUSE * 2 ** entry.attempts, LONGEST_PAUSE) } = {},
 ): void {
-  const nextAttemptAt = now + Math.min(FIRST_PAUSE * 2 ** entry.attempts, longest);
-  db.update('outbox', entry, { ...afterAttempt(entry, lastError, now, isRefusal), nextAttemptAt });
+  db.update('outbox', entry, { ...afterAttempt(entry, lastError, now, isRefusal), nextAttemptAt: now + pause });
 }
 
 /** The entry keeps its place. */

@@ -23,7 +23,7 @@ export const english: Wording = {
     },
     confirmnewemail: {
       title: 'Confirm your new address',
-      question: 'The account {user} will use {email} from now on.',
+      question: 'Your account will use {email} from now on.',
       button: 'Confirm address',
       otherwise: LEAVE,
       done: 'Your new address is confirmed. You can close this page.',
@@ -67,13 +67,14 @@ export const english: Wording = {
     user: 'Username',
     key: 'Licence key',
     label: 'New password',
-    repeat: 'The same again',
+    repeat: 'Repeat the password',
     hint: 'At least {count} characters.',
     differs: 'The two passwords are not the same. Please type them again.',
     tooShort: 'The password is too short. Please choose a longer one.',
     tooLong: 'The password is too long. Please choose a shorter one.',
   },
   titles: { done: 'Done', alreadyDone: 'Already done', ended: 'This link no longer works' },
+  used: 'A password has been set with this link. It works only once, so nothing is changed now.',
   endings: {
     replaced: 'A newer message has replaced it.',
     expired: 'It has expired.',
@@ -87,7 +88,8 @@ export const english: Wording = {
       'The licence has got a new password or another holder since this link was sent, or has been deleted.',
   },
   instead: {
-    replaced: 'Use the link in the latest message. It may have gone to another address.',
+    replaced:
+      'Use the link in the latest message, unless you have done so already. It may have gone to another address.',
     cancelled: 'There is nothing to do. If you still want to delete it, ask for that again.',
   },
   activatedBut: {
@@ -112,7 +114,7 @@ export const english: Wording = {
     ],
     tooLarge: [
       'That did not work',
-      'The form is larger than 32 KiB. Nothing was changed.',
+      'What you typed is far too long (more than 32 KiB). Nothing was changed.',
       'Open the link again, and choose a shorter password.',
     ],
     addressTaken: [

@@ -24,7 +24,7 @@ export const german: Wording = {
     },
     confirmnewemail: {
       title: 'Neue Adresse bestätigen',
-      question: 'Das Konto {user} verwendet künftig {email}.',
+      question: 'Ihr Konto verwendet künftig {email}.',
       button: 'Adresse bestätigen',
       otherwise: LEAVE,
       done: 'Ihre neue Adresse ist bestätigt. Sie können diese Seite schließen.',
@@ -79,6 +79,7 @@ export const german: Wording = {
     tooLong: 'Das Passwort ist zu lang. Bitte wählen Sie ein kürzeres.',
   },
   titles: { done: 'Erledigt', alreadyDone: 'Bereits erledigt', ended: 'Dieser Link gilt nicht mehr' },
+  used: 'Mit diesem Link wurde bereits ein Passwort festgelegt. Er gilt nur einmal, deshalb wird jetzt nichts geändert.',
   endings: {
     replaced: 'Eine neuere Nachricht hat ihn ersetzt.',
     expired: 'Er ist abgelaufen.',
@@ -94,7 +95,8 @@ export const german: Wording = {
       'Die Lizenz hat seit dem Versand ein neues Passwort oder einen anderen Inhaber erhalten, oder sie wurde gelöscht.',
   },
   instead: {
-    replaced: 'Verwenden Sie den Link aus der neuesten Nachricht. Sie kann an eine andere Adresse gegangen sein.',
+    replaced:
+      'Verwenden Sie den Link aus der neuesten Nachricht, falls Sie das noch nicht getan haben. Die Nachricht kann an eine andere Adresse gegangen sein.',
     cancelled: 'Sie müssen nichts tun. Wenn Sie es doch löschen möchten, fordern Sie das noch einmal an.',
   },
   activatedBut: {
@@ -120,7 +122,7 @@ export const german: Wording = {
     ],
     tooLarge: [
       FAILED,
-      'Das Formular ist größer als 32 KiB. Es wurde nichts geändert.',
+      'Ihre Eingabe ist viel zu lang (über 32 KiB). Es wurde nichts geändert.',
       'Öffnen Sie den Link noch einmal und wählen Sie ein kürzeres Passwort.',
     ],
     addressTaken: [
@@ -147,7 +149,7 @@ export const german: Wording = {
     writeTo: 'Fragen? Schreiben Sie an',
     ask: 'Fragen? {provider} hilft Ihnen weiter.',
     askSender:
-      'Fragen? Wenden Sie sich an den Anbieter, der Ihnen den Link geschickt hat. Wie, steht am Ende der Nachricht.',
+      'Fragen? Wenden Sie sich an den Anbieter, der Ihnen den Link geschickt hat. Seine Kontaktdaten stehen am Ende der Nachricht.',
   },
   links: {
     website: 'Weiter zu {provider}',

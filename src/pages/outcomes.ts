@@ -89,7 +89,9 @@ function doneText({ steps, activatedBut }: Wording, purpose: Purpose, user: User
 function ended({ registry, words, page, code }: Visit): Outcome {
   const link = findEndedLink(registry, page, code);
   if (!link) return notice(404, words.notices.notValid);
-  const [{ reason, user }, purpose] = [link, page as Purpose];
+  const [{ user }, purpose] = [link, page as Purpose];
+  // The deletion may have been asked for again.
+  const reason = link.reason === 'cancelled' && user?.toDelete ? 'replaced' : link.reason;
   if (purpose === 'activateuser' && user?.activated)
     return notice(404, [words.titles.ended, words.endings[reason], doneText(words, purpose, user)]);
   const next = reason === 'replaced' || reason === 'cancelled' ? words.instead[reason] : words.steps[purpose].again;
@@ -102,7 +104,7 @@ export async function askPassword(visit: Visit): Promise<Outcome> {
   if (!offer) return notice(404, words.notices.notValid);
   const { holder, state } = offer;
   const step = words.steps['key' in holder ? 'setlicensepassword' : 'setpassword'];
-  if (state === 'used') return notice(200, [words.titles.alreadyDone, step.done, step.again]);
+  if (state === 'used') return notice(200, [words.titles.alreadyDone, words.used, step.again]);
   if (state !== 'open') {
     const ending = state === 'expired' ? state : 'key' in holder ? 'licensePassword' : 'userPassword';
     return notice(404, [words.titles.ended, words.endings[ending], step.again]);

@@ -18,7 +18,7 @@ const WORDING = new Map<string, Wording>([
 
 export const notice = (status: Outcome['status'], [title, ...text]: Notice): Outcome => ({ status, title, text });
 
-/** `customer` is whom a link is for. Of several providers, none is named to somebody unknown. */
+/** `customer` is whom a link is for. Of several providers, none is named to somebody unknown, nor is one without a table. */
 export function readerOf(c: Context, config: Config, customer?: { provider: string; language: string }): Reader {
   const provider: Provider = customer ? providerOf(config, customer.provider) : config.defaultProvider;
   const accepted = parseAccept((c.req.header('accept-language') ?? '').slice(0, 200)).filter(({ q }) => q > 0);
@@ -28,7 +28,7 @@ export function readerOf(c: Context, config: Config, customer?: { provider: stri
     provider.EMAIL_DEFAULT_LANG,
   ];
   const language = wanted.flatMap(fallbacksOf).find((choice) => WORDING.has(choice)) ?? 'en';
-  const isKnown = customer || config.providers.size === 1;
+  const isKnown = customer ? config.providers.has(customer.provider) : config.providers.size === 1;
   return { language, words: WORDING.get(language) ?? english, provider: isKnown ? provider : undefined };
 }
 

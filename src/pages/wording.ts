@@ -19,6 +19,8 @@ export interface Wording {
   steps: Record<Purpose | 'firstpassword' | 'setpassword' | 'setlicensepassword', Step>;
   password: Record<'user' | 'key' | 'label' | 'repeat' | 'hint' | 'differs' | 'tooShort' | 'tooLong', string>;
   titles: Record<'done' | 'alreadyDone' | 'ended', string>;
+  /** For a link that has set a password. */
+  used: string;
   /** Why a link has ended. */
   endings: Record<Ending | 'userPassword' | 'licensePassword', string>;
   /** These follow an ending whose step has no fitting `again`. */

@@ -17,7 +17,7 @@ import { SetupTicket } from '../registry/admins/first-admin.ts';
 import { BulkRunner } from '../registry/bulk/jobs.ts';
 import { catchUpOnSeats } from '../registry/licenses/catch-up.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
-import { whyOvertaken } from '../registry/mail/overtaken.ts';
+import { forwardReminder, whyOvertaken } from '../registry/mail/overtaken.ts';
 import { noteMailResult } from '../registry/mail/results.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf } from '../runtime/errors.ts';
@@ -99,6 +99,7 @@ export async function startServer(
 
   const rules: MailRules = {
     whyOvertaken: (entry) => whyOvertaken(registry, entry),
+    onSkipped: (entry) => forwardReminder(registry, entry),
     onResult: (...result) => noteMailResult(registry, ...result),
   };
   const courier = new Courier({ db, log, now, lanes: lanesOf(registry, rules, sandbox?.carriers) });

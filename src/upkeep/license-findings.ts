@@ -15,7 +15,7 @@ export function providerFindings(registry: Registry): Finding[] {
   const texts = codesWithoutTable(registry).flatMap((code) => {
     const holdings = holdingsOf(registry, code);
     if (holdings.length === 0) return [];
-    return `${code} has ${enumerated(holdings)}, but the settings have no [providers.${code}]. So its users cannot log in, and its licences cannot be renewed and get no reminders. Add that table, or if it has a new code, run "tdrs provider rename ${code} NEW".`;
+    return `${code} has ${enumerated(holdings)}, but the settings have no [providers.${code}]. So its users cannot log in, its mail waits, and its licences cannot be renewed and get no reminders. Add that table, or if it has a new code, run "tdrs provider rename ${code} NEW".`;
   });
   for (const provider of config.providers.values()) {
     if (provider.DEFAULT_LICENSEKEY && !sharedDefault({ db, provider })) {

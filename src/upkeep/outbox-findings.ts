@@ -60,11 +60,13 @@ export function receiverFindings(registry: Registry): Finding[] {
 }
 
 function stalled(registry: Registry, topic: 'mail' | 'webhooks', lane: string, receiver: string): Finding[] {
-  const { db, now } = registry;
+  const { db, config, now } = registry;
   const since = now() - HOUR;
-  const waiting = "SELECT last_error FROM outbox WHERE status = 'queued' AND lane = +? AND created_at < ? LIMIT 1";
+  // Mail of a code without a table does not wait for the mail server, and has a finding of its own.
+  const waiting = `SELECT last_error FROM outbox WHERE status = 'queued' AND lane = +? AND created_at < ?
+    AND (kind = 'webhook' OR provider IN (SELECT value FROM json_each(?))) LIMIT 1`;
   const taken = "SELECT 1 FROM outbox WHERE finished_at >= +? AND +status = 'delivered' AND +lane = ? LIMIT 1";
-  const ofOneThatWaits = db.value<string>(waiting, lane, since);
+  const ofOneThatWaits = db.value<string>(waiting, lane, since, JSON.stringify([...config.providers.keys()]));
   if (ofOneThatWaits === undefined || db.get(taken, since, lane)) return [];
   // During a pause, most mail has not been tried.
   const error = (topic === 'mail' && mailPauses(registry, since)[0]?.probe.lastError) || ofOneThatWaits;

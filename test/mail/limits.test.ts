@@ -66,7 +66,7 @@ test.each([
     await start();
     await pass(14 * SECOND);
     expect(seen.signIns).toBe(4);
-    expect(server.mail().map(({ attempts }) => attempts)).toEqual([1, 1, 1, 1, ...Array(96).fill(0)]);
+    expect(server.mail().flatMap(({ attempts }) => attempts || [])).toEqual([1, 1, 1, 1]);
 
     refusal = undefined;
     await pass(16 * SECOND);
@@ -121,25 +121,79 @@ test.each([
   expect(seen).toMatchObject({ signIns: 4, taken: ['user29@example.com'] });
 });
 
-test('a refusal that names no cause pauses all mail once five messages in a row have got it', async () => {
-  const { seen, pass, start } = await backlog(100, (step) => step === 'DATA' && smtpError(451, 'Bitte warten'));
+test.each([
+  ['DATA', smtpError(451, 'Bitte warten')],
+  ['RCPT', smtpError(550, '5.7.1 Sendelimit erreicht')],
+  ['RCPT', smtpError(450, '4.7.1 Recipient address rejected: hourly allowance exceeded')],
+  ['DATA', smtpError(550, '5.7.1 Too spammy for us, spam')],
+])(
+  'words that we do not know pause all mail too, once ten messages in a row have got them: %s %s',
+  async (at, reply) => {
+    let refusal = reply;
+    const { server, seen, pass, start } = await backlog(100, (step) => step === at && refusal);
+    await start();
+    await pass(14 * SECOND);
+    expect(seen.tried).toHaveLength(13);
+    refusal = undefined;
+    await pass(MINUTE);
+    expect(seen.taken.length).toBeGreaterThan(90);
+    expect(server.mail().filter(({ status }) => status === 'queued')).toEqual([]);
+  },
+);
+
+test.each([
+  ['a limit', smtpError(450, 'Too many messages')],
+  ['our sender', smtpError(550, '5.7.1 Sender not allowed here')],
+  ['nothing', smtpError(451, '4.7.1 Please try again later')],
+])('recipients whose refusal only sounds as if it were about %s hold up no other mail for long', async (_, reply) => {
+  const refuse = (step, { to }) => step === 'RCPT' && /^user1?\d@/.test(to) && reply;
+  const { server, seen, pass, start } = await backlog(20, refuse);
   await start();
-  await pass(14 * SECOND);
-  expect(seen.tried).toHaveLength(8);
+  await pass(3 * HOUR, MINUTE);
+  await server.ok('sendpassword', alice);
+  await pass(10 * SECOND);
+  expect(seen.taken).toEqual(['alice@example.com']);
+  // They are now at the front of a backlog.
+  await invite(server, 40, 20);
+  await pass(90 * SECOND, SECOND, () => seen.taken.length === 41);
+  expect(seen.taken).toHaveLength(41);
 });
 
-test('a message whose refusal only sounds like a limit holds up no other for long', async () => {
-  const refuse = (step, { to }) => step === 'RCPT' && to === 'user0@example.com' && smtpError(450, 'Too many messages');
-  const { server, seen, pass, start } = await backlog(1, refuse);
+test('new mail does not make a refused sign-in more frequent', async () => {
+  const { server, seen, pass, start } = await backlog(1, (step) => step === 'AUTH' && smtpError(535, '5.7.8 No'));
+  await start();
+  for (let turn = 0; turn < 12; turn++) {
+    await server.ok('sendpassword', alice);
+    await pass(10 * SECOND);
+  }
+  expect(seen.signIns).toBe(6);
+});
+
+test('an outage in which other messages probe does not count toward the five days of one that was refused', async () => {
+  let isDown = false;
+  const refuse = (step, { to }) =>
+    isDown ? smtpError(535, '5.7.8 No') : step === 'RCPT' && to === 'user0@example.com' && smtpError(450, 'Greylisted');
+  const { server, pass, start } = await backlog(1, refuse);
+  await start();
+  await server.flush();
+  isDown = true;
+  for (let count = 0; count < 20; count++) await server.ok('sendpassword', alice);
+  await pass(6 * DAY, DAY);
+  isDown = false;
+  await start();
+  await server.flush();
+  expect(server.mail()[0]).toMatchObject({ status: 'queued', attempts: 2 });
+});
+
+test('a pause that can no longer be shown, since its last probe is discarded, is not in force', async () => {
+  let refusal = smtpError(554, '5.2.252 SendAsDenied');
+  const { server, seen, pass, start } = await backlog(3, (step) => step === 'DATA' && refusal);
   await start();
   await pass(HOUR, MINUTE);
-  server.clock.advance(2 * SECOND);
-  await server.ok('sendpassword', alice);
+  refusal = undefined;
+  await (await signedIn(server)).submit(`/admin/mail/${server.db.value('SELECT entry_id FROM lane_pauses')}/discard`);
   await server.flush();
-  expect(seen.taken).toEqual(['alice@example.com']);
-  await invite(server, 40, 1);
-  await pass(10 * SECOND);
-  expect(seen.taken).toHaveLength(41);
+  expect(seen.taken).toHaveLength(2);
 });
 
 test.each(['retry', '2/retry', 'test'])("the console's %s does not wait for the end of a pause", async (action) => {

@@ -91,7 +91,7 @@ test('an own template gets the footer only by its marker, and its links stay who
   for (const language of ['fr', 'en', 'de']) {
     await server.register(`user-${language}`, { language });
     const { text, html } = await sink.next();
-    expect(text.trimEnd()).toMatch(/\n-- \nMüller & Söhne GmbH, HRB 12345 <Berlin>$/);
+    expect(text.trimEnd()).toMatch(/\n-- \nMüller & Söhne GmbH, HRB 12345 <Berlin>\n.*impressum\n.*datenschutz.*$/);
     expect(html).toContain('HRB 12345 &lt;Berlin&gt;');
   }
   expect(await server.code('sendtemplatemail', { template: 'footer', recipient: 'a@example.com' })).not.toBe(0);
@@ -117,13 +117,18 @@ test.each([
 test('a logo counts as what it is, whatever its name, and a changed one asks for a reload', async () => {
   const { server, sink } = await branded();
   const file = join(server.folder, 'logo.png');
-  writeFileSync(file, Buffer.from('ffd8ffe000104a46494600010100000100010000ffd9', 'hex'));
+  writeFileSync(file, Buffer.from('ffd8ffe000104a46494600010100000100010000ffc0000b08003c07d001011100ffd9', 'hex'));
   expect(JSON.stringify(server.running.monitor.findings(await server.running.console.backups.status()))).toContain(
     'logo.png',
   );
   server.running.reload();
   await server.register('alice');
-  const [{ mimeType, content }] = (await sink.next()).attachments;
+  const {
+    attachments: [{ mimeType, content }],
+    html,
+  } = await sink.next();
+  // It has 2,000 by 60 pixels.
+  expect(html).toContain('width="240" height="8"');
   expect([mimeType, Buffer.from(content)]).toEqual(['image/jpeg', readFileSync(file)]);
 });
 
@@ -187,4 +192,30 @@ test('a sandbox finds a logo beside the given settings, and takes nothing in a f
     headers: { authorization: `Bearer ${sandbox.salt}` },
   });
   expect(await mail.json()).toMatchObject([{ text: expect.stringContaining('Musterfirma1'), code: null, link: null }]);
+});
+
+test('samples and lifetimes are in the language of the mail, and as true as in a real one', async () => {
+  const server = await testServer({ retention: { codes: '30d', unactivated_users: '7d' } });
+  const textOf = async (template, tags) =>
+    (await server.ok('sendtemplatemail', { template, recipient: 'a@example.com', ...tags })) && server.lastMail().body;
+  expect(await textOf('web-newpassword', { fields: { link: 'https://portal.example' } })).toContain('within 24 hours:');
+  expect(await textOf('web-welcome', { language: 'de', test: true })).toContain('14 Tage lang');
+  expect(await textOf('web-licensechanged', { language: 'de', test: true, fields: { product: 'ours' } })).toMatch(
+    /Ihre Lizenz wurde geändert.*Produkt: ours\nArt: jährlich/s,
+  );
+  await server.register('alice');
+  expect(server.lastMail().body).toContain('within 7 days');
+  const { html } = await (await signedIn(server)).get('/admin/mail/templates/web-activationlink?language=de');
+  expect(html).toContain('7 Tage lang');
+});
+
+test("a call's field does not become a link by having the name of one of the provider's", async () => {
+  const { server, sink } = await branded();
+  await (await signedIn(server)).submit('/admin/mail/templates/support-notification', {
+    subject: 'x',
+    body: 'At [[WEBSITE]]',
+  });
+  const fields = { website: 'https://typed.example' };
+  await server.ok('sendtemplatemail', { template: 'support-notification', recipient: 'support', fields });
+  expect(linksIn((await sink.next()).html)).toEqual([]);
 });

@@ -66,6 +66,9 @@ test('a password manager learns the name to log in with, and no page shows a gen
   const { html } = await read(linkIn(server.lastMail().body));
   expect(html).toMatch(/<input [^>]*autocomplete="username" value="carol@example.com" readonly/);
   expect(html).not.toContain(username);
+  // A mistyped address may be a stranger's.
+  await server.ok('changeemail', { username, newemail: 'typo@example.org' });
+  expect((await read(linkIn(server.lastMail().body))).words).not.toMatch(/carol|\$/);
 });
 
 test('the way to the website comes only after the action', async () => {
@@ -89,6 +92,7 @@ test.each([
   [newAddress, aged, /It has expired\. .*ask for the change again/],
   [newAddress, (server) => aged(server).then(() => applyRetention(server.running.registry)), /It has expired\. .*ask for the change again/],
   [calling('deleteuser'), calling('enableuser'), /has been cancelled, and your account stays/],
+  [calling('deleteuser'), (server) => calling('enableuser')(server).then(() => calling('deleteuser')(server)), /newer message has replaced it/],
   [calling('registerdevice'), calling('removedevice', { deviceid: 1 }), /device has been removed .* log in on it again/],
   [calling('sendpassword'), newPassword, /password or the address of the account was changed .* ask for a new password/],
   [() => {}, calling('deactivateuser'), /was deactivated .* Ask for a new activation mail/],

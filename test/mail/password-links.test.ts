@@ -31,7 +31,7 @@ test('the link sets a password once, and opening it does nothing', async () => {
   expect(await send(link, 'x'.repeat(40_000))).toMatch(/^413 /);
   expect(contentsOf(server.db)).toEqual(before);
   expect(await send(link, 'a new password')).toMatch(/^200 .*Your password is set/s);
-  expect(await send(link, 'a later password')).toMatch(/^200 .*Already done/s);
+  expect(await send(link, 'a later password')).toMatch(/^200 .*Already done.*nothing is changed now/s);
   await server.ok('loginuser', { username: 'alice', password: 'a new password' });
   await server.refuses(
     'changepassword',

@@ -55,6 +55,13 @@ const REFUSALS = [
   ['Exchange', '.', '554 5.2.2 mailbox full; STOREDRV.Submission.Exception:QuotaExceededException.MapiExceptionQuotaExceeded', 'all wait'],
   ['Exchange', '.', '432 4.3.2 Concurrent connections limit exceeded.', 'all wait'],
   ['Amazon', '.', '454 Throttling failure: Maximum sending rate exceeded.', 'all wait'],
+  ['Exchange', 'RCPT', '550 5.7.133 RESOLVER.RST.SenderNotAuthenticatedForGroup; authentication required', 'message waits'],
+  ['Exchange', 'RCPT', '550 5.7.708 Service unavailable. Access denied, traffic not accepted from this IP', 'all wait'],
+  ['Amazon', '.', '554 Message rejected: Email address is not verified.', 'sender waits'],
+  ['Postfix', 'RCPT', '550 5.7.1 <a@b.example>: Recipient address rejected: this list does not accept mail from this sender', 'message waits'],
+  ['any', 'RCPT', '552 quota exceeded for this user', 'message waits'],
+  ['any', '.', '554 5.7.1 Message rejected as spam: score exceeds limit', 'failed'],
+  ['any', '.', '550 5.7.1 Account locked due to spam activity', 'all wait'],
   ['any', 'MAIL', '451 Please try again later', 'all wait'],
   ['any', 'RCPT', '452 4.5.3 Too many messages', 'all wait'],
   ['any', 'RCPT', '550 User is over quota', 'message waits'],
@@ -81,7 +88,10 @@ test('only evidence about the recipient is a bounce, and only a refusal of us is
     const waiting = pause ? (pause.sender ? 'sender waits' : 'all wait') : 'message waits';
     outcomes.push([...row.slice(0, 3), hasBounced ? 'bounced' : server.lastMail().status.replace('queued', waiting)]);
     await server.ok('removeuser', { username });
-    server.running.reload();
+    // A delivery between them, so that they do not count as refusals in a row.
+    row = ['', 'none'];
+    await server.register(`good${outcomes.length}`);
+    await server.flush();
   }
   expect(outcomes).toEqual(REFUSALS);
 });

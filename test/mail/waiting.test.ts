@@ -1,7 +1,10 @@
 // Mail that has waited is true when it arrives.
 import { expect, test } from 'vitest';
 import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
+import { renameProvider } from '../../src/registry/providers/rename.ts';
+import { scopeOf } from '../../src/registry/scope.ts';
 import { DAY, HOUR } from '../../src/runtime/time.ts';
+import { receiverFindings } from '../../src/upkeep/outbox-findings.ts';
 import { prune } from '../../src/upkeep/prune.ts';
 import { applyRetention } from '../../src/upkeep/retention.ts';
 import { alice, press, stopClock, wordsIn } from '../rules/observe.ts';
@@ -166,7 +169,8 @@ const OVERTAKEN = [
   ['the licence has been deleted', ending, on('deletelicense')],
   ['the licence has been deleted', ended, on('deletelicense')],
   ['the licence has been disabled', ending, on('deactivatelicense')],
-  ['the licence has another holder', ending, on('setlicenseemail', { email: 'buyer@example.com' })],
+  ['its holder is disabled, or waits for deletion', ending, calling('disableuser')],
+  ['the licence has another holder or address', ending, on('setlicenseemail', { email: 'buyer@example.com' })],
   ['the licence has expired by now', ending, (server) => server.clock.advance(30 * DAY)],
   ['the user is active by now', (server) => server.register('bob'), followed()],
   ['the user is active by now', (server) => server.register('bob'), async (server) => server.ok('activateclient', { activationcode: (await server.device('bob')) && codeIn(server.lastMail().body) })],
@@ -201,7 +205,7 @@ test.each(OVERTAKEN)('%#: mail is not sent, and the queue says so, when %s', asy
 test('notices, mail that a call has filled, and reminders that still hold all go out', async () => {
   const { server, deliver } = await outage();
   const license = await ending(server);
-  // A renewal that is taken back, and a holder who has only changed their address.
+  // A renewal that is taken back.
   for (const validuntil of ['2032-06-10', '2031-06-10'])
     await server.ok('setlicensevaliduntil', { ...license, validuntil });
   for (const newpassword of ['first password', 'second password'])
@@ -219,6 +223,35 @@ test('notices, mail that a call has filled, and reminders that still hold all go
     'Activate your TDRS account',
     'Your TDRS licence ends on 2031-06-10',
   ]);
+});
+
+test.each([
+  [on('setlicenseemail', { email: 'billing@example.com' }), 'billing@example.com'],
+  [calling('setemail', { newemail: 'new@example.com' }), 'new@example.com'],
+])('%#: a reminder goes to whoever holds the licence when it is sent', async (change, address) => {
+  const { server, deliver } = await outage();
+  await change(server, await ending(server));
+  expect(await deliver()).toMatchObject([{ recipients: [address], subject: 'Your TDRS licence ends on 2031-06-10' }]);
+});
+
+test('during a rename, mail waits for its provider, and no page names another', async () => {
+  const { server, deliver } = await outage();
+  await server.acme.register('bob');
+  const { search, pathname } = new URL(linkIn(server.lastMail().body));
+  const providers = { TDRS: { name: 'Default Ltd' }, NEXT: { name: 'Next Ltd' } };
+  await server.db.write(() =>
+    server.db.connection.exec(
+      "UPDATE outbox SET provider = 'GONE' WHERE provider = 'ACME'; UPDATE users SET provider = 'GONE' WHERE provider = 'ACME'",
+    ),
+  );
+  server.clock.advance(2 * HOUR);
+  const messages = await deliver({ providers });
+  expect([messages, receiverFindings(server.running.registry)]).toEqual([[], []]);
+  expect(await (await fetch(server.url + pathname + search)).text()).not.toContain('Default Ltd');
+  const { registry } = server.running;
+  await server.db.write(() => renameProvider(scopeOf(registry, registry.config.providers.get('NEXT'), 'test'), 'GONE'));
+  await server.flush();
+  expect(messages).toMatchObject([{ subject: 'Activate your Next Ltd account' }]);
 });
 
 test.each(['the greeting', 'an earlier message'])('a user who is removed during %s is not named', async (moment) => {

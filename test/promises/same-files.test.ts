@@ -56,7 +56,9 @@ slowTest("1.0.0's data folder after a kill, its backup, its export and its setti
     const server = await serve(place);
     expect(await repliesOf(apiOf(() => server.url))).toEqual(replies);
     expect(await namesOfMetrics(server)).toEqual(expect.arrayContaining(metrics));
-    expect((await tdrs(place, ['mail', 'show', '1'])).stdout).toBe(mail);
+    // Its words are today's.
+    const shown = (await tdrs(place, ['mail', 'show', '1'])).stdout.split('\n');
+    expect(shown).toEqual(expect.arrayContaining(mail.match(/^(To: .*|Subject: .*|Date: .*|[0-9a-f]{32})$/gm)));
     const admin = visitorOf(server);
     await admin.submit('/admin/login', { name: 'root', password: PASSWORD });
     expect((await admin.get('/admin/system/accounts')).html).toContain('owner of all providers');

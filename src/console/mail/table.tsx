@@ -31,8 +31,8 @@ export function DeliveryBadge({ entry }: { entry: ListedEntry }): Markup {
   if (entry.status === 'delivered') return <Badge tone="good">Delivered</Badge>;
   if (entry.status === 'failed') return <Badge tone="bad">Failed</Badge>;
   if (entry.status === 'skipped') return <Badge>Skipped</Badge>;
-  const { smtp, isStaging } = useView().c.var.registry.config;
-  if (isStaging || (entry.kind === 'mail' && !smtp)) return <Badge>Held</Badge>;
+  const { smtp, isStaging, providers } = useView().c.var.registry.config;
+  if (isStaging || (entry.kind === 'mail' && !(smtp && providers.has(entry.provider)))) return <Badge>Held</Badge>;
   return entry.attempts > 0 ? <Badge tone="warn">Retrying</Badge> : <Badge>Queued</Badge>;
 }
 

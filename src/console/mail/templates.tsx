@@ -1,8 +1,8 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { footerField, providerFields } from '../../delivery/mail/drafts.ts';
-import { fieldNames, render, type Template } from '../../delivery/mail/render.ts';
-import { SAMPLE_FIELDS } from '../../delivery/mail/samples.ts';
+import { textOf } from '../../delivery/mail/drafts.ts';
+import { fieldNames, type Template } from '../../delivery/mail/render.ts';
+import { withSamples } from '../../delivery/mail/samples.ts';
 import {
   BUILT_IN_LANGUAGES,
   type EditableName,
@@ -102,9 +102,9 @@ addActions(
   { need: 'owner', load: slotIn, scope: (_, slot) => slot.scope, home: (slot) => [PURPOSES[slot.name], pathOf(slot)] },
   {
     reset: {
-      ask: ({ scope, language }) => ({
+      ask: ({ scope, name, language }) => ({
         title: 'Reset the template?',
-        text: `The version that ${scope.provider.code} has written for "${language}" is deleted, and the built-in one applies again.`,
+        text: `The version that ${scope.provider.code} has written for "${language}" is deleted, and the built-in one applies again${name === FOOTER ? ', unless it has a footer in another language' : ''}.`,
         button: 'Reset',
         isDestructive: true,
       }),
@@ -162,12 +162,10 @@ function editorPage(slot: Slot, template: Template): Markup {
   const { code } = scope.provider;
   const isOwn = ownTemplate(scope.db, code, name, language) !== undefined;
   const isFooter = name === FOOTER;
-  const footer = footerField(scope.provider, isFooter ? template : footerFor(scope.db, scope.provider, language));
-  const preview = render(isFooter ? { subject: '', body: '[[FOOTER]]' } : template, {
-    ...SAMPLE_FIELDS,
-    ...providerFields(scope.provider),
-    ...footer,
-  });
+  const given = isFooter
+    ? { template: { subject: '', body: '[[FOOTER]]', language }, footer: template }
+    : { template: { ...template, language } };
+  const preview = textOf(scope, { provider: code, topic: name, code: null }, { language, ...withSamples() }, given);
   const hasOwnFooter = ownTemplates(scope).some((own) => own.name === FOOTER);
   const fields = knownFields(name).map((field) => `[[${field}]]`);
   const badges = [

@@ -1,10 +1,18 @@
 // Waiting mail keeps the facts of its event, and becomes text when it is sent or shown. So it has the provider's name,
 // templates and address of that moment.
-import { type Config, helpAddressOf, nameOf, type Provider, providerOf, publicUrl } from '../../config/config.ts';
-import { DAY, HOUR, MINUTE, SECOND } from '../../runtime/time.ts';
+import {
+  type Config,
+  helpAddressOf,
+  type Logo,
+  nameOf,
+  type Provider,
+  providerOf,
+  publicUrl,
+} from '../../config/config.ts';
 import type { Entry, Sending } from '../outbox.ts';
-import { htmlOf } from './html.ts';
+import { htmlOf, type Look } from './html.ts';
 import { type Letter, messageIdOf, originOf } from './letters.ts';
+import { lifetimeText } from './lifetimes.ts';
 import { fill, type MailFields, type Rendered, render, SIGNATURE_LINE, type Template } from './render.ts';
 import { buttonOf, footerFor, type Phrase, type TemplateName, templateFor, translate } from './templates.ts';
 
@@ -19,8 +27,6 @@ export interface Draft {
   phrases?: Record<string, Phrase | undefined>;
   /** Set if the mail hands over a secret. Its link opens this page, with the entry's code. */
   page?: string;
-  /** Of a link that sets a password. */
-  lifetime?: number;
   /** Set if the mail is true only while this licence is as it was. */
   licenseId?: number;
 }
@@ -29,26 +35,37 @@ export function draftOf({ draft }: Pick<Entry, 'draft'>): Draft | undefined {
   return draft === null ? undefined : JSON.parse(draft);
 }
 
-/** The fields that every template may use, and the only ones of the footer. */
-export function providerFields(provider: Provider): MailFields {
-  return {
-    PROVIDER: nameOf(provider),
-    'SUPPORT-EMAIL': provider.SUPPORT_EMAIL ?? '',
-    'HELP-EMAIL': helpAddressOf(provider) ?? '',
-    WEBSITE: provider.website ?? '',
-    'IMPRINT-URL': provider.imprint_url ?? '',
-    'PRIVACY-URL': provider.privacy_url ?? '',
-  };
+/** Every template may use these, and the footer no others. */
+const OF_PROVIDER: Record<string, (provider: Provider) => string | undefined> = {
+  PROVIDER: nameOf,
+  'SUPPORT-EMAIL': (provider) => provider.SUPPORT_EMAIL,
+  'HELP-EMAIL': helpAddressOf,
+  WEBSITE: (provider) => provider.website,
+  'IMPRINT-URL': (provider) => provider.imprint_url,
+  'PRIVACY-URL': (provider) => provider.privacy_url,
+};
+
+export const PROVIDER_FIELDS: string[] = Object.keys(OF_PROVIDER);
+
+function providerFields(provider: Provider): MailFields {
+  return Object.fromEntries(Object.entries(OF_PROVIDER).map(([field, read]) => [field, read(provider) ?? '']));
 }
 
-export const PROVIDER_FIELDS: string[] = Object.keys(providerFields({} as Provider));
-
-export function footerField(provider: Provider, { body }: Template): MailFields {
-  return { FOOTER: `${SIGNATURE_LINE}\n${fill(body, providerFields(provider)).trim()}` };
+/** The imprint and the privacy policy follow it, unless it has them already. */
+function footerText(provider: Provider, { body }: Template, language: string): string {
+  const text = fill(body, providerFields(provider)).trim();
+  const links = [
+    ['imprint', provider.imprint_url],
+    ['privacy', provider.privacy_url],
+  ] as const;
+  const missing = links.flatMap(([label, url]) =>
+    url && !text.includes(url) ? `${translate(label, language)}: ${url}` : [],
+  );
+  return [SIGNATURE_LINE, text, ...missing].join('\n');
 }
 
 /** A provider with its own portal gets no link to our pages. */
-export function linkOf(config: Config, provider: Provider, draft: Draft, code: string | null): string | undefined {
+function linkOf(config: Config, provider: Provider, draft: Draft, code: string | null): string | undefined {
   const { MAIL_LINK_URL: portal } = provider;
   if (!draft.page || !code || (portal && draft.page === PASSWORD_PAGE)) return undefined;
   const link = new URL(portal ?? `${publicUrl(config)}/account/${draft.page}`);
@@ -60,47 +77,43 @@ export function linkOf(config: Config, provider: Provider, draft: Draft, code: s
   return link.href;
 }
 
-const UNITS = Object.entries({ day: DAY, hour: HOUR, minute: MINUTE, second: SECOND });
+type Stored = Pick<Entry, 'provider' | 'topic' | 'code'>;
 
-/** Such as "24 hours" or "14 Tage". */
-function lifetimeIn(language: string, time: number): string {
-  const [unit, size] = UNITS.find(([, size]) => time % size === 0 && time > size) ?? ['second', SECOND];
-  // The specification lets a country's code stand for a language, and those are not all valid here.
-  const locales = [language.split('-')[0] as string, 'en'];
-  return new Intl.NumberFormat(locales, { style: 'unit', unit, unitDisplay: 'long' }).format(time / size);
-}
-
-function fieldsOf(config: Config, provider: Provider, draft: Draft, code: string | null, language: string): MailFields {
-  const { page, phrases = {} } = draft;
-  const lifetime = page === PASSWORD_PAGE ? draft.lifetime : page && config.retention.codes;
+function fieldsOf(config: Config, { topic, code, ...entry }: Stored, draft: Draft, language: string): MailFields {
+  const provider = providerOf(config, entry.provider);
   const fields: MailFields = {
     ...providerFields(provider),
-    CODE: page === PASSWORD_PAGE ? '' : (code ?? ''),
+    CODE: draft.page === PASSWORD_PAGE ? '' : (code ?? ''),
     LINK: linkOf(config, provider, draft, code) ?? '',
-    LIFETIME: lifetime ? lifetimeIn(language, lifetime) : '',
+    LIFETIME: lifetimeText(config, topic, language),
     PORTAL: provider.MAIL_LINK_URL ? 'yes' : '',
     ...draft.fields,
   };
-  for (const [field, phrase] of Object.entries(phrases)) {
+  for (const [field, phrase] of Object.entries(draft.phrases ?? {})) {
     if (phrase) fields[field] = fill(translate(phrase, language), fields);
   }
   return fields;
 }
 
-type Stored = Pick<Entry, 'provider' | 'topic' | 'code'>;
-
 /** For lists. */
-export function subjectOf({ db, config }: Sending, { provider: code, topic, ...entry }: Stored, draft: Draft): string {
-  const provider = providerOf(config, code);
-  const { subject, language } = templateFor(db, provider, topic as TemplateName, draft.language);
-  return render({ subject, body: '' }, fieldsOf(config, provider, draft, entry.code, language)).subject;
+export function subjectOf({ db, config }: Sending, entry: Stored, draft: Draft): string {
+  const provider = providerOf(config, entry.provider);
+  const { subject, language } = templateFor(db, provider, entry.topic as TemplateName, draft.language);
+  return render({ subject, body: '' }, fieldsOf(config, entry, draft, language)).subject;
 }
 
-function textOf({ db, config }: Sending, entry: Stored, draft: Draft): Rendered & { language: string } {
+/** A preview gives its own template or footer. */
+export function textOf(
+  { db, config }: Sending,
+  entry: Stored,
+  draft: Draft,
+  given: { template?: Template & { language: string }; footer?: Template } = {},
+): Rendered & { language: string } {
   const provider = providerOf(config, entry.provider);
-  const { language, ...template } = templateFor(db, provider, entry.topic as TemplateName, draft.language);
-  const footer = footerField(provider, footerFor(db, provider, language));
-  return { ...render(template, { ...footer, ...fieldsOf(config, provider, draft, entry.code, language) }), language };
+  const { language, ...template } =
+    given.template ?? templateFor(db, provider, entry.topic as TemplateName, draft.language);
+  const FOOTER = footerText(provider, given.footer ?? footerFor(db, provider, language), language);
+  return { ...render(template, { FOOTER, ...fieldsOf(config, entry, draft, language) }), language };
 }
 
 /** The message as it would leave now. One without a draft has its text already. */
@@ -117,14 +130,19 @@ export function letterOf(sending: Sending, entry: Entry): Letter {
     recipient: entry.recipient,
     subject: text?.subject ?? entry.subject,
     body: text?.body ?? entry.body,
-    html: text &&
-      logo && {
-        logo,
-        text: htmlOf(text, {
-          language: text.language,
-          provider: nameOf(provider),
-          button: buttonOf(entry.topic, text.language) ?? text.subject,
-        }),
-      },
+    html: text && logo ? { logo, text: htmlOf(text, lookOf(provider, logo, entry.topic, text, draft)) } : undefined,
   };
+}
+
+function lookOf(
+  provider: Provider,
+  logo: Logo,
+  name: string,
+  text: Rendered & { language: string },
+  { fields }: Draft,
+): Look {
+  const { language, subject } = text;
+  // A link that a call gives is the provider's too.
+  const usersFields = Object.keys(fields).filter((field) => field !== 'LINK');
+  return { language, logo, provider: nameOf(provider), button: buttonOf(name, language) ?? subject, usersFields };
 }

@@ -30,12 +30,6 @@ Questions: [[HELP-EMAIL]]
 [[IF:WEBSITE]]
 Website: [[WEBSITE]]
 [[ENDIF:WEBSITE]]
-[[IF:IMPRINT-URL]]
-Legal notice: [[IMPRINT-URL]]
-[[ENDIF:IMPRINT-URL]]
-[[IF:PRIVACY-URL]]
-Privacy: [[PRIVACY-URL]]
-[[ENDIF:PRIVACY-URL]]
 `;
 
 export const englishButtons: Record<string, string> = {
@@ -43,7 +37,7 @@ export const englishButtons: Record<string, string> = {
   'web-newpassword': 'Choose a password',
   'web-welcome': 'Choose a password',
   'web-emailchangedtonew': 'Confirm address',
-  'web-delete-user': 'Go on to the deletion',
+  'web-delete-user': 'Continue to delete',
   'reg-activationlink': 'Activate device',
   'web-newlicensepassword': 'Choose a password',
 };
@@ -58,6 +52,8 @@ export const englishPhrases = {
   'is now deleted': 'Your licence has been deleted.',
   'is now yours': 'This licence now belongs to you.',
   'is taken away': 'This licence no longer belongs to you.',
+  imprint: 'Legal notice',
+  privacy: 'Privacy',
   somebody: 'Somebody',
   enabled: 'enabled',
   disabled: 'disabled',
@@ -83,7 +79,7 @@ Welcome to [[PROVIDER]]! An account has been created for [[EMAIL]]. To activate 
 
 ${linkThenCode('an activation code')}
 
-If you did not expect this, you can ignore this message. The account then stays inactive.
+If you did not expect this, you can ignore this message. The account is then not activated.
 
 [[FOOTER]]
 `,
@@ -200,7 +196,7 @@ Valid until: [[VALID-UNTIL]]
 Contract: [[CONTRACT]]
 [[ENDIF:CONTRACT]]
 
-This message is for your records, and there is nothing to do. If you did not expect it, or a detail is wrong, ${ASK}.
+Keep this message for your records. If you did not expect it, or a detail is wrong, ${ASK}.
 
 [[FOOTER]]
 `,

@@ -30,12 +30,6 @@ Fragen: [[HELP-EMAIL]]
 [[IF:WEBSITE]]
 Website: [[WEBSITE]]
 [[ENDIF:WEBSITE]]
-[[IF:IMPRINT-URL]]
-Impressum: [[IMPRINT-URL]]
-[[ENDIF:IMPRINT-URL]]
-[[IF:PRIVACY-URL]]
-Datenschutz: [[PRIVACY-URL]]
-[[ENDIF:PRIVACY-URL]]
 `;
 
 export const germanButtons: Record<string, string> = {
@@ -58,7 +52,9 @@ export const germanPhrases: typeof englishPhrases = {
   'is now deleted': 'Ihre Lizenz wurde gelöscht.',
   'is now yours': 'diese Lizenz gehört jetzt Ihnen.',
   'is taken away': 'diese Lizenz gehört Ihnen nicht mehr.',
-  somebody: 'jemand',
+  imprint: 'Impressum',
+  privacy: 'Datenschutz',
+  somebody: 'Jemand',
   enabled: 'aktiv',
   disabled: 'deaktiviert',
   deleted: 'gelöscht',
@@ -83,7 +79,7 @@ willkommen bei [[PROVIDER]]! Für [[EMAIL]] wurde ein Konto angelegt. Öffnen Si
 
 ${linkThenCode('Aktivierungscode')}
 
-Wenn Sie das nicht erwartet haben, können Sie diese Nachricht ignorieren. Das Konto bleibt dann inaktiv.
+Wenn Sie das nicht erwartet haben, können Sie diese Nachricht ignorieren. Das Konto wird dann nicht aktiviert.
 
 [[FOOTER]]
 `,
@@ -200,7 +196,7 @@ Gültig bis: [[VALID-UNTIL]]
 Vertrag: [[CONTRACT]]
 [[ENDIF:CONTRACT]]
 
-Diese Nachricht ist für Ihre Unterlagen; Sie müssen nichts tun. Wenn Sie sie nicht erwartet haben oder eine Angabe nicht stimmt, wenden Sie sich bitte an ${HELP}.
+Bitte bewahren Sie diese Nachricht auf. Wenn Sie sie nicht erwartet haben oder eine Angabe nicht stimmt, wenden Sie sich bitte an ${HELP}.
 
 [[FOOTER]]
 `,
@@ -209,7 +205,7 @@ Diese Nachricht ist für Ihre Unterlagen; Sie müssen nichts tun. Wenn Sie sie n
     subject: 'Ihre Lizenz bei [[PROVIDER]] endet am [[VALID-UNTIL]]',
     body: `${GREETING}
 
-Ihre Lizenz [[LICENSE-KEY]] ist bis zum [[VALID-UNTIL]] gültig. Danach enden ihre Funktionen.
+Ihre Lizenz [[LICENSE-KEY]] ist bis zum [[VALID-UNTIL]] gültig. Danach stehen ihre Funktionen nicht mehr zur Verfügung.
 
 Um sie zu verlängern, wenden Sie sich bitte bis zu diesem Tag an ${HELP}. Wenn Sie sie nicht mehr brauchen, können Sie diese Erinnerung ignorieren.
 
@@ -245,9 +241,9 @@ Wenn Sie das nicht angefordert haben, wenden Sie sich bitte an ${HELP}. Die Lize
     body: `${GREETING}
 
 [[IF:OTHER-PROVIDER]]
-[[INVITED-USER]] ist Ihrer Empfehlung gefolgt. Vielen Dank.
+vielen Dank! [[INVITED-USER]] ist Ihrer Empfehlung gefolgt.
 [[ELSE:OTHER-PROVIDER]]
-[[INVITED-USER]] hat sich auf Ihre Empfehlung hin bei [[PROVIDER]] registriert. Vielen Dank.
+vielen Dank! [[INVITED-USER]] hat sich auf Ihre Empfehlung hin bei [[PROVIDER]] registriert.
 [[ENDIF:OTHER-PROVIDER]]
 
 Sie müssen nichts tun. Wenn Sie uns niemandem empfohlen haben, können Sie diese Nachricht ignorieren.

@@ -1,22 +1,27 @@
 // The HTML part of a mail: the same text as the plain part, with the logo above it and the link as a button.
 import { html } from 'hono/html';
+import type { Logo } from '../../config/config.ts';
 import { LOGO_ID } from './letters.ts';
 import { type Part, type Rendered, SIGNATURE_LINE } from './render.ts';
 
 type Html = ReturnType<typeof html>;
 
-interface Look {
+export interface Look {
   language: string;
+  logo: Logo;
   provider: string;
   /** Its label. */
   button: string;
+  /** A URL in one of these does not become a link. */
+  usersFields: string[];
 }
 
 // Many mail programs drop a style sheet.
 const STYLES = {
   page: 'margin:0;padding:24px 16px;background:#fff;color:#1b1f27',
   text: 'max-width:560px;font:16px/1.5 Helvetica,Arial,sans-serif;word-wrap:break-word;overflow-wrap:anywhere',
-  logo: 'display:block;width:auto;height:auto;max-width:240px;max-height:56px;margin-bottom:24px',
+  logo: 'display:block;max-width:100%;height:auto;margin-bottom:24px',
+  line: 'white-space:pre-wrap',
   cell: 'padding:12px 20px;border-radius:6px;background:#2456d6',
   button: 'color:#fff;font:bold 16px Helvetica,Arial,sans-serif;text-decoration:none',
   secret: 'font:15px/1.5 Consolas,Menlo,monospace',
@@ -26,18 +31,20 @@ const STYLES = {
   link: 'color:#2456d6',
 };
 
-/** These come from the provider. A URL in any other field may be a user's, and does not become a link. */
-const OWN_FIELDS = [undefined, 'LINK', 'FOOTER', 'WEBSITE', 'IMPRINT-URL', 'PRIVACY-URL'];
 /** It does not end with the punctuation of its sentence. */
 const URL_IN_TEXT = /https?:\/\/[^\s<>"]*[^\s<>".,;:!?)]/gi;
 
-export function htmlOf({ subject, parts }: Rendered, { language, provider, button }: Look): string {
+export function htmlOf({ subject, parts }: Rendered, look: Look): string {
+  const { language, provider, logo } = look;
+  // Outlook knows no max-width.
+  const scale = Math.min(240 / logo.width, 56 / logo.height, 1);
+  const [width, height] = [logo.width, logo.height].map((size) => Math.ceil(size * scale));
   return `${html`<!doctype html>
 <html lang="${language}">
 <head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>${subject}</title></head>
 <body style="${STYLES.page}"><div style="${STYLES.text}">
-<img src="cid:${LOGO_ID}" alt="${provider}" height="56" style="${STYLES.logo}">
-${linesOf(parts).map((line) => html`${lineOf(line, button)}\n`)}</div></body>
+<img src="cid:${LOGO_ID}" alt="${provider}" width="${width}" height="${height}" style="${STYLES.logo}">
+${linesOf(parts).map((line) => html`${lineOf(line, look)}\n`)}</div></body>
 </html>`}`;
 }
 
@@ -52,7 +59,7 @@ function linesOf(parts: Part[]): Part[][] {
   return lines;
 }
 
-function lineOf(line: Part[], button: string): Html {
+function lineOf(line: Part[], { button, usersFields }: Look): Html {
   const [only, ...others] = line.filter(({ text }) => text.trim());
   if (!only) return html`<div><br></div>`;
   const { text, field } = others.length === 0 ? only : { text: '', field: undefined };
@@ -61,17 +68,19 @@ function lineOf(line: Part[], button: string): Html {
 <div style="${STYLES.address}">${text}</div>`;
   }
   if (field === 'CODE' || field === 'PASSWORD') return html`<div style="${STYLES.secret}">${text}</div>`;
-  if (field !== 'FOOTER') return html`<div>${withLinks(line)}</div>`;
+  if (field !== 'FOOTER') return html`<div style="${STYLES.line}">${withLinks(line, usersFields)}</div>`;
   return text === SIGNATURE_LINE
     ? html`<hr style="${STYLES.rule}">`
-    : html`<div style="${STYLES.small}">${withLinks(line)}</div>`;
+    : html`<div style="${STYLES.line};${STYLES.small}">${withLinks(line, usersFields)}</div>`;
 }
 
 /** A URL that the template begins may go on with a field, as in `?code=[[CODE]]`. */
-function withLinks(line: Part[]): (Html | string)[] {
+function withLinks(line: Part[], usersFields: string[]): (Html | string)[] {
   const whole = line.map(({ text }) => text).join('');
   // Users' text is blanked out, so that no URL begins in it.
-  const own = line.map(({ text, field }) => (OWN_FIELDS.includes(field) ? text : text.replace(/\S/g, 'x'))).join('');
+  const own = line
+    .map(({ text, field = '' }) => (usersFields.includes(field) ? text.replace(/\S/g, 'x') : text))
+    .join('');
   const pieces: (Html | string)[] = [];
   let position = 0;
   for (const { 0: match, index } of own.matchAll(URL_IN_TEXT)) {

@@ -1,5 +1,6 @@
+import { readNote, setNote } from '../../db/notes.ts';
 import { causeOf } from '../../runtime/errors.ts';
-import { DAY, HOUR, MINUTE, SECOND } from '../../runtime/time.ts';
+import { DAY, MINUTE, SECOND } from '../../runtime/time.ts';
 import { type Lane, ROUND_SIZE, type Round } from '../courier.ts';
 import {
   type Entry,
@@ -14,8 +15,8 @@ import {
 } from '../outbox.ts';
 import { compose } from './compose.ts';
 import { letterOf } from './drafts.ts';
-import { type Letter, senderOfEntry } from './letters.ts';
-import { ALL_SENDERS, Pauses } from './pauses.ts';
+import type { Letter } from './letters.ts';
+import { type PauseCause, Pauses } from './pauses.ts';
 import { MailRefused, type Verdict } from './replies.ts';
 import { SmtpSession } from './smtp.ts';
 
@@ -23,20 +24,15 @@ import { SmtpSession } from './smtp.ts';
 export interface MailRules {
   /** Why the message is not to be sent any more. */
   whyOvertaken(entry: Entry): string | undefined;
+  /** Runs in the transaction that marks a message as skipped. */
+  onSkipped(entry: Entry): void;
   /** Runs in the transaction that marks a message as bounced or as delivered. */
   onResult(entry: Entry, hasBounced: boolean): void;
 }
 
 const GIVE_UP_DAYS = 5;
-/** What ends by itself is asked about often. A refused sign-in is not, since that can lock the account. */
-const LONGEST_PAUSES: Partial<Record<Verdict, number>> = {
-  unavailable: 5 * MINUTE,
-  unclear: 5 * MINUTE,
-  account: HOUR,
-  sender: HOUR,
-};
-/** So many unclear refusals in a row are about us after all. */
-const UNCLEAR_IN_A_ROW = 5;
+/** If so many messages in a row are refused, and no reply blames its recipient, the cause is probably on our side. */
+const UNCLEAR_IN_A_ROW = 10;
 
 export class MailLane implements Lane {
   readonly #sending: Sending;
@@ -55,16 +51,25 @@ export class MailLane implements Lane {
   }
 
   async deliver(round: Round): Promise<void> {
-    const { db, config, now } = this.#sending;
+    const { config, now } = this.#sending;
     if (!config.smtp) return;
     await using session = new SmtpSession(config.smtp, round.signal);
     for (let count = 0; count < ROUND_SIZE && !round.isStopping() && config === this.#sending.config; count++) {
       const entry = this.#pauses.next(now());
       if (!entry) return;
-      const why = this.#rules.whyOvertaken(entry);
-      if (why) await round.record(() => markSkipped(db, { ...entry }, why, now()));
+      if (this.#rules.whyOvertaken(entry)) await round.record(() => this.#skip(entry.id));
       else await this.#try(round, session, entry);
     }
+  }
+
+  /** Asked again, since a change may have come before this transaction. */
+  #skip(id: number): void {
+    const { db, now } = this.#sending;
+    const entry = entryById(db, id);
+    const why = entry && this.#rules.whyOvertaken(entry);
+    if (!why) return;
+    markSkipped(db, { ...entry }, why, now());
+    this.#rules.onSkipped(entry);
   }
 
   async #try(round: Round, session: SmtpSession, entry: Entry): Promise<void> {
@@ -97,30 +102,44 @@ export class MailLane implements Lane {
     return entry?.status === 'queued' && !this.#rules.whyOvertaken(entry) ? letterOf(this.#sending, entry) : undefined;
   }
 
-  async #noteFailure({ log, record, wakeIn }: Round, entry: Entry, error: unknown): Promise<void> {
-    const { db, config, now } = this.#sending;
+  /** Also counts the unclear refusals. Once there are many, none fails its message: "spam" may mean our account. */
+  #judge(entry: Entry, error: unknown): { verdict: Verdict; pauseFor?: PauseCause } {
     const verdict = error instanceof MailRefused ? error.verdict : 'unavailable';
-    // No message is given up for what is wrong with the server or our account.
-    const isRefusal = verdict !== 'unavailable' && verdict !== 'account';
+    if (verdict === 'retry' || verdict === 'bounce') return { verdict };
+    if (verdict !== 'unclear' && verdict !== 'fail') return { verdict, pauseFor: verdict };
+    return this.#unclear.add(entry.id).size < UNCLEAR_IN_A_ROW
+      ? { verdict }
+      : { verdict: 'unclear', pauseFor: 'unclear' };
+  }
+
+  async #noteFailure({ log, record, wakeIn }: Round, tried: Entry, error: unknown): Promise<void> {
+    const { db, now } = this.#sending;
+    const { verdict, pauseFor } = this.#judge(tried, error);
+    // No message is given up for what is wrong with the server or our account, and that time does not count.
+    const isRefusal = !['unavailable', 'account', 'sign-in'].includes(verdict);
+    const isAfterOutage = (tried.refusedAt ?? 0) < Number(readNote(db, 'mail_outage_at') ?? 0);
+    const entry = isAfterOutage ? { ...tried, refusedAt: null } : tried;
     const isGivenUp = isRefusal && timeRefused(entry, now()) >= GIVE_UP_DAYS * DAY;
     const hasFailed = isGivenUp || verdict === 'fail' || verdict === 'bounce';
     const cause = `${causeOf(error)}${isGivenUp ? ` (refused for ${GIVE_UP_DAYS} days)` : ''}`;
-
-    if (verdict === 'unclear') this.#unclear.add(entry.id);
-    const longest =
-      verdict === 'unclear' && this.#unclear.size < UNCLEAR_IN_A_ROW ? undefined : LONGEST_PAUSES[verdict];
-    const sender = verdict === 'sender' ? senderOfEntry(config, entry) : ALL_SENDERS;
-    const pause = longest ? this.#pauses.noteRefusal(sender, entry, longest, verdict !== 'account') : undefined;
+    const pause = pauseFor && this.#pauses.noteRefusal(entry, pauseFor);
 
     const about = { kind: entry.kind, id: entry.id, cause, seconds: pause && pause.time / SECOND };
     log.warn(about, hasFailed ? 'Delivery was refused for good' : 'Delivery failed and will be tried again');
     await record(() => {
       pause?.record();
+      if (!isRefusal) setNote(db, 'mail_outage_at', `${now()}`);
       if (hasFailed) markFailed(db, { ...entry }, cause, now());
-      else if (pause && !pause.timeAside) noteAttempt(db, { ...entry }, cause, now(), isRefusal);
-      else postpone(db, { ...entry }, cause, now(), { isRefusal, longest: Math.min(pause?.timeAside ?? HOUR, HOUR) });
+      else if (!pause || verdict === 'unclear') postpone(db, { ...entry }, cause, now(), { isRefusal });
+      else if (entry.attempts === 0 || !pause.isLimit) noteAttempt(db, { ...entry }, cause, now(), isRefusal);
+      else postpone(db, { ...entry }, cause, now(), { isRefusal, pause: timeAside(entry) });
       if (verdict === 'bounce') this.#rules.onResult(entry, true);
     });
     if (pause) wakeIn(pause.time);
   }
+}
+
+/** A message that is refused again while others are taken may be the cause. It goes to the back, each time for longer. */
+function timeAside({ attempts }: Entry): number {
+  return Math.min((SECOND / 8) * 2 ** attempts, 5 * MINUTE);
 }

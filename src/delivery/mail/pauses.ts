@@ -4,34 +4,49 @@ import { hash } from 'node:crypto';
 import type { Config } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
 import type { Condition } from '../../db/sql.ts';
-import { HOUR, isoTime, SECOND } from '../../runtime/time.ts';
-import { dueEntries, type Entry, entryById, MAIL_LANE, pauseLane, type Sending } from '../outbox.ts';
+import { HOUR, isoTime, MINUTE, SECOND } from '../../runtime/time.ts';
+import {
+  dueEntries,
+  type Entry,
+  entryById,
+  isErased,
+  MAIL_LANE,
+  newestOutboxId,
+  pauseLane,
+  type Sending,
+} from '../outbox.ts';
 import { Backoff } from './backoff.ts';
 import { senderOf, senderOfEntry } from './letters.ts';
 
 /** Stands in the place of a sender. */
 export const ALL_SENDERS = '';
-
-const RIGHT_AFTER = 10 * SECOND;
 export const IS_OF_MAIL: string = `lane GLOB '${MAIL_LANE}*'`;
+
+/** By the verdict that causes it. What ends by itself is asked about often. A sign-in is not: that can lock the account. */
+const LONGEST_PAUSES = { unclear: MINUTE, unavailable: 5 * MINUTE, sender: HOUR, account: HOUR, 'sign-in': HOUR };
+const RIGHT_AFTER = 10 * SECOND;
+/** The refusals may be about the messages that wait. So one that comes later probes this soon after the last try. */
+const NEWCOMERS_WAIT = 10 * SECOND;
 
 /** The sender may be a user, whose address must not outlive them. */
 const rowOf = (sender: string): string => (sender ? `${MAIL_LANE} ${hash('sha256', sender).slice(0, 16)}` : MAIL_LANE);
 
-interface NewPause {
-  time: number;
-  /** Set if the refused message itself is to wait, for this long at most. */
-  timeAside?: number;
-  /** Call it in a transaction. */
-  record(): void;
+export type PauseCause = keyof typeof LONGEST_PAUSES;
+
+interface Pause {
+  sender: string;
+  backoff: Backoff;
+  until: number;
+  /** From this time on, messages after this id may probe. */
+  newcomers: { from: number; afterId: number };
 }
 
 export class Pauses {
   readonly #sending: Sending;
-  readonly #bySender = new Map<string, Backoff>();
+  readonly #bySender = new Map<string, Pause>();
   #config: Config;
   #lastDelivery = { at: 0, sender: '' };
-  #lastEnded: { sender: string; backoff: Backoff } | undefined;
+  #lastEnded: Pause | undefined;
 
   constructor(sending: Sending) {
     this.#sending = sending;
@@ -42,33 +57,39 @@ export class Pauses {
   next(at: number): Entry | undefined {
     const { db, config } = this.#sending;
     this.#followChanges(at);
-    const backoffs = [...this.#bySender];
-    const paused = backoffs.filter(([, { until }]) => until > at);
-    const senders = paused.flatMap(([sender, backoff]) => (backoff.letsOthersTry(at) ? [] : sender));
-    if (senders.includes(ALL_SENDERS)) return undefined;
-    const firstBut = (refusing: typeof backoffs): Entry | undefined => {
-      const ids = refusing.flatMap(([, { refused }]) => refused);
-      return dueEntries(db, MAIL_LANE, at, 1, [
-        senders.length > 0 && notFrom(config, senders),
-        ids.length > 0 && ['+id NOT IN (SELECT value FROM json_each(?))', JSON.stringify(ids)],
-      ])[0];
-    };
-    return firstBut(backoffs) ?? (backoffs.length > paused.length ? firstBut(paused) : undefined);
+    const pauses = [...this.#bySender.values()];
+    const inForce = pauses.filter(({ until }) => until > at);
+    const closed = inForce.filter(({ newcomers }) => newcomers.from > at);
+    if (closed.some(({ sender }) => sender === ALL_SENDERS)) return undefined;
+    const newestId = Math.max(0, ...inForce.map(({ newcomers }) => newcomers.afterId));
+    const [notPaused, ...parameters] = freeOf(config, inForce);
+    const allowed: Condition[] = [freeOf(config, closed), [`+id > ? OR ${notPaused}`, newestId, ...parameters]];
+    const probing = pauses.filter(({ until }) => until <= at).map(({ backoff }) => backoff);
+    const newestFirst = probing.some(({ probesNewest }) => probesNewest);
+    const firstBut = (ids: number[]): Entry | undefined =>
+      dueEntries(db, MAIL_LANE, at, 1, {
+        only: [...allowed, ['+id NOT IN (SELECT value FROM json_each(?))', JSON.stringify(ids)]],
+        newestFirst: newestFirst && ids.length > 0,
+      })[0];
+    const refused = probing.flatMap((backoff) => backoff.refused);
+    return firstBut(refused) ?? (refused.length > 0 ? firstBut([]) : undefined);
   }
 
-  /** `mayBeLimit` is false if only a person can end it. */
-  noteRefusal(sender: string, entry: Entry, longest: number, mayBeLimit: boolean): NewPause {
-    const { db, now } = this.#sending;
+  /** Returns how long the pause is, whether it looks like a limit, and what records it in a transaction. */
+  noteRefusal(entry: Entry, cause: PauseCause): { time: number; isLimit: boolean; record(): void } {
+    const { db, config, now } = this.#sending;
     const [at, last] = [now(), this.#lastDelivery];
-    const isLimit = mayBeLimit && at - last.at < RIGHT_AFTER && [ALL_SENDERS, last.sender].includes(sender);
+    const sender = cause === 'sender' ? senderOfEntry(config, entry) : ALL_SENDERS;
+    const isRightAfter = at - last.at < RIGHT_AFTER && [ALL_SENDERS, last.sender].includes(sender);
     const before = this.#lastEnded?.sender === sender ? this.#lastEnded.backoff : undefined;
-    const backoff = this.#bySender.get(sender) ?? new Backoff(at, entry.id, isLimit, before);
-    const time = backoff.noteRefusal(entry.id, at, longest);
+    const backoff = this.#bySender.get(sender)?.backoff ?? new Backoff(at, isRightAfter && cause !== 'sign-in', before);
+    const time = Math.min(backoff.noteRefusal(entry, at), LONGEST_PAUSES[cause]);
+    const newcomers = { from: cause === 'sign-in' ? Infinity : at + NEWCOMERS_WAIT, afterId: newestOutboxId(db) };
     const record = (): void => {
       pauseLane(db, rowOf(sender), entry, time, at);
-      this.#bySender.set(sender, backoff);
+      this.#bySender.set(sender, { sender, backoff, until: at + time, newcomers });
     };
-    return { time, timeAside: backoff.timeAside(), record };
+    return { time, isLimit: backoff.isLimit, record };
   }
 
   /** Call in the transaction that records it. `triedAt` is when the try began. */
@@ -76,38 +97,39 @@ export class Pauses {
     const { db, now } = this.#sending;
     this.#lastDelivery = { at: now(), sender: from };
     for (const sender of [from, ALL_SENDERS]) {
-      const backoff = this.#bySender.get(sender);
-      if (!backoff) continue;
-      backoff.end(triedAt);
-      this.#lastEnded = { sender, backoff };
+      const pause = this.#bySender.get(sender);
+      pause?.backoff.end(triedAt);
+      this.#lastEnded = pause ?? this.#lastEnded;
       this.#bySender.delete(sender);
     }
     const rows = JSON.stringify([...this.#bySender.keys()].map(rowOf));
     db.run(`DELETE FROM lane_pauses WHERE ${IS_OF_MAIL} AND lane NOT IN (SELECT value FROM json_each(?))`, rows);
   }
 
-  /** A reload and a retry both start afresh. */
+  /** A reload and a retry start afresh. So does the removal of the last probe, since only that can tell the cause. */
   #followChanges(at: number): void {
     const { db, config } = this.#sending;
     if (config !== this.#config) this.#bySender.clear();
     this.#config = config;
-    for (const [sender, backoff] of this.#bySender) {
+    const sql = 'SELECT until FROM lane_pauses JOIN outbox ON id = entry_id WHERE lane_pauses.lane = ?';
+    for (const [sender, pause] of this.#bySender) {
       // The row is also corrected when the clock goes back.
-      const until = db.value<number>('SELECT until FROM lane_pauses WHERE lane = ?', rowOf(sender));
-      if (until === undefined ? backoff.until > at : until < at - HOUR) this.#bySender.delete(sender);
-      else backoff.until = until ?? backoff.until;
+      const until = db.value<number>(sql, rowOf(sender));
+      if (until === undefined || until < at - HOUR) this.#bySender.delete(sender);
+      else pause.until = until;
     }
   }
 }
 
-/** Mail that has no sender of its own has its provider's, and a provider without a table has the default one's. */
-function notFrom(config: Config, senders: string[]): Condition {
-  const isFree = (provider = config.defaultProvider): boolean => !senders.includes(senderOf(config, provider));
-  const unlikeDefault = [...config.providers.values()].filter((provider) => isFree(provider) !== isFree());
+/** Mail that none of these pauses is about. That of a code without a table waits for its rename, or it would get another name. */
+function freeOf(config: Config, pauses: Pause[]): Condition {
+  const senders = pauses.map(({ sender }) => sender);
+  const all = senders.includes(ALL_SENDERS) ? [] : [...config.providers.values()];
+  const free = all.filter((provider) => !senders.includes(senderOf(config, provider)));
+  const IN_LIST = 'IN (SELECT value FROM json_each(?))';
   return [
-    `iif(sender = '', (provider IN (SELECT value FROM json_each(?))) <> ?, sender NOT IN (SELECT value FROM json_each(?)))`,
-    JSON.stringify(unlikeDefault.map(({ code }) => code)),
-    Number(isFree()),
+    `iif(sender = '', provider ${IN_LIST}, provider ${IN_LIST} AND sender NOT ${IN_LIST})`,
+    ...[free, all].map((providers) => JSON.stringify(providers.map(({ code }) => code))),
     JSON.stringify(senders),
   ];
 }
@@ -131,7 +153,7 @@ export function mailPauses({ db, config, now }: Sending, since: number = now()):
     ({ lane, until, id }) => {
       const probe = entryById(db, id);
       const sender = probe && [ALL_SENDERS, senderOfEntry(config, probe)].find((one) => rowOf(one) === lane);
-      return probe?.status === 'queued' && sender !== undefined ? { sender, until, probe } : [];
+      return probe && !isErased(probe) && sender !== undefined ? { sender, until, probe } : [];
     },
   );
 }

@@ -4,12 +4,12 @@ export type Stage = 'sender' | 'recipient' | 'message';
 
 /**
  * - `unavailable`: the server is down, or a limit is reached. All mail waits.
- * - `account`: it will take nothing from us until somebody changes something. All mail waits.
+ * - `sign-in`, `account`: it will take nothing from us until somebody changes something. All mail waits.
  * - `sender`: this sender's mail waits.
- * - `retry`: only this message waits. So with `unclear`, where the reply does not say what it is about.
+ * - `retry`: only this message waits. So with `unclear`, where the reply does not show that its recipient is the cause.
  * - `fail`: it will never be taken. `bounce` is that, with proof that the address is bad.
  */
-export type Verdict = 'unavailable' | 'account' | 'sender' | 'retry' | 'unclear' | 'fail' | 'bounce';
+export type Verdict = 'unavailable' | 'sign-in' | 'account' | 'sender' | 'retry' | 'unclear' | 'fail' | 'bounce';
 
 /** Any other error of a delivery counts as `unavailable`. */
 export class MailRefused extends Error {
@@ -25,15 +25,20 @@ export class MailRefused extends Error {
 const OUTAGE_STATUS = /^4\.3\.[12]$/;
 /** Exchange Online's word for a limit of the mailbox that sends, whose Sent Items may be full. */
 const OUR_MAILBOX_WORDS = /\bstoredrv\.submission\.exception:\w*quota/;
-const THEIR_MAILBOX_STATUS = /^[45]\.2\.2$/;
-const THEIR_MAILBOX_WORDS =
-  /\b(gr[ae]y ?list\w*|receiving mail|mailbox (is )?(full|busy|quota|size)|(is|mailbox|user|recipient) over ?quota)\b/;
+/** A full mailbox, and Exchange Online's groups and mailboxes that take mail only from some senders. */
+const THEIR_MAILBOX_STATUS = /^[45]\.(2\.2|7\.(124|13[3-6]))$/;
+const THEIR_MAILBOX_WORDS = [
+  /\b(gr[ae]y ?list\w*|receiving mail|mailbox (is )?(full|busy|quota|size))\b/,
+  /\b(is|mailbox|user|recipient) over ?quota\b|\bquota\b.{0,20}\bfor (this |the )?(user|recipient|mailbox)\b/,
+  /\brecipient address rejected\b.*\b(from this sender|list|group)\b/,
+];
 const LIMIT_WORDS =
   /rate[ -]?limit|quota|throttl|\b(rate|limits?|too (many|much|fast)|slow down|per (second|minute|hour|day))\b/;
-const SIZE_WORDS = /\b(size|too (big|large|long)|line length|hops)\b/;
+const CONTENT_LIMIT_WORDS = /\b(size|score|too (big|large|long)|line length|hops)\b/;
 const SENDER_STATUS = /^[45]\.(1\.[78]|7\.60|2\.252)$/;
-const SENDER_WORDS = /\b(sender|send ?as\w*|from (address|header|domain)|spf|dkim|dmarc)\b/;
-const ACCOUNT_WORDS = /\b(auth|authenticat\w+|helo|client host|your (account|ip|host)|account is suspended)\b/;
+const SENDER_WORDS = /\b(sender|send ?as\w*|from (address|header|domain)|address is not verified|spf|dkim|dmarc)\b/;
+const LOCKED_WORDS = /\baccount\b.{0,20}\b(suspended|locked|blocked|disabled)\b/;
+const ACCOUNT_WORDS = /\b(auth|authenticat\w+|helo|client host|(your|this) (ip|host)|your account)\b/;
 
 /** No such mailbox, no such domain, a malformed address, moved, takes no mail, disabled. */
 const BAD_ADDRESS_STATUS = /^5\.(1\.(1|2|3|6|10)|2\.1)$/;
@@ -54,7 +59,8 @@ const DOUBTFUL_WORDS = /\b(your domain|from|suspended|outgoing|sending)\b/;
 const BAD_CONTENT_STATUS = /^5\.(6\.\d+|3\.4|2\.3)$/;
 const BAD_CONTENT_WORDS = /\b(spam|virus|malware|content|too (big|large))\b/;
 const RECIPIENT_STATUS = /^[45]\.[12]\.[1-9]/;
-const RECIPIENT_WORDS = /\b(recipient|mailbox|user|address|domain|relay\w*)\b/;
+/** Not "recipient address rejected", with which Postfix begins any refusal after RCPT. */
+const RECIPIENT_WORDS = /\b(mailbox|domain|relay\w*)\b/;
 
 interface Reply {
   isTemporary: boolean;
@@ -73,14 +79,20 @@ export function judgeRefusal(stage: Stage, text: string): Verdict {
   if (!/^[45]\d\d/.test(text) || text.startsWith('421') || OUTAGE_STATUS.test(status)) return 'unavailable';
   const reply = { isTemporary: text.startsWith('4'), status, words };
   if (OUR_MAILBOX_WORDS.test(words)) return 'unavailable';
-  if (stage !== 'sender' && (THEIR_MAILBOX_STATUS.test(status) || THEIR_MAILBOX_WORDS.test(words))) return 'retry';
+  if (
+    stage !== 'sender' &&
+    (THEIR_MAILBOX_STATUS.test(status) || THEIR_MAILBOX_WORDS.some((pattern) => pattern.test(words)))
+  )
+    return 'retry';
   return verdictOnUs(stage, reply) ?? verdictOnMessage(stage, reply);
 }
 
 function verdictOnUs(stage: Stage, { isTemporary, status, words }: Reply): Verdict | undefined {
   if (SENDER_STATUS.test(status) || SENDER_WORDS.test(words)) return 'sender';
-  if (LIMIT_WORDS.test(words) && !SIZE_WORDS.test(words)) return 'unavailable';
-  if (ACCOUNT_WORDS.test(words)) return isTemporary ? 'unavailable' : 'account';
+  if (LIMIT_WORDS.test(words) && !CONTENT_LIMIT_WORDS.test(words)) return 'unavailable';
+  // After RCPT, the account may be the recipient's.
+  if (ACCOUNT_WORDS.test(words) || (stage !== 'recipient' && LOCKED_WORDS.test(words)))
+    return isTemporary ? 'unavailable' : 'account';
   if (stage === 'sender') return isTemporary ? 'unavailable' : 'sender';
   return undefined;
 }
@@ -93,6 +105,5 @@ function verdictOnMessage(stage: Stage, { isTemporary, status, words }: Reply): 
     if (stage === 'message' && (BAD_CONTENT_STATUS.test(status) || hasWords(BAD_CONTENT_WORDS))) return 'fail';
     if (stage === 'recipient' && VAGUE_STATUS.test(status) && hasWords(...BAD_ADDRESS_WORDS)) return 'bounce';
   }
-  const namesRecipient = RECIPIENT_STATUS.test(status) || RECIPIENT_WORDS.test(words);
-  return namesRecipient || (stage === 'recipient' && !isTemporary) ? 'retry' : 'unclear';
+  return RECIPIENT_STATUS.test(status) || RECIPIENT_WORDS.test(words) ? 'retry' : 'unclear';
 }

@@ -1,8 +1,9 @@
 import { profileIn } from '../../db/profile.ts';
+import type { Draft } from './drafts.ts';
 import type { MailFields } from './render.ts';
 
-/** What previews and test mail show. None of them can be taken for a working code or password. */
-export const SAMPLE_FIELDS: MailFields = {
+/** None of them can be taken for a working code or password. */
+const FIELDS: MailFields = {
   USERNAME: 'sample-user',
   'GREETING-NAME': 'sample-user',
   EMAIL: 'user@example.com',
@@ -11,14 +12,9 @@ export const SAMPLE_FIELDS: MailFields = {
   'NEW-EMAIL': 'new@example.com',
   CODE: '(sample code)',
   LINK: 'https://example.com/sample-link',
-  LIFETIME: '24 hours',
   PASSWORD: '(sample password)',
   'INVITED-USER': 'sample-friend',
-  NEWS: 'Your licence has changed.',
   'LICENSE-KEY': 'DEMO-0000-0000-0000',
-  'LICENSE-STATUS': 'enabled',
-  'LICENSE-TYPE': 'yearly',
-  PRODUCT: 'client',
   FEATURES: 'WebDAVs, Professional',
   LIMIT: '10',
   'VALID-UNTIL': '2030-12-31',
@@ -33,3 +29,16 @@ export const SAMPLE_FIELDS: MailFields = {
   'CONTACT-TEL': '+00 000 000000',
   DESCRIPTION: 'A sample description.',
 };
+
+const PHRASES = {
+  NEWS: 'has changed',
+  'LICENSE-STATUS': 'enabled',
+  'LICENSE-TYPE': 'yearly',
+  PRODUCT: 'client',
+} as const;
+
+/** What previews and test mail show, where no value is given. */
+export function withSamples(given: MailFields = {}): Pick<Draft, 'fields' | 'phrases'> {
+  const phrases = Object.entries(PHRASES).filter(([field]) => !Object.hasOwn(given, field));
+  return { fields: { ...FIELDS, ...given }, phrases: Object.fromEntries(phrases) };
+}

@@ -95,7 +95,7 @@ export class SmtpSession implements AsyncDisposable {
 
   /** So that a refused message does not cost the next one a sign-in. */
   async #canGoOnAfter(error: unknown): Promise<boolean> {
-    if (!(error instanceof MailRefused) || ['unavailable', 'account'].includes(error.verdict)) return false;
+    if (!(error instanceof MailRefused) || ['unavailable', 'account', 'sign-in'].includes(error.verdict)) return false;
     if (++this.#counts.refusals >= REFUSALS_PER_CONNECTION) return false;
     const [reply] = await this.#send('RSET', 5 * SECOND).catch(() => []);
     return reply?.startsWith('2') ?? false;
@@ -176,7 +176,7 @@ export class SmtpSession implements AsyncDisposable {
     // Some servers quote the line that they refuse.
     const secret = answers.findLast(Boolean) as string;
     const text = textOf(reply.map((line) => line.replaceAll(secret, '***')));
-    throw text.startsWith('5') ? new MailRefused('account', text) : new Error(text);
+    throw text.startsWith('5') ? new MailRefused('sign-in', text) : new Error(text);
   }
 
   async #transmit({ from, to, message }: Envelope): Promise<void> {

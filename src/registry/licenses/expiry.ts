@@ -10,7 +10,7 @@ import { type Registry, type Scope, scopeOf } from '../scope.ts';
 import { userById } from '../users/user.ts';
 import { isHeldByRestore } from './held-reminders.ts';
 import { type License, SELECT_LICENSE } from './license.ts';
-import { isHeldByOwner, mailHolder } from './mail.ts';
+import { mailReminder } from './mail.ts';
 
 /** For an import. It takes today's date. */
 export const FORGET_PAST_EXPIRIES = 'UPDATE licenses SET reminded_until = NULL WHERE valid_until < ?';
@@ -76,13 +76,9 @@ function raise(scope: Scope, license: License | undefined, stage: number, today:
     user: owner,
     details: { validuntil: license.validUntil, days: hasExpired ? undefined : stage },
   });
-  const hasLeft = owner && (owner.disabled || owner.toDelete) && isHeldByOwner(license, owner.email);
-  if (!scope.provider.LICENSE_REMINDER_MAIL || hasLeft) return;
+  if (!scope.provider.LICENSE_REMINDER_MAIL) return;
   const before = newestOutboxId(scope.db);
-  mailHolder(scope, license, hasExpired ? 'web-licenseexpired' : 'web-licenseexpiring', {
-    licenseId: license.id,
-    isBulk: true,
-  });
+  mailReminder(scope, license, hasExpired ? 'web-licenseexpired' : 'web-licenseexpiring');
   if (isHeldByRestore(scope.db, license, dayOfStage(license.validUntil as string, stage)))
     scope.db.run(HOLD_MAIL, scope.now(), before);
 }

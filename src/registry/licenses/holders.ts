@@ -102,7 +102,7 @@ export function resetLicensePassword(scope: Scope, license: License, note: Note)
   const holder = { licenseId: license.id };
   const mail = {
     ...holder,
-    ...issuePasswordLink(scope, holder, temporaryPassword),
+    ...issuePasswordLink(scope, holder, temporaryPassword, 'web-newlicensepassword'),
     fields: { PASSWORD: temporaryPassword },
   };
   if (!mailHolder(scope, license, 'web-newlicensepassword', mail))

@@ -5,7 +5,7 @@ import type { Phrase, TemplateName } from '../../delivery/mail/templates.ts';
 import { emailKey } from '../../text/email.ts';
 import type { Scope } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
-import { type License, stateOf } from './license.ts';
+import { isExpired, type License, stateOf } from './license.ts';
 import { featureText, TYPES } from './terms.ts';
 
 /** Whether the licence's mail goes to its owner, and not to an address of its own such as a firm's. */
@@ -48,18 +48,28 @@ export function mailHolder(scope: Scope, license: License, template: TemplateNam
   return true;
 }
 
+/** An owner who is disabled, or waits for deletion, gets no reminders. */
+export function hasHolderLeft(db: Database, license: License): boolean {
+  const owner = userById(db, license.ownerId);
+  return owner !== undefined && Boolean(owner.disabled || owner.toDelete) && isHeldByOwner(license, owner.email);
+}
+
+export function mailReminder(scope: Scope, license: License, template: TemplateName): void {
+  if (!hasHolderLeft(scope.db, license)) mailHolder(scope, license, template, { licenseId: license.id, isBulk: true });
+}
+
 /** Without `before`, the licence is new. */
 export function mailNews(scope: Scope, license: License, before?: License): void {
-  const NEWS = before ? newsOf(before, license) : 'is new';
+  const NEWS = before ? newsOf(before, license, scope.now()) : 'is new';
   if (before && NEWS === 'is taken away')
     mailHolder(scope, before, 'web-licensechanged', { phrases: { NEWS, 'LICENSE-STATUS': 'no longer yours' } });
   else mailHolder(scope, license, 'web-licensechanged', { phrases: { NEWS } });
 }
 
-function newsOf(before: License, after: License): Phrase {
+function newsOf(before: License, after: License, now: number): Phrase {
   if (after.status !== before.status) return `is now ${after.status}`;
   if (after.ownerId !== before.ownerId) return after.ownerId === null ? 'is taken away' : 'is now yours';
-  return isRenewed(before.validUntil, after) ? 'is renewed' : 'has changed';
+  return isRenewed(before.validUntil, after) && !isExpired(after, now) ? 'is renewed' : 'has changed';
 }
 
 /** Whether it now lasts beyond what was its last day. */

@@ -1,11 +1,13 @@
 // Mail that events have made untrue while it waited. Notices are never overtaken: they tell what happened.
+import { providerOf } from '../../config/config.ts';
 import { type Draft, draftOf, PASSWORD_PAGE, subjectOf } from '../../delivery/mail/drafts.ts';
 import { OVERTAKEN } from '../../delivery/mail/failures.ts';
+import type { TemplateName } from '../../delivery/mail/templates.ts';
 import { type Entry, entryById } from '../../delivery/outbox.ts';
 import { emailKey } from '../../text/email.ts';
 import { isExpired, type License, licenseById } from '../licenses/license.ts';
-import { holderOf, isHeldByOwner, isRenewed } from '../licenses/mail.ts';
-import type { Registry } from '../scope.ts';
+import { hasHolderLeft, holderOf, isRenewed, mailReminder } from '../licenses/mail.ts';
+import { type Registry, scopeOf } from '../scope.ts';
 import { type Ending, endingOf, storedCode } from '../users/codes.ts';
 import { userById } from '../users/user.ts';
 
@@ -18,6 +20,8 @@ const ENDINGS: Record<Ending, string> = {
   deactivated: 'a deactivation has voided its code',
   device: 'the device has been removed or wiped',
 };
+
+const NEW_HOLDER = 'the licence has another holder or address';
 
 /** As a sentence without its full stop. */
 export function whyOvertaken(registry: Registry, entry: Entry): string | undefined {
@@ -69,7 +73,15 @@ function eventAfterReminder(
   if (license.validUntil !== lastDay) return 'the licence has another last day';
   if (license.status === 'disabled') return 'the licence has been disabled';
   if (entry.topic === 'web-licenseexpiring' && isExpired(license, now())) return 'the licence has expired by now';
-  const { owner, address = '' } = holderOf(db, license);
-  const isSamePerson = owner !== undefined && owner.id === entry.userId && isHeldByOwner(license, owner.email);
-  return isSamePerson || emailKey(address) === emailKey(entry.recipient) ? undefined : 'the licence has another holder';
+  if (hasHolderLeft(db, license)) return 'its holder is disabled, or waits for deletion';
+  return emailKey(holderOf(db, license).address ?? '') === emailKey(entry.recipient) ? undefined : NEW_HOLDER;
+}
+
+/** A reminder that is skipped only for its address is still owed to whoever holds the licence now. */
+export function forwardReminder(registry: Registry, entry: Entry): void {
+  const draft = draftOf(entry);
+  if (!draft?.licenseId || eventAfter(registry, entry, draft) !== NEW_HOLDER) return;
+  const license = licenseById(registry.db, draft.licenseId) as License;
+  const scope = scopeOf(registry, providerOf(registry.config, license.provider), 'calendar');
+  mailReminder(scope, license, entry.topic as TemplateName);
 }

@@ -1,6 +1,6 @@
 import { filedUnder, queueMail } from '../../delivery/mail/queue.ts';
 import type { MailFields } from '../../delivery/mail/render.ts';
-import { SAMPLE_FIELDS } from '../../delivery/mail/samples.ts';
+import { withSamples } from '../../delivery/mail/samples.ts';
 import { TEMPLATE_NAMES, type TemplateName } from '../../delivery/mail/templates.ts';
 import { record } from '../history/record.ts';
 import { Refusal } from '../refusal.ts';
@@ -32,14 +32,14 @@ export function sendTemplateMail(scope: Scope, mail: TemplateMail): void {
   const { user, language, sender } = mail;
   const template = templateNamed(mail.template);
   const known = user && { ...userFields(user), 'REGISTRATION-EMAIL': user.email };
-  const recipient = recipientOf(scope, mail);
+  const [recipient, fields] = [recipientOf(scope, mail), { ...known, ...mail.fields }];
   queueMail(scope, {
     template,
     language: language ? checkLanguage(language) : (user?.language ?? ''),
     sender: sender.toLowerCase() === 'user' ? ownAddress(scope, user) : sender ? checkEmail(sender) : undefined,
     recipient,
     ...filedUnder(user, recipient),
-    fields: { ...(mail.test ? SAMPLE_FIELDS : {}), ...known, ...mail.fields },
+    ...(mail.test ? withSamples(fields) : { fields }),
   });
   record(scope, 'mail.requested', { user, details: { template } });
 }

@@ -4,8 +4,8 @@ import { hash } from 'node:crypto';
 import type { Database } from '../../db/database.ts';
 import type { Condition } from '../../db/sql.ts';
 import { PASSWORD_PAGE } from '../../delivery/mail/drafts.ts';
+import { PASSWORD_LINK_LIFETIMES } from '../../delivery/mail/lifetimes.ts';
 import { isWaitingUnseen, type Mail } from '../../delivery/mail/queue.ts';
-import { DAY } from '../../runtime/time.ts';
 import type { Registry } from '../scope.ts';
 import { randomCode } from './random.ts';
 
@@ -25,12 +25,12 @@ export function issuePasswordLink(
   { db, now }: Registry,
   holder: { userId: number } | { licenseId: number },
   temporaryPassword: string,
-  days = 1,
-): Pick<Mail, 'page' | 'code' | 'lifetime'> {
-  const [code, lifetime] = [randomCode(), days * DAY];
+  template: keyof typeof PASSWORD_LINK_LIFETIMES,
+): Pick<Mail, 'page' | 'code'> {
+  const [code, lifetime] = [randomCode(), PASSWORD_LINK_LIFETIMES[template]];
   const hashes = { codeHash: hashOf(code), proof: hashOf(code + temporaryPassword) };
   db.insert('password_links', { ...hashes, ...holder, createdAt: now(), lifetime });
-  return { page: PASSWORD_PAGE, code, lifetime };
+  return { page: PASSWORD_PAGE, code };
 }
 
 export function restartPasswordLink({ db, now }: Registry, code: string): void {

@@ -10,8 +10,6 @@ import { voidCodes } from './codes.ts';
 import { mailUser, notifyUser } from './mail.ts';
 import { type User, userById } from './user.ts';
 
-const INVITATION_DAYS = 14;
-
 export function userLock(scope: Scope, user: User): Lock {
   return lockOf(scope, 'user', user.id);
 }
@@ -40,9 +38,10 @@ export async function proveUserPassword(scope: Scope, user: User, password: stri
 export function sendTemporaryPassword(scope: Scope, user: User, { isWelcome = false, isBulk = false } = {}): void {
   const temporaryPassword = user.temporaryPassword ?? randomTemporaryPassword();
   scope.db.update('users', user, { temporaryPassword });
-  const link = issuePasswordLink(scope, { userId: user.id }, temporaryPassword, isWelcome ? INVITATION_DAYS : 1);
+  const template = isWelcome ? 'web-welcome' : 'web-newpassword';
+  const link = issuePasswordLink(scope, { userId: user.id }, temporaryPassword, template);
   const fields = { PASSWORD: temporaryPassword, 'NO-PASSWORD': user.passwordHash === null ? 'yes' : '' };
-  mailUser(scope, user, isWelcome ? 'web-welcome' : 'web-newpassword', fields, {
+  mailUser(scope, user, template, fields, {
     ...link,
     isBulk: isBulk || isWelcome,
   });
