@@ -149,7 +149,7 @@ test.each([
   const refuse = (step, { to }) => step === 'RCPT' && /^user1?\d@/.test(to) && reply;
   const { server, seen, pass, start } = await backlog(20, refuse);
   await start();
-  await pass(3 * HOUR, MINUTE);
+  await pass(3 * HOUR, 10 * MINUTE);
   await server.ok('sendpassword', alice);
   await pass(10 * SECOND);
   expect(seen.taken).toEqual(['alice@example.com']);
@@ -208,10 +208,9 @@ test.each(['retry', '2/retry', 'test'])("the console's %s does not wait for the 
   expect(seen.taken).toHaveLength(action === 'test' ? 6 : 5);
 });
 
-async function limited(count, limiter, most, window) {
+async function limited(count, limiter, most, window, reply = '4.7.1 Rate limit exceeded') {
   const mayPass = LIMITERS[limiter](most, window);
-  const refuse = (step) =>
-    step === 'RCPT' && !mayPass(world.server.clock.now()) && smtpError(451, '4.7.1 Rate limit exceeded');
+  const refuse = (step) => step === 'RCPT' && !mayPass(world.server.clock.now()) && smtpError(451, reply);
   const world = await backlog(count, refuse);
   await world.start();
   return world;
@@ -241,6 +240,26 @@ test.each([5, 1])('a person who waits goes before 5,000 invitations, at %i messa
     expect.arrayContaining(['alice@example.com', 'new@example.com']),
   );
 });
+
+test.each([
+  ['a fixed window', 1, 3.5, 'Rate limit exceeded'],
+  ['a token bucket', 5, 15, 'Rate limit exceeded'],
+  ['a sliding window', 5, 4, 'Server busy'],
+  ['a token bucket', 5, 4, 'Server busy'],
+])(
+  'at %s of %i in %d seconds that says "%s", each person waits for few turns',
+  async (limiter, most, seconds, reply) => {
+    const { server, seen, pass } = await limited(200, limiter, most, seconds * SECOND, reply);
+    for (let turn = 1; turn <= 8; turn++) {
+      await pass(turn * 700, SECOND / 5);
+      const before = seen.taken.length;
+      await server.ok('sendpassword', alice);
+      await pass(30 * SECOND, SECOND / 5, () => seen.taken.includes('alice@example.com', before));
+      expect(seen.taken.slice(before, before + 4), `turn ${turn}`).toContain('alice@example.com');
+    }
+    expect(seen.tried.length).toBeLessThan(5 * seen.taken.length);
+  },
+);
 
 test("the console's password mail to many goes after a notice", async () => {
   const { server, seen, start } = await backlog(0, () => undefined);

@@ -33,12 +33,15 @@ export interface MailRules {
 const GIVE_UP_DAYS = 5;
 /** If so many messages in a row are refused, and no reply blames its recipient, the cause is probably on our side. */
 const UNCLEAR_IN_A_ROW = 10;
+/** For this long after such a pause, one is enough. */
+const WARY_FOR = 5 * MINUTE;
 
 export class MailLane implements Lane {
   readonly #sending: Sending;
   readonly #rules: MailRules;
   readonly #pauses: Pauses;
   readonly #unclear = new Set<number>();
+  #waryUntil = 0;
 
   constructor(sending: Sending, rules: MailRules) {
     this.#sending = sending;
@@ -107,9 +110,11 @@ export class MailLane implements Lane {
     const verdict = error instanceof MailRefused ? error.verdict : 'unavailable';
     if (verdict === 'retry' || verdict === 'bounce') return { verdict };
     if (verdict !== 'unclear' && verdict !== 'fail') return { verdict, pauseFor: verdict };
-    return this.#unclear.add(entry.id).size < UNCLEAR_IN_A_ROW
-      ? { verdict }
-      : { verdict: 'unclear', pauseFor: 'unclear' };
+    const at = this.#sending.now();
+    const isWary = verdict === 'unclear' && at < this.#waryUntil;
+    if (this.#unclear.add(entry.id).size < UNCLEAR_IN_A_ROW && !isWary) return { verdict };
+    this.#waryUntil = at + WARY_FOR;
+    return { verdict: 'unclear', pauseFor: 'unclear' };
   }
 
   async #noteFailure({ log, record, wakeIn }: Round, tried: Entry, error: unknown): Promise<void> {
@@ -130,7 +135,7 @@ export class MailLane implements Lane {
       pause?.record();
       if (!isRefusal) setNote(db, 'mail_outage_at', `${now()}`);
       if (hasFailed) markFailed(db, { ...entry }, cause, now());
-      else if (!pause || verdict === 'unclear') postpone(db, { ...entry }, cause, now(), { isRefusal });
+      else if (!pause) postpone(db, { ...entry }, cause, now(), { isRefusal });
       else if (entry.attempts === 0 || !pause.isLimit) noteAttempt(db, { ...entry }, cause, now(), isRefusal);
       else postpone(db, { ...entry }, cause, now(), { isRefusal, pause: timeAside(entry) });
       if (verdict === 'bounce') this.#rules.onResult(entry, true);

@@ -82,7 +82,8 @@ export class Pauses {
     const sender = cause === 'sender' ? senderOfEntry(config, entry) : ALL_SENDERS;
     const isRightAfter = at - last.at < RIGHT_AFTER && [ALL_SENDERS, last.sender].includes(sender);
     const before = this.#lastEnded?.sender === sender ? this.#lastEnded.backoff : undefined;
-    const backoff = this.#bySender.get(sender)?.backoff ?? new Backoff(at, isRightAfter && cause !== 'sign-in', before);
+    const backoff =
+      this.#bySender.get(sender)?.backoff ?? new Backoff(at, entry, isRightAfter && cause !== 'sign-in', before);
     const time = Math.min(backoff.noteRefusal(entry, at), LONGEST_PAUSES[cause]);
     const newcomers = { from: cause === 'sign-in' ? Infinity : at + NEWCOMERS_WAIT, afterId: newestOutboxId(db) };
     const record = (): void => {
