@@ -109,6 +109,10 @@ test('a password link is open for 24 hours, and an invitation for 14 days', asyn
   await server.member('alice');
   await importInto(server, 'UserName;Email\nbob;bob@example.com', { invite: true });
   const invitation = linkIn(server.lastMail().body);
+  // That would outlast the 14 days.
+  expect(server.lastMail().body).not.toContain(
+    server.db.value("SELECT temporary_password FROM users WHERE username = 'bob'"),
+  );
   const link = linkIn(await textOf(server, 'sendpassword', alice));
   const isOpen = async (link) => (await (await fetch(link)).text()).includes('<form');
   await server.showMail();

@@ -206,7 +206,7 @@ async function showMessage(c: ConsoleContext): Promise<Response> {
       actions={actions}
     >
       {pause && <PauseBanner pause={pause} />}
-      {mail.lastError && pause?.probe.id !== mail.id && (
+      {mail.lastError && pause?.probe.lastError !== mail.lastError && (
         <Banner tone={!isToBeSent ? 'plain' : mail.status === 'failed' ? 'bad' : 'warn'}>
           <LastError entry={mail} />.{' '}
           {isToBeSent && mail.status === 'queued' && !pause && (

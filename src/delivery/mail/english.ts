@@ -11,14 +11,14 @@ If you are asked for ${code}, use this one:
 
 The link and the code work once[[IF:LIFETIME]], within [[LIFETIME]][[ELSE:LIFETIME]], and have no time limit[[ENDIF:LIFETIME]].`;
 
-const linkThenPassword = (what: string): string => `[[IF:LINK]]
-To choose ${what}, open this link within [[LIFETIME]]:
+const LINK_THEN_PASSWORD = `[[IF:LINK]]
+To choose a new password, open this link within [[LIFETIME]]:
 
 [[LINK]]
 
 If you are asked for a temporary password, use this one:
 [[ELSE:LINK]]
-Use this temporary password to choose ${what}. It works until you have done so:
+Use this temporary password to choose a new one. It works until you have done so:
 [[ENDIF:LINK]]
 
 [[PASSWORD]]`;
@@ -90,7 +90,7 @@ If you did not expect this, you can ignore this message. The account is then not
 
 A new password has been requested for your [[PROVIDER]] account.
 
-${linkThenPassword('a new password')}
+${LINK_THEN_PASSWORD}
 
 [[IF:NO-PASSWORD]]
 Your account has no password at the moment. You can log in after you have chosen one. If you did not expect this, ${ASK}.
@@ -107,7 +107,15 @@ If you did not ask for it, you can ignore this message. Your password has not ch
 
 [[PROVIDER]] has set up an account for you. You log in as [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]].
 
-${linkThenPassword('your password')}
+[[IF:LINK]]
+To choose your password, open this link within [[LIFETIME]]:
+
+[[LINK]]
+[[ELSE:LINK]]
+Use this temporary password to choose your own. It works until you have done so:
+
+[[PASSWORD]]
+[[ENDIF:LINK]]
 
 If you did not expect this account, choose no password, and ${ASK}.
 
@@ -229,7 +237,7 @@ To renew it, ${ASK}. If you no longer need it, you can ignore this message.
 
 The password of your licence [[LICENSE-KEY]] was reset, and the old one no longer works.
 
-${linkThenPassword('a new password')}
+${LINK_THEN_PASSWORD}
 
 If you did not ask for this, ${ASK}. The licence itself has not changed.
 

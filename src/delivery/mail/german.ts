@@ -11,14 +11,14 @@ Falls Sie nach einem ${code} gefragt werden, verwenden Sie diesen:
 
 Link und Code lassen sich nur einmal verwenden und sind [[IF:LIFETIME]][[LIFETIME]] lang[[ELSE:LIFETIME]]unbefristet[[ENDIF:LIFETIME]] gültig.`;
 
-const linkThenPassword = (what: string): string => `[[IF:LINK]]
-Öffnen Sie diesen Link, um ${what} festzulegen. Er ist [[LIFETIME]] lang gültig:
+const LINK_THEN_PASSWORD = `[[IF:LINK]]
+Öffnen Sie diesen Link, um ein neues Passwort festzulegen. Er ist [[LIFETIME]] lang gültig:
 
 [[LINK]]
 
 Falls Sie nach einem vorläufigen Passwort gefragt werden, verwenden Sie dieses:
 [[ELSE:LINK]]
-Mit diesem vorläufigen Passwort können Sie ${what} festlegen. Es gilt, bis Sie das getan haben:
+Mit diesem vorläufigen Passwort können Sie ein neues festlegen. Es gilt, bis Sie das getan haben:
 [[ENDIF:LINK]]
 
 [[PASSWORD]]`;
@@ -90,7 +90,7 @@ Wenn Sie das nicht erwartet haben, können Sie diese Nachricht ignorieren. Das K
 
 für Ihr Konto bei [[PROVIDER]] wurde ein neues Passwort angefordert.
 
-${linkThenPassword('ein neues Passwort')}
+${LINK_THEN_PASSWORD}
 
 [[IF:NO-PASSWORD]]
 Ihr Konto hat zurzeit kein Passwort. Sie können sich anmelden, sobald Sie eines festgelegt haben. Wenn Sie das nicht erwartet haben, wenden Sie sich bitte an ${HELP}.
@@ -107,7 +107,15 @@ Wenn Sie es nicht angefordert haben, können Sie diese Nachricht ignorieren. Ihr
 
 [[PROVIDER]] hat ein Konto für Sie eingerichtet. Sie melden sich als [[IF:GREETING-NAME]][[USERNAME]][[ELSE:GREETING-NAME]][[EMAIL]][[ENDIF:GREETING-NAME]] an.
 
-${linkThenPassword('Ihr Passwort')}
+[[IF:LINK]]
+Öffnen Sie diesen Link, um Ihr Passwort festzulegen. Er ist [[LIFETIME]] lang gültig:
+
+[[LINK]]
+[[ELSE:LINK]]
+Mit diesem vorläufigen Passwort können Sie Ihr eigenes festlegen. Es gilt, bis Sie das getan haben:
+
+[[PASSWORD]]
+[[ENDIF:LINK]]
 
 Wenn Sie dieses Konto nicht erwartet haben, legen Sie kein Passwort fest und wenden Sie sich bitte an ${HELP}.
 
@@ -229,7 +237,7 @@ Um sie zu verlängern, wenden Sie sich bitte an ${HELP}. Wenn Sie sie nicht mehr
 
 das Passwort Ihrer Lizenz [[LICENSE-KEY]] wurde zurückgesetzt; das bisherige gilt nicht mehr.
 
-${linkThenPassword('ein neues Passwort')}
+${LINK_THEN_PASSWORD}
 
 Wenn Sie das nicht angefordert haben, wenden Sie sich bitte an ${HELP}. Die Lizenz selbst hat sich nicht geändert.
 
