@@ -283,7 +283,6 @@ CREATE INDEX outbox_by_kind ON outbox (kind);
 CREATE INDEX outbox_by_user ON outbox (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX outbox_by_mentioned ON outbox (mentioned_id) WHERE mentioned_id IS NOT NULL;
 CREATE INDEX outbox_by_recipient ON outbox (recipient_key);
-CREATE INDEX outbox_by_code ON outbox (code) WHERE code IS NOT NULL;
 
 -- Receivers of webhooks that have asked for a pause, and mail that waits because the mail server refuses it.
 CREATE TABLE lane_pauses (

@@ -51,8 +51,7 @@ CREATE INDEX outbox_finished ON outbox (finished_at) WHERE finished_at IS NOT NU
 CREATE INDEX outbox_by_kind ON outbox (kind);
 CREATE INDEX outbox_by_user ON outbox (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX outbox_by_mentioned ON outbox (mentioned_id) WHERE mentioned_id IS NOT NULL;
-CREATE INDEX outbox_by_recipient ON outbox (recipient_key);
-CREATE INDEX outbox_by_code ON outbox (code) WHERE code IS NOT NULL;`;
+CREATE INDEX outbox_by_recipient ON outbox (recipient_key);`;
 
 /** Until now, a licence got a copy of its owner's language. One that was chosen for it stays. 1.0.0 noted no previous language. */
 const FOLLOW_OWNERS_LANGUAGE = `UPDATE licenses SET language = '' WHERE language <> '' AND owner_id IS NOT NULL

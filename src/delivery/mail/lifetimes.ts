@@ -19,12 +19,18 @@ function lifetimeOf({ retention }: Config, name: string): number {
 
 const UNITS = Object.entries({ day: DAY, hour: HOUR, minute: MINUTE, second: SECOND });
 
+/** Making one takes longer than queueing a message. */
+const formats = new Map<string, Intl.NumberFormat>();
+
 /** Such as "24 hours" or "14 Tage". It is empty if there is no limit. */
 export function lifetimeText(config: Config, name: string, language: string): string {
   const time = lifetimeOf(config, name);
   if (time === 0) return '';
   const [unit, size] = UNITS.find(([, size]) => time % size === 0 && time > size) ?? ['second', SECOND];
-  // The specification lets a country's code stand for a language, and those are not all valid here.
-  const locales = [language.split('-')[0] as string, 'en'];
-  return new Intl.NumberFormat(locales, { style: 'unit', unit, unitDisplay: 'long' }).format(time / size);
+  // The specification lets a country's code stand for a language, and not all such tags are valid here.
+  const locale = language.split('-')[0] as string;
+  const format =
+    formats.get(locale + unit) ?? new Intl.NumberFormat([locale, 'en'], { style: 'unit', unit, unitDisplay: 'long' });
+  formats.set(locale + unit, format);
+  return format.format(time / size);
 }

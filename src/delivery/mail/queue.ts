@@ -1,5 +1,6 @@
 import type { Provider } from '../../config/config.ts';
 import type { Database } from '../../db/database.ts';
+import { type Condition, where } from '../../db/sql.ts';
 import { emailKey } from '../../text/email.ts';
 import { isGeneratedName } from '../../text/names.ts';
 import { ENTRY_COLUMNS, type Entry, enqueue, MAIL_LANE, PRIORITIES, type Sending } from '../outbox.ts';
@@ -91,8 +92,12 @@ export function redactMailAbout(
 }
 
 /** Nobody can have seen the link with this code yet, so its lifetime has not begun. */
-export function isWaitingUnseen(db: Database, code: string): boolean {
-  return db.get("SELECT 1 FROM outbox WHERE code = +? AND +status = 'queued' AND NOT is_shown", code) !== undefined;
+export function isWaitingUnseen(db: Database, code: string, userId: number | null): boolean {
+  // A licence's link has no user, and takes a look at all that waits. That is rare, and an index would slow each message.
+  const whose: Condition =
+    userId === null ? ["kind = 'mail' AND status = 'queued'"] : ["user_id = ? AND +status = 'queued'", userId];
+  const { sql, parameters } = where('SELECT 1 FROM outbox', [whose, ['code = ? AND NOT is_shown', code]]);
+  return db.get(sql, ...parameters) !== undefined;
 }
 
 /** It is tried at once, also during a pause. Returns the entry's id. */

@@ -39,13 +39,14 @@ export function restartPasswordLink({ db, now }: Registry, code: string): void {
 
 export function hasExpired({ db, now }: Registry, link: PasswordLink, code: string): boolean {
   // In both directions, so that a clock that is set back does not keep it open.
-  return Math.abs(now() - link.createdAt) >= link.lifetime && !isWaitingUnseen(db, code.toLowerCase());
+  return Math.abs(now() - link.createdAt) >= link.lifetime && !isWaitingUnseen(db, code.toLowerCase(), link.userId);
 }
 
 /** The table and its WHERE clause. While its holder has mail with a link that may still be sent, a link may start again. */
 export function passwordLinksEndedBefore(time: number): Condition {
   const rows = `password_links WHERE created_at + lifetime < ? AND NOT iif(user_id IS NULL,
-    license_id IN (SELECT draft ->> 'licenseId' FROM outbox WHERE code IS NOT NULL AND topic = 'web-newlicensepassword'),
+    license_id IN (SELECT draft ->> 'licenseId' FROM outbox
+      WHERE kind = 'mail' AND status IN ('queued', 'failed') AND code IS NOT NULL AND topic = 'web-newlicensepassword'),
     EXISTS (SELECT 1 FROM outbox WHERE outbox.user_id = password_links.user_id AND +code IS NOT NULL))`;
   return [rows, time];
 }

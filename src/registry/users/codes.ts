@@ -36,14 +36,14 @@ function codesExpireBefore({ config, now }: Registry): number {
   return config.retention.codes ? now() - config.retention.codes : -Infinity;
 }
 
-function worksStill(registry: Registry, { code, createdAt }: Code): boolean {
-  return createdAt >= codesExpireBefore(registry) || isWaitingUnseen(registry.db, code);
+function worksStill(registry: Registry, { code, createdAt, userId }: Code): boolean {
+  return createdAt >= codesExpireBefore(registry) || isWaitingUnseen(registry.db, code, userId);
 }
 
 /** The table and its WHERE clause. A code whose mail waits starts again when that is delivered, or first shown. */
 export function expiredCodes(registry: Registry): Condition {
   const rows = `codes WHERE used_at IS NULL AND created_at < ? AND NOT EXISTS (
-    SELECT 1 FROM outbox WHERE outbox.code = codes.code AND +status = 'queued' AND (? OR NOT is_shown))`;
+    SELECT 1 FROM outbox WHERE user_id = codes.user_id AND outbox.code = codes.code AND +status = 'queued' AND (? OR NOT is_shown))`;
   return [rows, codesExpireBefore(registry), Number(unstaged(registry.config).smtp !== undefined)];
 }
 
