@@ -67,7 +67,7 @@ export const english: Wording = {
     user: 'Username',
     key: 'Licence key',
     label: 'New password',
-    repeat: 'Repeat the password',
+    repeat: 'The same again',
     hint: 'At least {count} characters.',
     differs: 'The two passwords are not the same. Please type them again.',
     tooShort: 'The password is too short. Please choose a longer one.',
