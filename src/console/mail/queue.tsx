@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Hono } from 'hono';
 import { letterOf } from '../../delivery/mail/drafts.ts';
 import { senderOfEntry, writtenSender } from '../../delivery/mail/letters.ts';
-import { describePause, type MailPause, mailPauses } from '../../delivery/mail/pauses.ts';
+import { ALL_SENDERS, describePause, type MailPause, mailPauses } from '../../delivery/mail/pauses.ts';
 import { queueTestMail } from '../../delivery/mail/queue.ts';
 import { discard, type Entry, entryById, isErased, retry } from '../../delivery/outbox.ts';
 import { asItStands, whyOvertaken } from '../../registry/mail/overtaken.ts';
@@ -167,7 +167,7 @@ function PauseBanner({ pause }: { pause: MailPause }): Markup {
 }
 
 function pauseOver({ var: { registry } }: ConsoleContext, mail: Entry): MailPause | undefined {
-  const senders = ['', senderOfEntry(registry.config, mail)];
+  const senders = [ALL_SENDERS, senderOfEntry(registry.config, mail)];
   return mailPauses(registry).find(({ sender }) => senders.includes(sender));
 }
 

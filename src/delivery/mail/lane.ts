@@ -17,7 +17,7 @@ import { compose } from './compose.ts';
 import { letterOf } from './drafts.ts';
 import type { Letter } from './letters.ts';
 import { type PauseCause, Pauses } from './pauses.ts';
-import { MailRefused, type Verdict } from './replies.ts';
+import { isOutage, MailRefused, type Verdict } from './replies.ts';
 import { SmtpSession } from './smtp.ts';
 
 /** What only the registry knows. */
@@ -120,8 +120,8 @@ export class MailLane implements Lane {
   async #noteFailure({ log, record, wakeIn }: Round, tried: Entry, error: unknown): Promise<void> {
     const { db, now } = this.#sending;
     const { verdict, pauseFor } = this.#judge(tried, error);
-    // No message is given up for what is wrong with the server or our account, and that time does not count.
-    const isRefusal = !['unavailable', 'account', 'sign-in'].includes(verdict);
+    // No message is given up for an outage, and its time does not count.
+    const isRefusal = !isOutage(verdict);
     const isAfterOutage = (tried.refusedAt ?? 0) < Number(readNote(db, 'mail_outage_at') ?? 0);
     const entry = isAfterOutage ? { ...tried, refusedAt: null } : tried;
     const isGivenUp = isRefusal && timeRefused(entry, now()) >= GIVE_UP_DAYS * DAY;

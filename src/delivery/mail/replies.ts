@@ -11,6 +11,11 @@ export type Stage = 'sender' | 'recipient' | 'message';
  */
 export type Verdict = 'unavailable' | 'sign-in' | 'account' | 'sender' | 'retry' | 'unclear' | 'fail' | 'bounce';
 
+/** The trouble is with the mail server or our account, and no message or sender is to blame. */
+export function isOutage(verdict: Verdict): boolean {
+  return verdict === 'unavailable' || verdict === 'sign-in' || verdict === 'account';
+}
+
 /** Any other error of a delivery counts as `unavailable`. */
 export class MailRefused extends Error {
   readonly verdict: Verdict;

@@ -6,7 +6,7 @@ import { adviceOn } from './advice.ts';
 import { SmtpConnection } from './connection.ts';
 import { failureOf, STEPS } from './failures.ts';
 import { accessToken, forgetToken } from './oauth2.ts';
-import { judgeRefusal, MailRefused, type Stage } from './replies.ts';
+import { isOutage, judgeRefusal, MailRefused, type Stage } from './replies.ts';
 
 export interface Envelope {
   from: string;
@@ -95,7 +95,7 @@ export class SmtpSession implements AsyncDisposable {
 
   /** So that a refused message does not cost the next one a sign-in. */
   async #canGoOnAfter(error: unknown): Promise<boolean> {
-    if (!(error instanceof MailRefused) || ['unavailable', 'account', 'sign-in'].includes(error.verdict)) return false;
+    if (!(error instanceof MailRefused) || isOutage(error.verdict)) return false;
     if (++this.#counts.refusals >= REFUSALS_PER_CONNECTION) return false;
     const [reply] = await this.#send('RSET', 5 * SECOND).catch(() => []);
     return reply?.startsWith('2') ?? false;

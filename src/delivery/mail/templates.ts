@@ -30,7 +30,7 @@ const builtInFor = (language: string): typeof ENGLISH | undefined => BUILT_IN.ge
 export const BUILT_IN_LANGUAGES: string[] = [...BUILT_IN.keys()];
 
 /** The languages to try, best first: `de-at`, `de`, then the provider's default. */
-export function languageChoices(provider: Provider, language: string): string[] {
+function languageChoices(provider: Provider, language: string): string[] {
   return [language, provider.EMAIL_DEFAULT_LANG].flatMap(fallbacksOf);
 }
 
