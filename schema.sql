@@ -98,6 +98,7 @@ CREATE INDEX licenses_by_reference ON licenses (reference, provider) WHERE refer
 CREATE INDEX licenses_by_provider ON licenses (provider);
 CREATE INDEX licenses_by_status ON licenses (status) WHERE status <> 'enabled';
 CREATE INDEX licenses_not_default ON licenses (is_default) WHERE is_default = 0;
+CREATE INDEX licenses_paid ON licenses (is_paid) WHERE is_paid = 1;
 CREATE INDEX licenses_by_expiry ON licenses (valid_until) WHERE valid_until IS NOT NULL;
 CREATE INDEX licenses_to_remind ON licenses (provider, valid_until, reminded_until)
 WHERE reminded_until IS NOT NULL AND status = 'enabled';
@@ -347,7 +348,7 @@ CREATE TABLE former_codes (
 ) STRICT;
 
 -- Running counts, so that the overview costs the same at any size. `name` is a user status, a day (for the
--- registrations on it), 'licenses', 'seats used' or 'seats offered'.
+-- registrations on it), 'licenses', 'seats used', 'seats offered', or 'devices' and a month (for those active in it).
 CREATE TABLE tallies (
   name     TEXT NOT NULL,
   provider TEXT NOT NULL,
@@ -382,6 +383,45 @@ CREATE TRIGGER tally_changed_license AFTER UPDATE OF used, seat_limit, status ON
       (new.status = 'enabled') * max(new.seat_limit, new.used) - (old.status = 'enabled') * max(old.seat_limit, old.used))
   ON CONFLICT DO UPDATE SET amount = amount + excluded.amount;
 END;
+CREATE TRIGGER tally_new_device AFTER INSERT ON devices BEGIN
+  INSERT INTO tallies SELECT strftime('devices %Y-%m', new.active_at / 1000, 'unixepoch'), provider, 1 FROM users WHERE id = new.user_id
+  ON CONFLICT DO UPDATE SET amount = amount + 1;
+END;
+CREATE TRIGGER tally_active_device AFTER UPDATE OF active_at ON devices
+WHEN strftime('%Y-%m', new.active_at / 1000, 'unixepoch') <> strftime('%Y-%m', old.active_at / 1000, 'unixepoch') BEGIN
+  INSERT INTO tallies SELECT strftime('devices %Y-%m', new.active_at / 1000, 'unixepoch'), provider, 1 FROM users WHERE id = new.user_id
+  ON CONFLICT DO UPDATE SET amount = amount + 1;
+END;
+
+-- What a paid licence was before its first change in a month, or when it became paid. Reports compare it with the end.
+CREATE TABLE opening_terms (
+  month       TEXT NOT NULL, -- YYYY-MM
+  license_id  INTEGER NOT NULL REFERENCES licenses,
+  paid_since  TEXT, -- the day, if that is in this month
+  status      TEXT NOT NULL,
+  valid_until TEXT,
+  features    INTEGER NOT NULL,
+  seat_limit  INTEGER NOT NULL,
+  PRIMARY KEY (month, license_id)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX opening_terms_by_license ON opening_terms (license_id); -- or removing a licence would read them all
+
+-- The counts of the months that have ended; see src/registry/months/figures.ts. Rows that are alike add up.
+CREATE TABLE month_figures (
+  id        INTEGER PRIMARY KEY,
+  month     TEXT NOT NULL,
+  provider  TEXT NOT NULL,
+  figure    TEXT NOT NULL,
+  product   TEXT, -- this and the next two are NULL for users and devices
+  type      INTEGER,
+  features  INTEGER,
+  amount    INTEGER NOT NULL,
+  seats     INTEGER NOT NULL,
+  unlimited INTEGER NOT NULL, -- licences that are in `amount`, but add nothing to `seats`
+  used      INTEGER NOT NULL,
+  ids       TEXT NOT NULL -- a JSON array of the licences; for users and devices, of the highest id given out
+) STRICT;
+CREATE INDEX month_figures_by_month ON month_figures (month);
 
 CREATE TABLE admins (
   id            INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -420,7 +460,8 @@ CREATE TABLE bulk_jobs (
   total      INTEGER NOT NULL,
   done       INTEGER NOT NULL DEFAULT 0,
   skipped    INTEGER NOT NULL DEFAULT 0,
-  created_at INTEGER NOT NULL
+  created_at INTEGER NOT NULL,
+  undo_until INTEGER -- until when its admin may undo it
 ) STRICT;
 CREATE TABLE bulk_targets (
   job_id   INTEGER PRIMARY KEY REFERENCES bulk_jobs ON DELETE CASCADE,
@@ -432,6 +473,17 @@ CREATE TABLE bulk_skips (
   reason  TEXT NOT NULL,
   PRIMARY KEY (job_id, user_id)
 ) STRICT, WITHOUT ROWID;
+CREATE INDEX bulk_jobs_to_undo ON bulk_jobs (undo_until) WHERE undo_until IS NOT NULL;
+
+-- What Undo would give back to each user. A change of one user is a job of one.
+CREATE TABLE undo_steps (
+  job_id       INTEGER NOT NULL REFERENCES bulk_jobs ON DELETE CASCADE,
+  user_id      INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+  former       TEXT NOT NULL, -- a JSON object
+  is_overtaken INTEGER NOT NULL DEFAULT 0, -- a later command has addressed the user
+  PRIMARY KEY (user_id, job_id)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX undo_steps_by_job ON undo_steps (job_id);
 
 -- What the server notes about itself, such as a failed backup.
 CREATE TABLE notes (

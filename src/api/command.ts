@@ -1,6 +1,7 @@
 import type { Shape } from '../client/shape.ts';
+import { noteAddressed, noteRefused } from '../registry/bulk/steps.ts';
 import { readWithDefaults } from '../registry/licenses/defaults.ts';
-import type { Reason } from '../registry/refusal.ts';
+import { type Reason, Refusal } from '../registry/refusal.ts';
 import { quickOrLong, type Scope } from '../registry/scope.ts';
 import type { Content } from '../xml/write.ts';
 import { type Fields, group, type InputOf, type Tag } from './fields/field.ts';
@@ -54,7 +55,11 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
 
   function perform(tags: Tags, scope: Scope, remember?: Remember): Promise<Content> {
     const finish = (prepared?: Prepared): Promise<Content> => {
-      const work = (): Content => run(readInput(tags, scope), scope, prepared as Prepared) || SUCCESS;
+      const work = (): Content => {
+        const reply = run(readInput(tags, scope), scope, prepared as Prepared) || SUCCESS;
+        if (!isRepeatable) noteAddressed(scope.db, scope.about?.userId);
+        return reply;
+      };
       return reads ? readWithDefaults(scope, work) : scope.db.write(remember ? () => remember(work()) : work);
     };
     return prepare ? prepare(readInput(tags, scope), scope).then(finish) : finish();
@@ -67,7 +72,10 @@ export function command<F extends Fields, Prepared = undefined>(declaration: Dec
     // Inside runOnce, so that a repeat of the call waits for the thread.
     return runOnce(tags, scope, takesPassword, (remember) => {
       const change = (): Promise<Content> => perform(tags, scope, remember);
-      return onThread ? quickOrLong(scope, change, onThread) : change();
+      return Promise.try(() => (onThread ? quickOrLong(scope, change, onThread) : change())).catch(async (error) => {
+        if (error instanceof Refusal) await noteRefused(scope.db, scope.about?.userId);
+        throw error;
+      });
     });
   }
 

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { API_PATH } from '../client/client.ts';
-import { noteKeyUse } from '../registry/providers/key-use.ts';
+import { noteFirstCall, noteKeyUse } from '../registry/providers/key-use.ts';
 import { admitAddress, identifySigner, PROVIDER_HEADER, requireKeyAddress, requireProvider } from './access.ts';
 import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody, SMALL_BODY_BYTES } from './body.ts';
@@ -92,6 +92,8 @@ async function serveCall(services: EndpointServices, incoming: IncomingMessage, 
     requireProvider(caller, incoming.headers[PROVIDER_HEADER], call.address);
     if (hooks) await hooks.beforeRun(call, await readRequestOfAnySize(services.registry.threads, call.body));
     outcome = { reply: await runCall(services.registry, call, caller, call.body) };
+    // `tdrs call` sends the header, and is no shop.
+    if (!caller.isPeer && !incoming.headers[PROVIDER_HEADER]) noteFirstCall(services.registry);
   } catch (error) {
     outcome = { error };
   }

@@ -28,13 +28,14 @@ const QUEUE = `INSERT INTO outbox (kind, lane, provider, message_id, topic, subj
 
 /** Returns how many messages it has held back. */
 export function prepareForRestart(copy: Connection, circumstances: Circumstances): number {
-  const { holdMail, losses, lastChangeAt, now } = circumstances;
+  const { holdMail, losses, backupAt, lastChangeAt, now } = circumstances;
   const note = (name: NoteName, value: unknown): unknown =>
     copy.prepare('REPLACE INTO notes VALUES (?, ?)').run(name, String(value));
   const sequence = advanceCounters(copy, losses.counters, lastChangeAt, now);
   announce(copy, sequence, circumstances);
   copy.exec('DELETE FROM admin_sessions');
   note('restored_at', now);
+  note(`changes_lost ${backupAt}`, now);
   // The new entries hide the time of the last change, by which that is noticed otherwise.
   if (isFromFuture(lastChangeAt, now)) note('clock_went_back', `${lastChangeAt} ${now}`);
   if (!holdMail) return 0;

@@ -28,7 +28,7 @@ function readTime(text: string): number {
 
 /** A batch at a time, so that a slow reader holds no snapshot of the database open. */
 function* lines(db: Database, since: number): Generator<string> {
-  const { columns, joins } = historyListing({ provider: null });
+  const { columns, joins } = historyListing({ provider: null, confinedTo: null });
   const sql = `SELECT ${columns} FROM history ${joins} WHERE history.id > ? AND at >= ? ORDER BY history.id LIMIT 1000`;
   for (let rows = db.all<HistoryEntry>(sql, 0, since); rows.length > 0; rows = db.all(sql, rows.at(-1)?.id ?? 0, since))
     yield rows.map(line).join('');

@@ -1,13 +1,15 @@
 import type { Command } from 'commander';
 import { describeSource } from '../config/config.ts';
 import { refuseOnCopy } from '../config/staging.ts';
+import { SCHEMA_VERSION } from '../db/migrations.ts';
+import { storedFormat } from '../db/open.ts';
 import { sendAtOnce } from '../delivery/mail/compose.ts';
 import { letterOf } from '../delivery/mail/drafts.ts';
 import { operatorLetter, testText, writtenSender } from '../delivery/mail/letters.ts';
 import { describePause, mailPauses } from '../delivery/mail/pauses.ts';
 import { discard, ENTRY_COLUMNS, type Entry, entryById, isErased, retry } from '../delivery/outbox.ts';
 import { asItStands } from '../registry/mail/overtaken.ts';
-import { hasUnseenLink, noteShown } from '../registry/mail/results.ts';
+import { hasUnseenLink, noteDelivery, noteShown } from '../registry/mail/results.ts';
 import type { Registry } from '../registry/scope.ts';
 import { checkEmail } from '../registry/values.ts';
 import { causeOf, OperatorError } from '../runtime/errors.ts';
@@ -153,4 +155,9 @@ async function sendTest(command: Command, address: string): Promise<void> {
     throw new OperatorError(`${printable(causeOf(error))}. Check [smtp] in ${describeSource(config)}.`);
   });
   print(`${config.smtp.host} accepted a test message for ${recipient}.`);
+  // For the console's first steps. The test needs no database, so it must neither make one nor fail for it.
+  await Promise.try(async () => {
+    if (storedFormat(config)?.version !== SCHEMA_VERSION) return;
+    await changeRegistry(hostOf(command), (registry) => registry.db.write(() => noteDelivery(registry)));
+  }).catch(() => {});
 }

@@ -10,26 +10,39 @@ export function randomSalt(): string {
   return randomBytes(24).toString('hex');
 }
 
+/** What `tdrs init` asks for. Each has been checked. */
+export interface Identity {
+  provider?: string;
+  name?: string;
+  email?: string;
+  language?: string;
+  publicUrl?: string;
+}
+
+export const alreadyExists = (file: string): OperatorError =>
+  new OperatorError(`${file} already exists, and was left as it is.`);
+
 /** Writes a new configuration file that only its owner can read. It never replaces one. */
-export function writeStarterConfig(file: string): void {
+export function writeStarterConfig(file: string, identity: Identity = {}): void {
   try {
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, starterConfig(randomSalt()), { flag: 'wx', mode: 0o600, flush: true });
+    writeFileSync(file, starterConfig(randomSalt(), identity), { flag: 'wx', mode: 0o600, flush: true });
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') throw new OperatorError(`${file} already exists, and was left as it is.`);
+    if (codeOf(error) === 'EEXIST') throw alreadyExists(file);
     if (codeOf(error) === 'ENOSPC') rmSync(file, { force: true });
     throw new OperatorError(`${file} cannot be written: ${causeOf(error)}. Choose another place with --config.`);
   }
 }
 
 /** A configuration file that explains every setting, for one provider on this machine. */
-export function starterConfig(salt: string): string {
+export function starterConfig(salt: string, identity: Identity = {}): string {
+  const { provider = 'TDRS', name, email, language, publicUrl } = identity;
   return `# Settings for tdrs. Each value shown is the default; a line behind # is an example of a setting that has none.
-# Relative paths start at this file's folder. A running server reads the file again on SIGHUP.
+# Relative paths start at this file's folder. A running server reads the file again on SIGHUP, or by the console's button.
 # A variable such as TDRS_SERVER__LISTEN overrides the key of the same name.
 
 [server]
-${keys(schema.server)}
+${keys(schema.server, { public_url: publicUrl })}
 
 [settings]
 # These four hold for the whole server.
@@ -38,14 +51,14 @@ ${keys(schema.serverSettings)}
 
 # The rest are defaults, which a provider's table may override.
 
-${keys(schema.providerSettings, { APIChecksumSalt: salt })}
+${keys(schema.providerSettings, { APIChecksumSalt: salt, EMAIL_DEFAULT_LANG: language })}
 
 # One table for each provider, named by its code of four letters or digits. Without API_IP_ACCESS, nobody calls as it.
-[providers.TDRS]
-${keys(schema.provider, { API_IP_ACCESS: schema.LOCAL })}
+[providers.${provider}]
+${keys(schema.provider, { API_IP_ACCESS: schema.LOCAL, name, email })}
 
 # One table for each program that should have a salt, addresses and commands of its own.
-${switchedOff('[[providers.TDRS.keys]]', schema.key)}
+${switchedOff(`[[providers.${provider}.keys]]`, schema.key)}
 
 [console]
 ${keys(schema.consoleSettings)}
@@ -78,8 +91,11 @@ ${switchedOff('[[webhooks]]', schema.webhook)}
 function keys(table: schema.Table, chosen: Record<string, unknown> = {}, commentedOut = false): string {
   const entries = Object.entries(table).map(([key, value]) => {
     const { text, written, presence } = schema.explanations.get(value) as schema.Explanation;
-    const active = key in chosen || (presence === 'default' && !commentedOut);
-    const toml = JSON.stringify(chosen[key] ?? written).replace(/(?<=["\d]),(?=["\d])/g, ', ');
+    const active = chosen[key] !== undefined || (presence === 'default' && !commentedOut);
+    const shown = chosen[key] ?? written;
+    const toml = Array.isArray(shown)
+      ? `[${shown.map((entry) => JSON.stringify(entry)).join(', ')}]`
+      : JSON.stringify(shown);
     return `# ${text}\n${active ? '' : '# '}${key} = ${toml}`;
   });
   return entries.join('\n\n');

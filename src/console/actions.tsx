@@ -1,15 +1,16 @@
 // Every change to a user or a licence has this shape: maybe a question first, then one transaction, then a notice.
 
-import { hash } from 'node:crypto';
 import type { Child } from 'hono/jsx';
 import { runLongCall } from '../api/long-call.ts';
 import { Tags } from '../api/tags.ts';
+import { noteAddressed } from '../registry/bulk/steps.ts';
 import { Refusal } from '../registry/refusal.ts';
 import { quickOrLong, type Scope } from '../registry/scope.ts';
 import { sentence } from '../text/words.ts';
 import { redirectWith } from './access/cookies.ts';
 import { allow, type Need } from './access/permissions.ts';
 import type { ConsoleContext, Routes } from './context.ts';
+import { digestOf, type Review, ReviewNote, Unreviewed } from './review.tsx';
 import { PostForm } from './ui/forms.tsx';
 import { type Link, Page } from './ui/layout.tsx';
 import { LinkButton } from './ui/parts.tsx';
@@ -20,9 +21,9 @@ export interface Question {
   text?: Child;
   fields?: Child;
   button: string;
-  /** Further ways to send the form, each with what the field `choice` then holds. */
-  alternatives?: [value: string, label: string][];
   isDestructive?: boolean;
+  /** How it can be taken back. A destructive one without this says that it cannot. */
+  wayBack?: string;
 }
 
 /** What to tell the admin, and where to go if not back. */
@@ -34,7 +35,7 @@ export interface Action<Target> {
   /** The page that comes first. Without one, a button acts at once. */
   ask?: (target: Target, c: ConsoleContext) => Question;
   /** For a form that is filled in with stored values: those values. If they change meanwhile, saving it would undo that. */
-  shown?: (target: Target) => unknown;
+  shown?: (target: Target, c: ConsoleContext) => unknown;
   /** Slow work, before the transaction. */
   prepare?: (scope: Scope, c: ConsoleContext, target: Target) => Promise<string | null>;
   run: (scope: Scope, target: Target, c: ConsoleContext, prepared: string | null) => Outcome;
@@ -48,6 +49,8 @@ export interface Subject<Target> {
   load(c: ConsoleContext): Target;
   scope(c: ConsoleContext, target: Target): Scope;
   home(target: Target): Link;
+  /** The user whom each of its actions addresses. */
+  userId?(target: Target): number;
 }
 
 export function addActions<Target>(
@@ -58,12 +61,13 @@ export function addActions<Target>(
 ): void {
   for (const [name, action] of Object.entries(actions)) {
     const { ask, need = subject.need } = action;
-    const page = (c: ConsoleContext, target: Target): Markup | undefined =>
+    const page = (c: ConsoleContext, target: Target, review?: Review): Markup | undefined =>
       ask && (
         <QuestionPage
           {...ask(target, c)}
           back={subject.home(target)}
-          version={c.var.form?.('version') || versionOf(action, target)}
+          version={c.var.form?.('version') || versionOf(action, target, c)}
+          review={review}
         />
       );
     if (ask) routes.get(`${base}/${name}`, allow(need), (c) => show(c, page(c, subject.load(c)) as Markup));
@@ -71,6 +75,7 @@ export function addActions<Target>(
       try {
         return await perform(c, subject, action);
       } catch (error) {
+        if (error instanceof Unreviewed) return show(c, page(c, subject.load(c), error.review) as Markup);
         if (!(error instanceof Refusal)) throw error;
         const target = subject.load(c);
         const again = page(c, target);
@@ -82,8 +87,8 @@ export function addActions<Target>(
   }
 }
 
-function versionOf<Target>({ shown }: Action<Target>, target: Target): string | undefined {
-  return shown && hash('sha256', JSON.stringify(shown(target)), 'base64url');
+function versionOf<Target>({ shown }: Action<Target>, target: Target, c: ConsoleContext): string | undefined {
+  return shown && digestOf(shown(target, c));
 }
 
 async function perform<Target>(c: ConsoleContext, subject: Subject<Target>, action: Action<Target>): Promise<Response> {
@@ -95,12 +100,13 @@ async function perform<Target>(c: ConsoleContext, subject: Subject<Target>, acti
     scope.db.write(() => {
       const target = subject.load(c);
       const version = c.var.form('version');
-      if (version && version !== versionOf(action, target)) {
+      if (version && version !== versionOf(action, target, c)) {
         throw new Refusal(
           'invalidRequest',
           'this has been changed since you opened the form, so nothing was saved; cancel, and open it again',
         );
       }
+      noteAddressed(scope.db, subject.userId?.(target));
       return run({ ...subject.scope(c, target), budget: scope.budget }, target, c, prepared);
     });
   const call = asCall?.(first, c);
@@ -111,34 +117,28 @@ async function perform<Target>(c: ConsoleContext, subject: Subject<Target>, acti
   return redirectWith(c, location, notice);
 }
 
-function QuestionPage({
-  title,
-  text,
-  fields,
-  button,
-  alternatives = [],
-  isDestructive,
-  back,
-  version,
-}: Question & { back: Link; version?: string }): Markup {
+function QuestionPage(props: Question & { back: Link; version?: string; review?: Review }): Markup {
+  const { title, text, fields, button, isDestructive, back, version, review } = props;
+  const wayBack = props.wayBack ?? (isDestructive && 'This cannot be undone.');
+  const buttons = (
+    <div class="actions">
+      <button type="submit" class={isDestructive ? 'danger solid' : 'primary'}>
+        {review ? 'Confirm' : button}
+      </button>
+      <LinkButton href={back[1]}>Cancel</LinkButton>
+    </div>
+  );
   return (
     <Page title={title} parent={back}>
       <div class="card padded narrow">
         <PostForm>
+          {review && [<ReviewNote {...review} />, buttons, <hr />]}
           {text && <p>{text}</p>}
           {version && <input type="hidden" name="version" value={version} />}
+          <input type="hidden" name="reviewed" value={review ? digestOf(review) : 'no'} />
           {fields}
-          <div class="actions">
-            <button type="submit" class={isDestructive ? 'danger solid' : 'primary'}>
-              {button}
-            </button>
-            {alternatives.map(([value, label]) => (
-              <button type="submit" name="choice" value={value}>
-                {label}
-              </button>
-            ))}
-            <LinkButton href={back[1]}>Cancel</LinkButton>
-          </div>
+          {wayBack && <p class="way-back">{wayBack}</p>}
+          {buttons}
         </PostForm>
       </div>
     </Page>

@@ -9,20 +9,25 @@ import { sessionToken, setSession } from './access/cookies.ts';
 import { readForm, refuseCrossSite, requireListedAddress, requireSession, securityHeaders } from './access/guards.ts';
 import { ownAccountRoutes } from './access/own-account.tsx';
 import { allow, mayOpen, permissionsOf } from './access/permissions.ts';
+import { answerRepeats } from './access/repeats.ts';
 import { signInRoutes } from './access/sign-in.tsx';
 import { explorerRoutes } from './api/explorer.tsx';
 import { requestLogRoutes } from './api/requests.tsx';
 import type { ConsoleContext, ConsoleServices, Env, Routes } from './context.ts';
 import { backupRoutes } from './data/backups.tsx';
 import { importRoutes, MAX_UPLOAD_BYTES } from './data/import.tsx';
+import { deviceRoutes } from './devices.tsx';
+import { firstStepsRoutes } from './first-steps.tsx';
 import { licenseRoutes } from './licenses/routes.ts';
 import { mailRoutes } from './mail/queue.tsx';
 import { templateRoutes } from './mail/templates.tsx';
 import { operationRoutes } from './operation-page.tsx';
 import { overviewRoutes } from './overview.tsx';
+import { reportRoutes } from './reports/routes.tsx';
 import { searchRoutes } from './search.tsx';
 import { accountRoutes } from './system/accounts.tsx';
 import { activityRoutes } from './system/activity.tsx';
+import { reloadRoutes } from './system/reload.tsx';
 import { settingsRoutes } from './system/settings.tsx';
 import { Page, SignedOutPage } from './ui/layout.tsx';
 import { show } from './ui/render.tsx';
@@ -38,6 +43,10 @@ export const screens: Routes = new Hono<Env>()
   .route('/', overviewRoutes)
   .route('/users', userRoutes)
   .route('/licenses', licenseRoutes)
+  .route('/devices', deviceRoutes)
+  .route('/reports', reportRoutes)
+  .route('/first-steps', firstStepsRoutes)
+  .route('/system/settings', reloadRoutes)
   .route('/search', searchRoutes)
   .route('/bulk', bulkJobRoutes)
   .route('/account', ownAccountRoutes)
@@ -70,7 +79,7 @@ export function createConsole(services: ConsoleServices): Routes {
   }
   app.route('/admin', signInRoutes);
 
-  app.use(requireSession, readForm(formLimit));
+  app.use(requireSession, readForm(formLimit), answerRepeats());
   app.route('/', screens);
 
   app.notFound((c) => showError(new HTTPException(404), c));

@@ -18,6 +18,9 @@ import { tidyPasted } from '../text/fold.ts';
 import type { Finding } from '../upkeep/finding.ts';
 import type { Operations } from './operations.ts';
 
+/** Why the settings were not taken, or else what in them takes a restart. */
+export type Reload = { problem: string } | { needRestart: string[] };
+
 export interface ConsoleServices {
   registry: Registry;
   log: Log;
@@ -25,6 +28,7 @@ export interface ConsoleServices {
   backups: Backups;
   /** Only the operator of the whole server may see these. */
   findings(backups: BackupStatus): Finding[];
+  reload(): Reload;
   bulk: BulkRunner;
   operations: Operations<Respond>;
   setupTicket: SetupTicket;
@@ -48,6 +52,7 @@ export interface Env {
     /** Set for a POST. */
     form: Form;
     upload?: File;
+    hasActed?: boolean;
   };
 }
 
@@ -100,7 +105,7 @@ export function queryDay(c: ConsoleContext, name: string): string {
 }
 
 export function isFiltered(c: ConsoleContext): boolean {
-  return Object.entries(c.req.query()).some(([name, value]) => value && name !== 'sort');
+  return Object.entries(c.req.query()).some(([name, value]) => value && name !== 'sort' && name !== 'ticked');
 }
 
 export function idIn(text: string | undefined): number {

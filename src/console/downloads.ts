@@ -73,7 +73,12 @@ export function sendExport(
   });
 }
 
+export function sendQueries(c: ConsoleContext, what: string, table: ReturnType<typeof csvQueries>): Promise<Response> {
+  const separator = c.req.query('separator') === 'semicolon' ? ';' : ',';
+  return sendExport(c, { format: 'list', ...table, separator }, what);
+}
+
 /** All pages of a list, filtered and sorted as the address says. */
 export function sendList(c: ConsoleContext, what: string, listing: Listing, window = windowOf(c)): Promise<Response> {
-  return sendExport(c, { format: 'list', ...csvQueries(listing, window) }, what);
+  return sendQueries(c, what, csvQueries(listing, window));
 }

@@ -5,23 +5,27 @@ import { EXPIRY_HORIZON_DAYS, expiringLicenses } from '../registry/reports/licen
 import { fetchPage } from '../registry/reports/listing.ts';
 import { type Tallies, talliesOf } from '../registry/reports/tallies.ts';
 import { STATUSES } from '../registry/users/user.ts';
-import { counted, grouped } from '../text/words.ts';
+import { grouped } from '../text/words.ts';
 import { backupFinding } from '../upkeep/backup-finding.ts';
 import type { Finding } from '../upkeep/finding.ts';
 import { outboxFindings } from '../upkeep/outbox-findings.ts';
 import { allow, isServerOwner } from './access/permissions.ts';
 import type { ConsoleContext, Env, Routes } from './context.ts';
 import { ForeignHashes } from './data/parts.tsx';
+import { FirstSteps } from './first-steps.tsx';
 import { LicenseLink, OwnerLink } from './licenses/parts.tsx';
 import { HistoryTable } from './system/history-table.tsx';
+import { BarChart } from './ui/chart.tsx';
 import { type Link, Page } from './ui/layout.tsx';
 import { Anchor, Badge, Banner, Card, Empty, Facts, Time } from './ui/parts.tsx';
 import { type Markup, show } from './ui/render.tsx';
 import { Table } from './ui/table.tsx';
 import { UnfinishedBulkJobs } from './users/bulk-progress.tsx';
 import { STATUS_LOOKS } from './users/parts.tsx';
+import { UndoOffers } from './users/undo.tsx';
 
 const REMEDIES: Partial<Record<Finding['topic'], Link>> = {
+  settings: ['See the settings', '/admin/system/settings'],
   mail: ['See the mail', '/admin/mail'],
   webhooks: ['See the deliveries', '/admin/system/webhooks'],
   backup: ['See the backups', '/admin/data'],
@@ -40,7 +44,7 @@ export const overviewRoutes: Routes = new Hono<Env>().get('/', allow('viewer'), 
   const { users, seats, registrations } = talliesOf(registry, admin.provider);
   const history = await fetchPage(
     registry.db,
-    { ...historyListing(admin), count: 0 },
+    { ...historyListing({ provider: admin.provider, confinedTo: admin.provider }), count: 0 },
     { provider: admin.provider, size: 6 },
   );
   const backups = admin.provider === null ? await c.var.services.backups.status() : undefined;
@@ -57,7 +61,9 @@ export const overviewRoutes: Routes = new Hono<Env>().get('/', allow('viewer'), 
         );
       })}
       <UnfinishedBulkJobs />
+      <UndoOffers />
       <ForeignHashes />
+      {backups && <FirstSteps backups={backups} />}
       <div class="stats">
         {STATUSES.map((status) => (
           <a class="card stat" href={`/admin/users?status=${status}`}>
@@ -151,28 +157,10 @@ function Registrations({ days }: { days: Tallies['registrations'] }): Markup {
       <div class="axis">
         <span>At most {grouped(most)} a day</span>
       </div>
-      <svg
-        class="chart"
-        viewBox={`0 0 ${days.length * 10} 100`}
-        preserveAspectRatio="none"
-        role="img"
-        aria-label={`Registrations by day: ${summary}`}
-      >
-        {days.map(({ day, count }, index) => {
-          const height = Math.max((100 * count) / most, 0.75);
-          return (
-            <rect
-              x={index * 10 + 1.5}
-              y={100 - height}
-              width="7"
-              height={height}
-              class={count === 0 ? 'none' : undefined}
-            >
-              <title>{`${day}: ${counted(count, 'user')}`}</title>
-            </rect>
-          );
-        })}
-      </svg>
+      <BarChart
+        title={`Registrations by day: ${summary}`}
+        bars={days.map(({ day, count }) => ({ label: day, value: count }))}
+      />
       <div class="axis">
         <span>{days[0]?.day}</span>
         <span>Today</span>

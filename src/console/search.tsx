@@ -38,7 +38,7 @@ export const searchRoutes: Routes = new Hono<Env>().get('/', allow('viewer'), as
       {users.count + licenses.count === 0 && (
         <Card>
           <Empty title="Nothing matches">
-            Try any part of a name, address, department, reference, contract number or licence key.
+            Each word must be a part of a name, address, department, reference, contract number or licence key.
           </Empty>
         </Card>
       )}

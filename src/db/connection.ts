@@ -1,14 +1,24 @@
 import Sqlite from 'better-sqlite3';
 import { causeOf, codeOf, OperatorError } from '../runtime/errors.ts';
 import { fold } from '../text/fold.ts';
+import { spellingsOf } from '../text/spellings.ts';
 import { addon } from './addon.ts';
 
 export type Connection = Sqlite.Database;
 
+const TEXT_FUNCTIONS: Record<string, (text: string) => string> = {
+  fold,
+  spellings: (text) => spellingsOf(text).join(' '),
+  // So that 4.9 comes before 4.10.
+  version_order: (text) => text.replace(/\d+/g, (digits) => digits.padStart(12, '0')),
+};
+
 export function connect(file: string, options: Sqlite.Options = {}): Connection {
   // The library takes a loaded addon as well as a path, but its types do not say so.
   const connection = new Sqlite(file, { nativeBinding: addon() as string | undefined, ...options });
-  return connection.function('fold', { deterministic: true }, (text) => fold(String(text)));
+  for (const [name, convert] of Object.entries(TEXT_FUNCTIONS))
+    connection.function(name, { deterministic: true }, (text) => convert(String(text)));
+  return connection;
 }
 
 export function withConnection<T>(file: string, options: Sqlite.Options, work: (connection: Connection) => T): T {

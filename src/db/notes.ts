@@ -5,7 +5,13 @@ export type NoteName =
   | `shared_default ${string}`
   | `reminders_held ${number}`
   | 'reminders_held'
+  | `changes_lost ${number}`
   | 'restored_at'
+  | 'open_month'
+  | 'reports_since'
+  | 'first_call'
+  | 'mail_delivered_by'
+  | 'first_steps_dismissed'
   | 'lapses_seen_until'
   | 'health'
   | 'mail_outage_at'

@@ -3,7 +3,7 @@
 // Changing it costs many times more than the change that causes it, so it follows the history in the background. A
 // search also looks at whatever the history names beyond that point, and so is never out of date.
 
-import { fold } from '../text/fold.ts';
+import { plainSpelling, spellingsOf } from '../text/spellings.ts';
 import type { Connection } from './connection.ts';
 import { profileIn } from './profile.ts';
 import type { Query } from './sql.ts';
@@ -18,7 +18,10 @@ export const SEARCHED_COLUMNS: string[] = profileIn('search').map(({ column }) =
 
 const USER_TEXTS = `SELECT username_key || ' ' || email_key AS identity, concat_ws(' ', ${SEARCHED_COLUMNS}) AS profile
   FROM users WHERE id = ?`;
-const LICENSE_TEXTS = "SELECT key || ' ' || reference || ' ' || contract AS license FROM licenses WHERE id = ?";
+
+/** SQL for `bareKey`. A stored key is ASCII. */
+export const BARE_KEY = "replace(replace(key, '-', ''), ' ', '')";
+const LICENSE_TEXTS = `SELECT ${BARE_KEY} || ' ' || reference || ' ' || contract AS license FROM licenses WHERE id = ?`;
 
 /** Punctuation would end a word of the index, so it is moved out of ASCII. */
 function piecesOf(key: string): string[][] {
@@ -50,7 +53,8 @@ function update(connection: Connection, select: string, kinds: (keyof typeof KIN
     const row = current?.get(id) as Record<string, string> | undefined;
     for (const kind of kinds) {
       const textId = BigInt(4 * id + KINDS[kind]);
-      const [was, is] = [(stored?.pluck().get(textId) as string | undefined) ?? '', fold(row?.[kind] ?? '').trim()];
+      const was = (stored?.pluck().get(textId) as string | undefined) ?? '';
+      const is = spellingsOf((row?.[kind] ?? '').trim()).join(' ');
       if (was === is) continue;
       changed++;
       if (was) remove?.run(textId, wordsOf(was));
@@ -98,12 +102,11 @@ export function indexEverything(connection: Connection): void {
   connection.exec('UPDATE search_progress SET last_entry_id = (SELECT coalesce(max(id), 0) FROM history)');
 }
 
-/**
- * Finds the ids of rows that may hold all these pieces of text: each row that does, and some that do not. Undefined if
- * the pieces are too short for the index.
- */
-export function candidatesQuery(table: 'users' | 'licenses', texts: string[], limit: number): Query | undefined {
-  const pieces = texts.flatMap((text) => piecesOf(fold(text))).filter(({ length }) => length >= SHORTEST_SEARCH);
+/** What the index is asked for rows that may hold all these pieces of text. Empty if they are too short for it. */
+function matchOf(texts: string[]): string {
+  const pieces = texts
+    .flatMap((text) => piecesOf(plainSpelling(text)))
+    .filter(({ length }) => length >= SHORTEST_SEARCH);
   // Runs that do not overlap are enough, with one more for the end of each piece.
   const runs = pieces.flatMap((piece) =>
     piece.flatMap((_, start) => {
@@ -112,11 +115,19 @@ export function candidatesQuery(table: 'users' | 'licenses', texts: string[], li
       return isWanted ? `"${piece.slice(start, start + RUN_LENGTH).join('')}"` : [];
     }),
   );
-  const terms = runs.length > 0 ? runs : pieces.map((piece) => `"${piece.join('')}"*`);
-  if (terms.length === 0) return undefined;
+  return (runs.length > 0 ? runs : pieces.map((piece) => `"${piece.join('')}"*`)).join(' AND ');
+}
+
+/**
+ * Finds the ids of rows that may hold all pieces of one of the alternatives: each row that does, and some that do not.
+ * Undefined if the pieces are too short for the index.
+ */
+export function candidatesQuery(table: 'users' | 'licenses', alternatives: string[][]): Query | undefined {
+  const matches = alternatives.map(matchOf);
+  if (matches.length === 0 || matches.includes('')) return undefined;
   const [kind, column] = table === 'users' ? ['<>', 'user_id'] : ['=', 'license_id'];
   const sql = `SELECT rowid / 4 AS id FROM search_index WHERE search_index MATCH ? AND rowid % 4 ${kind} ${KINDS.license}
     UNION ALL SELECT +${column} FROM history
-    WHERE id > (SELECT last_entry_id FROM search_progress) AND +${column} IS NOT NULL LIMIT ${limit}`;
-  return { sql, parameters: [terms.join(' AND ')] };
+    WHERE id > (SELECT last_entry_id FROM search_progress) AND +${column} IS NOT NULL`;
+  return { sql, parameters: [matches.map((match) => `(${match})`).join(' OR ')] };
 }

@@ -19,20 +19,29 @@ function joined(operator: 'AND' | 'OR', conditions: Conditions): Condition {
   return [sql, ...present.flatMap(([, ...parameters]) => parameters)];
 }
 
+export function allOf(conditions: Conditions): Condition {
+  return joined('AND', conditions);
+}
+
 export function anyOf(conditions: Conditions): Condition {
   return joined('OR', conditions);
 }
 
 /** A query whose rows meet all the conditions. docs/architecture.md explains `+?`. */
 export function where(select: string, conditions: Conditions, rest = ''): Query {
-  const [all, ...parameters] = joined('AND', conditions);
+  const [all, ...parameters] = allOf(conditions);
   return { sql: `${select} ${all && `WHERE ${all.replace(/(?<=[=<>] )\?/g, '+?')}`} ${rest}`, parameters };
 }
 
-/** An SQL expression for `fold` of a column. SQLite's own function is much quicker, but knows only ASCII. */
-export function folded(column: string): string {
-  return `iif(length(${column}) = octet_length(${column}), lower(${column}), fold(${column}))`;
-}
+/** SQLite's own function is much quicker than ours, but knows only ASCII. */
+const lowered = (text: string, ours: string): string =>
+  `iif(length(${text}) = octet_length(${text}), lower(${text}), ${ours}(${text}))`;
+
+/** An SQL expression for `fold` of a column. */
+export const folded = (column: string): string => lowered(column, 'fold');
+
+/** The same for `spellingsOf`, with spaces between them. */
+export const spelt = (column: string): string => lowered(column, 'spellings');
 
 /** Code says `createdAt`, and SQL says `created_at`. */
 export function columnName(property: string): string {

@@ -1,7 +1,9 @@
 // The migration from schema version 2 (tdrs 1.1.0) to 3. schema.sql explains the tables and columns.
+
 import { type Config, providerOf } from '../config/config.ts';
 import { isoDay } from '../runtime/time.ts';
 import type { Connection } from './connection.ts';
+import { backfillConsole, CONSOLE_SCHEMA_CHANGES } from './version-3-console.ts';
 import { backfillMail, MAIL_SCHEMA_CHANGES } from './version-3-mail.ts';
 
 const SCHEMA_CHANGES = `
@@ -140,7 +142,7 @@ UPDATE codes SET created_at = max(created_at, mailed) FROM (
 
 export const version3 = {
   migrate(connection: Connection): void {
-    connection.exec(SCHEMA_CHANGES).exec(MAIL_SCHEMA_CHANGES);
+    connection.exec(SCHEMA_CHANGES).exec(MAIL_SCHEMA_CHANGES).exec(CONSOLE_SCHEMA_CHANGES);
   },
   backfill(connection: Connection, now: number, config: Config): void {
     connection.function('free_features_of', (code) => providerOf(config, String(code)).DEFAULT_FREE_FEATURE);
@@ -150,6 +152,7 @@ export const version3 = {
     }
     connection.exec(KEEP_SHOPS_CHOICES).exec(QUEUE_USERS).exec(REPAIR_LAST_DAYS).exec(WITHDRAW_DELETED_OFFERS);
     connection.prepare(SKIP_EARLY_REMINDERS).run(isoDay(now));
+    backfillConsole(connection, now);
     // Last, since MARK_FREE reads the languages that this clears.
     backfillMail(connection);
   },

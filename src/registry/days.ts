@@ -1,5 +1,5 @@
 // Calendar days, as people and the protocol write them.
-import { isoDay } from '../runtime/time.ts';
+import { DAY, isoDay } from '../runtime/time.ts';
 import { Refusal } from './refusal.ts';
 
 /** The last that YYYY-MM-DD can write. Days are compared as text, so no other form may be stored. */
@@ -38,11 +38,21 @@ export function writeDay(day: string): string {
   return `${day.slice(5, 7)}/${day.slice(8)}/${day.slice(0, 4)}`;
 }
 
-/** The same day of a later month. The last day of a month stays the last day, so that renewals do not drift. */
-export function addMonths(day: string, months: number): string {
-  const [year = 0, month = 0, date = 0] = day.split('-').map(Number);
-  const lengthOf = (index: number): number => new Date(Date.UTC(year, index, 0)).getUTCDate();
-  const last = lengthOf(month + months);
-  const time = Date.UTC(year, month + months - 1, date === lengthOf(month) ? last : Math.min(date, last));
-  return isoDay(Math.min(time, Date.parse(LAST_DAY)));
+export const addDays = (day: string, days: number): string => isoDay(Date.parse(day) + days * DAY);
+
+/** The date of each month on which a term falls that ends on this day. The last day of a month counts as the 31st. */
+export function anchorOf(day: string): number {
+  return addDays(day, 1).endsWith('-01') ? 31 : Number(day.slice(8));
 }
+
+/** The date `anchor` of a later month, or the last day of a month that is too short for it. */
+export function addMonths(day: string, months: number, anchor: number = anchorOf(day)): string {
+  const [year = 0, month = 0] = day.split('-').map(Number);
+  const length = new Date(Date.UTC(year, month + months, 0)).getUTCDate();
+  return isoDay(Math.min(Date.UTC(year, month + months - 1, Math.min(anchor, length)), Date.parse(LAST_DAY)));
+}
+
+/** Both are YYYY-MM. */
+export const monthAfter = (month: string, months = 1): string => addMonths(`${month}-01`, months).slice(0, 7);
+
+export const lastDayOf = (month: string): string => addMonths(`${month}-01`, 0, 31);

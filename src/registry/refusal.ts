@@ -74,3 +74,13 @@ export class Refusal extends Error {
 }
 
 keepAcrossThreads({ Refusal });
+
+/** For a look-up on a page, where a refusal is no fault yet. */
+export function unlessRefused<T>(rule: () => T): T | undefined {
+  try {
+    return rule();
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}

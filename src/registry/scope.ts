@@ -13,6 +13,8 @@ export interface Scope extends Registry {
   actor: string;
   /** The provider that the actor acts for. No other provider is told who they are. Null is the server itself. */
   actorProvider: string | null;
+  /** For the history entries that bring none of their own. */
+  changeId?: string;
   /** Learns which user a call is about: the first that it finds or creates. */
   about?: { userId?: number };
   /** How many more history entries the change may make on the main thread. Only `quickOrLong` sets it. */

@@ -14,6 +14,11 @@ export function isoDay(time: number): string {
   return new Date(time).toISOString().slice(0, 10);
 }
 
+/** YYYY-MM, in UTC. */
+export function isoMonth(time: number): string {
+  return isoDay(time).slice(0, 7);
+}
+
 /** YYYY-MM-DD HH:MM:SS, in UTC. */
 export function isoTime(time: number): string {
   return new Date(time).toISOString().slice(0, 19).replace('T', ' ');

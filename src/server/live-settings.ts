@@ -7,6 +7,7 @@ import { resolvePath } from '../config/files.ts';
 import { loadAgain } from '../config/load.ts';
 import { isMarkedAsCopy, obeyingMark, unstaged } from '../config/staging.ts';
 import { type Certificate, readCertificate } from '../config/tls.ts';
+import type { Reload } from '../console/context.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf } from '../runtime/errors.ts';
 import type { Log } from '../runtime/log.ts';
@@ -34,8 +35,8 @@ export class LiveSettings {
     this.#certificate = certificate;
   }
 
-  /** If the new settings are wrong, the old ones stay. Returns whether they were taken. */
-  reload(): boolean {
+  /** If the new settings are wrong, the old ones stay. */
+  reload(): Reload {
     try {
       const { config, needRestart } = rereadConfig(unstaged(this.#registry.config), this.#askedPort);
       this.#serveCertificateOf(config);
@@ -48,7 +49,7 @@ export class LiveSettings {
       this.#reloadProblem = causeOf(error);
       this.#log.error({ cause: this.#reloadProblem }, 'The settings were not reloaded; the old ones stay in force');
     }
-    return this.#reloadProblem === undefined;
+    return this.#reloadProblem ? { problem: this.#reloadProblem } : { needRestart: this.#needRestart };
   }
 
   /** Returns whether the data folder has just become a copy. */

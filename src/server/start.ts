@@ -5,7 +5,7 @@ import { Backups } from '../backup/schedule.ts';
 import { type Config, localUrl } from '../config/config.ts';
 import { MARK_INTERVAL } from '../config/staging.ts';
 import { readCertificate } from '../config/tls.ts';
-import type { ConsoleServices, Respond } from '../console/context.ts';
+import type { ConsoleServices, Reload, Respond } from '../console/context.ts';
 import { Operations } from '../console/operations.ts';
 import { claimDataFolder } from '../db/data-folder.ts';
 import { openDatabase, storedFormat } from '../db/open.ts';
@@ -19,6 +19,7 @@ import { catchUpOnSeats } from '../registry/licenses/catch-up.ts';
 import { raiseExpiryEvents } from '../registry/licenses/expiry.ts';
 import { forwardReminder, whyOvertaken } from '../registry/mail/overtaken.ts';
 import { noteMailResult } from '../registry/mail/results.ts';
+import { catchUpOnMonths } from '../registry/months/closing.ts';
 import type { Registry } from '../registry/scope.ts';
 import { causeOf } from '../runtime/errors.ts';
 import { removeAbandonedFiles, removeOwnPartialFiles } from '../runtime/files.ts';
@@ -110,6 +111,7 @@ export async function startServer(
   await catchUpOnSeats(registry, AbortSignal.timeout(2 * SECOND)).catch(() => {});
   started.use(repeat('Giving out seats', SECOND, log, (signal) => catchUpOnSeats(registry, signal)));
   started.use(repeat('Raising expiry events', SECOND, log, (signal) => raiseExpiryEvents(registry, signal)));
+  started.use(repeat('Closing months', MINUTE, log, () => catchUpOnMonths(registry)));
   started.use(repeat('Indexing', SECOND, log, (signal) => updateSearchIndex(db, signal)));
   started.use(repeat('Pruning', 10 * MINUTE, log, (signal) => prune(registry, signal)));
   // No jump of the clock may go unseen before data is removed by it.
@@ -128,6 +130,7 @@ export async function startServer(
     requestLog: started.use(new RequestLog(registry)),
     backups,
     findings: (status) => monitor.findings(status),
+    reload,
     bulk: started.use(new BulkRunner(registry, log)),
     operations: started.use(operations),
     setupTicket: new SetupTicket(registry),
@@ -150,9 +153,11 @@ export async function startServer(
     await courier.interrupt(async () => {});
   }
 
-  function reload(): void {
-    if (settings.reload()) logWarnings(registry, log);
+  function reload(): Reload {
+    const outcome = settings.reload();
+    if (!('problem' in outcome)) logWarnings(registry, log);
     monitor.publish();
+    return outcome;
   }
 
   const running = started.move();

@@ -16,6 +16,11 @@ export function enumerated(words: readonly string[], joint = 'and'): string {
   return words.length > 1 ? `${words.slice(0, -1).join(', ')} ${joint} ${words.at(-1)}` : words.join('');
 }
 
+/** "a, b and 3 more" */
+export function firstOf(words: readonly string[], most: number, total: number = words.length): string {
+  return enumerated(total > most ? [...words.slice(0, most), `${grouped(total - most)} more`] : words);
+}
+
 /** The texts among these, so that each can follow its condition and `&&`. */
 export function present(...texts: (string | false | 0 | null | undefined)[]): string[] {
   return texts.filter((text): text is string => Boolean(text));

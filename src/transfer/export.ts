@@ -7,7 +7,7 @@ export const EXPORT_FORMAT = 'tdrs-export';
 /** What exporting, importing and the passing days write is left out, or no two exports of the same data would be the same. */
 const LEFT_OUT: Record<string, string> = {
   history: "type = 'data.exported' AND actor = 'command line' AND user_id IS NULL",
-  notes: "name IN ('restored_at', 'clock_seen')",
+  notes: "name IN ('restored_at', 'clock_seen', 'first_call', 'mail_delivered_by')",
 };
 
 /** Holds no time, so that the same data always gives the same bytes. */

@@ -3,7 +3,7 @@
 import { providerOf } from '../config/config.ts';
 import { PROFILE } from '../db/profile.ts';
 import { devicesOf } from '../registry/devices/device.ts';
-import { ENTRIES_OF_USER } from '../registry/history/record.ts';
+import { ENTRIES_OF_USER, OWN_DETAILS } from '../registry/history/record.ts';
 import { licenseOfDevice } from '../registry/licenses/entitlement.ts';
 import { featureText, TYPES } from '../registry/licenses/terms.ts';
 import { type Registry, scopeOf } from '../registry/scope.ts';
@@ -41,7 +41,8 @@ const LISTS = {
     WHERE subject IN (format('user:%d', :id), format('user:%d:temporary', :id)) ORDER BY at`,
   calls: `SELECT command, code, ${iso('at')} AS at FROM request_log
     WHERE user_id = :id AND provider = coalesce(:provider, provider) ORDER BY id`,
-  history: `SELECT ${iso('at')} AS at, history.type, actor AS 'by', key AS license, details, previous
+  history: `SELECT ${iso('at')} AS at, history.type, actor AS 'by', key AS license,
+    iif(:provider IS NULL, details, ${OWN_DETAILS}) AS details, previous
     FROM history LEFT JOIN licenses ON licenses.id = license_id
     WHERE history.id IN (${ENTRIES_OF_USER.replace('?', ':id')})
       AND history.provider = coalesce(:provider, history.provider) ORDER BY history.id`,

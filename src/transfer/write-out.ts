@@ -20,13 +20,13 @@ export type ExportOrder =
   | { format: 'jsonl' }
   | { format: 'csv' | 'licenses'; provider?: string }
   | { format: 'user'; userId: number; provider?: string }
-  | { format: 'list'; headings: string[]; queries: Query[] };
+  | { format: 'list'; headings: string[]; queries: Query[]; separator: string };
 
 function linesOf(host: Host, connection: Connection, order: ExportOrder): Iterable<string> {
   if (order.format === 'jsonl') return exportLines(connection);
   if (order.format === 'user')
     return userDocumentLines({ ...host, db: readThrough(host, connection) }, order.userId, order.provider);
-  if (order.format === 'list') return listLines(connection, order.headings, order.queries);
+  if (order.format === 'list') return listLines(connection, order.headings, order.queries, order.separator);
   return (order.format === 'csv' ? userLines : licenseLines)(connection, order.provider);
 }
 

@@ -1,6 +1,7 @@
 import type { Database } from '../db/database.ts';
 import type { Condition } from '../db/sql.ts';
 import { IS_OF_MAIL } from '../delivery/mail/pauses.ts';
+import { endedSteps } from '../registry/bulk/undo.ts';
 import { REPLY_LIFETIME } from '../registry/history/stored-replies.ts';
 import { listedUrls } from '../registry/history/stranded-events.ts';
 import type { Registry } from '../registry/scope.ts';
@@ -31,6 +32,7 @@ export async function prune(registry: Registry, signal?: AbortSignal): Promise<v
     ['codes WHERE user_id IS NULL AND used_at < ?', now() - KEEP_MAIL],
     ['ended_codes WHERE ended_at < ?', now() - KEEP_MAIL],
     passwordLinksEndedBefore(now() - KEEP_MAIL),
+    endedSteps(now()),
     ['bulk_jobs WHERE created_at < ?', now() - KEEP_MAIL],
     ['admin_sessions WHERE expires_at < ?', now()],
   ];

@@ -29,6 +29,7 @@ export const passwordAction: Action<Admin> = {
           title: `Set the password of ${account.name}`,
           text: 'They are signed out everywhere.',
           button: 'Set password',
+          wayBack: 'Their old password cannot be brought back.',
           fields: <NewPassword />,
         },
   prepare: (_, c, account) => confirmIfOwn(account, c).then(() => hashAdminPassword(newPasswordIn(c.var.form))),

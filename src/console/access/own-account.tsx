@@ -59,6 +59,7 @@ async function enrol(c: ConsoleContext): Promise<Response> {
       if (id !== sessionIdOf(sessionToken(c))) closeSession(registry, admin, id);
     return addSecondFactor(registry, actorOf(admin), admin, form('secret'), form('code'));
   });
+  c.set('hasActed', true);
   return show(
     c,
     <Page

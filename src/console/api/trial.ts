@@ -43,6 +43,7 @@ export async function tryCommand(c: ConsoleContext, command: Command): Promise<T
     (error) => ({ error }),
   );
   const answer = concludeCall(services, call, outcome);
+  c.set('hasActed', !command.isRepeatable && answer.code === 0);
   const url = `${publicUrl(registry.config)}${API_PATH}?checksum=${checksum(request, provider.APIChecksumSalt)}`;
   const mail = await fetchPage(registry.db, outboxListing({ kind: 'mail', provider: provider.code, after }), {
     provider: provider.code,

@@ -23,12 +23,19 @@ document.addEventListener('submit', (event) => {
   setTimeout(() => form.removeAttribute('aria-busy'), 3000);
 });
 
-// The bulk buttons say whom they mean.
-const selection = document.querySelector('#selection');
-const everyone = selection?.textContent;
-document.querySelector('#bulk')?.addEventListener('change', ({ currentTarget }) => {
-  const ticked = currentTarget.querySelectorAll('[name=id]:checked').length;
-  selection.textContent = ticked > 0 ? `With the ${ticked} ticked:` : everyone;
+// The list of users counts its ticks. They and "all" exclude each other.
+const [bulk, all] = [document.querySelector('#bulk'), document.querySelector('#bulk [name=all]')];
+bulk?.addEventListener('change', ({ target }) => {
+  if (target !== all) all.checked = false;
+  const ticked = bulk.querySelectorAll('[name=id]:is(:checked, [type=hidden])').length;
+  bulk.querySelector('#selection').textContent = ticked > 0 ? `${ticked} ticked` : 'Tick users';
+});
+
+// "All" means the list that is shown, not a filter that has only been typed.
+document.querySelector('.filters')?.addEventListener('input', () => {
+  if (!all) return;
+  Object.assign(all, { checked: false, disabled: true });
+  all.labels[0].textContent = 'or press Search first, to take all who match';
 });
 
 const closeMenus = (keep) => {

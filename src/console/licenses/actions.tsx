@@ -1,21 +1,34 @@
 import { HTTPException } from 'hono/http-exception';
-import { giveSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
+import { noteAddressed } from '../../registry/bulk/steps.ts';
+import { giveSeat } from '../../registry/licenses/assignment.ts';
 import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/changes.ts';
 import { assignOwner, removeOwner, resetLicensePassword } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
 import { seatOn } from '../../registry/licenses/seats.ts';
+import { unlessRefused } from '../../registry/refusal.ts';
+import type { Scope } from '../../registry/scope.ts';
 import { type User, userById } from '../../registry/users/user.ts';
 import { counted } from '../../text/words.ts';
 import { type Action, simple } from '../actions.tsx';
-import { type ConsoleContext, idIn } from '../context.ts';
+import { type ConsoleContext, idIn, scopeFor } from '../context.ts';
 import { Input } from '../ui/forms.tsx';
-import { SEAT_TEXT, seatFreedNotice } from './parts.tsx';
+import type { Markup } from '../ui/render.tsx';
+import { RecipientObstacle, requireRecipient, userTyped } from '../users/recipient.tsx';
+import { freeSeat, seatWayBack } from '../users/undo.tsx';
+import { SEAT_TEXT } from './parts.tsx';
 import { renewLicense } from './renewal.tsx';
-import { activeUserTyped, editLicense } from './terms-form.tsx';
+import { editLicense } from './terms-form.tsx';
 
 const DELETED = 'The licence is deleted.';
 
-const userField = <Input name="user" label="Username or address" required autofocus />;
+function userFields(c: ConsoleContext, license: License): Markup[] {
+  const typed = c.var.form?.('user');
+  const user = typed ? unlessRefused(() => userTyped(scopeFor(c, license.provider), typed)) : undefined;
+  return [<Input name="user" label="Username or address" required autofocus />, <RecipientObstacle user={user} />];
+}
+
+const recipientIn = (scope: Scope, c: ConsoleContext): User =>
+  requireRecipient(scope, c, userTyped(scope, c.var.form('user')));
 
 function holderIn(c: ConsoleContext, license: License): User {
   const { db } = c.var.registry;
@@ -34,13 +47,15 @@ export const licenseActions: Record<string, Action<License>> = {
       text: "Its seats are kept. Until you enable it again, its devices work under their user's next best licence.",
       button: 'Disable',
       isDestructive: true,
+      wayBack: 'To take this back, enable it again.',
     }),
     run: simple((scope, license) => disableLicense(scope, license, {}), 'The licence is disabled.'),
   },
   delete: {
+    shown: ({ used }) => used > 0,
     ask: ({ key, used }) => ({
       title: `Delete ${key}?`,
-      text: `This cannot be undone. It frees ${counted(used, 'seat')}, whose devices get their user's next best licence.`,
+      text: `It frees ${counted(used, 'seat')}, whose devices get their user's next best licence.`,
       button: 'Delete licence',
       isDestructive: true,
     }),
@@ -48,14 +63,15 @@ export const licenseActions: Record<string, Action<License>> = {
     asCall: ({ key }) => ({ command: 'deletelicense', tags: { licensenumber: key }, outcome: DELETED }),
   },
   owner: {
-    ask: ({ key }) => ({
-      title: `Set the owner of ${key}`,
+    ask: (license, c) => ({
+      title: `Set the owner of ${license.key}`,
       text: 'The licence takes their address and language, and its password stops working.',
       button: 'Set owner',
-      fields: userField,
+      wayBack: 'There is no Undo. You can remove the owner again, but its former address and password do not return.',
+      fields: userFields(c, license),
     }),
     run: simple(
-      (scope, license, c) => assignOwner(scope, license, activeUserTyped(scope, c.var.form('user')), {}),
+      (scope, license, c) => assignOwner(scope, license, recipientIn(scope, c), {}),
       'The licence has its owner.',
     ),
   },
@@ -81,14 +97,14 @@ export const licenseActions: Record<string, Action<License>> = {
     ),
   },
   seat: {
-    ask: ({ key }) => ({
-      title: `Give a seat on ${key}`,
+    ask: (license, c) => ({
+      title: `Give a seat on ${license.key}`,
       text: SEAT_TEXT,
       button: 'Give seat',
-      fields: userField,
+      fields: userFields(c, license),
     }),
     run: simple((scope, license, c) => {
-      const user = activeUserTyped(scope, c.var.form('user'));
+      const user = recipientIn(scope, c);
       giveSeat(scope, user, license);
     }, 'They have a seat.'),
   },
@@ -98,7 +114,12 @@ export const licenseActions: Record<string, Action<License>> = {
       text: 'Their devices go back to their default licence.',
       button: 'Free seat',
       isDestructive: true,
+      wayBack: seatWayBack(c, holderIn(c, license), license),
     }),
-    run: (scope, license, c) => seatFreedNotice(withdrawSeat(scope, holderIn(c, license), license)),
+    run: (scope, license, c) => {
+      const holder = holderIn(c, license);
+      noteAddressed(scope.db, holder.id);
+      return freeSeat(scope, c, holder, license);
+    },
   },
 };

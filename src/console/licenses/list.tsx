@@ -2,7 +2,8 @@ import { featureText } from '../../registry/licenses/terms.ts';
 import { type LicenseFilter, type ListedLicense, licenseListing } from '../../registry/reports/licenses.ts';
 import { fetchPage } from '../../registry/reports/listing.ts';
 import { type ConsoleContext, isFiltered, queryDay, queryText, windowOf } from '../context.ts';
-import { type Choice, Filters, Input, ProviderSelect, Select } from '../ui/forms.tsx';
+import { BehindFigure, FIGURE_PARAMETERS, licensesBehind } from '../reports/parts.tsx';
+import { type Choice, Filters, Input, ProviderSelect, ReversedDays, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Anchor, Empty, LinkButton } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
@@ -11,24 +12,27 @@ import { LicenseBadge, LicenseLink, OwnerLink, seatCount, TYPE_LABELS } from './
 
 const KINDS: Choice[] = [
   ['', 'All'],
-  ['issued', 'All except defaults'],
+  ['paid', 'Paid'],
   ['expiring', 'About to expire'],
   ['expired', 'Expired'],
   ['disabled', 'Disabled'],
   ['deleted', 'Deleted'],
 ];
 
+/** It is no longer offered, since a default may be paid. */
+const BOOKMARKED: Choice = ['issued', 'All except defaults'];
+
 /** A list of licences that end is sorted by their last day, unless the reader chooses otherwise. */
-export function licenseFilterIn(c: ConsoleContext): LicenseFilter {
+export async function licenseFilterIn(c: ConsoleContext): Promise<LicenseFilter> {
   const [kind, from, to] = [queryText(c, 'kind'), queryDay(c, 'from'), queryDay(c, 'to')];
   const window = windowOf(c);
   const sort = window.sort ?? (from || to || kind === 'expiring' ? 'end' : kind === 'expired' ? '-end' : undefined);
-  return { ...window, sort, text: queryText(c, 'q'), kind, from, to };
+  return { ...window, sort, text: queryText(c, 'q'), kind, from, to, ids: await licensesBehind(c) };
 }
 
 export async function showLicenses(c: ConsoleContext): Promise<Response> {
   const { registry } = c.var;
-  const filter = licenseFilterIn(c);
+  const filter = await licenseFilterIn(c);
   const licenses = await fetchPage(registry.db, await licenseListing(registry, filter), filter);
   return show(
     c,
@@ -40,7 +44,8 @@ export async function showLicenses(c: ConsoleContext): Promise<Response> {
         </LinkButton>
       }
     >
-      <Filters>
+      <BehindFigure />
+      <Filters keep={FIGURE_PARAMETERS}>
         <Input
           name="q"
           type="search"
@@ -48,11 +53,17 @@ export async function showLicenses(c: ConsoleContext): Promise<Response> {
           value={filter.text}
           placeholder="Key, reference, contract or owner"
         />
-        <Select name="kind" label="Show" value={filter.kind} choices={KINDS} />
+        <Select
+          name="kind"
+          label="Show"
+          value={filter.kind}
+          choices={filter.kind === 'issued' ? [...KINDS, BOOKMARKED] : KINDS}
+        />
         <Input name="from" type="date" label="Ends from" value={filter.from} />
         <Input name="to" type="date" label="Ends until" value={filter.to} />
         <ProviderSelect all />
       </Filters>
+      <ReversedDays />
       <ListCard page={licenses} noun="licence">
         <LicenseTable rows={licenses.rows} sorted={filter.sort ?? ''} empty={emptyList(c)} />
       </ListCard>
@@ -63,7 +74,7 @@ export async function showLicenses(c: ConsoleContext): Promise<Response> {
 function emptyList(c: ConsoleContext): Markup {
   return isFiltered(c) ? (
     <Empty title="No licence matches">
-      Try a shorter part of the text, or <a href="/admin/licenses">see all licences</a>.
+      Try fewer words or filters, or <a href="/admin/licenses">see all licences</a>.
     </Empty>
   ) : (
     <Empty title="No licences yet">
@@ -85,7 +96,8 @@ export function LicenseTable(props: { rows: ListedLicense[]; sorted?: string; em
             <>
               <LicenseLink license={license} />
               <small>
-                {TYPE_LABELS[license.type]} {license.product} licence{license.isDefault ? ', default' : ''}
+                {TYPE_LABELS[license.type]} {license.product} licence{license.isPaid ? '' : ', free'}
+                {license.isDefault ? ', default' : ''}
               </small>
               <small>{[license.reference, license.contract].filter(Boolean).join(' · ')}</small>
               <small class="narrow-only">

@@ -13,6 +13,7 @@ import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Empty, Facts, LinkButton, Time, UserLink } from '../ui/parts.tsx';
 import { type Markup, show } from '../ui/render.tsx';
 import { ListCard, Pager, Table } from '../ui/table.tsx';
+import { UndoOffers } from '../users/undo.tsx';
 import { LicenseBadge, licensePath, seatCount, TYPE_LABELS } from './parts.tsx';
 
 /** So that new seats do not push other changes off the page. It must match the index history_of_terms word for word. */
@@ -22,7 +23,8 @@ const NOT_ABOUT_SEATS: Condition = [
 
 export async function showLicense(c: ConsoleContext, license: License): Promise<Response> {
   const { db, provider } = scopeFor(c, license.provider);
-  const changes = historyListing({ provider: c.var.admin.provider, licenseId: license.id });
+  const confinedTo = c.var.admin.provider;
+  const changes = historyListing({ provider: confinedTo, confinedTo, licenseId: license.id });
   const [seats, history] = await Promise.all([
     fetchPage(db, seatListing(license), { ...windowOf(c), size: 20 }),
     fetchPage(
@@ -50,6 +52,7 @@ export async function showLicense(c: ConsoleContext, license: License): Promise<
       badges={badges}
       actions={isLive && <Actions license={license} />}
     >
+      <UndoOffers licenseKey={license.key} />
       <Card padded>
         <Facts
           facts={[
@@ -102,7 +105,7 @@ export async function showLicense(c: ConsoleContext, license: License): Promise<
         />
       </ListCard>
       {isLive && mayOpen(c, '/admin/users/bulk/seat', 'POST') && (
-        <Card title="Give seats" padded>
+        <Card title="Give or free many seats" padded>
           <PostForm action={`/admin/users/bulk/seat?provider=${license.provider}`}>
             <input type="hidden" name="key" value={license.key} />
             <input type="hidden" name="pasted" value="true" />
@@ -113,7 +116,12 @@ export async function showLicense(c: ConsoleContext, license: License): Promise<
               hint="One on each line, or with commas. They need no device."
             />
             <div class="actions">
-              <button type="submit">Continue</button>
+              <button type="submit">Give them seats</button>
+              {license.used > 0 && (
+                <button type="submit" formaction={`/admin/users/bulk/free-seat?provider=${license.provider}`}>
+                  Free their seats
+                </button>
+              )}
             </div>
           </PostForm>
         </Card>

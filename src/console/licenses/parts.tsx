@@ -1,7 +1,8 @@
-import { isExpired, type License } from '../../registry/licenses/license.ts';
+import { isExpired, type License, licenseByKey } from '../../registry/licenses/license.ts';
 import type { ListedLicense } from '../../registry/reports/licenses.ts';
+import { tidyPasted } from '../../text/fold.ts';
 import { grouped } from '../../text/words.ts';
-import { maySee } from '../context.ts';
+import { type ConsoleContext, maySee } from '../context.ts';
 import { Badge, UserLink } from '../ui/parts.tsx';
 import { type Markup, useView } from '../ui/render.tsx';
 
@@ -18,8 +19,10 @@ export const TYPE_LABELS: string[] = [
 export const SEAT_TEXT =
   "All of the user's devices will use the licence. If they have none, the seat is reserved until you free it.";
 
-export const seatFreedNotice = (isFree: boolean): string =>
-  isFree ? 'The seat is free.' : 'The seat stays, because this is their default licence.';
+/** The licence whose key the form's field `key` holds. It may be any provider's. */
+export function licenseTyped({ var: { registry, form } }: ConsoleContext): License | undefined {
+  return licenseByKey(registry.db, tidyPasted(form('key')));
+}
 
 export const licensePath = ({ id }: { id: number }): string => `/admin/licenses/${id}`;
 

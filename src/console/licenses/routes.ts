@@ -7,9 +7,9 @@ import { chosenScope, type Env, idIn, type Routes, requireVisible, scopeFor } fr
 import { sendList } from '../downloads.ts';
 import { licenseActions } from './actions.tsx';
 import { licenseFilterIn, showLicenses } from './list.tsx';
+import { newLicense } from './new-form.tsx';
 import { showLicense } from './page.tsx';
 import { licensePath } from './parts.tsx';
-import { newLicense } from './terms-form.tsx';
 
 const license: Subject<License> = {
   need: 'support',
@@ -21,7 +21,7 @@ const license: Subject<License> = {
 export const licenseRoutes: Routes = new Hono<Env>()
   .get('/', allow('viewer'), showLicenses)
   .get('/download', allow('viewer'), async (c) => {
-    const filter = licenseFilterIn(c);
+    const filter = await licenseFilterIn(c);
     return sendList(c, 'licenses', await licenseListing(c.var.registry, filter), filter);
   })
   .get('/:id{[0-9]+}', allow('viewer'), (c) => showLicense(c, license.load(c)))

@@ -1,25 +1,21 @@
 import { readDay } from '../../registry/days.ts';
 import { downgradeLicense, upgradeLicense } from '../../registry/licenses/changes.ts';
-import { createLicense, setLicenseEmail } from '../../registry/licenses/holders.ts';
-import type { License } from '../../registry/licenses/license.ts';
+import { setLicenseEmail } from '../../registry/licenses/holders.ts';
+import { isExpired, type License } from '../../registry/licenses/license.ts';
 import { updateLicense } from '../../registry/licenses/records.ts';
-import { FEATURES, readFeatures, readProduct, readSeats, readType } from '../../registry/licenses/terms.ts';
+import { FEATURES, readFeatures, readSeats, readType } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
-import { findUser } from '../../registry/users/find.ts';
-import { requireActive, type User } from '../../registry/users/user.ts';
 import { tidy } from '../../text/fold.ts';
+import { present } from '../../text/words.ts';
 import type { Action } from '../actions.tsx';
-import { type Form, queryText } from '../context.ts';
-import { Checkbox, Input, ProviderSelect, Select } from '../ui/forms.tsx';
+import type { Form } from '../context.ts';
+import { requireReview } from '../review.tsx';
+import { Checkbox, Input, Select } from '../ui/forms.tsx';
 import type { Markup } from '../ui/render.tsx';
-import { licensePath, TYPE_LABELS } from './parts.tsx';
+import { differencesOf } from './differences.ts';
+import { TYPE_LABELS } from './parts.tsx';
 
-/** The provider's active user with that name or address. */
-export function activeUserTyped(scope: Scope, text: string): User {
-  return requireActive(findUser(scope, { userOrEmail: tidy(text) }));
-}
-
-function TermFields({ license }: { license?: License }): Markup {
+export function TermFields({ license, lastDayHint }: { license?: License; lastDayHint: string }): Markup {
   return (
     <>
       <div class="pair">
@@ -45,7 +41,7 @@ function TermFields({ license }: { license?: License }): Markup {
           label="Last valid day"
           type="date"
           value={license?.validUntil ?? ''}
-          hint="Empty for no end."
+          hint={lastDayHint}
         />
         <Input
           name="email"
@@ -70,7 +66,7 @@ function TermFields({ license }: { license?: License }): Markup {
   );
 }
 
-function termsIn(
+export function termsIn(
   form: Form,
 ): Pick<License, 'type' | 'features' | 'seatLimit' | 'validUntil' | 'reference' | 'contract' | 'email'> {
   return {
@@ -84,43 +80,9 @@ function termsIn(
   };
 }
 
-export const newLicense: Action<undefined> = {
-  ask: (_, c) => ({
-    title: 'New licence',
-    button: 'Create licence',
-    fields: (
-      <>
-        <ProviderSelect />
-        <div class="pair">
-          <Input
-            name="owner"
-            label="Owner"
-            value={queryText(c, 'owner')}
-            hint="A username or address, or empty for none."
-          />
-          <Select
-            name="product"
-            label="Product"
-            choices={[
-              ['client', 'Client'],
-              ['server', 'Server'],
-            ]}
-          />
-        </div>
-        <TermFields />
-        <Checkbox name="sendmail" label="Mail the key to its holder" />
-      </>
-    ),
-  }),
-  run: (scope, _, { var: { form } }) => {
-    const owner = form('owner').trim() ? activeUserTyped(scope, form('owner')) : undefined;
-    const terms = { ...termsIn(form), product: readProduct(form('product')) };
-    return [
-      'The licence is created.',
-      licensePath(createLicense(scope, terms, owner, { sendMail: form('sendmail') !== '' })),
-    ];
-  },
-};
+export function pastDayWarning({ now }: Scope, license: License): string | false {
+  return isExpired(license, now()) && `Its last day, ${license.validUntil}, has passed. So no device can use it.`;
+}
 
 export const editLicense: Action<License> = {
   shown: ({ type, features, seatLimit, validUntil, reference, contract, email, language }) => [
@@ -133,9 +95,14 @@ export const editLicense: Action<License> = {
     email,
     language,
   ],
-  ask: (license) => ({ title: `Edit ${license.key}`, button: 'Save', fields: <TermFields license={license} /> }),
-  run: (scope, license, { var: { form } }) => {
-    const terms = termsIn(form);
+  ask: (license) => ({
+    title: `Edit ${license.key}`,
+    button: 'Continue',
+    fields: <TermFields license={license} lastDayHint="Empty for no end." />,
+  }),
+  run: (scope, license, c) => {
+    const { form } = c.var;
+    const [terms, before] = [termsIn(form), { ...license }];
     const language = form('language').trim();
     const seats = terms.seatLimit - license.seatLimit;
     const [gained, lost] = [terms.features & ~license.features, license.features & ~terms.features];
@@ -147,6 +114,9 @@ export const editLicense: Action<License> = {
     if (terms.contract !== license.contract) updateLicense(scope, license, { contract: terms.contract });
     if (terms.email !== license.email) setLicenseEmail(scope, license, terms.email, {});
     if (language !== license.language) updateLicense(scope, license, { language });
-    return 'The changes are saved.';
+    const differences = differencesOf(before, license);
+    const warnings = present(license.validUntil !== before.validUntil && pastDayWarning(scope, license));
+    requireReview(c, { differences, warnings });
+    return differences.length > 0 ? 'The changes are saved.' : 'Nothing was changed.';
   },
 };

@@ -65,7 +65,7 @@ addActions<Entry>(
     discard: {
       ask: ({ recipient }) => ({
         title: 'Discard this message?',
-        text: `It will never be sent to ${recipient}. This cannot be undone.`,
+        text: `It will never be sent to ${recipient}.`,
         button: 'Discard',
         isDestructive: true,
       }),

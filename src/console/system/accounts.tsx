@@ -82,6 +82,7 @@ addActions<Admin>(
   { need: 'owner', load: accountIn, scope: chosenScope, home: () => HOME },
   {
     edit: {
+      shown: ({ role, provider }) => [role, provider],
       ask: (account, c) => ({ title: `Edit ${account.name}`, button: 'Save', fields: rightsFields(c, account) }),
       run: (scope, account, c) => {
         keepingAnOwner(scope, () => setRights(scope, scope.actor, account, rightsIn(c)));

@@ -9,12 +9,13 @@ import { allow, isServerOwner } from '../access/permissions.ts';
 import { type ConsoleContext, type Env, idIn, queryDay, queryText, type Routes, windowOf } from '../context.ts';
 import { sendList } from '../downloads.ts';
 import { DeliveryBadge, STATUS_CHOICES } from '../mail/table.tsx';
-import { type Choice, Filters, Input, PostButton, ProviderSelect, Select } from '../ui/forms.tsx';
+import { type Choice, Filters, Input, PostButton, ProviderSelect, ReversedDays, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Banner, Empty, Time } from '../ui/parts.tsx';
 import { type Markup, show, useView } from '../ui/render.tsx';
 import { ListCard, Table, useProviderColumn } from '../ui/table.tsx';
-import { HistoryTable, labelOf } from './history-table.tsx';
+import { HistoryTable } from './history-table.tsx';
+import { labelOf } from './history-words.ts';
 import { SYSTEM_TABS } from './parts.ts';
 import { StrandedEvents, strandedRoutes } from './stranded.tsx';
 
@@ -44,7 +45,7 @@ export const activityRoutes: Routes = new Hono<Env>()
 function historyIn(c: ConsoleContext): Listing<HistoryEntry> {
   const [userId, licenseId] = [idIn(c.req.query('user')), idIn(c.req.query('license'))];
   const [from, to, actor, kind] = [queryDay(c, 'from'), queryDay(c, 'to'), queryText(c, 'actor'), queryText(c, 'kind')];
-  return historyListing({ ...windowOf(c), userId, licenseId, from, to, actor, kind });
+  return historyListing({ ...windowOf(c), confinedTo: c.var.admin.provider, userId, licenseId, from, to, actor, kind });
 }
 
 function webhooksIn(c: ConsoleContext): Listing<ListedEntry> {
@@ -69,6 +70,7 @@ async function showHistory(c: ConsoleContext): Promise<Response> {
         <Select name="kind" label="Kind" value={queryText(c, 'kind')} choices={KINDS} />
         <ProviderSelect all />
       </Filters>
+      <ReversedDays />
       <ListCard page={history} noun="change">
         <HistoryTable rows={history.rows} sorted={queryText(c, 'sort')} />
       </ListCard>

@@ -8,3 +8,5 @@ export const SYSTEM_TABS: Link[] = [
   ['Webhooks', '/admin/system/webhooks'],
   ['History', '/admin/system/history'],
 ];
+
+export const RELOAD = '/admin/system/settings/reload';

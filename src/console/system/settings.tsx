@@ -1,18 +1,20 @@
 import { Hono } from 'hono';
 import { type Provider, providerAt, publicUrl } from '../../config/config.ts';
 import * as schema from '../../config/schema.ts';
-import { writeInterval } from '../../config/values.ts';
 import { lastUseOf } from '../../registry/providers/key-use.ts';
 import { countUsers } from '../../registry/reports/tallies.ts';
 import { VERSION } from '../../runtime/version.ts';
-import { counted, maskedUrl } from '../../text/words.ts';
+import { counted } from '../../text/words.ts';
 import { allow } from '../access/permissions.ts';
 import { addressOf, type ConsoleContext, type Env, maySee, type Routes } from '../context.ts';
+import { areFirstStepsDismissed } from '../first-steps.tsx';
+import { PostButton } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Card, Facts, Prose, Time } from '../ui/parts.tsx';
 import { type Markup, show, useView } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
-import { SYSTEM_TABS } from './parts.ts';
+import { RELOAD, SYSTEM_TABS } from './parts.ts';
+import { providerSection, type Section, serverSections, shownValue } from './sections.ts';
 
 export const settingsRoutes: Routes = new Hono<Env>()
   .get('/', allow('viewer'), (c) => show(c, aboutPage(c)))
@@ -28,8 +30,11 @@ function aboutPage(c: ConsoleContext): Markup {
       ? `It calls the API as ${provider}.`
       : "It is another provider's."
     : 'It may not call the API.';
+  const steps = areFirstStepsDismissed(registry) && (
+    <PostButton action="/admin/first-steps/show">Show the first steps</PostButton>
+  );
   return (
-    <Page title="System" tabs={SYSTEM_TABS}>
+    <Page title="System" tabs={SYSTEM_TABS} actions={steps}>
       <Card title="Your address" padded>
         <div class="stack">
           <p>
@@ -56,81 +61,28 @@ function aboutPage(c: ConsoleContext): Markup {
 }
 
 function settingsPage(c: ConsoleContext): Markup {
-  const { file, hasFile, server, settings, smtp, backup, alerts, retention, tdns, webhooks } = c.var.registry.config;
+  const { config } = c.var.registry;
+  const reload = (
+    <PostButton action={RELOAD} look="primary">
+      Reload the settings
+    </PostButton>
+  );
   return (
-    <Page title="System" tabs={SYSTEM_TABS}>
+    <Page title="System" tabs={SYSTEM_TABS} actions={reload}>
       <p class="muted">
         These are in force. A change to a variable takes a restart.{' '}
-        {hasFile && (
+        {config.hasFile && (
           <>
-            The file is <code>{file}</code>; after a change to it, send the server SIGHUP.
+            The file is <code>{config.file}</code>; after a change to it, reload.
           </>
         )}
       </p>
-      <Card title="[server]">
-        <Settings
-          path="server"
-          table={schema.server}
-          values={{ ...server, listen: `${server.listen.host}:${server.listen.port}` }}
-        />
-      </Card>
-      <Card title="[settings]" aside={<a href="/admin/system/providers">The rest, by provider</a>}>
-        <Settings path="settings" table={schema.serverSettings} values={settings} />
-      </Card>
-      <Card title="[console]">
-        <Settings path="console" table={schema.consoleSettings} values={c.var.registry.config.console} />
-      </Card>
-      {smtp && (
-        <Card title="[smtp]">
-          <Settings path="smtp" table={schema.smtp} values={smtp} />
-        </Card>
-      )}
-      {smtp?.oauth2 && (
-        <Card title="[smtp.oauth2]">
-          <Settings
-            path="smtp.oauth2"
-            table={schema.oauth2}
-            values={{ ...smtp.oauth2, token_url: maskedUrl(smtp.oauth2.token_url) }}
-          />
-        </Card>
-      )}
-      <Card title="[backup]">
-        <Settings
-          path="backup"
-          table={schema.backup}
-          values={{
-            ...backup,
-            every: writeInterval(backup.every),
-            command_timeout: writeInterval(backup.command_timeout),
-          }}
-        />
-      </Card>
-      <Card title="[alerts]">
-        <Settings
-          path="alerts"
-          table={schema.alerts}
-          values={{ ...alerts, command_timeout: writeInterval(alerts.command_timeout) }}
-        />
-      </Card>
-      <Card title="[retention]">
-        <Settings
-          path="retention"
-          table={schema.retention}
-          values={Object.fromEntries(Object.entries(retention).map(([key, time]) => [key, writeInterval(time)]))}
-        />
-      </Card>
-      {tdns && (
-        <Card title="[tdns]">
-          <Settings path="tdns" table={schema.tdns} values={{ ...tdns, peers: tdns.peers.map(maskedUrl) }} />
-        </Card>
-      )}
-      {webhooks.map((webhook, index) => (
-        <Card title="[[webhooks]]">
-          <Settings
-            path={`webhooks.${index}`}
-            table={schema.webhook}
-            values={{ ...webhook, url: maskedUrl(webhook.url) }}
-          />
+      {serverSections(config).map((section) => (
+        <Card
+          title={section.heading}
+          aside={section.path === 'settings' && <a href="/admin/system/providers">The rest, by provider</a>}
+        >
+          <Settings {...section} />
         </Card>
       ))}
     </Page>
@@ -152,11 +104,11 @@ function providersPage(c: ConsoleContext): Markup {
     <Page title="System" tabs={SYSTEM_TABS}>
       {[...registry.config.providers.values()].map((provider) => (
         <Card title={`[providers.${provider.code}]`} aside={aside(provider)}>
-          <Settings path={`providers.${provider.code}`} table={schema.provider} values={provider} />
+          <Settings {...providerSection(provider, schema.provider)} />
           {provider.keys.length > 0 && <Keys provider={provider} />}
           <details class="inset">
             <summary>The settings in force for {provider.code}</summary>
-            <Settings path={`providers.${provider.code}`} table={schema.providerSettings} values={provider} />
+            <Settings {...providerSection(provider, schema.providerSettings)} />
           </details>
         </Card>
       ))}
@@ -201,7 +153,8 @@ function Keys({ provider }: { provider: Provider }): Markup {
   );
 }
 
-function Settings({ path, table, values }: { path: string; table: schema.Table; values: object }): Markup {
+function Settings(section: Section): Markup {
+  const { path, table } = section;
   const { origins } = useView().c.var.registry.config;
   const originOf = (key: string): string => {
     const inherited = key in schema.providerSettings ? origins.get(`settings.${key}`) : undefined;
@@ -212,13 +165,12 @@ function Settings({ path, table, values }: { path: string; table: schema.Table; 
     key,
     ...(schema.explanations.get(setting) as schema.Explanation),
   }));
-  const shown = ({ key, secret }: (typeof rows)[number]): Markup => {
-    const value = (values as Record<string, unknown>)[key];
-    const text = value === undefined ? '' : [value].flat().join(', ');
+  const shown = ({ key }: (typeof rows)[number]): Markup => {
+    const text = shownValue(section, key);
     if (text === '') return <span class="muted">not set</span>;
     return (
       <>
-        <code>{secret ? '••••••••' : text}</code>
+        <code>{text}</code>
         <small>{originOf(key)}</small>
       </>
     );

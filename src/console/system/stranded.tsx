@@ -53,7 +53,7 @@ addActions<Stranded>(
     discard: {
       ask: ({ url, count }) => ({
         title: `Discard ${counted(count, 'event')}?`,
-        text: `They were meant for ${maskedUrl(url)}, and will never be sent. This cannot be undone.`,
+        text: `They were meant for ${maskedUrl(url)}, and will never be sent.`,
         button: 'Discard',
         isDestructive: true,
       }),

@@ -1,8 +1,10 @@
 import type { Child, PropsWithChildren } from 'hono/jsx';
 import { MIN_ADMIN_PASSWORD } from '../../registry/admins/accounts.ts';
 import { Refusal } from '../../registry/refusal.ts';
+import { randomCode } from '../../registry/secrets/random.ts';
 import { mayOpen } from '../access/permissions.ts';
-import { type Form, visibleProviders } from '../context.ts';
+import { type Form, queryDay, visibleProviders, withQuery } from '../context.ts';
+import { Banner } from './parts.tsx';
 import { type Markup, useView } from './render.tsx';
 
 /** Without an action, it posts to the page's own address. */
@@ -16,6 +18,7 @@ export function PostForm({
   return (
     <form method="post" action={action} enctype={upload ? 'multipart/form-data' : undefined} {...attributes}>
       {formToken && <input type="hidden" name="csrf" value={formToken} />}
+      {formToken && <input type="hidden" name="once" value={randomCode()} />}
       {children}
     </form>
   );
@@ -67,7 +70,7 @@ function Field({ name, label, hint, children }: PropsWithChildren<FieldProps>): 
   );
 }
 
-/** An optional password comes back after a refusal, or the form would next be sent without it, unnoticed. */
+/** After a refusal, a new password comes back as it was typed. One that proves who is asking does not. */
 export function Input(props: FieldProps & { type?: string; [attribute: string]: unknown }): Markup {
   const {
     name: _name,
@@ -84,7 +87,7 @@ export function Input(props: FieldProps & { type?: string; [attribute: string]: 
       <input
         {...idsOf(props)}
         type={type}
-        value={type === 'file' || (type === 'password' && attributes.required) ? undefined : value}
+        value={type === 'file' || attributes.autocomplete === 'current-password' ? undefined : value}
         autocomplete="off"
         {...attributes}
       />
@@ -119,11 +122,11 @@ export function TextArea(props: FieldProps & { rows: number }): Markup {
 
 export type Choice = [value: string, label: string];
 
-export function Select(props: FieldProps & { choices: Choice[] }): Markup {
+export function Select(props: FieldProps & { choices: Choice[]; required?: boolean }): Markup {
   const current = useValue(props);
   return (
     <Field {...props}>
-      <select {...idsOf(props)}>
+      <select {...idsOf(props)} required={props.required}>
         {props.choices.map(([value, label]) => (
           <option value={value} selected={value === current}>
             {label}
@@ -131,6 +134,28 @@ export function Select(props: FieldProps & { choices: Choice[] }): Markup {
         ))}
       </select>
     </Field>
+  );
+}
+
+/** For a choice that must be seen before the form is sent. */
+export function Radios(props: FieldProps & { choices: Choice[] }): Markup {
+  const current = useValue(props);
+  return (
+    <fieldset class="choices">
+      <legend>{props.label}</legend>
+      {props.choices.map(([value, label]) => (
+        <div class="check">
+          <input
+            id={`field-${props.name}-${value}`}
+            type="radio"
+            name={props.name}
+            value={value}
+            checked={value === current}
+          />
+          <label for={`field-${props.name}-${value}`}>{label}</label>
+        </div>
+      ))}
+    </fieldset>
   );
 }
 
@@ -152,6 +177,18 @@ export function ProviderSelect({ label = 'Provider', all }: { label?: string; al
   if (choices.length < 2) return null;
   const value = c.req.query('provider') ?? (all ? '' : c.var.registry.config.defaultProvider.code);
   return <Select name="provider" label={label} value={value} choices={all ? [['', 'All'], ...choices] : choices} />;
+}
+
+/** Under filters whose days `from` and `to` leave no room for any row. */
+export function ReversedDays(): Markup | null {
+  const { c } = useView();
+  const [from, to] = [queryDay(c, 'from'), queryDay(c, 'to')];
+  if (!to || from <= to) return null;
+  return (
+    <Banner tone="warn" action={<a href={withQuery(c, { from: to, to: from })}>Swap them</a>}>
+      The first day, {from}, is after the last, {to}. So nothing can match.
+    </Banner>
+  );
 }
 
 /** Narrows a list through the page's address. */

@@ -14,6 +14,8 @@ const SECTIONS: [IconName, label: string, ...pages: [string, ...string[]]][] = [
   ['overview', 'Overview', '/admin'],
   ['users', 'Users', '/admin/users'],
   ['licenses', 'Licences', '/admin/licenses'],
+  ['devices', 'Devices', '/admin/devices'],
+  ['reports', 'Reports', '/admin/reports'],
   ['mail', 'Mail', '/admin/mail'],
   ['api', 'API', '/admin/api', '/admin/api/requests'],
   ['data', 'Data', '/admin/data', '/admin/data/import'],

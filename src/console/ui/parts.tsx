@@ -109,7 +109,13 @@ export function UserLink({
 }): Markup | null {
   if (id === null) return null;
   if (name === null) return <span class="muted">removed user {id}</span>;
-  return maySee(useView().c, provider) ? <a href={`/admin/users/${id}`}>{name}</a> : <span>{name}</span>;
+  return maySee(useView().c, provider) ? (
+    <a class="name" href={`/admin/users/${id}`}>
+      {name}
+    </a>
+  ) : (
+    <span class="name">{name}</span>
+  );
 }
 
 /** Text whose `quoted` parts are code. */

@@ -1,4 +1,4 @@
-import type { Child, PropsWithChildren } from 'hono/jsx';
+import { type Child, type Context, createContext, type PropsWithChildren, useContext } from 'hono/jsx';
 import type { PageOfRows } from '../../registry/reports/listing.ts';
 import { counted } from '../../text/words.ts';
 import { withQuery } from '../context.ts';
@@ -8,7 +8,7 @@ import { type Markup, useView } from './render.tsx';
 export interface TableColumn<Row> {
   head: string;
   cell: (row: Row) => Child;
-  /** `wide` is left out on a phone, `fit` does not wrap, and `end` holds a row's buttons. */
+  /** `wide` is left out on a phone, `fit` does not wrap, `number` is set to the right, and `end` holds a row's buttons. */
   look?: string;
   /** Its name among the listing's sorts. */
   sort?: string;
@@ -20,6 +20,22 @@ interface TableProps<Row> {
   empty?: Markup;
   /** How the rows are sorted, if that is the reader's choice: as in `Window`, and empty for the usual order. */
   sorted?: string;
+}
+
+/** Set inside a form with ticks. A link would lose them, so the form is sent to this address, with the link's query. */
+export const TurnsAt: Context<string> = createContext('');
+
+function Turn({ href, look, children }: PropsWithChildren<{ href: string; look?: string }>): Markup {
+  const action = useContext(TurnsAt);
+  return action ? (
+    <button type="submit" class={look ?? 'link'} formaction={href.replace(/^[^?]*/, action)}>
+      {children}
+    </button>
+  ) : (
+    <a class={look && `button ${look}`} href={href}>
+      {children}
+    </a>
+  );
 }
 
 function Heading({ head, look, sort, sorted }: Omit<TableColumn<never>, 'cell'> & { sorted?: string }): Markup {
@@ -34,7 +50,13 @@ function Heading({ head, look, sort, sorted }: Omit<TableColumn<never>, 'cell'> 
   const href = withQuery(useView().c, { sort: sorted === sort ? `-${sort}` : sort, before: undefined });
   return (
     <th scope="col" class={look} aria-sort={direction}>
-      {isLink ? <a href={href}>{head}</a> : /end|tick/.test(look ?? '') ? <span class="unseen">{head}</span> : head}
+      {isLink ? (
+        <Turn href={href}>{head}</Turn>
+      ) : /end|tick/.test(look ?? '') ? (
+        <span class="unseen">{head}</span>
+      ) : (
+        head
+      )}
     </th>
   );
 }
@@ -70,20 +92,33 @@ export function countOf({ count, hasMore }: PageOfRows<unknown>, noun: string): 
   return `${hasMore ? 'More than ' : ''}${counted(count, noun)}`;
 }
 
+/** A spreadsheet splits at semicolons where numbers have a decimal comma, which the browser's language hints at. */
+export function CsvLinks({ query }: { query?: Record<string, string> }): Markup {
+  const { c } = useView();
+  const href = (separator: string): string =>
+    withQuery(c, { before: undefined, ticked: undefined, ...query, separator }, `${c.req.path}/download`);
+  const isEnglish = /^en\b/i.test(c.req.header('accept-language') ?? '');
+  const [usual, other] = isEnglish ? ['comma', 'semicolon'] : ['semicolon', 'comma'];
+  return (
+    <>
+      <LinkButton look="small" href={href(usual)}>
+        Download CSV
+      </LinkButton>
+      <a class="hint" href={href(other)}>
+        or with {other}s
+      </a>
+    </>
+  );
+}
+
 /** A list's frame: its count, its CSV and its pages. The CSV is at the page's own address, with /download. */
 export function ListCard({
   page,
   noun,
   children,
 }: PropsWithChildren<{ page: PageOfRows<unknown>; noun: string }>): Markup {
-  const { c } = useView();
-  const download = page.count > 0 && (
-    <LinkButton look="small" href={withQuery(c, { before: undefined }, `${c.req.path}/download`)}>
-      Download CSV
-    </LinkButton>
-  );
   return (
-    <Card title={countOf(page, noun)} aside={download}>
+    <Card title={countOf(page, noun)} aside={page.count > 0 && <CsvLinks />}>
       {children}
       <Pager next={page.next} />
     </Card>
@@ -98,14 +133,14 @@ export function Pager({ next, cursor = 'before' }: { next?: number; cursor?: str
   return (
     <nav class="pager" aria-label="Pages">
       {!isFirst && (
-        <LinkButton look="small" href={withQuery(c, { [cursor]: undefined })}>
+        <Turn look="small" href={withQuery(c, { [cursor]: undefined })}>
           ← First page
-        </LinkButton>
+        </Turn>
       )}
       {next !== undefined && (
-        <LinkButton look="small" href={withQuery(c, { [cursor]: next })}>
+        <Turn look="small" href={withQuery(c, { [cursor]: next })}>
           Next page →
-        </LinkButton>
+        </Turn>
       )}
     </nav>
   );

@@ -1,13 +1,10 @@
 import { PROFILE, profileOf } from '../../db/profile.ts';
+import { UNDO_TIME } from '../../registry/bulk/jobs.ts';
+import { changeProfileUndoably, disableUndoably } from '../../registry/bulk/steps.ts';
+import { licensesLostWith } from '../../registry/licenses/holders.ts';
 import { providerByCode } from '../../registry/providers/acting.ts';
 import { hashNewPassword } from '../../registry/secrets/passwords.ts';
-import {
-  activateUser,
-  deactivateUser,
-  disableUser,
-  enableUser,
-  resendActivation,
-} from '../../registry/users/activation.ts';
+import { activateUser, deactivateUser, enableUser, resendActivation } from '../../registry/users/activation.ts';
 import { setEmail } from '../../registry/users/addresses.ts';
 import { moveUser } from '../../registry/users/move.ts';
 import { resetPassword, sendTemporaryPassword, unlockUser } from '../../registry/users/passwords.ts';
@@ -15,12 +12,20 @@ import { setCapability, setProfileValue } from '../../registry/users/profile.ts'
 import { registerUser } from '../../registry/users/registration.ts';
 import { removeUser } from '../../registry/users/removal.ts';
 import { CAPABILITIES, requireActive, type User } from '../../registry/users/user.ts';
+import { MINUTE } from '../../runtime/time.ts';
+import { enumerated, firstOf } from '../../text/words.ts';
 import { type Action, simple } from '../actions.tsx';
-import { visibleProviders } from '../context.ts';
+import { type ConsoleContext, scopeFor, visibleProviders } from '../context.ts';
 import { Checkbox, Input, ProviderSelect, Select } from '../ui/forms.tsx';
-import { CAPABILITY_LABELS, ProfileFields, userPath } from './parts.tsx';
+import { Banner } from '../ui/parts.tsx';
+import { wipesOf } from './belongings.tsx';
+import { CAPABILITY_LABELS, lostWipe, ProfileFields, userPath } from './parts.tsx';
+import { offer, UNDOABLE } from './undo.tsx';
 
 const REMOVED: [string, string] = ['The user is removed.', '/admin/users'];
+
+const paidKeysOf = (c: ConsoleContext, user: User): string[] =>
+  licensesLostWith(scopeFor(c, user.provider), user).flatMap(({ isPaid, key }) => (isPaid ? key : []));
 
 export const createUser: Action<undefined> = {
   ask: () => ({
@@ -58,7 +63,7 @@ export const createUser: Action<undefined> = {
 export const accountActions: Record<string, Action<User>> = {
   activate: { run: simple(activateUser, 'The account is activated.') },
   resend: { run: simple(resendActivation, 'The activation mail is queued.') },
-  enable: { run: simple(enableUser, 'The account is enabled.') },
+  enable: { run: simple((scope, user) => enableUser(scope, user), 'The account is enabled.') },
   unlock: { run: simple(unlockUser, 'The account is unlocked.') },
   'send-password': {
     run: simple(
@@ -72,8 +77,12 @@ export const accountActions: Record<string, Action<User>> = {
       text: 'They cannot log in until you enable the account again.',
       button: 'Disable',
       isDestructive: true,
+      wayBack: UNDOABLE,
     }),
-    run: simple(disableUser, 'The account is disabled.'),
+    run: simple(
+      (scope, user, c) => offer(c, 'disable', user, disableUndoably(scope, user)),
+      'The account is disabled.',
+    ),
   },
   deactivate: {
     ask: ({ username }) => ({
@@ -81,6 +90,7 @@ export const accountActions: Record<string, Action<User>> = {
       text: 'They cannot log in until they follow a new activation mail. None is sent now.',
       button: 'Deactivate',
       isDestructive: true,
+      wayBack: 'There is no Undo, but you can activate the account again.',
     }),
     run: simple(deactivateUser, 'The account is inactive.'),
   },
@@ -98,6 +108,7 @@ export const accountActions: Record<string, Action<User>> = {
     ask: (user) => ({
       title: `Edit ${user.username}`,
       button: 'Save',
+      wayBack: `A new department or language can be undone for ${UNDO_TIME / MINUTE} minutes. The other fields have no Undo.`,
       fields: (
         <>
           <Input
@@ -106,7 +117,7 @@ export const accountActions: Record<string, Action<User>> = {
             inputmode="email"
             value={user.email}
             required
-            hint="A new address applies at once, and voids links sent to the old one."
+            hint="A new address applies at once, also on their licences that have the old one. It voids links sent to the old one."
           />
           <ProfileFields user={user} />
           <fieldset>
@@ -118,9 +129,14 @@ export const accountActions: Record<string, Action<User>> = {
         </>
       ),
     }),
-    run: (scope, user, { var: { form } }) => {
-      for (const name of CAPABILITIES) setCapability(scope, user, name, form(name) !== '');
-      for (const { key, tag } of PROFILE) setProfileValue(scope, user, key, form(tag));
+    run: (scope, user, c) => {
+      const { form } = c.var;
+      const toggled = CAPABILITIES.filter((name) => Boolean(form(name)) !== Boolean(user[name]));
+      for (const name of toggled) setCapability(scope, user, name, !user[name]);
+      const former = changeProfileUndoably(user, () => {
+        for (const { key, tag } of PROFILE) setProfileValue(scope, user, key, form(tag));
+      });
+      offer(c, 'edit', user, former, { value: enumerated(Object.keys(former ?? {})) });
       // Last, because a new address clears the bounce flag.
       setEmail(scope, user, form('email'));
       return 'The changes are saved.';
@@ -134,6 +150,7 @@ export const accountActions: Record<string, Action<User>> = {
         title: `Move ${user.username}`,
         text: `${user.provider} will no longer reach this user. They keep their licences, devices and depots.`,
         button: 'Move',
+        wayBack: 'There is no Undo. You can move them back, but a former default licence or depot does not return.',
         fields: (
           <>
             <Select name="target" label="New provider" choices={others.map((code) => [code, code])} />
@@ -153,17 +170,19 @@ export const accountActions: Record<string, Action<User>> = {
     },
   },
   remove: {
-    ask: ({ username }) => ({
-      title: `Remove ${username}?`,
-      text: 'This cannot be undone. Their devices and mail are deleted, their seats are freed, and their name leaves the history.',
+    shown: (user, c) => [wipesOf(c, user), paidKeysOf(c, user)],
+    ask: (user, c) => ({
+      title: `Remove ${user.username}?`,
+      text: 'Their devices and mail are deleted, their seats are freed, and their name leaves the history.',
       button: 'Remove user',
       isDestructive: true,
       fields: (
         <>
+          {wipesOf(c, user).length > 0 && <Banner tone="warn">{lostWipe(wipesOf(c, user), 'the user')}</Banner>}
           <Checkbox
             name="deletelicense"
             label="Also delete the licences they own"
-            hint="Otherwise those stay, without an owner."
+            hint={`Otherwise those stay, without an owner. Paid among them: ${firstOf(paidKeysOf(c, user), 10) || 'none'}.`}
           />
           <Checkbox name="deletedepot" label="Also tell storage to delete their default depot" />
         </>

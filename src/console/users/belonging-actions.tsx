@@ -3,16 +3,18 @@ import { type Depot, depotsOf } from '../../registry/depots/depot.ts';
 import { unlistDepot } from '../../registry/depots/listing.ts';
 import { type Device, devicesOf } from '../../registry/devices/device.ts';
 import { activateDevice, removeDevices, requestWipe } from '../../registry/devices/lifecycle.ts';
-import { giveSeat, withdrawSeat } from '../../registry/licenses/assignment.ts';
-import { type License, licenseByKey } from '../../registry/licenses/license.ts';
+import { giveSeat } from '../../registry/licenses/assignment.ts';
+import type { License } from '../../registry/licenses/license.ts';
 import { requireAssignable } from '../../registry/licenses/moved.ts';
 import { seatsOf } from '../../registry/licenses/seats.ts';
-import { requireActive, type User } from '../../registry/users/user.ts';
+import type { User } from '../../registry/users/user.ts';
 import { type Action, simple } from '../actions.tsx';
 import { type ConsoleContext, idIn } from '../context.ts';
-import { SEAT_TEXT, seatFreedNotice } from '../licenses/parts.tsx';
+import { licenseTyped, SEAT_TEXT } from '../licenses/parts.tsx';
 import { Input } from '../ui/forms.tsx';
-import { deviceName } from './belongings.tsx';
+import { deviceName, lostWipe } from './parts.tsx';
+import { RecipientObstacle, requireRecipient } from './recipient.tsx';
+import { freeSeat, seatWayBack } from './undo.tsx';
 
 /** The one of the user's own things that the address names. */
 function pick<Row extends { id: number }>(c: ConsoleContext, parameter: string, rows: Row[]): Row {
@@ -27,15 +29,15 @@ const seatIn = (c: ConsoleContext, user: User): License => pick(c, 'license', se
 
 export const belongingActions: Record<string, Action<User>> = {
   seat: {
-    ask: ({ username }) => ({
-      title: `Give ${username} a seat`,
+    ask: (user) => ({
+      title: `Give ${user.username} a seat`,
       text: SEAT_TEXT,
       button: 'Give seat',
-      fields: <Input name="key" label="Licence key" required autofocus />,
+      fields: [<RecipientObstacle user={user} />, <Input name="key" label="Licence key" required autofocus />],
     }),
     run: simple((scope, user, c) => {
-      const license = requireAssignable(scope, user, licenseByKey(scope.db, c.var.form('key').trim()));
-      giveSeat(scope, requireActive(user), license);
+      const license = requireAssignable(scope, user, licenseTyped(c));
+      giveSeat(scope, requireRecipient(scope, c, user), license);
     }, 'They have a seat.'),
   },
   'free-seat': {
@@ -44,8 +46,9 @@ export const belongingActions: Record<string, Action<User>> = {
       text: `The devices of ${user.username} go back to their default licence.`,
       button: 'Free seat',
       isDestructive: true,
+      wayBack: seatWayBack(c, user, seatIn(c, user)),
     }),
-    run: (scope, user, c) => seatFreedNotice(withdrawSeat(scope, user, seatIn(c, user))),
+    run: (scope, user, c) => freeSeat(scope, c, user, seatIn(c, user)),
   },
   'activate-device': {
     run: simple((scope, user, c) => activateDevice(scope, user, deviceIn(c, user)), 'The device is activated.'),
@@ -53,7 +56,7 @@ export const belongingActions: Record<string, Action<User>> = {
   'wipe-device': {
     ask: (user, c) => ({
       title: `Wipe ${deviceName(deviceIn(c, user))}?`,
-      text: 'The device is told to erase its data the next time it calls. This cannot be taken back.',
+      text: 'The device is told to erase its data the next time it calls.',
       button: 'Wipe device',
       isDestructive: true,
     }),
@@ -63,11 +66,12 @@ export const belongingActions: Record<string, Action<User>> = {
     ),
   },
   'remove-device': {
+    shown: (user, c) => deviceIn(c, user).status === 'towipe',
     ask: (user, c) => ({
       title: `Remove ${deviceName(deviceIn(c, user))}?`,
       text:
         deviceIn(c, user).status === 'towipe'
-          ? 'This device is still waiting to be wiped. If you remove it, the wipe is lost, and its data stays on it.'
+          ? lostWipe(['This device'], 'it')
           : 'The device is forgotten, but not wiped. It would have to register again.',
       button: 'Remove device',
       isDestructive: true,

@@ -6,24 +6,18 @@ import { type SeatKind, seatsOf } from '../../registry/licenses/seats.ts';
 import { featureText } from '../../registry/licenses/terms.ts';
 import type { Scope } from '../../registry/scope.ts';
 import type { User } from '../../registry/users/user.ts';
+import type { ConsoleContext } from '../context.ts';
 import { LicenseBadge, LicenseLink, seatCount } from '../licenses/parts.tsx';
 import { PostButton } from '../ui/forms.tsx';
-import { Anchor, Badge, Card, Empty, LinkButton, Time, type Tone } from '../ui/parts.tsx';
+import { Anchor, Badge, Card, Empty, LinkButton, Time } from '../ui/parts.tsx';
 import type { Markup } from '../ui/render.tsx';
 import { Table } from '../ui/table.tsx';
-import { userPath } from './parts.tsx';
+import { DeviceBadge, deviceName, userPath } from './parts.tsx';
 
 interface Props {
   scope: Scope;
   user: User;
 }
-
-const DEVICE_LOOKS: Record<Device['status'], [Tone, string]> = {
-  activated: ['good', 'Activated'],
-  inactive: ['warn', 'Inactive'],
-  towipe: ['bad', 'To wipe'],
-  wiped: ['plain', 'Wiped'],
-};
 
 const SEAT_LABELS: Record<SeatKind, string> = {
   device: 'holds a seat',
@@ -31,7 +25,10 @@ const SEAT_LABELS: Record<SeatKind, string> = {
   vacated: 'their next device takes a seat again',
 };
 
-export const deviceName = ({ id, name }: Device): string => name || `Device ${id}`;
+/** The names of the user's devices that are still to be wiped. */
+export function wipesOf(c: ConsoleContext, user: User): string[] {
+  return devicesOf(c.var.registry.db, user).flatMap((device) => (device.status === 'towipe' ? deviceName(device) : []));
+}
 
 export function Licenses({ scope, user }: Props): Markup {
   const fallback = defaultOf(scope, user);
@@ -143,7 +140,7 @@ export function Devices({ scope, user }: Props): Markup {
           { head: 'Last seen (UTC)', cell: ({ activeAt }) => <Time at={activeAt} />, look: 'wide fit' },
           {
             head: 'Status',
-            cell: ({ status }) => <Badge tone={DEVICE_LOOKS[status][0]}>{DEVICE_LOOKS[status][1]}</Badge>,
+            cell: ({ status }) => <DeviceBadge status={status} />,
             look: 'fit',
           },
           { head: 'Actions', cell: buttons, look: 'end' },

@@ -17,13 +17,17 @@ import { type Markup, show } from '../ui/render.tsx';
 import { Pager, Table } from '../ui/table.tsx';
 import { Depots, Devices, Licenses } from './belongings.tsx';
 import { CAPABILITY_LABELS, StatusBadge, userPath } from './parts.tsx';
+import { UndoOffers } from './undo.tsx';
 
 export async function showUser(c: ConsoleContext, user: User): Promise<Response> {
   const scope = scopeFor(c, user.provider);
   const { provider } = c.var.admin;
   const [mail, history] = await Promise.all([
     fetchPage(scope.db, mailListing(c, { provider, userId: user.id }), { provider, size: 10 }),
-    fetchPage(scope.db, historyListing({ provider, userId: user.id }), { ...windowOf(c), size: 15 }),
+    fetchPage(scope.db, historyListing({ provider, confinedTo: provider, userId: user.id }), {
+      ...windowOf(c),
+      size: 15,
+    }),
   ]);
   const path = userPath(user);
   const actions = (
@@ -61,6 +65,7 @@ export async function showUser(c: ConsoleContext, user: User): Promise<Response>
       badges={<StatusBadge status={user.status} />}
       actions={actions}
     >
+      <UndoOffers userId={user.id} />
       <Obstacles scope={scope} user={user} />
       <WrongTries scope={scope} user={user} />
       <Card padded>
@@ -124,15 +129,18 @@ function Obstacles({ scope, user }: { scope: Scope; user: User }): Markup {
       {label}
     </PostButton>
   );
+  // One rule ends both.
+  const enable = (label: string): Markup =>
+    button('enable', user.toDelete && user.disabled ? 'Enable and keep' : label);
   return (
     <>
       {user.toDelete === 1 && (
-        <Banner tone="bad" action={button('enable', 'Keep the account')}>
+        <Banner tone="bad" action={enable('Keep the account')}>
           Cannot log in: the account's deletion awaits their confirmation.
         </Banner>
       )}
       {user.disabled === 1 && (
-        <Banner tone="bad" action={button('enable', 'Enable')}>
+        <Banner tone="bad" action={enable('Enable')}>
           Cannot log in: the account is disabled.
         </Banner>
       )}

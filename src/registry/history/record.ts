@@ -59,6 +59,8 @@ export const AUDIT_EVENTS = {
   'admin.second_factor_removed': 'A console account no longer has one.',
   'data.exported': 'The data, a list, or all about one user was exported.',
   'data.downloaded': 'A backup was downloaded.',
+  'settings.reloaded': 'The settings were read again from the console.',
+  'reports.reopened': 'Months that a wrong clock had closed were opened again.',
   'webhooks.moved': 'Waiting events were sent on to another URL.',
   'webhooks.discarded': 'Waiting events were dropped.',
 } as const;
@@ -80,6 +82,12 @@ export interface Event {
 /** What a provider is told in place of an actor who acted for another. */
 export const FOREIGN_ACTOR = 'another provider';
 
+const ownCode = (name: string): string =>
+  `'$.${name}', iif(details ->> '${name}' = history.provider, history.provider, '${FOREIGN_ACTOR}')`;
+
+/** SQL for an entry's details as a confined admin reads them: a move does not name the other provider. */
+export const OWN_DETAILS = `iif(history.type = 'user.moved', json_replace(details, ${ownCode('from')}, ${ownCode('to')}), details)`;
+
 /** What an event says of who caused it. */
 export function originOf(isForeign: Flag, actor: string, changeId: string): { actor: string; changeid?: string } {
   return isForeign ? { actor: FOREIGN_ACTOR } : { actor, changeid: changeId || undefined };
@@ -90,7 +98,7 @@ const INSERT = `INSERT INTO history (at, provider, type, actor, is_foreign, user
 
 /** Enters a change into the history and queues its webhooks, in the change's own transaction. */
 export function record(scope: Scope, type: EventType, event: Event): void {
-  const { user, license, changeId = '', details = {}, previous } = event;
+  const { user, license, changeId = scope.changeId ?? '', details = {}, previous } = event;
   const { db, config, actor } = scope;
   spend(scope, 1);
   const [at, provider] = [scope.now(), license?.provider ?? scope.provider.code];

@@ -65,12 +65,19 @@ export function removeOwner(scope: Scope, license: License, note: Note): void {
   else serve(scope, owner);
 }
 
-/** For a user who is being removed. A shared licence, or another provider's, is never deleted with them. */
+/** A shared licence, or another provider's, is never deleted with its owner. */
+const canGoWithOwner = ({ provider }: Scope, license: License): boolean =>
+  license.status !== 'deleted' && isPersonal(provider, license);
+
+export function licensesLostWith(scope: Scope, user: User): License[] {
+  return licensesOwnedBy(scope.db, user).filter((license) => canGoWithOwner(scope, license));
+}
+
+/** For a user who is being removed. */
 export function releaseLicenses(scope: Scope, user: User, deleteThem: boolean): void {
   for (const license of licensesOwnedBy(scope.db, user)) {
     // No longer their default, so that deleting it gives them no new one.
-    if (deleteThem && license.status !== 'deleted' && isPersonal(scope.provider, license))
-      deleteLicense(scope, { ...license, isDefault: 0 }, {});
+    if (deleteThem && canGoWithOwner(scope, license)) deleteLicense(scope, { ...license, isDefault: 0 }, {});
     updateLicense(scope, license, withoutOwner(license, user));
   }
 }

@@ -1,9 +1,11 @@
 // Writes a licence's row, with its history entry and the mail that the caller asked for.
+
 import { randomInt } from 'node:crypto';
 import { flag } from '../../db/database.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
 import { checkLastDay } from '../days.ts';
 import { type Details, record } from '../history/record.ts';
+import { closePastMonths, noteOpeningTerms } from '../months/closing.ts';
 import { Refusal } from '../refusal.ts';
 import type { Scope } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
@@ -41,6 +43,7 @@ export function insertLicense(
   const { db, provider, now } = scope;
   if (terms.seatLimit === 0 && terms.product === 'client')
     throw new Refusal('limitInvalid', 'a client licence needs at least one seat');
+  closePastMonths(scope);
   const id = db.insert('licenses', {
     ...checked(scope, { ...terms, email: terms.email || owner?.email }),
     provider: provider.code,
@@ -51,6 +54,7 @@ export function insertLicense(
     remindedUntil: remindersFrom(scope, terms.validUntil, terms.createdAt),
   });
   const license = licenseById(db, id) as License;
+  if (license.isPaid) noteOpeningTerms(scope, license, { isNew: true });
   const { product, type, features, seatLimit: limit, validUntil, reference, contract } = license;
   const details = {
     product,
@@ -79,7 +83,10 @@ export function updateLicense(scope: Scope, license: License, given: Partial<Lic
     if (!PRIVATE.includes(key)) previous[name] = license[key as keyof License];
   }
   const reminders = 'validuntil' in details ? { remindedUntil: remindersFrom(scope, changes.validUntil) } : {};
+  closePastMonths(scope);
+  if (before.isPaid) noteOpeningTerms(scope, before);
   scope.db.update<License>('licenses', license, { ...changes, ...reminders, ...standingAfter(license, changes) });
+  if (license.isPaid && !before.isPaid) noteOpeningTerms(scope, license, { isNew: true });
   const user = userById(scope.db, license.ownerId ?? before.ownerId);
   record(scope, 'license.changed', { license, user, changeId: note.changeId, details, previous });
   reconsider(scope, license, before);

@@ -1,7 +1,10 @@
 // Only this file writes seats, so `used` is always right. schema.sql explains the kinds.
+
 import type { Database, Flag } from '../../db/database.ts';
-import type { Device } from '../devices/device.ts';
+import { columns } from '../../db/sql.ts';
+import { type Device, devicesOf } from '../devices/device.ts';
 import { record } from '../history/record.ts';
+import { closePastMonths } from '../months/closing.ts';
 import type { Scope } from '../scope.ts';
 import { type User, userById } from '../users/user.ts';
 import { LICENSE_COLUMNS, type License } from './license.ts';
@@ -25,6 +28,34 @@ const SEATS_OF_USER = `SELECT ${LICENSE_COLUMNS}, kind AS seat, left_out AS left
 /** A new id makes it the newest seat. */
 const TAKE = `REPLACE INTO seats (license_id, user_id, created_at, kind, left_out)
   VALUES (?, ?, ?, ?, coalesce((SELECT left_out FROM seats WHERE user_id = +? AND license_id = +?), '[]'))`;
+
+/** All that makes up a held seat, so that it can be given back as it was. */
+export interface SeatRecord extends Pick<SeatedLicense, 'leftOut' | 'isStandIn'> {
+  id: number;
+  licenseId: number;
+  kind: SeatKind;
+  createdAt: number;
+  /** Those on which the shop put the licence. */
+  deviceIds: number[];
+}
+
+export function recordOfSeat(db: Database, user: User, license: License): SeatRecord | undefined {
+  const sql = `SELECT ${columns<SeatRecord>('seats', ['id', 'licenseId', 'kind', 'createdAt', 'leftOut', 'isStandIn'])}
+    FROM seats WHERE user_id = +? AND license_id = +? AND kind <> 'vacated'`;
+  const seat = db.get<SeatRecord>(sql, user.id, license.id);
+  const devices = devicesOf(db, user).filter(({ licenseId }) => licenseId === license.id);
+  return seat && { ...seat, deviceIds: devices.map(({ id }) => id) };
+}
+
+/** For a seat that the user holds again. It gets its old place in the order, unless a newer seat has that id. */
+export function restoreSeat({ db }: Scope, user: User, seat: SeatRecord): void {
+  const mine = 'WHERE user_id = +? AND license_id = +?';
+  const sql = `UPDATE seats SET created_at = ?, left_out = ?, is_stand_in = ? ${mine}`;
+  db.run(sql, seat.createdAt, seat.leftOut, seat.isStandIn, user.id, seat.licenseId);
+  db.run(`UPDATE OR IGNORE seats SET id = ? ${mine}`, seat.id, user.id, seat.licenseId);
+  for (const id of seat.deviceIds)
+    db.run('UPDATE devices SET license_id = ? WHERE id = ? AND user_id = ?', seat.licenseId, id, user.id);
+}
 
 export function seatOn(db: Database, user: User, license: License): SeatKind | undefined {
   return db.value<SeatKind>('SELECT kind FROM seats WHERE user_id = +? AND license_id = +?', user.id, license.id);
@@ -88,7 +119,9 @@ export function switchSeat(scope: Scope, user: User, license: License, kind: Sea
 }
 
 /** Returns by how much `used` has changed. */
-function writeSeat({ db, now }: Scope, user: User, license: License, kind: SeatKind | undefined): number {
+function writeSeat(scope: Scope, user: User, license: License, kind: SeatKind | undefined): number {
+  const { db, now } = scope;
+  if (license.isPaid) closePastMonths(scope);
   const step = Number(isHeld(kind)) - Number(isHeld(seatOn(db, user, license)));
   if (step > 0) db.run(TAKE, license.id, user.id, now(), kind ?? null, user.id, license.id);
   else if (kind) db.run('UPDATE seats SET kind = ? WHERE user_id = +? AND license_id = +?', kind, user.id, license.id);

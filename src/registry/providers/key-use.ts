@@ -17,6 +17,15 @@ export function noteKeyUse({ db, now }: Registry, provider: Provider, key: Key |
   writeNote(db, noteFor(provider, key), `${now()}`).catch(() => {});
 }
 
+const calledAlready = new WeakSet<Database>();
+
+/** For the console's first steps: a program has been answered. */
+export function noteFirstCall({ db }: Registry): void {
+  if (calledAlready.has(db)) return;
+  calledAlready.add(db);
+  if (!readNote(db, 'first_call')) writeNote(db, 'first_call', 'yes').catch(() => calledAlready.delete(db));
+}
+
 export function lastUseOf(db: Database, provider: Provider, key?: Key): number | undefined {
   return Number(readNote(db, noteFor(provider, key))) || undefined;
 }

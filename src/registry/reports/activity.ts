@@ -2,7 +2,8 @@ import type { Database } from '../../db/database.ts';
 import { columns } from '../../db/sql.ts';
 import type { Entry } from '../../delivery/outbox.ts';
 import { DAY } from '../../runtime/time.ts';
-import { ENTRIES_OF_USER, FOREIGN_ACTOR } from '../history/record.ts';
+import { spellingsOf } from '../../text/spellings.ts';
+import { ENTRIES_OF_USER, FOREIGN_ACTOR, OWN_DETAILS } from '../history/record.ts';
 import type { LoggedRequest } from '../history/requests.ts';
 import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
 import { containing } from './search.ts';
@@ -25,6 +26,8 @@ export interface HistoryEntry {
 }
 
 export interface HistoryFilter extends Pick<Window, 'provider'> {
+  /** The provider of a reader who may learn nothing of the others. */
+  confinedTo: string | null;
   userId?: number;
   licenseId?: number;
   /** Days, as YYYY-MM-DD. */
@@ -36,23 +39,30 @@ export interface HistoryFilter extends Pick<Window, 'provider'> {
   kind?: string;
 }
 
+/** A move is entered twice: for the provider that the user leaves, and then for the other. */
+const IS_NOT_FIRST_OF_MOVE = `history.type <> 'user.moved' OR NOT EXISTS (SELECT 1 FROM history AS next
+  WHERE next.id = history.id + 1 AND next.type = 'user.moved' AND next.user_id = history.user_id
+    AND next.details = history.details AND next.provider IS coalesce(next.details ->> 'to', nullif(next.provider, history.provider)))`;
+
 export function historyListing(filter: HistoryFilter): Listing<HistoryEntry> {
-  const { userId, licenseId, from, to, kind } = filter;
-  const isHidden = filter.provider === null ? 'false' : 'is_foreign';
+  const { userId, licenseId, from, to, kind, confinedTo } = filter;
+  const isHidden = confinedTo === null ? 'false' : 'is_foreign';
+  const details = confinedTo === null ? 'details' : OWN_DETAILS;
   const [actor, changeId] = [`iif(${isHidden}, '${FOREIGN_ACTOR}', actor)`, `iif(${isHidden}, '', change_id)`];
   return {
     from: 'history',
     joins: 'LEFT JOIN users ON users.id = user_id LEFT JOIN licenses ON licenses.id = license_id',
     id: 'history.id',
-    columns: `history.id, at, history.provider, history.type, details, previous, ${actor} AS actor,
+    columns: `history.id, at, history.provider, history.type, ${details} AS details, previous, ${actor} AS actor,
       ${changeId} AS changeId, user_id AS userId, username, users.provider AS userProvider, license_id AS licenseId, key`,
     conditions: [
       ofProvider(userId || licenseId ? '+history.provider' : 'history.provider', filter),
+      filter.provider === null && [IS_NOT_FIRST_OF_MOVE],
       userId && [`history.id IN (${ENTRIES_OF_USER})`, userId],
       licenseId && ['license_id = ?', licenseId],
       from && ['at >= ?', Date.parse(from)],
       to && ['at < ?', Date.parse(to) + DAY],
-      filter.actor && containing([actor], filter.actor),
+      filter.actor && containing([actor], spellingsOf(filter.actor)),
       kind && ["instr(history.type || '.', ?) = 1", `${kind}.`],
     ],
     sorts: { change: 'history.type', actor, time: 'history.id' },
@@ -64,7 +74,7 @@ export function historyListing(filter: HistoryFilter): Listing<HistoryEntry> {
       UserName: 'username',
       Key: 'key',
       Old: 'previous',
-      New: 'details',
+      New: details,
       ChangeID: changeId,
     },
   };

@@ -1,21 +1,25 @@
-import { anyOf, type Condition, where } from '../../db/sql.ts';
+import { BARE_KEY, candidatesQuery } from '../../db/search-index.ts';
+import { allOf, anyOf, type Condition, type Conditions, type Query, where } from '../../db/sql.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
+import { bareKey, plainSpelling } from '../../text/spellings.ts';
 import { LICENSE_COLUMNS, type License } from '../licenses/license.ts';
 import type { SeatKind } from '../licenses/seats.ts';
 import type { Registry, Scope } from '../scope.ts';
 import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
-import { among, candidates, containing } from './search.ts';
-import { holdsAddress, userCandidates } from './users.ts';
+import { among, candidates, containing, wordsIn } from './search.ts';
+import { usersWith } from './users.ts';
 
 export type ListedLicense = License & { owner: string | null; ownerProvider: string | null };
 
 export interface LicenseFilter extends Window {
-  /** Any part of a key, reference or contract, or of the owner's name or address. */
+  /** Words that are each a part of the key, reference or contract, or of the owner's name or address. */
   text: string;
   kind: string;
   /** The last day is on or between these. Each is YYYY-MM-DD, or empty. */
   from: string;
   to: string;
+  /** Only these, which a figure of a report has counted. */
+  ids?: number[];
 }
 
 export interface Seat {
@@ -36,6 +40,7 @@ function ofKind(kind: string, now: number): Condition | undefined {
   const [today, horizon] = [isoDay(now), isoDay(now + EXPIRY_HORIZON_DAYS * DAY)];
   if (kind === 'expiring') return ["valid_until BETWEEN ? AND ? AND +licenses.status = 'enabled'", today, horizon];
   if (kind === 'expired') return ["valid_until < ? AND +licenses.status = 'enabled'", today];
+  if (kind === 'paid') return ['is_paid = 1'];
   if (kind === 'issued') return ['is_default = 0'];
   return kind === 'disabled' || kind === 'deleted'
     ? ["licenses.status = ? AND licenses.status <> 'enabled'", kind]
@@ -43,10 +48,10 @@ function ofKind(kind: string, now: number): Condition | undefined {
 }
 
 export async function licenseListing(registry: Registry, filter: LicenseFilter): Promise<Listing<ListedLicense>> {
-  const { text, kind, from, to, sort } = filter;
+  const { text, kind, from, to, ids, sort } = filter;
   const now = registry.now();
   // A + keeps SQLite from choosing that column's index over a better one.
-  const hasBetter = text || kind || from || to || sort;
+  const hasBetter = text || kind || from || to || ids || sort;
   return {
     from: 'licenses',
     joins: WITH_OWNER,
@@ -56,6 +61,7 @@ export async function licenseListing(registry: Registry, filter: LicenseFilter):
       ...(text ? await matchingText(registry, filter) : []),
       ofProvider(hasBetter ? '+licenses.provider' : 'licenses.provider', filter),
       ofKind(kind, now),
+      among('licenses.id', ids),
       (from || to) && ['valid_until BETWEEN ? AND ?', from, to || '9999'],
       // A deleted licence does not end any more.
       (from || to) && kind !== 'deleted' && ["+licenses.status <> 'deleted'"],
@@ -86,26 +92,52 @@ export async function licenseListing(registry: Registry, filter: LicenseFilter):
   };
 }
 
-async function matchingText(registry: Registry, filter: LicenseFilter): Promise<(Condition | undefined)[]> {
-  const { text } = filter;
-  const [own, owners] = await Promise.all([
-    candidates(registry.db, 'licenses', [text]),
-    userCandidates(registry, text),
+/** A key that is read out in groups is no list of words: their order counts, and each alone is too common. */
+async function withSpacedKey({ db }: Registry, filter: LicenseFilter): Promise<number[]> {
+  if (!/\d[\s\p{Pd}]+\d/u.test(filter.text) || !/\s/.test(filter.text)) return [];
+  const key = plainSpelling(bareKey(filter.text));
+  const ids = await candidates(db, [
+    candidatesQuery('licenses', [[key], [filter.text]]) ?? candidatesQuery('licenses', [[key]]),
   ]);
-  // The address of an owner who has moved to another provider is not ours to search.
-  const [isOurs, ...provider] = ofProvider('+users.provider', filter) ?? ['1'];
-  const [byAddress, ...forms] = holdsAddress(text);
-  const [byOwner, ...parameters] = anyOf([
-    containing(['username_key'], text),
-    [`${isOurs} AND (${byAddress})`, ...provider, ...forms],
-  ]);
-  return [
-    own && owners ? anyOf([among('licenses.id', own), among('owner_id', owners)]) : undefined,
-    anyOf([
-      containing(['key', 'licenses.reference', 'contract'], text),
-      [`EXISTS (SELECT 1 FROM users WHERE users.id = owner_id AND (${byOwner}))`, ...parameters],
-    ]),
+  const asTyped = containing(['reference', 'contract'], [plainSpelling(filter.text)]);
+  const conditions = [
+    among('id', ids),
+    ofProvider('+provider', filter),
+    anyOf([containing([BARE_KEY], [key]), asTyped]),
   ];
+  const [rows] = await db.query<[License[]]>([where('SELECT id FROM licenses', conditions)], { isLong: true });
+  return rows.map(({ id }) => id);
+}
+
+const keyForms = (spellings: string[]): string[] => [...new Set(spellings.map((form) => bareKey(form) || form))];
+
+function licensesWith(spellings: string[]): Query | undefined {
+  const forms = [...new Set([...spellings, ...keyForms(spellings)])].map((form) => [form]);
+  const [own, owners] = [candidatesQuery('licenses', forms), usersWith(spellings)];
+  if (!own || !owners) return undefined;
+  const owned = `SELECT licenses.id FROM (${owners.sql}) AS owners CROSS JOIN licenses ON owner_id = owners.id`;
+  return { sql: `${own.sql} UNION ALL ${owned}`, parameters: [...own.parameters, ...owners.parameters] };
+}
+
+function holding(spellings: string[], filter: LicenseFilter): Condition {
+  // The address of an owner who has moved to another provider is not ours to search.
+  const [byOwner, ...parameters] = anyOf([
+    containing(['username_key'], spellings),
+    allOf([ofProvider('+users.provider', filter), containing(['email_key'], spellings)]),
+  ]);
+  return anyOf([
+    containing([BARE_KEY], keyForms(spellings)),
+    containing(['licenses.reference', 'contract'], spellings),
+    [`EXISTS (SELECT 1 FROM users WHERE users.id = owner_id AND (${byOwner}))`, ...parameters],
+  ]);
+}
+
+async function matchingText(registry: Registry, filter: LicenseFilter): Promise<Conditions> {
+  const keyed = await withSpacedKey(registry, filter);
+  if (keyed.length > 0) return [among('licenses.id', keyed)];
+  const words = wordsIn(filter.text);
+  const ids = await candidates(registry.db, words.map(licensesWith));
+  return [among('licenses.id', ids), ...words.map((word) => holding(word, filter))];
 }
 
 export function expiringLicenses({ db, now }: Registry, provider: string | null): ListedLicense[] {

@@ -1,38 +1,59 @@
 import { profileIn } from '../../db/profile.ts';
-import { SEARCHED_COLUMNS } from '../../db/search-index.ts';
-import { anyOf, type Condition, folded } from '../../db/sql.ts';
+import { candidatesQuery, SEARCHED_COLUMNS } from '../../db/search-index.ts';
+import { allOf, anyOf, folded, type Query, where } from '../../db/sql.ts';
 import { fold } from '../../text/fold.ts';
+import { spellingsOf } from '../../text/spellings.ts';
 import type { Registry } from '../scope.ts';
-import { emailKeyForms } from '../users/patterns.ts';
 import { STATUSES, USER_COLUMNS, type User } from '../users/user.ts';
 import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
-import { among, candidates, containing } from './search.ts';
+import { among, candidates, containing, wordsIn } from './search.ts';
 import { talliesOf } from './tallies.ts';
 
 export interface UserFilter extends Window {
-  /** Any part of a name, address or searched profile field; or a whole authid. */
-  text: string;
-  status: string;
+  /** Words that are each a part of the name, the address or a searched profile field; or a whole authid. */
+  text?: string;
+  status?: string;
   /** A whole one, in any letter case. */
-  department: string;
+  department?: string;
+  /** Only those who were there when this was the newest. */
+  lastId?: number;
 }
 
-export function holdsAddress(text: string): Condition {
-  return anyOf(emailKeyForms(text).map((form) => ['instr(email_key, ?)', form]));
-}
+const DEPARTMENTS_OFFERED = 12;
 
-/** Undefined if the search index cannot narrow them down. */
-export function userCandidates({ db }: Registry, text: string): Promise<string | undefined> {
-  // The index holds an address as `fold` leaves it, which a domain in its xn-- form is not.
-  return /xn--/i.test(text) ? Promise.resolve(undefined) : candidates(db, 'users', [text]);
+export const usersWith = (spellings: string[]): Query | undefined =>
+  candidatesQuery(
+    'users',
+    spellings.map((form) => [form]),
+  );
+
+/** For a department that nobody has: the largest that hold its text, or else the largest of all. */
+export async function departmentsLike({ db }: Registry, filter: UserFilter): Promise<string[]> {
+  const words = wordsIn(filter.department ?? '');
+  const holdingIt = [
+    among('id', await candidates(db, words.map(usersWith))),
+    ...words.map((word) => containing(['department'], word)),
+  ];
+  const rest = `GROUP BY ${folded('department')} ORDER BY count(*) DESC, 1 LIMIT ${DEPARTMENTS_OFFERED}`;
+  for (const conditions of [holdingIt, []]) {
+    const all = [...conditions, ofProvider('+provider', filter), ["department <> ''"] as [string]];
+    const query = where('SELECT min(department) AS name FROM users', all, rest);
+    const [rows] = await db.query<[{ name: string }[]]>([query], { isLong: true });
+    if (rows.length > 0) return rows.map(({ name }) => name);
+  }
+  return [];
 }
 
 export async function userListing(registry: Registry, filter: UserFilter): Promise<Listing<User>> {
-  const { status, department, sort } = filter;
-  const text = filter.text.replace(/^\*+|\*$/g, '');
-  const ids = text || department ? await userCandidates(registry, text || department) : undefined;
+  const { text = '', status = '', department, lastId, sort } = filter;
+  const words = wordsIn(text);
+  const ids = await candidates(
+    registry.db,
+    [...words, ...(department ? [spellingsOf(department)] : [])].map(usersWith),
+  );
   const withAuthId = registry.db.all<User>("SELECT id FROM users WHERE auth_id = ? AND auth_id <> ''", text);
-  const narrowed = ids && JSON.stringify([...JSON.parse(ids), ...withAuthId.map(({ id }) => id)]);
+  const narrowed = ids && [...ids, ...withAuthId.map(({ id }) => id)];
+  const hasAllWords = allOf(words.map((word) => containing(['username_key', 'email_key', ...SEARCHED_COLUMNS], word)));
   // A + keeps SQLite from choosing that column's index over a better one.
   const hasBetter = Boolean(ids || sort);
   const isRare = status !== '' && status !== 'activated';
@@ -47,10 +68,10 @@ export async function userListing(registry: Registry, filter: UserFilter): Promi
       ofProvider(hasBetter || isRare ? '+provider' : 'provider', filter),
       status && [`${ids || (sort && !isRare) ? '+' : ''}status = ?`, status],
       department && [`${folded('department')} = ?`, fold(department)],
-      text &&
-        anyOf([containing(['username_key', ...SEARCHED_COLUMNS], text), holdsAddress(text), ['+auth_id = ?', text]]),
+      words.length > 0 && anyOf([hasAllWords, ['+auth_id = ?', text]]),
+      lastId !== undefined && ['users.id <= ?', lastId],
     ],
-    count: text || department ? undefined : counts.reduce((sum, count) => sum + count, 0),
+    count: text || department || lastId !== undefined ? undefined : counts.reduce((sum, count) => sum + count, 0),
     sorts: {
       name: 'username_key',
       department: { by: 'department COLLATE NOCASE', filled: "department <> ''" },

@@ -70,11 +70,12 @@ export function disableUser(scope: Scope, user: User): void {
   record(scope, 'user.disabled', { user });
 }
 
-/** Also cancels a deletion that was not yet confirmed. */
-export function enableUser(scope: Scope, user: User): void {
-  if (!user.disabled && !user.toDelete) return;
-  voidCodes(scope, user, 'cancelled', 'confirmuserdelete');
-  scope.db.update('users', user, { disabled: 0, toDelete: 0 });
+/** Also cancels a deletion that was not yet confirmed, unless it `keepsDeletion`. */
+export function enableUser(scope: Scope, user: User, { keepsDeletion = false } = {}): void {
+  const toDelete = keepsDeletion ? user.toDelete : 0;
+  if (!user.disabled && user.toDelete === toDelete) return;
+  if (!toDelete) voidCodes(scope, user, 'cancelled', 'confirmuserdelete');
+  scope.db.update('users', user, { disabled: 0, toDelete });
   record(scope, 'user.enabled', { user });
   settle(scope, user);
 }

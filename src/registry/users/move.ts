@@ -4,6 +4,7 @@ import { isGeneratedName } from '../../text/names.ts';
 import { clearDefaultDepot } from '../depots/listing.ts';
 import { record } from '../history/record.ts';
 import { ensureDefault, provideDefault, serve, switchDefault } from '../licenses/defaults.ts';
+import { closePastMonths } from '../months/closing.ts';
 import { type Scope, scopeAs } from '../scope.ts';
 import { checkFreeAuthId, checkFreeReference, requireLoginByAddress } from './identity.ts';
 import type { User } from './user.ts';
@@ -25,6 +26,7 @@ export function moveUser(scope: Scope, user: User, target: Provider, move: Move)
     scope.db.run('UPDATE depots SET moved_from = coalesce(moved_from, ?) WHERE user_id = ?', user.provider, user.id);
     const details = { from: user.provider, to: target.code };
     record(origin, 'user.moved', { user, details });
+    closePastMonths(scope);
     scope.db.update('users', user, { provider: target.code });
     // Their mail may hold live codes, which the old provider's admins must no longer read. Licence mail stays.
     const sql = 'UPDATE outbox SET provider = ? WHERE user_id = ? AND topic NOT IN (SELECT value FROM json_each(?))';

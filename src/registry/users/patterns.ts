@@ -1,6 +1,7 @@
 // Turns a search pattern into SQL. Only * is a wildcard.
 
 import type { Database } from '../../db/database.ts';
+import { candidatesQuery } from '../../db/search-index.ts';
 import type { Condition, Conditions } from '../../db/sql.ts';
 import { emailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
@@ -20,7 +21,7 @@ function startingWith(column: string, prefix: string): Condition {
 }
 
 /** The forms that a piece of an address may have in its key, where a domain keeps its ß. */
-export function emailKeyForms(piece: string): string[] {
+function emailKeyForms(piece: string): string[] {
   return [...new Set([fold(piece), piece.toLowerCase(), emailKey(piece)])];
 }
 
@@ -33,6 +34,6 @@ export async function matching(db: Database, column: SearchColumn, pattern: stri
   if (keys.length > 1) return [glob];
   const pieces = fold(text).split('*');
   const [prefix = '', ...rest] = pieces;
-  const found = prefix && rest.join('') === '' ? undefined : await candidates(db, 'users', pieces);
+  const found = prefix && rest.join('') === '' ? undefined : await candidates(db, [candidatesQuery('users', [pieces])]);
   return [among('users.id', found) ?? (prefix && startingWith(column, prefix)), glob];
 }

@@ -6,6 +6,7 @@ import { fold } from '../../text/fold.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
 import { record } from '../history/record.ts';
 import { provideDefault } from '../licenses/defaults.ts';
+import { closePastMonths } from '../months/closing.ts';
 import { noteSubject, type Scope } from '../scope.ts';
 import { checkEmail, checkLanguage } from '../values.ts';
 import { mailActivation } from './activation.ts';
@@ -54,6 +55,7 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
   const values = checkApplicant(scope, applicant, imported !== undefined);
   const status = imported?.status ?? (admission.activated || !provider.API_SEND_EMAIL ? 'activated' : 'inactive');
   const username = values.username || nextGeneratedName(scope);
+  closePastMonths(scope);
   const id = db.insert('users', {
     ...values,
     provider: provider.code,

@@ -5,6 +5,7 @@ import { record } from '../history/record.ts';
 import { releaseLicenses } from '../licenses/holders.ts';
 import { endSeat } from '../licenses/seating.ts';
 import { seatsOf } from '../licenses/seats.ts';
+import { closePastMonths } from '../months/closing.ts';
 import type { Scope } from '../scope.ts';
 import { unlock } from '../secrets/lockout.ts';
 import { issueCode, requirePendingCode } from './codes.ts';
@@ -43,6 +44,7 @@ export function removeUser(scope: Scope, user: User, { deleteLicenses = false, d
   eraseTraces(scope, user);
   // After the erasure, since storage needs to know which depot.
   if (deleteDepot) deleteDefaultDepot(scope, user);
+  closePastMonths(scope);
   db.run('DELETE FROM users WHERE id = ?', user.id);
   record(scope, 'user.removed', { user });
 }

@@ -48,11 +48,17 @@ export function* licenseLines(connection: Connection, provider: string | undefin
 }
 
 /** One of the console's lists. */
-export function* listLines(connection: Connection, headings: string[], queries: Query[]): Generator<string> {
+export function* listLines(
+  connection: Connection,
+  headings: string[],
+  queries: Query[],
+  separator: string,
+): Generator<string> {
   connection.function('type_name', (type) => TYPES[Number(type)] ?? '');
   connection.function('feature_text', (features) => featureText(Number(features)));
-  yield `\ufeff${csvLine(headings)}`;
+  yield `\ufeff${csvLine(headings, separator)}`;
   for (const { sql, parameters } of queries) {
-    for (const cells of connection.prepare<unknown[], string[]>(sql).raw().iterate(parameters)) yield csvLine(cells);
+    for (const cells of connection.prepare<unknown[], string[]>(sql).raw().iterate(parameters))
+      yield csvLine(cells, separator);
   }
 }

@@ -1,5 +1,6 @@
 import type { Database } from '../../db/database.ts';
 import { openDatabase, openForReading } from '../../db/open.ts';
+import { noteAddressed } from '../../registry/bulk/steps.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import { type Scope, scopeOf } from '../../registry/scope.ts';
 import { OperatorError } from '../../runtime/errors.ts';
@@ -63,7 +64,10 @@ export async function importCsv(order: CsvOrder, context: TaskContext): Promise<
     );
   if (dryRun || report.problems.length > 0) return report;
   await staging.hashPasswords(progress);
-  await db.write(() => writeRows(importer, staging, progress));
+  await db.write(() => {
+    writeRows(importer, staging, progress);
+    for (const id of rows.named) noteAddressed(db, id);
+  });
   return report;
 }
 
@@ -96,6 +100,7 @@ function contextOf(
   };
   return {
     scope,
+    named: new Set(),
     updateStatus,
     invite,
     headingOf: (column) => csv.header.names[csv.header.positions[column] ?? -1],

@@ -98,8 +98,9 @@ export function licenseImporter(context: RowContext): Importer<Cells<LicenseColu
 }
 
 /** Another provider's user may be named only where a move has left them already. */
-function userInCell(scope: Scope, name: string, isThere: (user: User) => boolean): User {
+function userInCell({ scope, named }: RowContext, name: string, isThere: (user: User) => boolean): User {
   const user = userByLogin(scope, name, { acceptsEmail: true });
+  if (user) named.add(user.id);
   if (user && (user.provider === scope.provider.code || isThere(user))) return user;
   return refuse(
     `${scope.provider.code} has no user ${name.slice(0, 100)}${invisibleCharacterIn(name)}; import the users first`,
@@ -155,7 +156,7 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
 
   plan.ownerId = after.ownerId ?? undefined;
   verdict.check('Owner', () => {
-    const owner = cells.Owner && userInCell(scope, cells.Owner, ({ id }) => id === after.ownerId);
+    const owner = cells.Owner && userInCell(context, cells.Owner, ({ id }) => id === after.ownerId);
     if (!owner || owner.id === after.ownerId) return;
     if (after.ownerId !== null) refuse('the licence has another owner here; remove that one in the console first');
     plan.ownerId = owner.id;
@@ -172,7 +173,7 @@ function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> 
 
   const holds = (user: User): boolean => license !== undefined && isHeld(seatOn(db, user, license));
   const names = splitList(cells.Seats.replaceAll('\n', ',')).map(tidyPasted);
-  const users = names.flatMap((name) => verdict.check('Seats', () => userInCell(scope, name, holds)) ?? []);
+  const users = names.flatMap((name) => verdict.check('Seats', () => userInCell(context, name, holds)) ?? []);
   plan.seatIds = [...new Set(users.filter((user) => !holds(user)).map(({ id }) => id))];
   if (plan.seatIds.length > 0)
     verdict.changes.push({ column: 'Seats', from: '', to: `${counted(plan.seatIds.length, 'seat')} reserved` });

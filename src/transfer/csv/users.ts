@@ -88,6 +88,7 @@ function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> {
   const cells = emailKey(written.UserName) === emailKey(written.Email) ? { ...written, UserName: '' } : written;
   const verdict = new Verdict<Plan>();
   const user = verdict.check('UserName', () => existingUser(scope, cells));
+  if (user) context.named.add(user.id);
   const plan: Plan = { id: user?.id };
   if (!user && verdict.faults.length === 0) {
     const applicant = { username: cells.UserName, email: cells.Email };

@@ -52,6 +52,8 @@ export class Verdict<Plan> {
 
 export interface RowContext {
   scope: Scope;
+  /** Collects the ids of the users who are here already and whom a row names, also if it changes nothing. */
+  named: Set<number>;
   updateStatus?: boolean;
   invite?: boolean;
   /** Undefined if the file lacks the column. */

@@ -1,0 +1,49 @@
+// How long a licence runs for each payment, and on which day a new period ends.
+
+import { isoDay } from '../../runtime/time.ts';
+import { addDays, addMonths, anchorOf } from '../days.ts';
+import type { Registry } from '../scope.ts';
+import { isExpired, type License } from './license.ts';
+import { TYPES } from './terms.ts';
+
+const MONTHS: Record<(typeof TYPES)[number], number> = {
+  permanent: 0,
+  monthly: 1,
+  nfr: 0,
+  yearly: 12,
+  'one-off-trial': 1,
+  '1-year-professional': 12,
+};
+
+/** 0 for a type that does not end. */
+export const monthsOf = (type: number): number => MONTHS[TYPES[type] as keyof typeof MONTHS];
+
+/** Of a licence that begins today. */
+export function firstLastDay(type: number, now: number): string | null {
+  return monthsOf(type) > 0 ? addMonths(addDays(isoDay(now), -1), monthsOf(type)) : null;
+}
+
+/** The first condition must match the index history_of_terms word for word. */
+const EARLIER_DAYS = `SELECT previous ->> 'validuntil' AS lastDay, date(at / 1000, 'unixepoch') AS changedOn FROM history
+  WHERE license_id = ? AND type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')
+    AND previous ->> 'validuntil' IS NOT NULL ORDER BY id DESC`;
+
+/** 28 February may be a month's end, or the 28th to 30th of each month. The periods before it tell which. */
+function anchorOfLicense({ db }: Registry, license: License): number {
+  const day = license.validUntil as string;
+  if (anchorOf(day) < 31) return anchorOf(day);
+  for (const { lastDay, changedOn } of db.all<Record<'lastDay' | 'changedOn', string>>(EARLIER_DAYS, license.id)) {
+    // After a lapse, a period may have begun on the day of its renewal.
+    const anchors = (lastDay < changedOn ? [lastDay, changedOn] : [lastDay]).map(anchorOf);
+    const fitting = anchors.find((anchor) => anchor >= Number(day.slice(8)));
+    if (fitting !== 31) return fitting ?? 31;
+  }
+  return 31;
+}
+
+/** The new time follows the old without a gap. If that has run out, it begins today. */
+export function lastDayAfter(registry: Registry, license: License, months: number): string {
+  const now = registry.now();
+  if (isExpired(license, now)) return addMonths(isoDay(now), months);
+  return addMonths(license.validUntil as string, months, anchorOfLicense(registry, license));
+}
