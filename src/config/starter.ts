@@ -37,7 +37,7 @@ export function writeStarterConfig(file: string, identity: Identity = {}): void 
 /** A configuration file that explains every setting, for one provider on this machine. */
 export function starterConfig(salt: string, identity: Identity = {}): string {
   const { provider = 'TDRS', name, email, language, publicUrl } = identity;
-  return `# Settings for tdrs. Each value shown is the default; a line behind # is an example of a setting that has none.
+  const text = `# Settings for tdrs. Each value shown is the default; a line behind # is an example of a setting that has none.
 # Relative paths start at this file's folder. A running server reads the file again on SIGHUP, or by the console's button.
 # A variable such as TDRS_SERVER__LISTEN overrides the key of the same name.
 
@@ -86,6 +86,8 @@ ${switchedOff('[tdns]', schema.tdns)}
 # One table for each receiver of events.
 ${switchedOff('[[webhooks]]', schema.webhook)}
 `;
+  // The examples that name the code, so that they work when their # is removed.
+  return text.replace(/(?<=^# \w+ = ")TDRS/gm, provider);
 }
 
 function keys(table: schema.Table, chosen: Record<string, unknown> = {}, commentedOut = false): string {

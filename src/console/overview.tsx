@@ -159,6 +159,7 @@ function Registrations({ days }: { days: Tallies['registrations'] }): Markup {
       </div>
       <BarChart
         title={`Registrations by day: ${summary}`}
+        noun="user"
         bars={days.map(({ day, count }) => ({ label: day, value: count }))}
       />
       <div class="axis">

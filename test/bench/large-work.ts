@@ -19,8 +19,8 @@ async function bulkAction(site, action) {
   };
   const field = (name, html) => new RegExp(`name="${name}" value="(.*?)"`).exec(html)[1];
   const csrf = field('csrf', await send('/users'));
-  const digest = field('digest', await send(`/users/bulk/${action}`, { csrf }));
-  let page = await send(`/users/bulk/${action}`, { csrf, digest });
+  const digest = field('digest', await send(`/users/bulk/${action}`, { csrf, all: true }));
+  let page = await send(`/users/bulk/${action}`, { csrf, all: true, digest });
   while (page.includes('<progress')) page = await send('/bulk/1');
   if (!page.includes('100,000 done')) throw new Error('The bulk action failed');
 }

@@ -5,7 +5,8 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { nameOf, PASSWORD, SHARED_LICENSE } from './population.ts';
+import { withConnection } from '../../src/db/connection.ts';
+import { databaseWith, nameOf, PASSWORD, SHARED_LICENSE } from './population.ts';
 import { bareNode, installation, pocketBase } from './subjects.ts';
 import { alone, memoryOf, peakMemoryDuring } from './workspace.ts';
 import { httpRequest, median, mediansOf, requestFile, SECONDS, wrk } from './wrk.ts';
@@ -127,7 +128,13 @@ export async function consoleHeaders({ url }) {
 export async function selective() {
   await using stack = new AsyncDisposableStack();
   const sites = [await serving(stack, SMALL), await serving(stack, LARGE)];
-  for (const site of sites) site.headers = await consoleHeaders(site);
+  for (const site of sites) {
+    site.headers = await consoleHeaders(site);
+    const keys = withConnection(await databaseWith(site.users), {}, (db) =>
+      db.prepare('SELECT key FROM licenses LIMIT 10000').pluck().all(),
+    );
+    site.randomKey = () => keys[Math.floor(Math.random() * keys.length)];
+  }
   const search = (pattern) => (site) => site.request('searchuser', { username: pattern(site.randomName()) });
   const screen = (path) => (site) => httpRequest('GET', `/admin${path(site)}`, site.headers);
   const anyId = ({ users }) => 1 + Math.floor(Math.random() * users);
@@ -150,6 +157,10 @@ export async function selective() {
     'Console: users': screen(() => '/users'),
     'Console: users, searched': screen((site) => `/users?q=${site.randomName().slice(1, 9)}`),
     'Console: the search box': screen((site) => `/search?q=${site.randomName().slice(1, 9)}`),
+    'Console: the search box, with two words': screen((site) => `/search?q=sales+${site.randomName().slice(1, 9)}`),
+    'Console: the search box, with a key in groups': screen(
+      (site) => `/search?q=${site.randomKey().replaceAll('-', '+')}`,
+    ),
     'Console: licences': screen(() => '/licenses'),
     'Console: the seats of that licence': screen(() => '/licenses/1'),
     'Console: history': screen(() => '/system/history'),

@@ -121,7 +121,8 @@ test('lists search, filter and page', async () => {
   await server.ok('disableuser', { username: 'user7' });
   const listed = async (path) =>
     [...(await admin.get(path)).html.matchAll(/<a class="(?:lead|key)"[^>]*>(.*?)</g)].map(([, name]) => name);
-  const older = /href="([^"]*before=\d+)"/.exec((await admin.get('/admin/users')).html)[1];
+  const turn = /formaction="([^"]*before=\d+)"/.exec((await admin.get('/admin/users')).html)[1];
+  const older = (await admin.post(turn)).location;
   expect([(await listed('/admin/users')).length, (await listed(older)).length]).toEqual([50, 11]);
   for (const [query, names] of [
     ['q=SER59', ['user59']],

@@ -58,7 +58,7 @@ test('an operator goes from the first start to a downloaded backup', async () =>
   await fill('Seats', '5');
   await page.getByLabel('Professional', { exact: true }).check();
   await press('Create licence');
-  await expectText('0 of 5');
+  await expectText('1 of 5');
   expect((await server.ok('getlicensedata', { username: USERNAME })).licensedata.license[1]).toMatchObject({
     limit: '5',
     featurevalue: '8',
@@ -98,7 +98,7 @@ const SCREENS =
   `users users/25 users/102 users/new users/25/edit users/25/move users/25/remove licenses licenses/2 licenses/new
   licenses/2/edit mail mail?status=failed mail/test mail/templates mail/templates/web-activationlink api api/createlicense api/requests
   api/requests/5 data data/import system system/settings system/providers system/webhooks system/history
-  system/accounts system/accounts/new account licenses/2/renew search?q=ra`.split(/\s+/);
+  system/accounts system/accounts/new account licenses/2/renew search?q=ra devices reports`.split(/\s+/);
 
 slowTest.each([
   ['wide and light', { viewport: { width: 1280, height: 800 }, colorScheme: 'light' }],

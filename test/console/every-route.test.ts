@@ -53,6 +53,8 @@ async function world() {
         target: 'ACME',
         user: 'alice',
         key: paid.key,
+        id: 1,
+        value: 'fr',
       };
       const route = path.replace(/^\/admin|\{.*\}/g, '') || '/';
       return { method, route, need, path: filled.replace(':command', command), fields };
@@ -108,7 +110,7 @@ test('support reaches no account, template, setting, backup, import or raw call,
   for (const visit of visits) {
     const { status, html } = await go(support, visit);
     const isOwners =
-      /^\/(data|api(?!\/requests)|mail\/templates|system\/(accounts|settings|providers|webhooks\/(retry|:receiver)))/;
+      /^\/(data|first-steps|reports\/reopen|api(?!\/requests)|mail\/templates|system\/(accounts|settings|providers|webhooks\/(retry|:receiver)))/;
     expect(status === 403, `${visit.method} ${visit.path}`).toBe(isOwners.test(visit.route));
     for (const secret of ['$argon2', server.folder, 'Merci']) expect(html, visit.path).not.toContain(secret);
   }
@@ -209,13 +211,13 @@ test("another provider's admin neither sees nor changes anything of the first, n
     ['Jürgen', 'auth-1', 'order-1', 'Merci', 'Root', '/hook', server.folder, 'to alice@', '>alice<'].join('|'),
   );
   for (const visit of visits) {
-    for (const suffix of [undefined, '', '?q=alice', '?q=TDRS']) {
+    for (const suffix of [undefined, '', '?q=alice', '?q=TDRS', '?month=2020-01&figure=paid&department=0']) {
       const { status, html, location } = await go(admin, visit, suffix);
       const label = `${visit.method} ${visit.path}${suffix ?? ''}`;
       expect(status, label).toBeLessThan(500);
       expect(html, label).not.toMatch(secrets);
       if (visit.method === 'GET') for (const key of keys) expect(html, label).not.toContain(key);
-      if (/:id|backups|export|settings|providers/.test(visit.route))
+      if (/:id|backups|export|settings|providers|first-steps|reopen/.test(visit.route))
         expect([403, 404], `${label} ${location}`).toContain(status);
     }
   }

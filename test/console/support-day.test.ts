@@ -3,14 +3,14 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { PASSWORD } from '../support/api.ts';
-import { expectUsable, openPage } from '../support/browser.ts';
+import { personAt, SCREEN_SIZES } from '../support/browser.ts';
 import { serve, tdrs } from '../support/executable.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
 import { slowTest } from '../support/needs.ts';
 
 const names = Array.from({ length: 150 }, (_, n) => `user${n}`);
 
-async function desk(options, hasScript) {
+async function desk(device, options) {
   const folder = temporaryFolder();
   writeConfig(folder, { backup: { command: ['/bin/cp', '{file}', temporaryFolder()] } });
   await tdrs(folder, ['admin', 'add', 'anna'], { input: PASSWORD });
@@ -31,43 +31,24 @@ async function desk(options, hasScript) {
     expect((await tdrs(folder, ['import', name])).status).toBe(0);
   }
   const server = await serve(folder);
-  const page = await openPage(server.url, options);
-  if (!hasScript) await page.route('**/console.js*', (route) => route.abort());
-  await page.goto('/admin');
-  await page.getByLabel('Name').fill('anna');
-  await page.getByLabel('Password').fill(PASSWORD);
-  await page.getByRole('button', { name: 'Sign in' }).click();
-  return { folder, server, page };
+  const person = await personAt(server.url, device, options, 'support');
+  await person.signIn('anna', PASSWORD);
+  return { folder, server, person };
 }
 
-slowTest.each([
-  ['desktop', { viewport: { width: 1280, height: 800 } }, true],
-  ['phone without JavaScript', { viewport: { width: 360, height: 740 } }, false],
-])('a whole day on a %s', { timeout: 180_000 }, async (device, options, hasScript) => {
-  const { folder, server, page } = await desk(options, hasScript);
-  let [actions, screens] = [0, 0];
+slowTest.each(SCREEN_SIZES)('a whole day on a %s', { timeout: 180_000 }, async (device, options) => {
+  const { folder, server, person } = await desk(device, options);
+  const { page, see } = person;
+  let actions = 0;
   const act =
     (step) =>
     (...args) => {
       actions++;
       return step(...args);
     };
-  const follow = act((name) => page.getByRole('link', { name }).first().click());
-  const press = act((name) => page.getByRole('button', { name }).first().click());
-  const fill = act((label, text) => page.getByLabel(label).first().fill(text));
-  const tick = act((label) => page.getByLabel(label, { exact: true }).check());
-  const find = async (text) => {
-    await fill('Find a user or licence', text);
-    await page.keyboard.press('Enter');
-  };
-  const download = async (name) =>
-    readFileSync(await (await Promise.all([page.waitForEvent('download'), follow(name)]))[0].path(), 'utf8');
-  const see = async (text) => {
-    await page.locator('main').getByText(text).locator('visible=true').first().waitFor({ timeout: 10_000 });
-    await expectUsable(page);
-    const pictures = process.env.TDRS_SCREENSHOTS;
-    if (pictures) await page.screenshot({ path: join(pictures, `${device.split(' ')[0]}-${++screens}.png`) });
-  };
+  const [follow, press, fill, tick, find, download] = ['follow', 'press', 'fill', 'tick', 'find', 'download'].map(
+    (name) => act(person[name]),
+  );
   const task = async (most, steps) => {
     await page.goto('/admin');
     actions = 0;
@@ -77,7 +58,7 @@ slowTest.each([
   const openLicense = () => find('4711').then(() => follow('TEAM-4711'));
   const openResearch = () => find('research').then(() => follow('Open these users'));
 
-  if (hasScript) {
+  if (device === 'desktop') {
     await page.getByText('Latest changes').waitFor();
     await page.keyboard.press('/');
     expect(await page.evaluate('document.activeElement.id')).toBe('finder');
@@ -92,6 +73,7 @@ slowTest.each([
   ]) {
     await task(7, async () => {
       await openResearch();
+      await tick('or take all 120 who match');
       if (status === 'disabled') await see('Download CSV');
       await press(button);
       if (button.startsWith('Send')) await fill('Type 120 to confirm', '120').then(() => see('cannot be undone'));
@@ -102,6 +84,7 @@ slowTest.each([
   }
   await task(7, async () => {
     await openResearch();
+    await tick('or take all 120 who match');
     await press('Move');
     await act(() => page.getByLabel('New provider').selectOption('ACME'))();
     await press('Move 120 users');
@@ -111,7 +94,7 @@ slowTest.each([
   await task(6, async () => {
     await openLicense();
     await fill('Usernames or addresses', [...names.slice(0, 30), 'nobody'].join('\n'));
-    await press('Continue');
+    await press('Give them seats');
     await see('more than one: nobody');
     await press('Give a seat to 30 users');
     await page.getByText('30 done').waitFor();
@@ -133,7 +116,8 @@ slowTest.each([
     await fill('Seats to add', '10');
     await tick('Mail the customer');
     await see('30 of 40');
-    await press('Renew for a year');
+    await press('Continue');
+    await press('Confirm');
     await page.getByText('30 of 50 seats in use, and ends on 2091-03-31. The mail is queued.').waitFor();
   });
 

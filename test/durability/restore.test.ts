@@ -1,10 +1,9 @@
 // What a shop, a device and an operator are owed after a restore.
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { restoreBackup } from '../../src/backup/restore.ts';
 import { lossLines } from '../../src/cli/losses.ts';
-import { loadConfig } from '../../src/config/load.ts';
 import { adminByName, removeAdmin, setAdminPassword } from '../../src/registry/admins/accounts.ts';
 import { raiseExpiryEvents } from '../../src/registry/licenses/expiry.ts';
 import { reserveGeneratedNames } from '../../src/registry/users/registration.ts';
@@ -13,32 +12,12 @@ import { applyRetention } from '../../src/upkeep/retention.ts';
 import { createAdmin, signedIn } from '../support/console.ts';
 import { fixture, installation, query, VERSIONS } from '../support/fixtures.ts';
 import { temporaryFolder, writeConfig } from '../support/folder.ts';
-import { hostOf } from '../support/host.ts';
+import { backUp, restore, restoreInto } from '../support/restore.ts';
 import { testServer } from '../support/server.ts';
 import { receiver } from '../support/webhooks.ts';
 import { shopServer } from '../support/world.ts';
 
 const settings = { API_SEND_EMAIL: false, USE_EMAIL_AS_REFERENCE: true };
-
-async function backUp(server) {
-  const file = join(temporaryFolder(), 'backup.db');
-  const name = await server.running.console.backups.runNow();
-  copyFileSync(join(server.folder, 'data/backups', name), file);
-  return file;
-}
-
-function restoreInto(folder, backup, now, options) {
-  const config = loadConfig(join(folder, 'tdrs.toml'));
-  return restoreBackup({ config, backup, force: true, actor: 'test', ...options }, hostOf(config, now));
-}
-
-/** Returns what the operator is told. */
-async function restore(server, backup, options) {
-  if (!options?.dryRun) await server.stop();
-  const restored = await restoreInto(server.folder, backup, server.clock.now, options);
-  if (!options?.dryRun) await server.restart();
-  return lossLines(restored).join('\n');
-}
 
 async function newMachine(backup, ahead) {
   const folder = temporaryFolder();

@@ -66,7 +66,8 @@ test('pages follow each other without a gap or a repeat, sorted or not, and the 
     for (let path = `/admin/users${query}`; path && pages.length < 5; ) {
       const { html } = await admin.get(path);
       pages.push(rowsIn(html).map((row) => /user\d+/.exec(row)[0]));
-      path = /href="([^"]*)"[^>]*>\s*Next page/.exec(html)?.[1].replaceAll('&amp;', '&');
+      const turn = /formaction="([^"]*)"[^>]*>\s*Next page/.exec(html)?.[1].replaceAll('&amp;', '&');
+      path = turn && (await admin.post(turn)).location;
     }
     expect(pages, query).toEqual([0, 50, 100].map((start) => expected.slice(start, start + 50)));
   }

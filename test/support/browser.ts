@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
@@ -52,4 +52,51 @@ function overflowWithFont(font) {
   const overflow = root.scrollWidth - innerWidth;
   root.removeAttribute('style');
   return overflow;
+}
+
+/** Also no table scrolls within the page. */
+export async function expectNoSidewaysScrolling(page) {
+  const wider = await page.evaluate(() =>
+    [...document.querySelectorAll('html, .table')]
+      .filter((it) => it.scrollWidth > it.clientWidth)
+      .map((it) => it.innerText.slice(0, 60)),
+  );
+  expect(wider, page.url()).toEqual([]);
+}
+
+export const SCREEN_SIZES = [
+  ['desktop', { viewport: { width: 1280, height: 800 } }],
+  ['phone without JavaScript', { viewport: { width: 360, height: 740 } }],
+];
+
+/** What a person does in the console. `see` also checks the page, and saves its picture in TDRS_SCREENSHOTS. */
+export async function personAt(url, device, options, story) {
+  const page = await openPage(url, options);
+  if (device.includes('without')) await page.route('**/console.js*', (route) => route.abort());
+  let screens = 0;
+  const person = {
+    page,
+    follow: (name) => page.getByRole('link', { name }).first().click(),
+    press: (name) => page.getByRole('button', { name }).first().click(),
+    fill: (label, text) => page.getByLabel(label).first().fill(text),
+    tick: (label) => page.getByLabel(label, { exact: true }).check(),
+    find: (text) => person.fill('Find a user or licence', text).then(() => page.keyboard.press('Enter')),
+    async download(name) {
+      const [file] = await Promise.all([page.waitForEvent('download'), person.follow(name)]);
+      return readFileSync(await file.path(), 'utf8');
+    },
+    async see(text) {
+      await page.locator('main').getByText(text).locator('visible=true').first().waitFor({ timeout: 10_000 });
+      await expectUsable(page);
+      const [folder, name] = [process.env.TDRS_SCREENSHOTS, `${story}-${device.split(' ')[0]}-${++screens}.png`];
+      if (folder) await page.screenshot({ path: join(folder, name), fullPage: true });
+    },
+    async signIn(name, password) {
+      await page.goto('/admin');
+      await person.fill('Name', name);
+      await person.fill('Password', password);
+      await person.press('Sign in');
+    },
+  };
+  return person;
 }

@@ -6,6 +6,23 @@ import { PASSWORD } from './api.ts';
 
 export const alertIn = ({ html }) => /role="alert">(.*?)</.exec(html)?.[1];
 
+const ENTITIES = { amp: '&', quot: '"', lt: '<', gt: '>', '#39': "'" };
+export const unescaped = (text) => text.replace(/&(amp|quot|lt|gt|#39);/g, (_, name) => ENTITIES[name]);
+
+/** What a browser would send for the page's last form that posts, if nothing is touched. */
+export function fieldsIn(html) {
+  const form = html.match(/<form method="post".*?<\/form>/gs).at(-1);
+  const fields = {};
+  for (const [tag, content] of form.matchAll(/<input[^>]*>|<(?:select|textarea)[^>]*>(.*?)<\/(?:select|textarea)>/gs)) {
+    if (/type="(checkbox|radio)"/.test(tag) && !/ checked/.test(tag)) continue;
+    const chosen = /<option value="([^"]*)" selected/.exec(tag) ?? / value="([^"]*)"/.exec(tag);
+    fields[/ name="(.*?)"/.exec(tag)[1]] = unescaped(
+      tag.startsWith('<textarea') ? content.slice(1) : (chosen?.[1] ?? ''),
+    );
+  }
+  return fields;
+}
+
 /** Visits the console as a browser without scripts would: it keeps cookies, and follows no redirect. */
 export function visitorOf(server) {
   const cookies = new Map();
@@ -28,7 +45,11 @@ export function visitorOf(server) {
       for (const [name, value] of Object.entries({ csrf, ...fields })) body.set(name, value);
       return send(path, { method: 'POST', body, headers });
     },
-    /** The same, but it waits for work that goes on in the background. */
+    /** Opens a form and sends it with these changes. Given the page that came back, it sends that one's form. */
+    async fill(path, changes, page) {
+      return visitor.post(path, { ...fieldsIn((page ?? (await send(path))).html), ...changes });
+    },
+    /** The same as `post`, but it waits for work that goes on in the background. */
     async postAndWait(path, fields) {
       let page = await visitor.post(path, fields);
       const job = page.location?.startsWith('/admin/jobs/') && page.location;
@@ -64,6 +85,10 @@ export async function createAdmin(server, name, provider, role) {
 
 export async function signedIn(server, name = 'boss', provider = undefined, role = undefined) {
   await createAdmin(server, name, provider, role);
+  return signIn(server, name);
+}
+
+export async function signIn(server, name) {
   const visitor = visitorOf(server);
   await visitor.submit('/admin/login', { name, password: PASSWORD });
   return visitor;

@@ -10,7 +10,7 @@ const KEPT_FOR = 30 * MINUTE;
 /** The same only for the same form of the same page, with the same values. Undefined without a token. */
 export async function fingerprintOf(c: ConsoleContext): Promise<string | undefined> {
   if (!c.var.form?.('once')) return undefined;
-  return hash('sha256', JSON.stringify([c.req.url, await c.req.parseBody({ all: true })]), 'base64url');
+  return hash('sha256', JSON.stringify([c.req.path, c.req.query(), await c.req.parseBody({ all: true })]), 'base64url');
 }
 
 /** A redirect follows each change. A page that shows a change's result says so with `hasActed`. */

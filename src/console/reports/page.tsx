@@ -212,7 +212,12 @@ function Year(report: Report): Markup {
     }));
     return (
       <Card title={title} padded>
-        <BarChart title={`${title} at the end of each month`} bars={bars} hasValues />
+        <BarChart
+          title={`${title} at the end of each month`}
+          noun={name === 'seats' ? 'seat' : 'licence'}
+          bars={bars}
+          hasValues
+        />
       </Card>
     );
   };

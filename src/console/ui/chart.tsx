@@ -1,4 +1,4 @@
-import { grouped } from '../../text/words.ts';
+import { counted } from '../../text/words.ts';
 import type { Markup } from './render.tsx';
 
 export interface Bar {
@@ -15,7 +15,17 @@ const short = (value: number): string =>
       : `${Math.round(value / 1_000_000)}m`;
 
 /** With `hasValues`, each bar has its value above it and the start of its label below. That needs few bars. */
-export function BarChart({ title, bars, hasValues }: { title: string; bars: Bar[]; hasValues?: boolean }): Markup {
+export function BarChart({
+  title,
+  noun,
+  bars,
+  hasValues,
+}: {
+  title: string;
+  noun: string;
+  bars: Bar[];
+  hasValues?: boolean;
+}): Markup {
   const most = Math.max(1, ...bars.map(({ value = 0 }) => value));
   const row = (text: (bar: Bar) => string): Markup => (
     <div class="axis spread" aria-hidden="true">
@@ -45,7 +55,7 @@ export function BarChart({ title, bars, hasValues }: { title: string; bars: Bar[
                 height={height}
                 class={value === 0 ? 'none' : undefined}
               >
-                <title>{`${label}: ${grouped(value)}`}</title>
+                <title>{`${label}: ${counted(value, noun)}`}</title>
               </rect>
             )
           );
