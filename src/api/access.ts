@@ -11,6 +11,9 @@ import type { Tags } from './tags.ts';
 /** With this header, a caller says which provider it means to be. */
 export const PROVIDER_HEADER = 'x-tdrs-provider';
 
+/** The User-Agent of `tdrs call`, which is no shop. */
+export const OWN_AGENT = 'tdrs-call';
+
 const deny = (reason: string): Refusal => new Refusal('accessDenied', reason);
 
 export function requireProvider({ provider }: Caller, meant: string | string[] | undefined, address: string): void {

@@ -3,7 +3,14 @@ import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { API_PATH } from '../client/client.ts';
 import { noteFirstCall, noteKeyUse } from '../registry/providers/key-use.ts';
-import { admitAddress, identifySigner, PROVIDER_HEADER, requireKeyAddress, requireProvider } from './access.ts';
+import {
+  admitAddress,
+  identifySigner,
+  OWN_AGENT,
+  PROVIDER_HEADER,
+  requireKeyAddress,
+  requireProvider,
+} from './access.ts';
 import { type Answer, HttpRefusal } from './answer.ts';
 import { readBody, SMALL_BODY_BYTES } from './body.ts';
 import { type Call, type CallServices, concludeCall, type Outcome, runCall } from './call.ts';
@@ -92,8 +99,7 @@ async function serveCall(services: EndpointServices, incoming: IncomingMessage, 
     requireProvider(caller, incoming.headers[PROVIDER_HEADER], call.address);
     if (hooks) await hooks.beforeRun(call, await readRequestOfAnySize(services.registry.threads, call.body));
     outcome = { reply: await runCall(services.registry, call, caller, call.body) };
-    // `tdrs call` sends the header, and is no shop.
-    if (!caller.isPeer && !incoming.headers[PROVIDER_HEADER]) noteFirstCall(services.registry);
+    if (!caller.isPeer && incoming.headers['user-agent'] !== OWN_AGENT) noteFirstCall(services.registry);
   } catch (error) {
     outcome = { error };
   }

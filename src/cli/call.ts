@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import type { PeerCertificate } from 'node:tls';
 import type { Command } from 'commander';
-import { PROVIDER_HEADER } from '../api/access.ts';
+import { OWN_AGENT, PROVIDER_HEADER } from '../api/access.ts';
 import { type ClientOptions, createPlainClient } from '../client/client.ts';
 import { covers } from '../config/addresses.ts';
 import { type Config, describeSource, type Provider, providerAt } from '../config/config.ts';
@@ -51,12 +51,14 @@ async function call(name: string, assignments: string[], options: CallOptions, c
   const key = provider.keys.find(({ name }) => name === options.key);
   if (options.key && !key)
     throw new OperatorError(`${provider.code} has no key ${options.key}. Name its provider with --provider.`);
+  const asProvider = options.provider && !key ? callingAs(provider, ownAddress) : undefined;
   const client = createPlainClient({
     url,
     salt: key?.salt ?? provider.APIChecksumSalt,
     request: {
       ...(!options.url && trustOwnCertificate(config)),
-      ...(options.provider && !key && callingAs(provider, ownAddress)),
+      ...asProvider,
+      headers: { ...asProvider?.headers, 'user-agent': OWN_AGENT },
     },
   });
   const reply = await client.call(name, tags).catch((error) => {

@@ -105,7 +105,7 @@ export function queryDay(c: ConsoleContext, name: string): string {
 }
 
 export function isFiltered(c: ConsoleContext): boolean {
-  return Object.entries(c.req.query()).some(([name, value]) => value && name !== 'sort' && name !== 'ticked');
+  return Object.entries(c.req.query()).some(([name, value]) => value && !['sort', 'before', 'ticked'].includes(name));
 }
 
 export function idIn(text: string | undefined): number {

@@ -128,7 +128,7 @@ function DeviceTable({ rows }: { rows: ListedDevice[] }): Markup {
         },
         useProviderColumn(),
         { head: 'Platform', sort: 'platform', cell: ({ platform }) => platform, look: 'wide' },
-        { head: 'Version', sort: 'version', cell: ({ version }) => version },
+        { head: 'Version', sort: 'version', cell: ({ version }) => <span class="name">{version}</span> },
         { head: 'Last seen (UTC)', sort: 'seen', cell: ({ activeAt }) => <Time at={activeAt} />, look: 'wide fit' },
         { head: 'Status', sort: 'status', cell: ({ status }) => <DeviceBadge status={status} />, look: 'fit' },
       ]}

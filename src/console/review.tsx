@@ -55,7 +55,7 @@ export function ReviewNote({ differences = [], warnings = [] }: Review): Markup 
       ))}
       {differences.length > 0 && (
         <Card>
-          <DifferenceTable rows={differences} heads={['What changes', 'Old', 'New']} />
+          <DifferenceTable rows={differences} heads={['What', 'Old', 'New']} />
         </Card>
       )}
     </div>

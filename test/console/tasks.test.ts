@@ -174,7 +174,7 @@ onEach('a slip is cheap', async (device, options) => {
     await fill('Seats to add', seats);
     if (seats) await see('A month, until');
     await page.keyboard.press('Enter');
-    if (seats) await see('What changes');
+    if (seats) await see('Nothing is saved yet');
     await press('Confirm');
     await page.getByText(`and ends on ${day}`).waitFor();
   }
@@ -210,7 +210,7 @@ onEach('a caller gets a password, with no sideways scrolling', async (device, op
   const look = (text) => see(text).then(() => expectNoSidewaysScrolling(page));
   for (const said of ['tdrs471108152026', 'TDRS 4711 0815 2026', 'Muller', 'luedenscheidt juergen']) {
     await find(said);
-    await look('1 licence');
+    await look('TDRS-4711-0815-2026');
   }
   for (let count = 0; count < 10; count++) await server.call('loginuser', { userid: 1, password: 'wrong' });
   await follow('Jürgen.Müller');

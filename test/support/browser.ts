@@ -59,7 +59,7 @@ export async function expectNoSidewaysScrolling(page) {
   const wider = await page.evaluate(() =>
     [...document.querySelectorAll('html, .table')]
       .filter((it) => it.scrollWidth > it.clientWidth)
-      .map((it) => it.innerText.slice(0, 60)),
+      .map((it) => it.textContent.slice(0, 60)),
   );
   expect(wider, page.url()).toEqual([]);
 }

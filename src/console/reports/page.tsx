@@ -25,6 +25,7 @@ interface Report {
   gaps: Gaps;
 }
 
+type Slice = Pick<Counted, 'month' | 'provider'>;
 type Total = Pick<Count, 'amount' | 'seats' | 'unlimited' | 'used'>;
 
 const CHANGES: Partial<Record<Figure, string>> = {
@@ -37,8 +38,10 @@ const CHANGES: Partial<Record<Figure, string>> = {
   cancelled: 'Disabled or deleted while in force',
 };
 
-function totalOf({ counts }: Report, month: string, figure: Figure): Total {
-  const rows = counts.filter((count) => count.month === month && count.figure === figure);
+function totalOf({ counts }: Report, { month, provider }: Slice, figure: Figure): Total {
+  const rows = counts.filter(
+    (it) => it.month === month && it.figure === figure && it.provider === (provider ?? it.provider),
+  );
   const sum = (name: keyof Total): number => rows.reduce((total, row) => total + row[name], 0);
   return { amount: sum('amount'), seats: sum('seats'), unlimited: sum('unlimited'), used: sum('used') };
 }
@@ -50,8 +53,8 @@ function Amount({ amount, ...counted }: Counted & Pick<Count, 'amount'>): Markup
 function Seats({ seats, unlimited }: Total): Markup {
   return (
     <>
-      {grouped(seats)}
-      {unlimited > 0 && <small>and {grouped(unlimited)} without a limit</small>}
+      {(seats > 0 || unlimited === 0) && grouped(seats)}
+      {unlimited > 0 && <small>{seats > 0 ? `and ${grouped(unlimited)} unlimited` : 'unlimited'}</small>}
     </>
   );
 }
@@ -109,8 +112,10 @@ function NoFigures({ month, counted, gaps }: Report): Markup {
 
 function Month(report: Report): Markup {
   const { month, provider, counts, gaps } = report;
-  const total = (figure: Figure): Total => totalOf(report, month, figure);
-  const when = month === openMonthOf(useView().c.var.registry) ? 'now' : 'at its end';
+  const total = (figure: Figure): Total => totalOf(report, report, figure);
+  const { c } = useView();
+  const codes = [...new Set(counts.flatMap((count) => (count.month === month ? count.provider : [])))];
+  const when = month === openMonthOf(c.var.registry) ? 'now' : 'at its end';
   const stat = (figure: Figure, label: string, amount: number, more?: string): Markup => (
     <a class="card stat" href={pathBehind({ month, figure, provider })}>
       <span>{label}</span>
@@ -143,6 +148,18 @@ function Month(report: Report): Markup {
         {stat('users', FIGURE_LABELS.users, total('users').amount)}
         {stat('devices', FIGURE_LABELS.devices, total('devices').amount)}
       </div>
+      {codes.length > 1 && (
+        <Card title="By provider">
+          <Totals
+            report={report}
+            slices={codes.map((provider) => ({ month, provider }))}
+            first={{
+              head: 'Provider',
+              cell: (slice) => <a href={withQuery(c, { provider: slice.provider ?? '' })}>{slice.provider}</a>,
+            }}
+          />
+        </Card>
+      )}
       <Card title={`Paid licences in force ${when}`} aside={<CsvLinks query={{ month }} />}>
         <ByTerms rows={rowsOf('paid')} empty={<Empty title="None">Free defaults are not counted.</Empty>} />
       </Card>
@@ -208,7 +225,7 @@ function Year(report: Report): Markup {
   const chart = (title: string, name: keyof Total): Markup => {
     const bars = months.map((month) => ({
       label: monthName(month),
-      value: counted.includes(month) ? totalOf(report, month, 'paid')[name] : undefined,
+      value: counted.includes(month) ? totalOf(report, { month, provider }, 'paid')[name] : undefined,
     }));
     return (
       <Card title={title} padded>
@@ -221,13 +238,6 @@ function Year(report: Report): Markup {
       </Card>
     );
   };
-  const column = (figure: Figure, look = 'number wide'): TableColumn<string> => ({
-    head: FIGURE_LABELS[figure].replace(/^Paid licences$/, 'Paid').replace('Active devices', 'Devices'),
-    cell: (month) => (
-      <Amount month={month} figure={figure} provider={provider} amount={totalOf(report, month, figure).amount} />
-    ),
-    look,
-  });
   return (
     <>
       <div class="columns">
@@ -235,21 +245,36 @@ function Year(report: Report): Markup {
         {chart('Paid seats', 'seats')}
       </div>
       <Card title="Twelve months" aside={<CsvLinks query={{ month: report.month, months: '12' }} />}>
-        <Table
-          rows={months.filter((month) => counted.includes(month)).reverse()}
-          columns={[
-            { head: 'Month', cell: (month) => <a href={withQuery(c, { month })}>{monthName(month)}</a>, look: 'fit' },
-            column('paid', 'number'),
-            { head: 'Seats', cell: (month) => grouped(totalOf(report, month, 'paid').seats), look: 'number' },
-            ...(['new', 'renewed', 'enlarged', 'lapsed', 'cancelled'] as const).map((figure) => column(figure)),
-            column('users', 'number'),
-            column('devices'),
-          ]}
+        <Totals
+          report={report}
+          slices={months.flatMap((month) => (counted.includes(month) ? { month, provider } : [])).reverse()}
+          first={{ head: 'Month', cell: ({ month }) => <a href={withQuery(c, { month })}>{monthName(month)}</a> }}
         />
         {months.some((month) => !counted.includes(month)) && (
           <p class="hint padded">There are no figures for the other months. Choose one to see why.</p>
         )}
       </Card>
     </>
+  );
+}
+
+function Totals({ report, slices, first }: { report: Report; slices: Slice[]; first: TableColumn<Slice> }): Markup {
+  const column = (figure: Figure, look = 'wide', head = FIGURE_LABELS[figure]): TableColumn<Slice> => ({
+    head,
+    cell: (slice) => <Amount {...slice} figure={figure} amount={totalOf(report, slice, figure).amount} />,
+    look: `number ${look}`,
+  });
+  return (
+    <Table
+      rows={slices}
+      columns={[
+        { ...first, look: 'fit' },
+        column('paid', '', 'Paid'),
+        { head: 'Seats', cell: (slice) => grouped(totalOf(report, slice, 'paid').seats), look: 'number' },
+        ...(['new', 'renewed', 'enlarged', 'lapsed', 'cancelled'] as const).map((figure) => column(figure)),
+        column('users', ''),
+        column('devices', 'wide', 'Devices'),
+      ]}
+    />
   );
 }
