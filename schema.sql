@@ -480,7 +480,7 @@ CREATE TABLE undo_steps (
   job_id       INTEGER NOT NULL REFERENCES bulk_jobs ON DELETE CASCADE,
   user_id      INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
   former       TEXT NOT NULL, -- a JSON object
-  is_overtaken INTEGER NOT NULL DEFAULT 0, -- a later command has addressed the user
+  overtaken_by INTEGER NOT NULL DEFAULT 0, -- how many later commands have addressed the user, and still stand
   PRIMARY KEY (user_id, job_id)
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX undo_steps_by_job ON undo_steps (job_id);

@@ -968,6 +968,8 @@ export interface Tags {
     deviceid: number;
     /** The id of the last message that the device has. */
     afterid?: number;
+    /** What the device runs now. It replaces the stored version. */
+    version?: string;
     /** The provider to act for, if you may. */
     distributor?: string;
   } & ({ username: string } | { useroremail: string } | { reference: string } | { authid: string } | { userid: number });
@@ -1665,7 +1667,7 @@ export const COMMAND_INFO: Record<keyof Api, CommandInfo> = {
   changelicensepassword: { isRepeatable: false, tags: ['licensenumber', 'licensereference', 'password', 'newpassword', 'changeid', 'idempotencykey', 'distributor'], reply: DONE },
   registerdevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'platform', 'version', 'name', 'idempotencykey', 'distributor'], reply: { 'deviceid': 'number', 'intresult': 'number' } },
   activateclient: { isRepeatable: false, tags: ['activationcode', 'idempotencykey', 'distributor'], reply: DONE },
-  polldevice: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deviceid', 'afterid', 'distributor'], reply: { 'device': DEVICE, 'messagelist': { 'message': [DEVICEMESSAGE] } } },
+  polldevice: { isRepeatable: true, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deviceid', 'afterid', 'version', 'distributor'], reply: { 'device': DEVICE, 'messagelist': { 'message': [DEVICEMESSAGE] } } },
   wipedevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'devicelist', 'idempotencykey', 'distributor'], reply: DONE },
   confirmwipe: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deviceid', 'idempotencykey', 'distributor'], reply: DONE },
   removedevice: { isRepeatable: false, tags: ['username', 'useroremail', 'reference', 'authid', 'userid', 'deviceid', 'idempotencykey', 'distributor'], reply: DONE },

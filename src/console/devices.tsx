@@ -85,7 +85,7 @@ function Releases({ releases }: { releases: Release[] }): Markup {
           {
             head: 'Version',
             cell: ({ platform, version }) =>
-              version ? <a href={withQuery(c, { platform, version })}>{version}</a> : 'Unknown',
+              version ? <a href={withQuery(c, { platform, version: `"${version}"` })}>{version}</a> : 'Unknown',
           },
           { head: 'Platform', cell: ({ platform }) => platform || 'Unknown' },
           { head: 'Devices', cell: ({ count }) => grouped(count), look: 'number' },

@@ -2,6 +2,7 @@ import { Hono } from 'hono';
 import type { Child } from 'hono/jsx';
 import type { BackupStatus } from '../backup/status.ts';
 import { API_PATH } from '../client/client.ts';
+import { isLocal } from '../config/addresses.ts';
 import { type Config, publicUrl } from '../config/config.ts';
 import { readNote, writeNote } from '../db/notes.ts';
 import { countUsers } from '../registry/reports/tallies.ts';
@@ -39,6 +40,9 @@ function adviceFor(registry: Registry): Record<FirstStep, Advice> {
   const [unnamed = ''] = unnamedProviders(config);
   const { code } = config.defaultProvider;
   const isCodeOpen = unnamed === 'TDRS' && countUsers(registry, unnamed) === 0;
+  const isClosed = isLocal(config.server.listen.host) && config.server.trusted_proxies.length === 0;
+  const reach =
+    'Only this machine can reach the server now. In `[server]`, name your reverse proxy with `trusted_proxies = ["127.0.0.1"]`. Without a proxy, set `listen = "0.0.0.0:8080"`, and `tls_cert` and `tls_key` for HTTPS, and restart. ';
   const rename =
     ' Its code, `TDRS`, begins each licence key. To have four letters of your own, change it in each heading before you create users.';
   return {
@@ -68,7 +72,7 @@ function adviceFor(registry: Registry): Record<FirstStep, Advice> {
     },
     call: {
       title: "Answer your shop's first call",
-      text: `Add its address to this list. It posts to \`${publicUrl(config)}${API_PATH}\`, and signs with \`APIChecksumSalt\` from the settings. A call from this console or from \`tdrs call\` does not count.`,
+      text: `${isClosed ? reach : ''}Add the shop's address to this list. It posts to \`${publicUrl(config)}${API_PATH}\`, and signs with \`APIChecksumSalt\` from the settings. A call from this console or from \`tdrs call\` does not count.`,
       lines: [`[providers.${code}]`, `API_IP_ACCESS = [${addressesOf(config)}]`],
     },
     backup: {
@@ -87,7 +91,7 @@ function adviceFor(registry: Registry): Record<FirstStep, Advice> {
     },
     alerts: {
       title: 'Be told when something fails',
-      text: 'Alerts go through your mail server. `tdrs alerts test` tries them.',
+      text: 'Alerts go through your mail server, so that must work first. `tdrs alerts test` tries them.',
       lines: ['[alerts]', 'to = ["ops@example.com"]'],
     },
     secondFactor: {

@@ -6,6 +6,7 @@ export type NoteName =
   | `reminders_held ${number}`
   | 'reminders_held'
   | `changes_lost ${number}`
+  | `counted_late ${string}`
   | 'restored_at'
   | 'open_month'
   | 'reports_since'

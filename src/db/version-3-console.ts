@@ -47,7 +47,7 @@ CREATE TABLE undo_steps (
   job_id       INTEGER NOT NULL REFERENCES bulk_jobs ON DELETE CASCADE,
   user_id      INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
   former       TEXT NOT NULL,
-  is_overtaken INTEGER NOT NULL DEFAULT 0,
+  overtaken_by INTEGER NOT NULL DEFAULT 0,
   PRIMARY KEY (user_id, job_id)
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX undo_steps_by_job ON undo_steps (job_id);

@@ -1,12 +1,14 @@
 // A clock that was ahead leaves times in the future behind, and whatever waits for them would wait too long. While it
 // is ahead, [retention] would remove what is not old.
+
 import { readNote, setNote } from '../db/notes.ts';
 import { shortenDeliveryWaits } from '../delivery/outbox.ts';
 import { shortenSessions } from '../registry/admins/sessions.ts';
+import { openMonthOf } from '../registry/months/closing.ts';
 import type { Registry } from '../registry/scope.ts';
 import { shortenLocks } from '../registry/secrets/lockout.ts';
 import type { Log } from '../runtime/log.ts';
-import { DAY, isFromFuture, isoDay, isoTime, SECOND } from '../runtime/time.ts';
+import { DAY, isFromFuture, isoDay, isoMonth, isoTime, SECOND } from '../runtime/time.ts';
 import { present } from '../text/words.ts';
 import type { Finding } from './finding.ts';
 
@@ -77,4 +79,11 @@ export function clockFindings(registry: Registry): Finding[] {
       beforeJump > 0 &&
       `The clock has jumped ahead from ${isoDay(beforeJump)}, or the server was away that long. It now shows ${isoTime(now)} UTC. Check it: [retention] waits for a week after such a jump.`,
   ).map((text) => ({ level: 'warning', topic: 'clock', text }));
+}
+
+/** Apart from the others, since it may last for years, and [retention] need not wait for it. */
+export function reportFindings(registry: Registry): Finding[] {
+  const open = openMonthOf(registry);
+  const text = `The reports count all changes in ${open}, which the clock has shown. If it was wrong then, open the months again under Reports in the console.`;
+  return open > isoMonth(registry.now()) ? [{ level: 'warning', topic: 'clock', subject: 'reports', text }] : [];
 }

@@ -13,7 +13,7 @@ import { freeBytesIn } from '../runtime/files.ts';
 import { DAY, isoDay } from '../runtime/time.ts';
 import { byteSize } from '../text/words.ts';
 import { backupFinding, futureBackupFindings } from './backup-finding.ts';
-import { clockFindings } from './clock.ts';
+import { clockFindings, reportFindings } from './clock.ts';
 import type { Finding } from './finding.ts';
 import { providerFindings, waitingFindings } from './license-findings.ts';
 import { outboxFindings, receiverFindings } from './outbox-findings.ts';
@@ -74,6 +74,7 @@ export function dataFindings(registry: Registry, namesShown = 10): Finding[] {
     ...waitingFindings(registry, namesShown),
     ...receiverFindings(registry),
     ...clockFindings(registry),
+    ...reportFindings(registry),
   ];
 }
 

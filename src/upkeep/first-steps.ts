@@ -4,7 +4,6 @@ import type { BackupStatus } from '../backup/status.ts';
 import { isLocal } from '../config/addresses.ts';
 import { type Config, helpAddressOf } from '../config/config.ts';
 import { readNote } from '../db/notes.ts';
-import { channelsOf } from '../delivery/alert.ts';
 import type { Admin } from '../registry/admins/accounts.ts';
 import { hasDelivered } from '../registry/mail/results.ts';
 import type { Registry } from '../registry/scope.ts';
@@ -25,7 +24,7 @@ export function firstStepsDone(registry: Registry, backups: BackupStatus, admin:
     mail: hasDelivered(registry),
     call: readNote(db, 'first_call') !== undefined,
     backup: config.backup.command !== undefined && isCopied,
-    alerts: channelsOf(config).size > 0,
+    alerts: config.alerts.command !== undefined || (config.alerts.to.length > 0 && hasDelivered(registry)),
     secondFactor: Boolean(admin.totpSecret),
   };
 }

@@ -23,6 +23,7 @@ test('a step is ticked by what has worked, not by what was tried', async () => {
     smtp: sink.table,
     server: { public_url: 'http://localhost:8080' },
     backup: { command: ['/bin/false'] },
+    alerts: { to: ['ops@example.com'] },
   };
   const server = await testServer(tables);
   const admin = await signedIn(server);
@@ -38,7 +39,11 @@ test('a step is ticked by what has worked, not by what was tried', async () => {
   await server.ok('searchuser');
   await server.flush();
   await server.restart();
-  expect(await doneIn(admin)).toEqual(['Deliver a test mail', 'Answer your shop&#39;s first call']);
+  expect(await doneIn(admin)).toEqual([
+    'Deliver a test mail',
+    'Answer your shop&#39;s first call',
+    'Be told when something fails',
+  ]);
   await server.restart({ ...tables, smtp: (await smtpSink()).table });
   expect(await doneIn(admin)).toEqual(['Answer your shop&#39;s first call']);
 });
@@ -75,12 +80,14 @@ test('a reload says what has changed and what takes a restart, and shows no secr
     server: { listen: '127.0.0.1:1' },
     providers: { TDRS: { name: '<b>Drive</b>' }, ACME: { keys: [{ ...keys[0], salt: 'second-secret' }] } },
     backup: { every: '12h' },
+    settings: { MAX_PROMO_USER: 3 },
     webhooks: [{ url: 'http://127.0.0.1:1/hook?key=url-secret', secret: 'whsec_c2VjcmV0LXNlY3JldA==' }],
   };
   writeConfig(server.folder, tables);
   const { html } = await admin.post(RELOAD);
   expect(rowsIn(html)).toEqual([
     'every in [backup] off 12h',
+    'MAX_PROMO_USER in [settings] 0 3',
     'salt in [[providers.ACME.keys]] shop •••••••• •••••••• (changed)',
     'url in [[webhooks]] 1 not set http://127.0.0.1:1/hook?••••',
     'secret in [[webhooks]] 1 not set ••••••••',

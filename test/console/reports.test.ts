@@ -1,8 +1,15 @@
 // What a clerk is owed at month end.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { alice, DAY, download, rowsIn, stopClock, wordsIn } from '../rules/observe.ts';
+import { exportLines } from '../../src/transfer/export.ts';
+import { importExport } from '../../src/transfer/import.ts';
+import { alice, changesNothing, DAY, download, rowsIn, stopClock, wordsIn } from '../rules/observe.ts';
 import { signedIn, signIn, unescaped } from '../support/console.ts';
+import { importInto } from '../support/csv.ts';
 import { installation } from '../support/fixtures.ts';
+import { temporaryFolder } from '../support/folder.ts';
+import { hostOf } from '../support/host.ts';
 import { backUp, restore } from '../support/restore.ts';
 import { contentsOf, testServer } from '../support/server.ts';
 import { shopServer } from '../support/world.ts';
@@ -53,7 +60,7 @@ function expectedRows(page) {
 const csvOf = (admin, query) => download(admin, `/admin/reports/download?${query}`);
 const rowsOf = (csv) =>
   csv
-    .filter(({ Count }) => Count !== '0')
+    .filter(({ Count }) => Number(Count) > 0)
     .map((row) => [row.Distributor, row.Figure, row.Product, row.Type, row.Features, row.Count, row.Seats].join('|'))
     .sort();
 
@@ -142,17 +149,26 @@ test('a clock that goes back changes no closed month, and one that was ahead can
   await server.ok('setlicensevaliduntil', { licensenumber, validuntil: '2032-03-31' });
   server.clock.advance(-30 * DAY);
   await server.ok('upgradelicense', { licensenumber, limit: 1 });
-  expect(await figuresOf('2031-03')).toEqual(MARCH);
+  const doubtful = MARCH.map((row) => row.replace('closed', 'incomplete'));
+  expect(await figuresOf('2031-03')).toEqual(doubtful);
+  expect(wordsIn((await (await signIn(server, 'boss')).get('/admin')).html)).toContain('count all changes in 2031-04');
 
   server.clock.advance(3030 * DAY);
   await server.ok('upgradelicense', { licensenumber, limit: 2 });
   await server.license({ limit: 3 });
+  const deviceid = await server.device('alice');
   expect(await textOf('2036-01')).toContain('or its clock jumped');
   server.clock.advance(-3000 * DAY);
   expect(await textOf('2031-04')).toContain('The clock has shown June 2039, and now shows April 2031');
-  await (await signIn(server, 'boss')).submit('/admin/reports/reopen');
-  expect(await figuresOf('2031-03')).toEqual(MARCH);
+  const boss = await signIn(server, 'boss');
+  const refused = await changesNothing(server, () => boss.fill('/admin/reports/reopen', { today: '2039-06-01' }));
+  expect(wordsIn(refused.html)).toMatch(/correct the clock first.* figures of April 2031, May 2031/);
+  await boss.fill('/admin/reports/reopen', { today: '2031-04-09' });
+  await server.ok('polldevice', { ...alice, deviceid });
+  expect(await figuresOf('2031-03')).toEqual(doubtful);
+  expect(await textOf('2031-03')).toContain('while it showed March 2031 again counts in April 2031');
   expect(await figuresOf('2031-04')).toEqual([
+    'devices 1 open',
     'enlarged 1 3 open',
     'new 1 3 open',
     'paid 2 11 1 open',
@@ -167,10 +183,34 @@ test('the months that a restore has cut into say so', async () => {
   await server.license();
   server.clock.advance(25 * DAY);
   await restore(server, backup);
-  expect(await textOf('2031-03')).toContain('A backup from 2031-03-10 00:00 was restored at 2031-04-04 00:00 UTC');
+  expect(await textOf('2031-03')).toContain('data of 2031-03-10 00:00 was put back at 2031-04-04 00:00 UTC');
   expect(await figuresOf('2031-03')).toContain('new 1 5 incomplete');
   server.clock.advance(30 * DAY);
-  expect(await textOf('2031-05')).not.toContain('was restored');
+  expect(await textOf('2031-05')).not.toContain('was put back');
+});
+
+test('so do those that had ended before an old export was imported', async () => {
+  const { server } = await march();
+  const [source, { folder, config }] = [join(temporaryFolder(), 'export.jsonl'), installation()];
+  writeFileSync(source, [...exportLines(server.db.connection)].join('\n'));
+  stopClock('2031-05-02T00:00:00Z');
+  importExport({ config, source }, hostOf(config));
+  const csv = await csvOf(await signIn(await testServer({}, folder), 'boss'), 'months=12');
+  expect([...new Set(csv.map(({ Month, State }) => `${Month} ${State}`))].slice(-4)).toEqual([
+    '2031-02 no figures',
+    '2031-03 incomplete',
+    '2031-04 incomplete',
+    '2031-05 open',
+  ]);
+});
+
+test('a licence that loses its limit is enlarged, and one that gets a limit is reduced', async () => {
+  const { server, figuresOf } = await march();
+  const file = (first, second) => `Key;Product;Limit\nFIRST;server;${first}\nSECOND;server;${second}`;
+  await importInto(server, file(10, 0));
+  server.clock.advance(30 * DAY);
+  await importInto(server, file(0, 4));
+  expect(await figuresOf('2031-04')).toEqual(expect.arrayContaining(['enlarged 1 -10 open', 'reduced 1 -4 open']));
 });
 
 test.each(['v1.db', 'v2.db'])('after the upgrade of %s, the page says what cannot be had', async (database) => {
@@ -207,4 +247,7 @@ test('the devices answer who still runs 4.1', async () => {
   expect([await ids(admin, 'from=2031-03-11'), await ids(confined, 'version=4.1&to=2031-03-10')]).toEqual(['3', '1']);
   const rows = rowsIn((await confined.get('/admin/devices?version=4.1')).html);
   expect(rows.slice(0, 2)).toEqual(['4.1 Windows 1 2031-03-10 00:00', '4.1.7 Windows 1 2031-03-12 00:00']);
+  expect(await ids(confined, 'version="4.1"')).toBe('1');
+  await server.ok('polldevice', { ...alice, deviceid: 1, version: '5.0' });
+  expect([await ids(confined, 'version=4.1'), await ids(confined, 'version=5')]).toEqual(['3', '1']);
 });

@@ -58,7 +58,7 @@ test.each([true, false])('keys, names and words (indexed: %s)', async (isIndexed
       ['Jürgen.Müller', FIRST, SECOND, 'a.mueller'],
     ],
     [
-      ['Muller', 'muller juergen', 'Müller, Jürgen <jm@example.com>'],
+      ['Muller', 'muller juergen', 'Müller, Jürgen <jm@example.com>', '(jürgen) jm@example.com.'],
       ['Jürgen.Müller', FIRST],
     ],
     [['koeln mueller', 'aussendienst jurgen', 'k-1 koln'], ['Jürgen.Müller']],

@@ -36,8 +36,15 @@ describe('a bulk action', () => {
     const { all: _, ...confirmed } = fieldsIn((await admin.post(path, { all: true })).html);
     for (const fields of [{}, confirmed]) {
       const { location } = await changesNothing(server, () => admin.post(path, fields));
-      expect(alertIn(await admin.get(location))).toContain('Nobody is ticked');
+      expect(alertIn(await admin.get(location))).toContain('Tick some users');
     }
+  });
+
+  test('with ticks and also all acts on nobody, and keeps the ticks', async () => {
+    const { admin } = await desk();
+    expect((await admin.post('/admin/users/bulk/disable', { id: 2, all: true })).location).toBe(
+      '/admin/users?ticked=2',
+    );
   });
 
   test('names its filter, or that there is none, and the first users', async () => {
@@ -60,8 +67,10 @@ describe('a bulk action', () => {
     await server.ok('disableuser', bob);
     const path = '/admin/users/bulk/seat';
     const first = await admin.post(path, { all: true });
-    const second = await changesNothing(server, () => admin.fill(path, { key }, first));
-    expect(wordsIn(second.html)).toMatch(/Only 10 fit: 30 need a seat .* 20 users would be skipped/);
+    const second = await changesNothing(server, () => admin.fill(path, { key: key.replaceAll('-', ' ') }, first));
+    expect(wordsIn(second.html)).toMatch(
+      /Only 10 fit: 30 need a seat .* 20 users would be skipped.* 2 users would be skipped for not being active/,
+    );
     await admin.fill(path, {}, second);
     await expect.poll(async () => (await server.usage(key)).used).toBe('11');
   });
@@ -123,6 +132,30 @@ describe('a renewal', () => {
       expect(server.db.value('SELECT valid_until FROM licenses WHERE key = ?', key)).toBe(day);
     }
   });
+});
+
+test('a licence that is made on 29 January keeps the 28th', async () => {
+  stopClock('2031-01-29T10:00:00Z');
+  const { server, admin } = await desk();
+  const { location } = await admin.fill('/admin/licenses/new', { owner: 'alice', type: 1, Personal: true });
+  expect(rowsIn(await reviewed(admin, `${location}/renew`))).toEqual(['Last day 2031-02-28 2031-03-28']);
+  expect((await server.licenses('alice')).at(-1).validuntil).toBe('03/28/2031');
+});
+
+test.each([
+  ['/admin/licenses/new', { owner: 'alice', Personal: true }],
+  ['/admin/licenses/3/seat', { user: 'alice' }],
+  ['/admin/users/1/seat', { key: 'SMALL' }],
+])('%s asks before its seat displaces a paid one', async (path, fields) => {
+  const { server, admin } = await desk();
+  await server.device('alice');
+  await importInto(server, 'Key;Features\nSMALL;Personal');
+  const licensenumber = await server.license();
+  await server.ok('assignlicensetoclient', { ...alice, licensenumber });
+  const question = await changesNothing(server, () => admin.fill(path, fields));
+  expect(question.html).toContain(`alice loses their seat on ${licensenumber} (Professional).`);
+  await admin.fill(path, {}, question);
+  expect((await server.devices('alice'))[0].feature).toBe('4');
 });
 
 test('an edit saves only what was reviewed, and shows what follows from it', async () => {

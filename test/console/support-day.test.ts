@@ -73,7 +73,7 @@ slowTest.each(SCREEN_SIZES)('a whole day on a %s', { timeout: 180_000 }, async (
   ]) {
     await task(7, async () => {
       await openResearch();
-      await tick('or take all 120 who match');
+      await tick('Take all 120 who match instead');
       if (status === 'disabled') await see('Download CSV');
       await press(button);
       if (button.startsWith('Send')) await fill('Type 120 to confirm', '120').then(() => see('cannot be undone'));
@@ -84,7 +84,7 @@ slowTest.each(SCREEN_SIZES)('a whole day on a %s', { timeout: 180_000 }, async (
   }
   await task(7, async () => {
     await openResearch();
-    await tick('or take all 120 who match');
+    await tick('Take all 120 who match instead');
     await press('Move');
     await act(() => page.getByLabel('New provider').selectOption('ACME'))();
     await press('Move 120 users');

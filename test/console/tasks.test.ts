@@ -123,7 +123,7 @@ onEach('a slip is cheap', async (device, options) => {
   await follow(/^Users$/);
   await departmentField.fill('Vertrieb');
   await press('Disable');
-  await see('Nobody is ticked');
+  await see('Tick some users');
 
   for (const name of ['user118', 'user117']) await tick(`Tick ${name}`);
   await press('Next page');
@@ -141,7 +141,7 @@ onEach('a slip is cheap', async (device, options) => {
   await press('Search');
   await see('No department is called');
   await follow('Vertrieb');
-  await tick('or take all 30 who match');
+  await tick('Take all 30 who match instead');
   await press('Disable');
   await see('all who match the department “Vertrieb”');
   await press('Disable 30 users');
@@ -205,6 +205,17 @@ onEach('a slip is cheap', async (device, options) => {
   expect((await server.ok('getlicensedata', { username: 'user119' })).licensedata.license).toHaveLength(2);
 });
 
+function brokenWords(names) {
+  return names.flatMap(({ firstChild: text }) =>
+    [...text.data.matchAll(/[^ -]+/g)].flatMap(({ 0: word, index }) => {
+      const range = new Range();
+      range.setStart(text, index);
+      range.setEnd(text, index + word.length);
+      return range.getClientRects().length > 1 ? word : [];
+    }),
+  );
+}
+
 onEach('a caller gets a password, with no sideways scrolling', async (device, options) => {
   const { server, page, follow, press, find, see } = await deskWith(addCustomers, device, options, 'call');
   const look = (text) => see(text).then(() => expectNoSidewaysScrolling(page));
@@ -217,7 +228,9 @@ onEach('a caller gets a password, with no sideways scrolling', async (device, op
   await look('Cannot log in: they have no password');
   await press('Send a password link');
   await look('They were sent a mail');
-  expect(await page.locator('.name').evaluateAll((names) => names.filter((it) => it.clientHeight > 30).length)).toBe(0);
+  await page.goto('/admin/system/history?user=1');
+  await look(/^User password sent./);
+  expect(await page.locator('.name:visible').evaluateAll(brokenWords)).toEqual([]);
   await follow(/^Users$/);
   await look('121 users');
 });

@@ -132,6 +132,21 @@ test('a look-up, a login and a polling device do not stand in its way', async ()
   expect(statusesOf(server)).toEqual(['activated', 'activated', 'activated']);
 });
 
+test('two slips are undone one after the other, unless the shop has spoken between them', async () => {
+  const { server, admin, bulk, offersOf, undo } = await desk();
+  await bulk('department', { value: 'First' });
+  await server.ok('setdepartment', { ...bob, department: 'First' });
+  await bulk('department', { value: 'Second' });
+  expect(await offersOf()).toHaveLength(1);
+  expect((await admin.get('/admin/bulk/1')).html).toContain('so Undo would skip them');
+  await undo();
+  await undo();
+  expect([(await server.user('alice')).department, (await server.user('bob')).department]).toEqual([
+    'Of alice',
+    'First',
+  ]);
+});
+
 test('it enables nobody who was disabled before, and cancels no deletion', async () => {
   const { server, bulk, undo } = await desk();
   await server.ok('disableuser', alice);

@@ -53,7 +53,7 @@ export async function filledServer(tables = {}) {
     const jobId = db.insert('bulk_jobs', job);
     db.insert('bulk_targets', { jobId, userIds: '[1]' });
     db.insert('bulk_skips', { jobId, userId: 1, reason: 'the account is not disabled' });
-    db.insert('undo_steps', { jobId, userId: 1, former: '{"wasEnabled":true}', isOvertaken: 1 });
+    db.insert('undo_steps', { jobId, userId: 1, former: '{"wasEnabled":true}', overtakenBy: 1 });
     const counts = { amount: 1, seats: 3, unlimited: 0, used: 1, ids: '[4]' };
     const terms = { product: 'client', type: 3, features: 8 };
     db.insert('month_figures', { month: '2020-01', provider: 'TDRS', figure: 'paid', ...terms, ...counts });

@@ -43,11 +43,16 @@ export const deviceCommands: Command[] = [
     summary: `Returns a device's status and licence, and up to ${MESSAGES_PER_POLL} of its messages.`,
     extension: true,
     isRepeatable: true,
-    input: { user: anyUser, deviceid: deviceId, afterid: afterId('The id of the last message that the device has.') },
+    input: {
+      user: anyUser,
+      deviceid: deviceId,
+      afterid: afterId('The id of the last message that the device has.'),
+      version: text('What the device runs now. It replaces the stored version.'),
+    },
     reply: { device: DEVICE, messagelist: { message: [MESSAGE] } },
-    run: ({ user, deviceid, afterid }, scope) => {
+    run: ({ user, deviceid, afterid, version }, scope) => {
       const device = deviceOf(scope.db, user, deviceid);
-      noteActivity(scope, device);
+      noteActivity(scope, device, version);
       ensureDefault(scope, user);
       return {
         device: deviceData(scope, user, device),

@@ -25,17 +25,26 @@ document.addEventListener('submit', (event) => {
 
 // The list of users counts its ticks. They and "all" exclude each other.
 const [bulk, all] = [document.querySelector('#bulk'), document.querySelector('#bulk [name=all]')];
+function countTicks() {
+  const ticked = bulk?.querySelectorAll('[name=id]:is(:checked, [type=hidden])').length;
+  if (bulk) bulk.querySelector('#selection').textContent = ticked > 0 ? `${ticked} ticked` : 'Nobody is ticked';
+}
 bulk?.addEventListener('change', ({ target }) => {
   if (target !== all) all.checked = false;
-  const ticked = bulk.querySelectorAll('[name=id]:is(:checked, [type=hidden])').length;
-  bulk.querySelector('#selection').textContent = ticked > 0 ? `${ticked} ticked` : 'Tick users';
+  if (all.checked) {
+    for (const tick of bulk.querySelectorAll('[name=id]')) tick.checked = false;
+    for (const hidden of bulk.querySelectorAll('[name=id][type=hidden], #elsewhere')) hidden.remove();
+  }
+  countTicks();
 });
+// The Back button brings ticks back.
+addEventListener('pageshow', () => setTimeout(countTicks));
 
 // "All" means the list that is shown, not a filter that has only been typed.
 document.querySelector('.filters')?.addEventListener('input', () => {
   if (!all) return;
   Object.assign(all, { checked: false, disabled: true });
-  all.labels[0].textContent = 'or press Search first, to take all who match';
+  all.labels[0].textContent = 'To take all who match, press Search first';
 });
 
 const closeMenus = (keep) => {

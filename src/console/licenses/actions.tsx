@@ -1,6 +1,5 @@
 import { HTTPException } from 'hono/http-exception';
 import { noteAddressed } from '../../registry/bulk/steps.ts';
-import { giveSeat } from '../../registry/licenses/assignment.ts';
 import { deleteLicense, disableLicense, enableLicense } from '../../registry/licenses/changes.ts';
 import { assignOwner, removeOwner, resetLicensePassword } from '../../registry/licenses/holders.ts';
 import type { License } from '../../registry/licenses/license.ts';
@@ -11,9 +10,10 @@ import { type User, userById } from '../../registry/users/user.ts';
 import { counted } from '../../text/words.ts';
 import { type Action, simple } from '../actions.tsx';
 import { type ConsoleContext, idIn, scopeFor } from '../context.ts';
+import { requireReview } from '../review.tsx';
 import { Input } from '../ui/forms.tsx';
 import type { Markup } from '../ui/render.tsx';
-import { RecipientObstacle, requireRecipient, userTyped } from '../users/recipient.tsx';
+import { RecipientObstacle, requireRecipient, seatWithWarnings, userTyped } from '../users/recipient.tsx';
 import { freeSeat, seatWayBack } from '../users/undo.tsx';
 import { SEAT_TEXT } from './parts.tsx';
 import { renewLicense } from './renewal.tsx';
@@ -105,7 +105,7 @@ export const licenseActions: Record<string, Action<License>> = {
     }),
     run: simple((scope, license, c) => {
       const user = recipientIn(scope, c);
-      giveSeat(scope, user, license);
+      requireReview(c, { warnings: seatWithWarnings(scope, user, license) });
     }, 'They have a seat.'),
   },
   'free-seat': {

@@ -1,5 +1,4 @@
 import { storedReply, storeReply } from '../../registry/history/stored-replies.ts';
-import { giveSeat } from '../../registry/licenses/assignment.ts';
 import { createLicense } from '../../registry/licenses/holders.ts';
 import { isInForce, type License } from '../../registry/licenses/license.ts';
 import { firstLastDay } from '../../registry/licenses/periods.ts';
@@ -12,7 +11,7 @@ import type { Action } from '../actions.tsx';
 import { type ConsoleContext, chosenScope, queryText } from '../context.ts';
 import { digestOf, requireReview } from '../review.tsx';
 import { Checkbox, Input, ProviderSelect, Select } from '../ui/forms.tsx';
-import { RecipientObstacle, requireRecipient, userTyped } from '../users/recipient.tsx';
+import { RecipientObstacle, requireRecipient, seatWithWarnings, userTyped } from '../users/recipient.tsx';
 import { licensePath } from './parts.tsx';
 import { pastDayWarning, TermFields, termsIn } from './terms-form.tsx';
 
@@ -30,9 +29,10 @@ function create(scope: Scope, c: ConsoleContext): License {
   if (!form('endless')) terms.validUntil ??= firstLastDay(terms.type, scope.now());
   const license = createLicense(scope, terms, owner, { sendMail: form('sendmail') !== '' });
   const isSeated = owner && form('seat') && license.product === 'client';
-  if (isSeated && isInForce(license, scope.now())) giveSeat(scope, owner, license);
+  const displaced = isSeated && isInForce(license, scope.now()) ? seatWithWarnings(scope, owner, license) : [];
   const pastDay = pastDayWarning(scope, license);
   const warnings = present(
+    ...displaced,
     license.features === 0 && 'It has no features, so a device that uses it gets none.',
     pastDay && `${pastDay}${isSeated ? ` ${owner.username} gets no seat on it.` : ''}`,
   );

@@ -1,6 +1,7 @@
 import { isExpired, type License, licenseByKey } from '../../registry/licenses/license.ts';
 import type { ListedLicense } from '../../registry/reports/licenses.ts';
 import { tidyPasted } from '../../text/fold.ts';
+import { bareKey } from '../../text/spellings.ts';
 import { grouped } from '../../text/words.ts';
 import { type ConsoleContext, maySee } from '../context.ts';
 import { Badge, UserLink } from '../ui/parts.tsx';
@@ -21,7 +22,9 @@ export const SEAT_TEXT =
 
 /** The licence whose key the form's field `key` holds. It may be any provider's. */
 export function licenseTyped({ var: { registry, form } }: ConsoleContext): License | undefined {
-  return licenseByKey(registry.db, tidyPasted(form('key')));
+  const key = tidyPasted(form('key'));
+  // A key of ours may have been typed with spaces, or in one piece.
+  return licenseByKey(registry.db, key) ?? licenseByKey(registry.db, bareKey(key).replace(/.{4}(?=.)/g, '$&-'));
 }
 
 export const licensePath = ({ id }: { id: number }): string => `/admin/licenses/${id}`;

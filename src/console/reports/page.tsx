@@ -1,7 +1,7 @@
 import { featureText } from '../../registry/licenses/terms.ts';
 import { openMonthOf } from '../../registry/months/closing.ts';
 import { type Count, type Figure, OUTLOOK_DAYS } from '../../registry/months/figures.ts';
-import type { Counted, Gaps } from '../../registry/months/report.ts';
+import { type Counted, type Gaps, stateOfMonth } from '../../registry/months/report.ts';
 import { isoDay, isoMonth, isoTime } from '../../runtime/time.ts';
 import { counted as countedAs, grouped } from '../../text/words.ts';
 import { withQuery } from '../context.ts';
@@ -53,8 +53,8 @@ function Amount({ amount, ...counted }: Counted & Pick<Count, 'amount'>): Markup
 function Seats({ seats, unlimited }: Total): Markup {
   return (
     <>
-      {(seats > 0 || unlimited === 0) && grouped(seats)}
-      {unlimited > 0 && <small>{seats > 0 ? `and ${grouped(unlimited)} unlimited` : 'unlimited'}</small>}
+      {(seats !== 0 || unlimited === 0) && grouped(seats)}
+      {unlimited > 0 && <small>{seats !== 0 ? `and ${grouped(unlimited)} unlimited` : 'unlimited'}</small>}
     </>
   );
 }
@@ -65,11 +65,17 @@ export function ReportPage(report: Report): Markup {
   const [open, current] = [openMonthOf(registry), isoMonth(registry.now())];
   const choices = [...new Set([...counted, ...report.months, current])].sort().reverse();
   const hasFigures = counted.includes(month);
-  const state = month === open ? `Open: as of ${isoDay(registry.now())}` : 'Closed';
+  const state = stateOfMonth(registry, month, counted);
+  const label =
+    state === 'open'
+      ? `Open: as of ${isoDay(registry.now())}`
+      : state === 'closed'
+        ? 'Closed'
+        : 'Closed, maybe incomplete';
   return (
     <Page
       title={`Report for ${monthName(month)}`}
-      badges={hasFigures && <Badge tone={month === open ? 'warn' : 'good'}>{state}</Badge>}
+      badges={hasFigures && <Badge tone={state === 'closed' ? 'good' : 'warn'}>{label}</Badge>}
     >
       {open > current && (
         <Banner
@@ -137,13 +143,23 @@ function Month(report: Report): Markup {
       )}
       {gaps.losses.map(({ from, to }) => (
         <Banner tone="warn">
-          A backup from {isoTime(from).slice(0, 16)} was restored at {isoTime(to).slice(0, 16)} UTC. Changes between
-          those times are missing, so these figures may differ from those that you saw before.
+          The data of {isoTime(from).slice(0, 16)} was put back at {isoTime(to).slice(0, 16)} UTC, from a backup or an
+          export. If anything changed between those times, it is missing here.
+        </Banner>
+      ))}
+      {gaps.shifts.map(({ shown, counted }) => (
+        <Banner tone="warn">
+          The clock went back. What changed while it showed {monthName(shown)} again counts in {monthName(counted)}.
         </Banner>
       ))}
       <div class="stats">
         {stat('paid', FIGURE_LABELS.paid, paid.amount)}
-        {stat('paid', 'Paid seats', paid.seats, `${grouped(paid.used)} in use`)}
+        {stat(
+          'paid',
+          'Paid seats',
+          paid.seats,
+          `${grouped(paid.used)} in use${paid.unlimited > 0 ? `; ${countedAs(paid.unlimited, 'licence')} unlimited` : ''}`,
+        )}
         {stat('ending', FIGURE_LABELS.ending, ending.amount, countedAs(ending.seats, 'seat'))}
         {stat('users', FIGURE_LABELS.users, total('users').amount)}
         {stat('devices', FIGURE_LABELS.devices, total('devices').amount)}
@@ -222,6 +238,15 @@ function ByTerms({ rows, empty }: { rows: Count[]; empty: Markup }): Markup {
 function Year(report: Report): Markup {
   const { months, counted, provider } = report;
   const { c } = useView();
+  const monthCell = ({ month }: Slice): Markup => {
+    const state = stateOfMonth(c.var.registry, month, counted);
+    return (
+      <>
+        <a href={withQuery(c, { month })}>{monthName(month)}</a>
+        {state !== 'closed' && <small>{state === 'open' ? 'Still open' : 'Maybe incomplete'}</small>}
+      </>
+    );
+  };
   const chart = (title: string, name: keyof Total): Markup => {
     const bars = months.map((month) => ({
       label: monthName(month),
@@ -248,7 +273,7 @@ function Year(report: Report): Markup {
         <Totals
           report={report}
           slices={months.flatMap((month) => (counted.includes(month) ? { month, provider } : [])).reverse()}
-          first={{ head: 'Month', cell: ({ month }) => <a href={withQuery(c, { month })}>{monthName(month)}</a> }}
+          first={{ head: 'Month', cell: monthCell }}
         />
         {months.some((month) => !counted.includes(month)) && (
           <p class="hint padded">There are no figures for the other months. Choose one to see why.</p>
@@ -271,7 +296,7 @@ function Totals({ report, slices, first }: { report: Report; slices: Slice[]; fi
         { ...first, look: 'fit' },
         column('paid', '', 'Paid'),
         { head: 'Seats', cell: (slice) => grouped(totalOf(report, slice, 'paid').seats), look: 'number' },
-        ...(['new', 'renewed', 'enlarged', 'lapsed', 'cancelled'] as const).map((figure) => column(figure)),
+        ...(['new', 'renewed', 'enlarged', 'resumed', 'lapsed', 'cancelled'] as const).map((figure) => column(figure)),
         column('users', ''),
         column('devices', 'wide', 'Devices'),
       ]}

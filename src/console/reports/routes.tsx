@@ -1,12 +1,15 @@
 import { Hono } from 'hono';
 import { monthAfter } from '../../registry/days.ts';
-import { openMonthOf, reopenMonths } from '../../registry/months/closing.ts';
+import { monthsClosedAhead, openMonthOf, reopenMonths } from '../../registry/months/closing.ts';
 import { countedMonths, countsOf, csvOfMonths, gapsIn } from '../../registry/months/report.ts';
-import { isoMonth } from '../../runtime/time.ts';
+import { Refusal } from '../../registry/refusal.ts';
+import { isoDay, isoMonth } from '../../runtime/time.ts';
+import { firstOf } from '../../text/words.ts';
 import { allow } from '../access/permissions.ts';
 import { addActions, simple } from '../actions.tsx';
 import { type ConsoleContext, chosenScope, type Env, type Routes, windowOf } from '../context.ts';
 import { sendQueries } from '../downloads.ts';
+import { Input } from '../ui/forms.tsx';
 import { show } from '../ui/render.tsx';
 import { ReportPage } from './page.tsx';
 import { monthIn, monthName } from './parts.tsx';
@@ -43,13 +46,31 @@ addActions(
   {
     reopen: {
       shown: (_, { var: { registry } }) => [openMonthOf(registry), isoMonth(registry.now())],
-      ask: (_, { var: { registry } }) => ({
-        title: 'Open the months again?',
-        text: `Do this only if the clock is right now, and it is ${monthName(isoMonth(registry.now()))}. The stored figures of this month and all later ones are deleted. What was changed while the clock was ahead counts in this month.`,
-        button: 'Open again',
-        isDestructive: true,
-      }),
-      run: simple((scope) => reopenMonths(scope, scope.actor), 'Changes count in the present month.'),
+      ask: (_, { var: { registry } }) => {
+        const months = monthsClosedAhead(registry).map(monthName);
+        return {
+          title: 'Open the months again?',
+          text: `Do this only if the server's clock is right now. It deletes the stored figures of ${firstOf(months, 24) || 'no month'}. What was changed in them then counts in the present month.`,
+          button: 'Open again',
+          isDestructive: true,
+          fields: (
+            <Input
+              name="today"
+              label="Look at a calendar, and type today's date"
+              hint="As YYYY-MM-DD, in UTC."
+              required
+            />
+          ),
+        };
+      },
+      run: simple((scope, _, { var: { form } }) => {
+        if (form('today').trim() !== isoDay(scope.now()))
+          throw new Refusal(
+            'invalidRequest',
+            "that is not the date of the server's clock, so nothing was done; correct the clock first",
+          );
+        reopenMonths(scope, scope.actor);
+      }, 'Changes count in the present month.'),
     },
   },
 );

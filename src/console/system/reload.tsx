@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { admitsToConsole, type Config } from '../../config/config.ts';
-import { TABLES } from '../../config/schema.ts';
+import * as schema from '../../config/schema.ts';
 import { unstaged } from '../../config/staging.ts';
 import { actorOf } from '../../registry/admins/accounts.ts';
 import { recordForServer } from '../../registry/history/record.ts';
@@ -23,14 +23,20 @@ const CONTENTS: Record<string, string> = { logo: 'logoImage', ca_file: 'ca' };
 function settingsOf(inForce: Config): Map<string, { shown: string; held: string }> {
   const config = unstaged(inForce);
   const ofProviders = [...config.providers.values()].flatMap((provider) => {
-    const isSaltGiven = ['settings', `providers.${provider.code}`].some((path) =>
-      config.origins.has(`${path}.APIChecksumSalt`),
-    );
-    // One that nobody gave is made up anew each time.
-    const own = isSaltGiven ? provider : { ...provider, APIChecksumSalt: '' };
-    return [providerSection(own, TABLES['providers.CODE']), ...keySections(provider)];
+    // What it inherits stands once, under [settings].
+    const isOwn = ([key]: [string, unknown]): boolean =>
+      key in schema.provider ||
+      ['', '_file'].some((end) => config.origins.has(`providers.${provider.code}.${key}${end}`));
+    const own = Object.fromEntries(Object.entries(schema.TABLES['providers.CODE']).filter(isOwn));
+    return [providerSection(provider, own), ...keySections(provider)];
   });
-  const entries = [...serverSections(config), ...ofProviders].flatMap((section) => {
+  const inherited = {
+    heading: '[settings]',
+    path: 'settings',
+    table: schema.providerSettings,
+    values: config.settings,
+  };
+  const entries = [...serverSections(config), inherited, ...ofProviders].flatMap((section) => {
     const number = /^webhooks\.(\d+)$/.exec(section.path)?.[1];
     const heading = number ? `${section.heading} ${Number(number) + 1}` : section.heading;
     return Object.keys(section.table).map((key) => {
@@ -38,7 +44,10 @@ function settingsOf(inForce: Config): Map<string, { shown: string; held: string 
       return [`${key} in ${heading}`, { shown: shownValue(section, key), held }] as const;
     });
   });
-  return new Map(entries.filter(([, { shown }]) => shown !== ''));
+  const tables = [...config.providers.keys()].map(
+    (code) => [`[providers.${code}]`, { shown: 'present', held: '' }] as const,
+  );
+  return new Map([...tables, ...entries].filter(([, { shown }]) => shown !== ''));
 }
 
 function differencesBetween(before: Config, after: Config): Difference[] {

@@ -57,6 +57,8 @@ function useValue({ name, value = '', isFresh }: FieldProps): string {
 const idsOf = ({ name, hint }: FieldProps): Record<string, string | undefined> => ({
   id: `field-${name}`,
   name,
+  // Or the Back button would fill in some fields of a form that has been sent, and not others.
+  autocomplete: 'off',
   'aria-describedby': hint ? `hint-${name}` : undefined,
 });
 
@@ -88,7 +90,6 @@ export function Input(props: FieldProps & { type?: string; [attribute: string]: 
         {...idsOf(props)}
         type={type}
         value={type === 'file' || attributes.autocomplete === 'current-password' ? undefined : value}
-        autocomplete="off"
         {...attributes}
       />
     </Field>

@@ -3,7 +3,6 @@ import { type Depot, depotsOf } from '../../registry/depots/depot.ts';
 import { unlistDepot } from '../../registry/depots/listing.ts';
 import { type Device, devicesOf } from '../../registry/devices/device.ts';
 import { activateDevice, removeDevices, requestWipe } from '../../registry/devices/lifecycle.ts';
-import { giveSeat } from '../../registry/licenses/assignment.ts';
 import type { License } from '../../registry/licenses/license.ts';
 import { requireAssignable } from '../../registry/licenses/moved.ts';
 import { seatsOf } from '../../registry/licenses/seats.ts';
@@ -11,9 +10,10 @@ import type { User } from '../../registry/users/user.ts';
 import { type Action, simple } from '../actions.tsx';
 import { type ConsoleContext, idIn } from '../context.ts';
 import { licenseTyped, SEAT_TEXT } from '../licenses/parts.tsx';
+import { requireReview } from '../review.tsx';
 import { Input } from '../ui/forms.tsx';
 import { deviceName, lostWipe } from './parts.tsx';
-import { RecipientObstacle, requireRecipient } from './recipient.tsx';
+import { RecipientObstacle, requireRecipient, seatWithWarnings } from './recipient.tsx';
 import { freeSeat, seatWayBack } from './undo.tsx';
 
 /** The one of the user's own things that the address names. */
@@ -37,7 +37,7 @@ export const belongingActions: Record<string, Action<User>> = {
     }),
     run: simple((scope, user, c) => {
       const license = requireAssignable(scope, user, licenseTyped(c));
-      giveSeat(scope, requireRecipient(scope, c, user), license);
+      requireReview(c, { warnings: seatWithWarnings(scope, requireRecipient(scope, c, user), license) });
     }, 'They have a seat.'),
   },
   'free-seat': {

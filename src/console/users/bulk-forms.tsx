@@ -10,7 +10,7 @@ import { isInForce, type License, requireNotDeleted } from '../../registry/licen
 import { providerByCode } from '../../registry/providers/acting.ts';
 import { unlessRefused } from '../../registry/refusal.ts';
 import { checkProfileValue } from '../../registry/users/profile.ts';
-import { counted, grouped } from '../../text/words.ts';
+import { counted, grouped, present } from '../../text/words.ts';
 import { type ConsoleContext, chosenScope, maySee, visibleProviders } from '../context.ts';
 import { licenseTyped, seatCount } from '../licenses/parts.tsx';
 import { type Choice, Input, Select } from '../ui/forms.tsx';
@@ -88,16 +88,18 @@ export const BULK_FORMS: Record<AskedAction, BulkForm> = {
     options: (c) => ({ key: requireInForce(chosenScope(c), licenseIn(c)).key }),
     async warning(c, ids) {
       const license = unlessRefused(() => licenseIn(c));
-      if (!license || license.seatLimit === 0) return undefined;
-      const [free, wanted] = [
-        license.seatLimit - license.used,
-        await countSeatSeekers(c.var.registry.db, ids, license),
-      ];
-      if (wanted <= free) return undefined;
+      if (!license) return undefined;
+      const wanted = await countSeatSeekers(c.var.registry.db, ids, license);
+      const free = license.seatLimit === 0 ? wanted : license.seatLimit - license.used;
       const rest = `${counted(wanted - free, 'user')} would be skipped. Add seats to the licence first, or choose fewer users.`;
-      return free === 0
-        ? `None fit: ${license.key} has no free seat, so ${rest}`
-        : `Only ${grouped(free)} fit: ${grouped(wanted)} need a seat on ${license.key}. The first get one, and ${rest}`;
+      return present(
+        wanted > free &&
+          (free === 0
+            ? `None fit: ${license.key} has no free seat, so ${rest}`
+            : `Only ${grouped(free)} fit: ${grouped(wanted)} need a seat on ${license.key}. The first get one, and ${rest}`),
+        wanted < ids.length &&
+          `${counted(ids.length - wanted, 'user')} would be skipped for not being active, holding a seat already, or being another provider's.`,
+      ).join(' ');
     },
   },
   'free-seat': {

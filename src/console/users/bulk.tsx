@@ -30,7 +30,14 @@ for (const action of Object.keys(BULK_FORMS) as AskedAction[]) {
   bulkRoutes.post(`/${action}`, allow(action === 'move' ? 'support of the whole server' : 'support'), async (c) => {
     const { form } = c.var;
     if (!['id', 'all', 'pasted'].some((name) => form(name)))
-      return redirectWith(c, listWithTicks(c), 'Nobody is ticked. Tick some users, or choose all in the list.', 'bad');
+      return redirectWith(c, listWithTicks(c), 'Nothing was done. Tick some users, or take all in the list.', 'bad');
+    if (form('id') && form('all'))
+      return redirectWith(
+        c,
+        listWithTicks(c),
+        'You chose single users, and also all. Clear the ticks, or leave “all” out.',
+        'bad',
+      );
     let plan: Plan = { action, ids: [], unknown: [], description: '' };
     try {
       const selection = await selectionIn(c);

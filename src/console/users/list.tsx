@@ -98,12 +98,16 @@ function BulkBar({ users, ticks }: { users: PageOfRows<User>; ticks: number[] })
       ))}
       <div class="actions choice">
         <span id="selection" aria-live="polite">
-          {ticks.length > 0 ? `${grouped(ticks.length)} ticked` : 'Tick users'}
+          {ticks.length > 0 ? `${grouped(ticks.length)} ticked` : 'Nobody is ticked'}
         </span>
-        {elsewhere.length > 0 && <span class="muted">({grouped(elsewhere.length)} on other pages)</span>}
+        {elsewhere.length > 0 && (
+          <span id="elsewhere" class="muted">
+            ({grouped(elsewhere.length)} on other pages)
+          </span>
+        )}
         {ticks.length > 0 && <a href={withQuery(c, { ticked: undefined })}>Clear</a>}
-        <Checkbox name="all" label={`or take ${everyone} ${isFiltered(c) ? 'who match' : 'in this list'}`} />
       </div>
+      <Checkbox name="all" label={`Take ${everyone} ${isFiltered(c) ? 'who match' : 'in this list'} instead`} />
       <div class="actions">
         {buttons.map(({ label, path }) => (
           <button type="submit" class="small" formaction={path}>

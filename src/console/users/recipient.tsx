@@ -1,6 +1,12 @@
 // The user who is to get a licence or a seat. They must be active, and a form says so before it is sent.
 
 import { noteAddressed } from '../../registry/bulk/steps.ts';
+import { liveDevicesOf } from '../../registry/devices/device.ts';
+import { giveSeat } from '../../registry/licenses/assignment.ts';
+import { licenseOfDevice } from '../../registry/licenses/entitlement.ts';
+import type { License } from '../../registry/licenses/license.ts';
+import { heldSeatsOf, isHeld, seatOn } from '../../registry/licenses/seats.ts';
+import { featureText } from '../../registry/licenses/terms.ts';
 import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { activateUser } from '../../registry/users/activation.ts';
@@ -37,6 +43,20 @@ export function requireRecipient(scope: Scope, c: ConsoleContext, named: User): 
   if (obstacle) throw new Refusal('invalidRequest', obstacle);
   noteAddressed(scope.db, user.id);
   return user;
+}
+
+/** Gives the seat, and returns what the form did not show: the paid licences that it displaces. */
+export function seatWithWarnings(scope: Scope, user: User, license: License): string[] {
+  const { db } = scope;
+  const seats = heldSeatsOf(db, user);
+  const served = liveDevicesOf(db, user).map((device) => licenseOfDevice(scope, user, device));
+  giveSeat(scope, user, license);
+  return seats.flatMap((seat) => {
+    if (!seat.isPaid || seat.id === license.id) return [];
+    const named = `${seat.key} (${featureText(seat.features) || 'no features'})`;
+    if (!isHeld(seatOn(db, user, seat))) return `${user.username} loses their seat on ${named}.`;
+    return served.some((it) => it?.id === seat.id) ? `The devices of ${user.username} no longer use ${named}.` : [];
+  });
 }
 
 export function RecipientObstacle({ user }: { user?: User }): Markup | null {

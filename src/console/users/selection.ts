@@ -62,7 +62,7 @@ function entriesIn(text: string): string[] {
 export function listWithTicks(c: ConsoleContext): string {
   const ids = entriesIn(c.var.form('id')).map(idIn);
   const steps = ids.sort((a, b) => a - b).map((id, index) => id - (ids[index - 1] ?? 0));
-  return withQuery(c, { ticked: steps.slice(0, LIMITS.list).join('.') }, '/admin/users');
+  return withQuery(c, { ticked: steps.join('.') }, '/admin/users');
 }
 
 export const turnPage = (c: ConsoleContext): Response => c.redirect(listWithTicks(c), 303);

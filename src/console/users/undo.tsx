@@ -1,7 +1,7 @@
 import { actorOf } from '../../registry/admins/accounts.ts';
 import type { BulkOptions } from '../../registry/bulk/actions.ts';
 import { type BulkJob, type BulkOrder, targetsOf, UNDO_TIME } from '../../registry/bulk/jobs.ts';
-import { type Former, whySeatIsFinal, withdrawSeatUndoably } from '../../registry/bulk/steps.ts';
+import { type Former, hasStepsLeft, whySeatIsFinal, withdrawSeatUndoably } from '../../registry/bulk/steps.ts';
 import { offerUndo, undoableJobs } from '../../registry/bulk/undo.ts';
 import type { License } from '../../registry/licenses/license.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
@@ -86,18 +86,22 @@ export function UndoOffers({ userId, licenseKey, jobId, most }: Concern): Markup
     return (DEEDS[job.action] ?? '').replace(/\{\}|<>/g, (mark) => (mark === '{}' ? whom : (key ?? value)));
   };
   const jobs = mayOpen(c, '/admin/bulk/0/undo', 'POST') ? undoableJobs(registry, adminOf(c)).filter(concerns) : [];
+  const offers = jobs.map((job) => ({ job, isOpen: hasStepsLeft(registry.db, job.id) }));
+  // A user's or a job's own page says why its offer is gone.
+  const shown = offers.filter(({ isOpen }) => isOpen || userId || jobId).slice(0, most);
+  const button = ({ id }: BulkJob): Markup => (
+    <PostButton look="small" action={`/admin/bulk/${id}/undo`}>
+      Undo
+    </PostButton>
+  );
   return (
     <>
-      {jobs.slice(0, most).map((job) => (
-        <Banner
-          tone="plain"
-          action={
-            <PostButton look="small" action={`/admin/bulk/${job.id}/undo`}>
-              Undo
-            </PostButton>
-          }
-        >
-          {deedOf(job)}. You can undo that until {isoTime(job.undoUntil ?? 0).slice(11, 16)} UTC.
+      {shown.map(({ job, isOpen }) => (
+        <Banner tone="plain" action={isOpen && button(job)}>
+          {deedOf(job)}.{' '}
+          {isOpen
+            ? `You can undo that until ${isoTime(job.undoUntil ?? 0).slice(11, 16)} UTC.`
+            : 'A later command has addressed them, so Undo would skip them.'}
         </Banner>
       ))}
     </>

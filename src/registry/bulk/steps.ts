@@ -62,29 +62,32 @@ export function saveStep(db: Database, jobId: number, user: User, former: Former
   db.insert('undo_steps', { jobId, userId: user.id, former: JSON.stringify(former) });
 }
 
-const OPEN_STEPS = 'user_id = +? AND NOT is_overtaken';
-
 /** A command has named the user. Whatever it did, its sender relies on what they are now, so Undo leaves them alone. */
 export function noteAddressed(db: Database, userId: number | undefined): void {
-  if (userId !== undefined) db.run(`UPDATE undo_steps SET is_overtaken = 1 WHERE ${OPEN_STEPS}`, userId);
+  if (userId !== undefined) db.run('UPDATE undo_steps SET overtaken_by = overtaken_by + 1 WHERE user_id = +?', userId);
 }
 
 /** The same for a command that was refused, whose transaction is gone. */
 export async function noteRefused(db: Database, userId: number | undefined): Promise<void> {
-  if (userId !== undefined && db.get(`SELECT 1 FROM undo_steps WHERE ${OPEN_STEPS}`, userId))
+  if (userId !== undefined && db.get('SELECT 1 FROM undo_steps WHERE user_id = +?', userId))
     await db.write(() => noteAddressed(db, userId));
+}
+
+export function hasStepsLeft(db: Database, jobId: number): boolean {
+  return db.get('SELECT 1 FROM undo_steps WHERE job_id = ? AND overtaken_by = 0', jobId) !== undefined;
 }
 
 /** No rule that it calls sends mail. */
 export function undoStep(given: Scope, jobId: number, user: User): void {
   const scope = { ...given, changeId: UNDO_CHANGE_ID };
-  const sql = 'DELETE FROM undo_steps WHERE user_id = ? AND job_id = ?';
-  const found = 'SELECT former FROM undo_steps WHERE user_id = ? AND job_id = ? AND NOT is_overtaken';
+  const found = 'SELECT former FROM undo_steps WHERE user_id = ? AND job_id = ? AND overtaken_by = 0';
   const json = scope.db.value<string>(found, user.id, jobId);
   if (!json) throw new Refusal('invalidRequest', 'a later command has addressed them');
   const { wasEnabled, seat, ...profile }: Former = JSON.parse(json);
   if (wasEnabled) enableUser(scope, user, { keepsDeletion: true });
   for (const key of UNDOABLE_FIELDS) if (profile[key] !== undefined) setProfileValue(scope, user, key, profile[key]);
   if (seat) returnSeat(scope, user, requireAssignable(scope, user, licenseById(scope.db, seat.licenseId)), seat);
-  scope.db.run(sql, user.id, jobId);
+  scope.db.run('DELETE FROM undo_steps WHERE user_id = ? AND job_id = ?', user.id, jobId);
+  // The change before this one may now be undone too.
+  scope.db.run('UPDATE undo_steps SET overtaken_by = overtaken_by - 1 WHERE user_id = ? AND overtaken_by > 0', user.id);
 }

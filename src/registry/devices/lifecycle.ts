@@ -57,8 +57,8 @@ export function activateDevice(scope: Scope, user: User, device: Device): void {
   serve(scope, user);
 }
 
-export function noteActivity({ db, now }: Scope, device: Device): void {
-  db.update('devices', device, { activeAt: now() });
+export function noteActivity({ db, now }: Scope, device: Device, version: string): void {
+  db.update('devices', device, { activeAt: now(), ...(version && { version: checkLine('the version', version) }) });
 }
 
 function endCodeOf(scope: Scope, { id, status }: Device): void {

@@ -32,11 +32,15 @@ const EARLIER_DAYS = `SELECT previous ->> 'validuntil' AS lastDay, date(at / 100
 function anchorOfLicense({ db }: Registry, license: License): number {
   const day = license.validUntil as string;
   if (anchorOf(day) < 31) return anchorOf(day);
-  for (const { lastDay, changedOn } of db.all<Record<'lastDay' | 'changedOn', string>>(EARLIER_DAYS, license.id)) {
-    // After a lapse, a period may have begun on the day of its renewal.
-    const anchors = (lastDay < changedOn ? [lastDay, changedOn] : [lastDay]).map(anchorOf);
-    const fitting = anchors.find((anchor) => anchor >= Number(day.slice(8)));
-    if (fitting !== 31) return fitting ?? 31;
+  const earlier = db.all<Record<'lastDay' | 'changedOn', string>>(EARLIER_DAYS, license.id);
+  const [created, first] = [isoDay(license.createdAt), earlier.at(-1)?.lastDay ?? day];
+  // After a lapse, a period may have begun on the day of its renewal.
+  const starts = earlier.map(({ lastDay, changedOn }) => (lastDay < changedOn ? [lastDay, changedOn] : [lastDay]));
+  const firstStarts = [addDays(created, -1), created].filter((it) => addMonths(it, monthsOf(license.type)) === first);
+  for (const days of [...starts, firstStarts]) {
+    const start = days.find((it) => anchorOf(it) >= Number(day.slice(8)));
+    if (!start || start.endsWith('31')) break;
+    if (anchorOf(start) < 31) return anchorOf(start);
   }
   return 31;
 }

@@ -8,18 +8,21 @@ import { STATUSES } from '../users/user.ts';
 
 export const OUTLOOK_DAYS = 90;
 
+const exceeds = (limit: string, other: string): string => `(${other} > 0 AND (${limit} = 0 OR ${limit} > ${other}))`;
+const [HAS_MORE_SEATS, HAS_FEWER_SEATS] = [exceeds('seat_limit', 'old_limit'), exceeds('old_limit', 'seat_limit')];
+
 /** For each figure: which paid licences it counts, and their seats. `was_in` and `is_in` mean "in force". */
 const LICENSE_FIGURES = {
   paid: ['is_in', 'seat_limit'],
   new: ['is_new AND (was_in OR is_in)', 'old_limit'],
   renewed: ["coalesce(valid_until, 'never') > old_until", 'seat_limit'],
   enlarged: [
-    `(was_in OR is_in) AND (seat_limit > old_limit OR features & ~old_features & ~${RESTRICTED})`,
-    'max(seat_limit - old_limit, 0)',
+    `(was_in OR is_in) AND (${HAS_MORE_SEATS} OR features & ~old_features & ~${RESTRICTED})`,
+    `iif(${HAS_MORE_SEATS}, seat_limit - old_limit, 0)`,
   ],
   reduced: [
-    `(was_in OR is_in) AND (seat_limit < old_limit OR old_features & ~features & ~${RESTRICTED})`,
-    'max(old_limit - seat_limit, 0)',
+    `(was_in OR is_in) AND (${HAS_FEWER_SEATS} OR old_features & ~features & ~${RESTRICTED})`,
+    `iif(${HAS_FEWER_SEATS}, old_limit - seat_limit, 0)`,
   ],
   resumed: ['is_in AND NOT was_in AND NOT is_new', 'old_limit'],
   lapsed: ["was_in AND NOT is_in AND status = 'enabled'", 'seat_limit'],

@@ -19,9 +19,13 @@ export interface Counted extends Partial<Pick<Count, 'product' | 'type' | 'featu
 export interface Gaps {
   /** The day of the upgrade. Nothing was counted before it. */
   upgradedOn?: string;
-  /** A restore has undone the changes between these times. */
+  /** A restore, or the import of an export, has left out any changes between these times. */
   losses: { from: number; to: number }[];
+  /** While the clock showed one month, changes counted in a later one. */
+  shifts: { shown: string; counted: string }[];
 }
+
+export type State = 'open' | 'closed' | 'incomplete' | 'no figures';
 
 /** Selects from the rows of these months, which follow each other. */
 async function queryOf(
@@ -78,26 +82,28 @@ export async function csvOfMonths(
   provider: string | null,
 ): Promise<{ headings: string[]; queries: Query[] }> {
   const { sql, parameters } = await summed(registry, months, provider);
-  const incomplete = months.filter((month) => {
-    const { upgradedOn, losses } = gapsIn(registry, month);
-    return upgradedOn || losses.length > 0;
-  });
+  const counted = await countedMonths(registry);
+  const states = JSON.stringify(
+    Object.fromEntries(months.map((month) => [month, stateOfMonth(registry, month, counted)])),
+  );
   const cells = {
-    Month: 'month',
+    Month: 'states.key',
     Distributor: 'provider',
     Figure: 'figure',
     Product: 'product',
-    Type: ofLicenses('type_name(type)'),
+    Type: ofLicenses('type_name(sums.type)'),
     Features: ofLicenses('feature_text(features)'),
     Count: 'amount',
     Seats: ofLicenses('seats'),
     Unlimited: ofLicenses('unlimited'),
     SeatsInUse: "iif(figure = 'paid', used, NULL)",
-    State: "iif(month = ?, 'open', iif(month IN (SELECT value FROM json_each(?)), 'incomplete', 'closed'))",
+    State: 'states.value',
   };
+  // A month without figures has one row, so that it does not pass for one without sales.
+  const from = `json_each(?) AS states LEFT JOIN (${sql}) AS sums ON sums.month = states.key`;
   const query = {
-    sql: `SELECT ${Object.values(cells)} FROM (${sql})`,
-    parameters: [openMonthOf(registry), JSON.stringify(incomplete), ...parameters],
+    sql: `SELECT ${Object.values(cells)} FROM ${from} ORDER BY 1, 2, 3, 4, sums.type, features`,
+    parameters: [states, ...parameters],
   };
   return { headings: Object.keys(cells), queries: [query] };
 }
@@ -124,12 +130,27 @@ export async function countedMonths(registry: Registry): Promise<string[]> {
 
 export function gapsIn({ db }: Registry, month: string): Gaps {
   const since = readNote(db, 'reports_since');
-  const sql = `SELECT CAST(substr(name, length('changes_lost  ')) AS INTEGER) AS "from", CAST(value AS INTEGER) AS "to"
-    FROM notes WHERE name GLOB 'changes_lost *' ORDER BY 1`;
+  const notes = (name: string): { key: string; value: string }[] =>
+    db.all(
+      'SELECT substr(name, ?) AS key, value FROM notes WHERE name GLOB ? ORDER BY 1',
+      name.length + 2,
+      `${name} *`,
+    );
   return {
     upgradedOn: since && month <= since ? since : undefined,
-    losses: db
-      .all<Gaps['losses'][number]>(sql)
+    losses: notes('changes_lost')
+      .map(({ key, value }) => ({ from: Number(key), to: Number(value) }))
       .filter(({ from, to }) => isoMonth(from) <= month && month <= isoMonth(to)),
+    shifts: notes('counted_late').flatMap(({ key, value }) =>
+      [key, value].includes(month) ? { shown: key, counted: value } : [],
+    ),
   };
+}
+
+/** `counted` is what `countedMonths` gives. */
+export function stateOfMonth(registry: Registry, month: string, counted: string[]): State {
+  if (!counted.includes(month)) return 'no figures';
+  if (month === openMonthOf(registry)) return 'open';
+  const { upgradedOn, losses, shifts } = gapsIn(registry, month);
+  return upgradedOn || losses.length + shifts.length > 0 ? 'incomplete' : 'closed';
 }

@@ -10,7 +10,7 @@ export type ListedDevice = Omit<Device, 'licenseId'> & { username: string; provi
 export interface DeviceFilter extends Window {
   /** A whole one, in any letter case. */
   platform: string;
-  /** 4.1 is also 4.1.2, but not 4.10. */
+  /** 4.1 is also 4.1.2, but not 4.10. In quotes, it is only itself. */
   version: string;
   /** Empty for all but the wiped, or `any`. */
   status: string;
@@ -30,8 +30,10 @@ export const MOST_RELEASES = 100;
 function conditionsOf(filter: DeviceFilter): Conditions {
   const { platform, version, status, from, to, lastId } = filter;
   const [isOurs, ...provider] = ofProvider('+owner.provider', filter) ?? [];
+  const exact = /^"(.*)"$/.exec(version)?.[1];
   // A version goes on after its digits only with another sign.
-  const pattern = `${fold(version).replace(/[[?*]/g, '[$&]')}${/\d$/.test(version) ? '[^0-9]' : ''}*`;
+  const rest = exact !== undefined ? ' ' : /\d$/.test(version) ? '[^0-9]*' : '*';
+  const pattern = fold(exact ?? version).replace(/[[?*]/g, '[$&]') + rest;
   return [
     isOurs && [`EXISTS (SELECT 1 FROM users AS owner WHERE owner.id = user_id AND ${isOurs})`, ...provider],
     platform && [`${folded('platform')} = ?`, fold(platform)],

@@ -13,7 +13,7 @@ const MAX_WORDS = 16;
 /** The words of a search, each as the spellings that it may have. Those that few rows are likely to hold come first. */
 export function wordsIn(text: string): string[][] {
   // A mail program copies a person as `Last, First <address>`.
-  const parts = text.split(/[\s,;]+/).map((part) => part.replace(/^[*<"]+|[*>"]+$/g, ''));
+  const parts = text.split(/[\s,;]+/).map((part) => part.replace(/^[*<("]+|[*>)".]+$/g, ''));
   const words = [...new Set(parts)].filter(Boolean);
   if (words.length > MAX_WORDS) throw new Refusal('invalidRequest', `a search may have at most ${MAX_WORDS} words`);
   const rarity = (word: string): number => word.length + Number(/\d/.test(word)) / 2;
