@@ -82,7 +82,6 @@ export const reloadRoutes: Routes = new Hono<Env>().post('/reload', allow('owner
       .write(() => recordForServer(registry, actorOf(admin), 'settings.reloaded', { details }))
       .catch(() => {});
   }
-  c.set('hasActed', true);
   return show(c, frame('The settings are reloaded', <Outcome c={c} differences={differences} {...outcome} />));
 });
 

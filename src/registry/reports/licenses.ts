@@ -92,19 +92,12 @@ export async function licenseListing(registry: Registry, filter: LicenseFilter):
   };
 }
 
-/** A key that is read out in groups is no list of words: their order counts, and each alone is too common. */
+/** A whole key that is read out in groups is no list of words: their order counts, and each alone is common. */
 async function withSpacedKey({ db }: Registry, filter: LicenseFilter): Promise<number[]> {
-  if (!/\d[\s\p{Pd}]+\d/u.test(filter.text) || !/\s/.test(filter.text)) return [];
   const key = plainSpelling(bareKey(filter.text));
-  const ids = await candidates(db, [
-    candidatesQuery('licenses', [[key], [filter.text]]) ?? candidatesQuery('licenses', [[key]]),
-  ]);
-  const asTyped = containing(['reference', 'contract'], [plainSpelling(filter.text)]);
-  const conditions = [
-    among('id', ids),
-    ofProvider('+provider', filter),
-    anyOf([containing([BARE_KEY], [key]), asTyped]),
-  ];
+  if (!/\d{12}/.test(key) || !/\s/.test(filter.text)) return [];
+  const ids = await candidates(db, [candidatesQuery('licenses', [[key]])]);
+  const conditions = [among('id', ids), ofProvider('+provider', filter), containing([BARE_KEY], [key])];
   const [rows] = await db.query<[License[]]>([where('SELECT id FROM licenses', conditions)], { isLong: true });
   return rows.map(({ id }) => id);
 }
