@@ -20,6 +20,7 @@ export class LiveSettings {
   readonly #log: Log;
   /** The port that the file named at the start, which was 0 if any would do. */
   readonly #askedPort: number;
+  readonly #isFixed: boolean;
   #stamps: Map<string, string>;
   #certificate: Certificate | undefined;
   #certificateProblem: string | undefined;
@@ -27,16 +28,19 @@ export class LiveSettings {
   #needRestart: string[] = [];
   onCertificate: (certificate: Certificate) => void = () => {};
 
-  constructor(registry: Registry, log: Log, certificate: Certificate | undefined) {
+  /** A sandbox `isFixed`: its file is written for its clients, and has only a part of its settings. */
+  constructor(registry: Registry, log: Log, certificate: Certificate | undefined, isFixed: boolean) {
+    this.#isFixed = isFixed;
     this.#registry = registry;
     this.#log = log;
     this.#askedPort = registry.config.server.listen.port;
-    this.#stamps = stampsOf(registry.config);
+    this.#stamps = isFixed ? new Map() : stampsOf(registry.config);
     this.#certificate = certificate;
   }
 
   /** If the new settings are wrong, the old ones stay. */
   reload(): Reload {
+    if (this.#isFixed) return { problem: 'A sandbox takes other settings only at its start.' };
     try {
       const { config, needRestart } = rereadConfig(unstaged(this.#registry.config), this.#askedPort);
       this.#serveCertificateOf(config);

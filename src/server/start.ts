@@ -119,7 +119,7 @@ export async function startServer(
     repeat('Retention', MINUTE, log, async (signal) => (await watchClock()) && applyRetention(registry, signal)),
   );
 
-  const settings = new LiveSettings(registry, log, certificate);
+  const settings = new LiveSettings(registry, log, certificate, sandbox !== undefined);
   const alerts = started.use(new Alerts(registry, log));
   const checkHealth = healthCheck(db);
   const monitor = started.use(new Monitor({ registry, settings, backups, alerts, checkHealth }));

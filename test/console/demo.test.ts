@@ -10,7 +10,8 @@ test("a command's form makes the call, shows its mail, and gives a curl line tha
   const demo = await serve(temporaryFolder(), { args: ['demo'] });
   const admin = visitorOf(demo);
   await admin.get(/\/admin\/demo\S+/.exec(demo.output.stdout)[0]);
-  await admin.get('/admin');
+  expect((await admin.get('/admin')).html).not.toMatch(/Reload the server|First steps/);
+  expect((await admin.post('/admin/system/settings/reload')).html).toContain('only at its start');
   expect((await admin.post('/admin/api/sendpassword', { 'tag-username': 'amber.badger' })).html).toMatch(
     /Mail it caused[\s\S]*Your temporary/,
   );

@@ -1,32 +1,19 @@
 import { featureText } from '../../registry/licenses/terms.ts';
 import { openMonthOf } from '../../registry/months/closing.ts';
 import { type Count, type Figure, OUTLOOK_DAYS } from '../../registry/months/figures.ts';
-import { type Counted, type Gaps, stateOfMonth } from '../../registry/months/report.ts';
+import { stateOfMonth } from '../../registry/months/report.ts';
 import { isoDay, isoMonth, isoTime } from '../../runtime/time.ts';
 import { counted as countedAs, grouped } from '../../text/words.ts';
 import { withQuery } from '../context.ts';
 import { TYPE_LABELS } from '../licenses/parts.tsx';
-import { BarChart } from '../ui/chart.tsx';
 import { type Choice, Filters, ProviderSelect, Select } from '../ui/forms.tsx';
 import { Page } from '../ui/layout.tsx';
 import { Badge, Banner, Card, Empty, LinkButton } from '../ui/parts.tsx';
 import { type Markup, useView } from '../ui/render.tsx';
-import { CsvLinks, Table, type TableColumn, useProviderColumn } from '../ui/table.tsx';
+import { CsvLinks, Table, useProviderColumn } from '../ui/table.tsx';
 import { FIGURE_LABELS, monthName, pathBehind } from './parts.tsx';
-
-interface Report {
-  month: string;
-  /** Twelve, up to `month`. */
-  months: string[];
-  provider: string | null;
-  /** All that have figures. */
-  counted: string[];
-  counts: Count[];
-  gaps: Gaps;
-}
-
-type Slice = Pick<Counted, 'month' | 'provider'>;
-type Total = Pick<Count, 'amount' | 'seats' | 'unlimited' | 'used'>;
+import { Amount, type Report, Seats, type Total, Totals, totalOf } from './totals.tsx';
+import { Year } from './year.tsx';
 
 const CHANGES: Partial<Record<Figure, string>> = {
   new: 'Sold, imported, or upgraded from free',
@@ -37,27 +24,6 @@ const CHANGES: Partial<Record<Figure, string>> = {
   lapsed: 'Expired, and not renewed',
   cancelled: 'Disabled or deleted while in force',
 };
-
-function totalOf({ counts }: Report, { month, provider }: Slice, figure: Figure): Total {
-  const rows = counts.filter(
-    (it) => it.month === month && it.figure === figure && it.provider === (provider ?? it.provider),
-  );
-  const sum = (name: keyof Total): number => rows.reduce((total, row) => total + row[name], 0);
-  return { amount: sum('amount'), seats: sum('seats'), unlimited: sum('unlimited'), used: sum('used') };
-}
-
-function Amount({ amount, ...counted }: Counted & Pick<Count, 'amount'>): Markup {
-  return amount > 0 ? <a href={pathBehind(counted)}>{grouped(amount)}</a> : <span class="muted">0</span>;
-}
-
-function Seats({ seats, unlimited }: Total): Markup {
-  return (
-    <>
-      {(seats !== 0 || unlimited === 0) && grouped(seats)}
-      {unlimited > 0 && <small>{seats !== 0 ? `and ${grouped(unlimited)} unlimited` : 'unlimited'}</small>}
-    </>
-  );
-}
 
 export function ReportPage(report: Report): Markup {
   const { month, counted } = report;
@@ -230,75 +196,6 @@ function ByTerms({ rows, empty }: { rows: Count[]; empty: Markup }): Markup {
         { head: 'Licences', cell: amountOf, look: 'number' },
         { head: 'Seats', cell: (count) => <Seats {...count} />, look: 'number' },
         rows[0]?.figure === 'paid' && { head: 'In use', cell: ({ used }) => grouped(used), look: 'number' },
-      ]}
-    />
-  );
-}
-
-function Year(report: Report): Markup {
-  const { months, counted, provider } = report;
-  const { c } = useView();
-  const monthCell = ({ month }: Slice): Markup => {
-    const state = stateOfMonth(c.var.registry, month, counted);
-    return (
-      <>
-        <a href={withQuery(c, { month })}>{monthName(month)}</a>
-        {state !== 'closed' && <small>{state === 'open' ? 'Still open' : 'Maybe incomplete'}</small>}
-      </>
-    );
-  };
-  const chart = (title: string, name: keyof Total): Markup => {
-    const bars = months.map((month) => ({
-      label: monthName(month),
-      value: counted.includes(month) ? totalOf(report, { month, provider }, 'paid')[name] : undefined,
-    }));
-    return (
-      <Card title={title} padded>
-        <BarChart
-          title={`${title} at the end of each month`}
-          noun={name === 'seats' ? 'seat' : 'licence'}
-          bars={bars}
-          hasValues
-        />
-      </Card>
-    );
-  };
-  return (
-    <>
-      <div class="columns">
-        {chart('Paid licences', 'amount')}
-        {chart('Paid seats', 'seats')}
-      </div>
-      <Card title="Twelve months" aside={<CsvLinks query={{ month: report.month, months: '12' }} />}>
-        <Totals
-          report={report}
-          slices={months.flatMap((month) => (counted.includes(month) ? { month, provider } : [])).reverse()}
-          first={{ head: 'Month', cell: monthCell }}
-        />
-        {months.some((month) => !counted.includes(month)) && (
-          <p class="hint padded">There are no figures for the other months. Choose one to see why.</p>
-        )}
-      </Card>
-    </>
-  );
-}
-
-function Totals({ report, slices, first }: { report: Report; slices: Slice[]; first: TableColumn<Slice> }): Markup {
-  const column = (figure: Figure, look = 'wide', head = FIGURE_LABELS[figure]): TableColumn<Slice> => ({
-    head,
-    cell: (slice) => <Amount {...slice} figure={figure} amount={totalOf(report, slice, figure).amount} />,
-    look: `number ${look}`,
-  });
-  return (
-    <Table
-      rows={slices}
-      columns={[
-        { ...first, look: 'fit' },
-        column('paid', '', 'Paid'),
-        { head: 'Seats', cell: (slice) => grouped(totalOf(report, slice, 'paid').seats), look: 'number' },
-        ...(['new', 'renewed', 'enlarged', 'resumed', 'lapsed', 'cancelled'] as const).map((figure) => column(figure)),
-        column('users', ''),
-        column('devices', 'wide', 'Devices'),
       ]}
     />
   );
