@@ -251,7 +251,7 @@ onEach('month end takes a few looks', async (device, options) => {
   await expectNoSidewaysScrolling(page);
   const stats = (await page.locator('.stat').allInnerTexts()).map((text) => text.replace(/\s+/g, ' '));
   expect(stats).toEqual(expect.arrayContaining([`Paid licences ${paid.length}`, `Users ${customers.length}`]));
-  expect(await page.locator('.chart').first().locator('rect').count()).toBe(12);
+  expect(await page.locator('.chart').first().locator('rect').count()).toBe(books.length - 1);
   expect(await download('or with semicolons')).toMatch(new RegExp(`Month;Distributor;Figure.*\n${month};`));
   await follow(/^Paid licences/);
   await see(`${paid.length} licences`);

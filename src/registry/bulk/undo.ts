@@ -1,8 +1,7 @@
 // For a short time, an admin may take their own change back. That is a bulk job too, also for one user.
 
 import { readNote } from '../../db/notes.ts';
-import type { Condition } from '../../db/sql.ts';
-import { where } from '../../db/sql.ts';
+import { type Condition, where } from '../../db/sql.ts';
 import { MINUTE } from '../../runtime/time.ts';
 import { Refusal } from '../refusal.ts';
 import type { Registry } from '../scope.ts';
