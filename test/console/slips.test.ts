@@ -1,4 +1,5 @@
 // A form never does more than it shows.
+import { TOTP } from 'otpauth';
 import { describe, expect, test } from 'vitest';
 import { alice, bob, changesNothing, download, rowsIn, stopClock, wordsIn } from '../rules/observe.ts';
 import { PASSWORD } from '../support/api.ts';
@@ -247,6 +248,15 @@ test.each([
   expect(contentsOf(server.db)[table]).toHaveLength(length + 1);
   expect(new Set(answers.map(({ status, location, html }) => `${status} ${location} ${html}`)).size).toBe(1);
   expect(server.mail().length).toBeLessThanOrEqual(1);
+});
+
+test('a second factor that is sent twice still shows its recovery codes', async () => {
+  const { admin } = await desk();
+  const path = '/admin/account/second-factor';
+  const form = await admin.get(path);
+  const code = new TOTP({ secret: fieldsIn(form.html).secret }).generate();
+  const [first, second] = [await admin.fill(path, { code }, form), await admin.fill(path, { code }, form)];
+  expect([first.html, second.html]).toEqual([expect.stringContaining('Your recovery codes'), first.html]);
 });
 
 test('a bulk action and a backup that are sent twice run once', async () => {
