@@ -46,7 +46,7 @@ export function DifferenceTable({ rows, heads }: { rows: Difference[]; heads: Di
 
 export function ReviewNote({ differences = [], warnings = [] }: Review): Markup {
   return (
-    <div class="stack review">
+    <div class="stack">
       <p class="notice plain" role="status">
         Nothing is saved yet. Check this, and then confirm, or change the form.
       </p>

@@ -82,6 +82,11 @@ export class Database implements AsyncDisposable {
       : this.read(run))) as Results;
   }
 
+  /** The rows of one long query. */
+  async allOnThread<Row>(query: Query): Promise<Row[]> {
+    return (await this.query<[Row[]]>([query], { isLong: true }))[0];
+  }
+
   get<Row>(sql: string, ...parameters: Parameter[]): Row | undefined {
     return this.#prepare(sql).get(...parameters) as Row | undefined;
   }

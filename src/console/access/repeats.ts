@@ -1,16 +1,16 @@
 // On a slow line, people send a form again. Each page's forms carry a token, and a repeat gets the first one's answer.
 
-import { hash } from 'node:crypto';
 import type { MiddlewareHandler } from 'hono';
 import { MINUTE } from '../../runtime/time.ts';
 import type { ConsoleContext, Env } from '../context.ts';
+import { digestOf } from '../review.tsx';
 
 const KEPT_FOR = 30 * MINUTE;
 
 /** The same only for the same form of the same page, with the same values. Undefined without a token. */
 export async function fingerprintOf(c: ConsoleContext): Promise<string | undefined> {
   if (!c.var.form?.('once')) return undefined;
-  return hash('sha256', JSON.stringify([c.req.path, c.req.query(), await c.req.parseBody({ all: true })]), 'base64url');
+  return digestOf([c.req.path, c.req.query(), await c.req.parseBody({ all: true })]);
 }
 
 /** A redirect follows each change. A page that shows a change's result says so with `hasActed`. */

@@ -1,4 +1,4 @@
-import type { Condition } from '../../db/sql.ts';
+import { IS_OF_TERMS } from '../../registry/history/record.ts';
 import { isSharedDefault, type License } from '../../registry/licenses/license.ts';
 import { featureText } from '../../registry/licenses/terms.ts';
 import { historyListing } from '../../registry/reports/activity.ts';
@@ -16,20 +16,16 @@ import { ListCard, Pager, Table } from '../ui/table.tsx';
 import { UndoOffers } from '../users/undo.tsx';
 import { LicenseBadge, licensePath, seatCount, TYPE_LABELS } from './parts.tsx';
 
-/** So that new seats do not push other changes off the page. It must match the index history_of_terms word for word. */
-const NOT_ABOUT_SEATS: Condition = [
-  "history.type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')",
-];
-
 export async function showLicense(c: ConsoleContext, license: License): Promise<Response> {
   const { db, provider } = scopeFor(c, license.provider);
   const confinedTo = c.var.admin.provider;
   const changes = historyListing({ provider: confinedTo, confinedTo, licenseId: license.id });
   const [seats, history] = await Promise.all([
     fetchPage(db, seatListing(license), { ...windowOf(c), size: 20 }),
+    // Or new seats would push other changes off the page.
     fetchPage(
       db,
-      { ...changes, conditions: [...changes.conditions, NOT_ABOUT_SEATS] },
+      { ...changes, conditions: [...changes.conditions, [IS_OF_TERMS]] },
       { ...windowOf(c, 'history'), size: 15 },
     ),
   ]);

@@ -37,7 +37,7 @@ export function monthIn(c: ConsoleContext): string {
   throw new Refusal('dateInvalid', 'a month must be written as YYYY-MM');
 }
 
-export function termsLabel({ product, type, features }: Pick<Counted, 'product' | 'type' | 'features'>): string {
+function termsLabel({ product, type, features }: Pick<Counted, 'product' | 'type' | 'features'>): string {
   return present(
     type !== undefined && TYPE_LABELS[type],
     product && `${product} licence`,

@@ -5,17 +5,14 @@ import { type Conditions, where } from '../../db/sql.ts';
 import type { License } from '../licenses/license.ts';
 import { among } from '../reports/search.ts';
 
-async function rowsOf<Row>(db: Database, select: string, conditions: Conditions, rest?: string): Promise<Row[]> {
-  return (await db.query<[Row[]]>([where(select, conditions, rest)], { isLong: true }))[0];
-}
-
 /** How many of these users could get a seat, and hold none yet. */
 export async function countSeatSeekers(db: Database, userIds: number[], license: License): Promise<number> {
-  const [row] = await rowsOf<{ count: number }>(db, 'SELECT count(*) AS count FROM users', [
+  const query = where('SELECT count(*) AS count FROM users', [
     among('id', userIds),
     ["+status = 'activated' AND (+provider = ? OR id IS ?)", license.provider, license.ownerId],
     ["NOT EXISTS (SELECT 1 FROM seats WHERE user_id = users.id AND +license_id = ? AND kind <> 'vacated')", license.id],
   ]);
+  const [row] = await db.allOnThread<{ count: number }>(query);
   return row?.count ?? 0;
 }
 
@@ -25,5 +22,6 @@ export function pendingWipes(
   userIds: number[],
 ): Promise<{ id: number; name: string; username: string }[]> {
   const select = 'SELECT devices.id, name, username FROM devices CROSS JOIN users ON users.id = user_id';
-  return rowsOf(db, select, [among('user_id', userIds), ["devices.status = 'towipe'"]], 'ORDER BY devices.id');
+  const conditions: Conditions = [among('user_id', userIds), ["devices.status = 'towipe'"]];
+  return db.allOnThread(where(select, conditions, 'ORDER BY devices.id'));
 }

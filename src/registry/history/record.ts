@@ -141,6 +141,9 @@ export function recordForServer(registry: Registry, actor: string, type: EventTy
   record(scopeOf(registry, providerOf(registry.config, ''), actor), type, event);
 }
 
+/** Leaves out the entries about a licence's seats. It must match the index history_of_terms word for word. */
+export const IS_OF_TERMS = "history.type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')";
+
 /** The ids of one user's history entries, newest first. It takes the user's id; schema.sql says why it is a chain. */
 export const ENTRIES_OF_USER = `WITH RECURSIVE chain (entry) AS (
     SELECT last_entry_id FROM users WHERE id = ?

@@ -4,7 +4,7 @@ import { HOLD_MAIL } from '../../delivery/mail/failures.ts';
 import { newestOutboxId } from '../../delivery/outbox.ts';
 import { causeOf, UnknownOutcome } from '../../runtime/errors.ts';
 import { DAY, isoDay } from '../../runtime/time.ts';
-import { isLastDay } from '../days.ts';
+import { addDays, isLastDay } from '../days.ts';
 import { record } from '../history/record.ts';
 import { type Registry, type Scope, scopeOf } from '../scope.ts';
 import { userById } from '../users/user.ts';
@@ -24,7 +24,7 @@ const DUE = `${SELECT_LICENSE} WHERE ${WAITING} AND provider = ? AND valid_until
   AND id NOT IN (SELECT value FROM json_each(?)) LIMIT ${BATCH_SIZE}`;
 const STILL_DUE = `${SELECT_LICENSE} WHERE id = ? AND ${WAITING} AND valid_until = ? AND reminded_until < ?`;
 
-const dayOfStage = (lastDay: string, stage: number): string => isoDay(Date.parse(lastDay) - stage * DAY);
+const dayOfStage = (lastDay: string, stage: number): string => addDays(lastDay, -stage);
 
 /** Resolves once all that is due has been raised. While nothing is, it only reads a few index entries. */
 export async function raiseExpiryEvents(registry: Registry, signal?: AbortSignal): Promise<void> {

@@ -2,6 +2,7 @@
 
 import { isoDay } from '../../runtime/time.ts';
 import { addDays, addMonths, anchorOf } from '../days.ts';
+import { IS_OF_TERMS } from '../history/record.ts';
 import type { Registry } from '../scope.ts';
 import { isExpired, type License } from './license.ts';
 import { TYPES } from './terms.ts';
@@ -23,10 +24,8 @@ export function firstLastDay(type: number, now: number): string | null {
   return monthsOf(type) > 0 ? addMonths(addDays(isoDay(now), -1), monthsOf(type)) : null;
 }
 
-/** The first condition must match the index history_of_terms word for word. */
 const EARLIER_DAYS = `SELECT previous ->> 'validuntil' AS lastDay, date(at / 1000, 'unixepoch') AS changedOn FROM history
-  WHERE license_id = ? AND type NOT IN ('license.assigned', 'license.seat_taken', 'license.seat_freed')
-    AND previous ->> 'validuntil' IS NOT NULL ORDER BY id DESC`;
+  WHERE license_id = ? AND ${IS_OF_TERMS} AND previous ->> 'validuntil' IS NOT NULL ORDER BY id DESC`;
 
 /** 28 February may be a month's end, or the 28th to 30th of each month. The periods before it tell which. */
 function anchorOfLicense({ db }: Registry, license: License): number {

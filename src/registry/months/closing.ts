@@ -19,18 +19,17 @@ export function openMonthOf({ db, now }: Registry): string {
   return readNote(db, 'open_month') ?? isoMonth(now());
 }
 
-/** Whoever changes what a report counts calls this first. Returns the open month. */
-export function closePastMonths({ db, now }: Registry): string {
+/** Whoever changes what a report counts calls this first. */
+export function closePastMonths({ db, now }: Registry): void {
   const [open, current] = [readNote(db, 'open_month'), isoMonth(now())];
   if (open && open > current) setNote(db, `counted_late ${current}`, open);
-  if (open && open >= current) return open;
+  if (open && open >= current) return;
   if (open) noteOldData(db, open);
   for (let count = 0; open && count < MOST_CLOSED_AT_ONCE && monthAfter(open, count) < current; count++) {
     const { sql, parameters } = countsQuery(monthAfter(open, count));
     db.run(`INSERT INTO month_figures (${COUNT_COLUMNS}, ids) ${sql}`, ...parameters);
   }
   setNote(db, 'open_month', current);
-  return current;
 }
 
 /** An export that is imported after its month has ended may be as far behind as a backup, whose restore notes that itself. */

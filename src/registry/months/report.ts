@@ -71,7 +71,7 @@ function summed(registry: Registry, months: string[], provider: string | null): 
 }
 
 export async function countsOf(registry: Registry, months: string[], provider: string | null): Promise<Count[]> {
-  return (await registry.db.query<[Count[]]>([await summed(registry, months, provider)], { isLong: true }))[0];
+  return registry.db.allOnThread(await summed(registry, months, provider));
 }
 
 const ofLicenses = (value: string): string => `iif(product IS NULL, NULL, ${value})`;
@@ -117,7 +117,7 @@ export async function idsBehind(registry: Registry, { month, ...counted }: Count
     },
   );
   const query = await queryOf(registry, [month], 'ids', conditions);
-  const [rows] = await registry.db.query<[{ ids: string }[]]>([query], { isLong: true });
+  const rows = await registry.db.allOnThread<{ ids: string }>(query);
   return rows.flatMap(({ ids }) => JSON.parse(ids));
 }
 

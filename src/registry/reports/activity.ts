@@ -1,11 +1,10 @@
 import type { Database } from '../../db/database.ts';
 import { columns } from '../../db/sql.ts';
 import type { Entry } from '../../delivery/outbox.ts';
-import { DAY } from '../../runtime/time.ts';
 import { spellingsOf } from '../../text/spellings.ts';
 import { ENTRIES_OF_USER, FOREIGN_ACTOR, OWN_DETAILS } from '../history/record.ts';
 import type { LoggedRequest } from '../history/requests.ts';
-import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
+import { type Listing, ofProvider, timeIn, type Window, withinDays } from './listing.ts';
 import { containing } from './search.ts';
 
 export interface HistoryEntry {
@@ -45,7 +44,7 @@ const IS_NOT_FIRST_OF_MOVE = `history.type <> 'user.moved' OR NOT EXISTS (SELECT
     AND next.details = history.details AND next.provider IS coalesce(next.details ->> 'to', nullif(next.provider, history.provider)))`;
 
 export function historyListing(filter: HistoryFilter): Listing<HistoryEntry> {
-  const { userId, licenseId, from, to, kind, confinedTo } = filter;
+  const { userId, licenseId, kind, confinedTo } = filter;
   const isHidden = confinedTo === null ? 'false' : 'is_foreign';
   const details = confinedTo === null ? 'details' : OWN_DETAILS;
   const [actor, changeId] = [`iif(${isHidden}, '${FOREIGN_ACTOR}', actor)`, `iif(${isHidden}, '', change_id)`];
@@ -60,8 +59,7 @@ export function historyListing(filter: HistoryFilter): Listing<HistoryEntry> {
       filter.provider === null && [IS_NOT_FIRST_OF_MOVE],
       userId && [`history.id IN (${ENTRIES_OF_USER})`, userId],
       licenseId && ['license_id = ?', licenseId],
-      from && ['at >= ?', Date.parse(from)],
-      to && ['at < ?', Date.parse(to) + DAY],
+      ...withinDays('at', filter),
       filter.actor && containing([actor], spellingsOf(filter.actor)),
       kind && ["instr(history.type || '.', ?) = 1", `${kind}.`],
     ],

@@ -1,9 +1,8 @@
 import type { Database } from '../../db/database.ts';
 import { type Conditions, columns, folded, where } from '../../db/sql.ts';
-import { DAY } from '../../runtime/time.ts';
 import { fold } from '../../text/fold.ts';
 import type { Device } from '../devices/device.ts';
-import { type Listing, ofProvider, timeIn, type Window } from './listing.ts';
+import { type Listing, ofProvider, timeIn, type Window, withinDays } from './listing.ts';
 
 export type ListedDevice = Omit<Device, 'licenseId'> & { username: string; provider: string };
 
@@ -28,7 +27,7 @@ export interface Release extends Pick<Device, 'platform' | 'version' | 'activeAt
 export const MOST_RELEASES = 100;
 
 function conditionsOf(filter: DeviceFilter): Conditions {
-  const { platform, version, status, from, to, lastId } = filter;
+  const { platform, version, status, lastId } = filter;
   const [isOurs, ...provider] = ofProvider('+owner.provider', filter) ?? [];
   const exact = /^"(.*)"$/.exec(version)?.[1];
   // A version goes on after its digits only with another sign.
@@ -39,8 +38,7 @@ function conditionsOf(filter: DeviceFilter): Conditions {
     platform && [`${folded('platform')} = ?`, fold(platform)],
     version && [`${folded('version')} || ' ' GLOB +?`, pattern],
     status !== 'any' && (status ? ['devices.status = ?', status] : ["devices.status <> 'wiped'"]),
-    from && ['active_at >= ?', Date.parse(from)],
-    to && ['active_at < ?', Date.parse(to) + DAY],
+    ...withinDays('active_at', filter),
     lastId !== undefined && ['devices.id <= ?', lastId],
   ];
 }
@@ -76,11 +74,11 @@ export function deviceListing(filter: DeviceFilter): Listing<ListedDevice> {
 }
 
 /** The most common pairs of platform and version among the matching devices, oldest version first. */
-export async function releasesOf(db: Database, filter: DeviceFilter): Promise<Release[]> {
+export function releasesOf(db: Database, filter: DeviceFilter): Promise<Release[]> {
   const select =
     'SELECT min(platform) AS platform, version, count(*) AS count, max(active_at) AS activeAt FROM devices';
   const rest = `GROUP BY ${folded('platform')}, version ORDER BY count DESC LIMIT ${MOST_RELEASES}`;
   const { sql, parameters } = where(select, conditionsOf(filter), rest);
   const sorted = `SELECT * FROM (${sql}) ORDER BY version_order(version), platform COLLATE NOCASE`;
-  return (await db.query<[Release[]]>([{ sql: sorted, parameters }], { isLong: true }))[0];
+  return db.allOnThread({ sql: sorted, parameters });
 }

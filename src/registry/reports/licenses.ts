@@ -98,7 +98,7 @@ async function withSpacedKey({ db }: Registry, filter: LicenseFilter): Promise<n
   if (!/\d{12}/.test(key) || !/\s/.test(filter.text)) return [];
   const ids = await candidates(db, [candidatesQuery('licenses', [[key]])]);
   const conditions = [among('id', ids), ofProvider('+provider', filter), containing([BARE_KEY], [key])];
-  const [rows] = await db.query<[License[]]>([where('SELECT id FROM licenses', conditions)], { isLong: true });
+  const rows = await db.allOnThread<License>(where('SELECT id FROM licenses', conditions));
   return rows.map(({ id }) => id);
 }
 

@@ -2,6 +2,7 @@
 
 import type { Database } from '../../db/database.ts';
 import { type Condition, type Conditions, type Query, where } from '../../db/sql.ts';
+import { DAY } from '../../runtime/time.ts';
 
 /** Which rows of a list to fetch. */
 export interface Window {
@@ -50,6 +51,11 @@ const MAX_COUNTED = 10_000;
 
 export function ofProvider(column: string, { provider }: Pick<Window, 'provider'>): Condition | undefined {
   return provider === null ? undefined : [`${column} = ?`, provider];
+}
+
+/** The time in that column is on or between two days. Each is YYYY-MM-DD, or empty. */
+export function withinDays(column: string, { from, to }: { from?: string; to?: string }): Conditions {
+  return [from && [`${column} >= ?`, Date.parse(from)], to && [`${column} < ?`, Date.parse(to) + DAY]];
 }
 
 export const timeIn = (column: string): string => `datetime(${column} / 1000, 'unixepoch')`;
@@ -112,8 +118,8 @@ export async function fetchPage<Row extends { id: number }>(
 /** Of all pages, in ascending order. */
 export async function fetchIds(db: Database, { from, id, conditions }: Listing): Promise<number[]> {
   const query = where(`SELECT json_group_array(${id}) AS ids FROM ${from}`, conditions);
-  const [[{ ids }]] = await db.query<[[{ ids: string }]]>([query], { isLong: true });
-  return (JSON.parse(ids) as number[]).sort((a, b) => a - b);
+  const [row] = await db.allOnThread<{ ids: string }>(query);
+  return (JSON.parse(row?.ids ?? '[]') as number[]).sort((a, b) => a - b);
 }
 
 /** Of all pages, in the order in which they are shown. */

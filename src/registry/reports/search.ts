@@ -24,8 +24,8 @@ export function wordsIn(text: string): string[][] {
 
 async function idsOf(db: Database, { sql, parameters }: Query): Promise<number[] | undefined> {
   const counted = `SELECT iif(count(*) < ${MAX_CANDIDATES}, json_group_array(id), NULL) AS ids FROM (${sql} LIMIT ${MAX_CANDIDATES})`;
-  const [[{ ids }]] = await db.query<[[{ ids: string | null }]]>([{ sql: counted, parameters }], { isLong: true });
-  return ids === null ? undefined : JSON.parse(ids);
+  const [row] = await db.allOnThread<{ ids: string | null }>({ sql: counted, parameters });
+  return row?.ids ? JSON.parse(row.ids) : undefined;
 }
 
 /** Has all ids that each query of the search index finds, and maybe more. Undefined if they cannot be narrowed down. */

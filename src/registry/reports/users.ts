@@ -38,7 +38,7 @@ export async function departmentsLike({ db }: Registry, filter: UserFilter): Pro
   for (const conditions of [holdingIt, []]) {
     const all = [...conditions, ofProvider('+provider', filter), ["department <> ''"] as [string]];
     const query = where('SELECT min(department) AS name FROM users', all, rest);
-    const [rows] = await db.query<[{ name: string }[]]>([query], { isLong: true });
+    const rows = await db.allOnThread<{ name: string }>(query);
     if (rows.length > 0) return rows.map(({ name }) => name);
   }
   return [];
