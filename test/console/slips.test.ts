@@ -307,6 +307,14 @@ describe('a list', () => {
     expect(await textAt(admin, '/admin/users?department=vertrieb&status=disabled')).toContain('Nobody matches');
   });
 
+  test('does not deny a small department whose name many larger ones hold', async () => {
+    const { server, admin } = await desk();
+    await server.register('carol', { department: 'Lager' });
+    for (let index = 0; index < 24; index++)
+      await server.register(`packer${index}`, { department: `Lager ${index % 12}` });
+    expect(await textAt(admin, '/admin/users?department=lager&status=disabled')).toContain('Nobody matches');
+  });
+
   test.each(['licenses', 'devices', 'system/history'])('of %s says that its dates are reversed', async (list) => {
     const { admin } = await desk();
     const { html } = await admin.get(`/admin/${list}?from=2031-05-01&to=2031-04-01`);

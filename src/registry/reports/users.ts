@@ -27,18 +27,20 @@ export const usersWith = (spellings: string[]): Query | undefined =>
     spellings.map((form) => [form]),
   );
 
-/** For a department that nobody has: the largest that hold its text, or else the largest of all. */
+/** For a list that is empty: the department itself, then the largest that hold its text, or else the largest of all. */
 export async function departmentsLike({ db }: Registry, filter: UserFilter): Promise<string[]> {
-  const words = wordsIn(filter.department ?? '');
+  const { department = '' } = filter;
+  const words = wordsIn(department);
   const holdingIt = [
     among('id', await candidates(db, words.map(usersWith))),
     ...words.map((word) => containing(['department'], word)),
   ];
-  const rest = `GROUP BY ${folded('department')} ORDER BY count(*) DESC, 1 LIMIT ${DEPARTMENTS_OFFERED}`;
+  const key = folded('department');
+  const rest = `GROUP BY ${key} ORDER BY ${key} = ? DESC, count(*) DESC, 1 LIMIT ${DEPARTMENTS_OFFERED}`;
   for (const conditions of [holdingIt, []]) {
     const all = [...conditions, ofProvider('+provider', filter), ["department <> ''"] as [string]];
-    const query = where('SELECT min(department) AS name FROM users', all, rest);
-    const rows = await db.allOnThread<{ name: string }>(query);
+    const { sql, parameters } = where('SELECT min(department) AS name FROM users', all, rest);
+    const rows = await db.allOnThread<{ name: string }>({ sql, parameters: [...parameters, fold(department)] });
     if (rows.length > 0) return rows.map(({ name }) => name);
   }
   return [];
