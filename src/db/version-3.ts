@@ -2,6 +2,7 @@
 
 import { type Config, providerOf } from '../config/config.ts';
 import { isoDay } from '../runtime/time.ts';
+import { emailKey } from '../text/email.ts';
 import type { Connection } from './connection.ts';
 import { backfillConsole, CONSOLE_SCHEMA_CHANGES } from './version-3-console.ts';
 import { backfillMail, MAIL_SCHEMA_CHANGES } from './version-3-mail.ts';
@@ -140,6 +141,11 @@ UPDATE codes SET created_at = max(created_at, mailed) FROM (
     SELECT user_id AS id, max(at) AS mailed FROM history WHERE type = 'user.activation_sent' GROUP BY user_id
   ) WHERE id = user_id AND purpose = 'activateuser' AND used_at IS NULL`;
 
+/** weiß@ had the key of weiss@. */
+const REKEY_ADDRESSES = `
+UPDATE users SET email_key = email_key_of(email) WHERE length(email) <> octet_length(email);
+UPDATE outbox SET recipient_key = email_key_of(recipient) WHERE length(recipient) <> octet_length(recipient)`;
+
 export const version3 = {
   migrate(connection: Connection): void {
     connection.exec(SCHEMA_CHANGES).exec(MAIL_SCHEMA_CHANGES).exec(CONSOLE_SCHEMA_CHANGES);
@@ -152,6 +158,7 @@ export const version3 = {
     }
     connection.exec(KEEP_SHOPS_CHOICES).exec(QUEUE_USERS).exec(REPAIR_LAST_DAYS).exec(WITHDRAW_DELETED_OFFERS);
     connection.prepare(SKIP_EARLY_REMINDERS).run(isoDay(now));
+    connection.function('email_key_of', (address) => emailKey(String(address))).exec(REKEY_ADDRESSES);
     backfillConsole(connection, now);
     // Last, since MARK_FREE reads the languages that this clears.
     backfillMail(connection);

@@ -1,5 +1,5 @@
 import { domainToASCII, domainToUnicode } from 'node:url';
-import { fold, tidyPasted } from './fold.ts';
+import { fold, lowerCase, tidyPasted } from './fold.ts';
 
 // Admits nothing that could end an SMTP command, open a comment or start a second address.
 const WORD = /^[^\s\p{C}@<>()[\]\\,;:"]+$/u;
@@ -12,13 +12,18 @@ export function isEmailAddress(text: string): boolean {
   return rest.length === 0 && isDomain && localPart.split('.').every((word) => WORD.test(word));
 }
 
-/** Equal for two spellings of one mailbox. Domains are compared as IDNA does: ß is not ss, and xn-- is decoded. */
-export function emailKey(address: string): string {
+/** Equal for two spellings of one mailbox: ß is not ss, on either side of the @, and xn-- is decoded as IDNA does. */
+export const emailKey = (address: string): string => keyOf(address, lowerCase);
+
+/** Also equal for weiß@ and weiss@, as for two usernames. */
+export const looseEmailKey = (address: string): string => keyOf(address, fold);
+
+function keyOf(address: string, keyOfLocalPart: (text: string) => string): string {
   if (!/[^\0-\x7f]|xn--/i.test(address)) return address.toLowerCase();
   const text = tidyPasted(address);
   const at = text.lastIndexOf('@') + 1;
   const domain = text.slice(at);
   // IDNA takes quadratic time, and no domain is this long.
   const idna = at > 0 && domain.length <= 255 && domainToUnicode(domainToASCII(domain));
-  return fold(text.slice(0, at)) + (idna || fold(domain));
+  return keyOfLocalPart(text.slice(0, at)) + (idna || fold(domain));
 }

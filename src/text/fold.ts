@@ -15,6 +15,11 @@ export function fold(text: string): string {
   return normalize(roundTrip.replaceAll('ς', 'σ'));
 }
 
+/** Like `fold`, but no letter becomes another: ß is not ss, and a ligature is not its letters. */
+export function lowerCase(text: string): string {
+  return normalize(text.toLowerCase().replaceAll('ς', 'σ'));
+}
+
 /** A value as it is stored, whoever typed it and however their keyboard composes accents. */
 export function tidy(text: string): string {
   return NON_ASCII.test(text) ? normalize(text.trim()) : text.trim();

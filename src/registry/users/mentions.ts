@@ -2,7 +2,7 @@
 import { hash } from 'node:crypto';
 import type { Database } from '../../db/database.ts';
 import { NAMING_FIELDS, type ProfileField } from '../../db/profile.ts';
-import { emailKey } from '../../text/email.ts';
+import { emailKey, looseEmailKey } from '../../text/email.ts';
 import { fold } from '../../text/fold.ts';
 import { splitList } from '../../text/words.ts';
 
@@ -19,7 +19,8 @@ const NAMES = new RegExp(
   'gi',
 );
 
-export const nameDigest = (name: string): string => hash('sha256', emailKey(name), 'base64url').slice(0, 16);
+/** These are stored, so how they are made must not change. */
+export const nameDigest = (name: string): string => hash('sha256', looseEmailKey(name), 'base64url').slice(0, 16);
 
 /** It differs from `nameDigest`, since a reference or another field may hold the same text and mean somebody else. */
 export const usernameDigest = (username: string): string => nameDigest(`username ${username}`);

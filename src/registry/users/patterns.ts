@@ -20,7 +20,7 @@ function startingWith(column: string, prefix: string): Condition {
   return [`${column} >= ? AND ${column} < ?`, prefix, prefix + LAST_CHARACTER];
 }
 
-/** The forms that a piece of an address may have in its key, where a domain keeps its ß. */
+/** The forms that a piece of an address may have in its key, which keeps its ß. */
 function emailKeyForms(piece: string): string[] {
   return [...new Set([fold(piece), piece.toLowerCase(), emailKey(piece)])];
 }
