@@ -15,7 +15,7 @@ export function checkOutputFile(config: Config, path: string, kind: string, begi
   }
   if (!isPrivate(config, file)) refuseOnCopy(config, 'replaces no file outside its data folder');
   const stats = statSync(file);
-  if (stats.isFile() && (stats.size === 0 || begins.test(readStart(file, 100).toString('latin1')))) return file;
+  if (stats.isFile() && (stats.size === 0 || begins.test(readStart(file, 64 * 1024).toString('latin1')))) return file;
   throw new OperatorError(`${file} exists and is not ${kind}, so it was left alone. Choose another name.`);
 }
 

@@ -45,7 +45,7 @@ export const VERBS = [
   providerVerb,
 ];
 
-/** Exit status: 0 done, 1 failed, 2 wrong usage. */
+/** Exit status: 0 done, 1 failed, 2 wrong usage. An import that skips rows ends with 3. */
 export async function runProgram(argv: string[]): Promise<void> {
   const program = new Command('tdrs')
     .description('An independent server for the TeamDrive Registration Server XML API.')

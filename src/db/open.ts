@@ -10,6 +10,7 @@ import { atomically, type Connection, connect, withConnection } from './connecti
 import { createPrivateFile, databaseFile, existingDatabaseFile, prepareDataFolder } from './data-folder.ts';
 import { Database } from './database.ts';
 import { createSchema, isCurrent, schemaVersionOf } from './format.ts';
+import { scratchCopy } from './snapshot.ts';
 import { migratedCopyTask } from './tasks.ts';
 
 export interface StoredFormat {
@@ -65,10 +66,21 @@ export function openDatabase({ config, threads }: Host, lockTimeout = 0): Databa
  * SQL runs on its copy before the upgrade, and the work may change the copy.
  */
 export async function openForReading(host: Host, progress?: Progress, trial?: string): Promise<Database> {
+  return openAside(host, await copyIfOld(host, progress, trial), Boolean(trial));
+}
+
+/** For work that must run in earnest, and change nothing: a private copy with today's schema. It blocks, so use a thread. */
+export async function openScratchCopy(host: Host, progress: Progress): Promise<Database> {
+  return openAside(host, (await copyIfOld(host, progress)) ?? scratchCopy(host.config, progress), true);
+}
+
+/** Takes no write lock on the live database. */
+function openAside(host: Host, given: TemporaryFile | undefined, mayChangeCopy: boolean): Database {
   using opening = new DisposableStack();
-  const copy = opening.use(await copyIfOld(host, progress, trial));
+  const copy = opening.use(given);
   // The copy is about to lose its name, so it can have no journal beside it.
-  const pragmas = copy && trial ? ['journal_mode = MEMORY', 'synchronous = OFF'] : ['query_only = ON'];
+  const writable = ['journal_mode = MEMORY', 'synchronous = OFF', 'foreign_keys = ON'];
+  const pragmas = copy && mayChangeCopy ? writable : ['query_only = ON'];
   const connection = connectIfCurrent(copy?.path ?? databaseFile(host.config), (connection) => {
     for (const pragma of pragmas) connection.pragma(pragma);
   });

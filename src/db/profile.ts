@@ -44,14 +44,14 @@ const DECLARED = {
   department: {
     label: 'Department',
     about: 'Free text.',
-    csv: ['Department', 'department', 'abteilung'],
+    csv: ['Department', 'department', 'abteilung', 'departmentnumber'],
     shownIn: ['replies', 'mail', 'search'],
   },
   language: {
     label: 'Language',
     hint: 'Such as en, de or pt-BR.',
     about: "The language of the user's mail; `EMAIL_DEFAULT_LANG` unless given. A code such as `en`, `de` or `pt-BR`.",
-    csv: ['Language', 'language', 'sprache preferredlanguage bevorzugtesprache'],
+    csv: ['Language', 'language', 'sprache preferredlanguage bevorzugtesprache', 'lang'],
     shownIn: ['replies', 'other providers'],
   },
 } as const satisfies Record<string, Declaration>;

@@ -4,6 +4,7 @@ import { causeOf, OperatorError } from '../runtime/errors.ts';
 import type { TemporaryFile } from '../runtime/files.ts';
 import { freeBytesIn, partialFile } from '../runtime/files.ts';
 import { lowerThreadPriority } from '../runtime/priority.ts';
+import type { Progress } from '../runtime/progress.ts';
 import type { TaskContext } from '../threads/threads.ts';
 import { withConnection } from './connection.ts';
 import { databaseFile } from './data-folder.ts';
@@ -40,6 +41,24 @@ export function takeSnapshot(config: Config, folder: string = config.server.data
   return snapshot;
 }
 
+export function scratchCopy(config: Config, progress: Progress): TemporaryFile {
+  progress('Copying the database');
+  try {
+    return copyThenYield(config);
+  } catch (error) {
+    throw new OperatorError(
+      `A preview works on a copy of the database. Making that in ${config.server.data_dir} failed: ${causeOf(error)}.`,
+    );
+  }
+}
+
+function copyThenYield(config: Config): TemporaryFile {
+  if (!hasRoomForSnapshot(config)) throw new Error('the data folder has no room for it');
+  const snapshot = takeSnapshot(config);
+  lowerThreadPriority();
+  return snapshot;
+}
+
 export interface CopyOrder {
   config: Config;
   /** SQL that runs on the copy before it is upgraded. */
@@ -49,11 +68,9 @@ export interface CopyOrder {
 /** Returns its path. */
 export function migratedCopy({ config, prelude = '' }: CopyOrder, { now, progress }: TaskContext): string {
   try {
-    if (!hasRoomForSnapshot(config)) throw new Error('the data folder has no room for it');
     progress('Copying the older database');
     using making = new DisposableStack();
-    const { path } = making.use(takeSnapshot(config));
-    lowerThreadPriority();
+    const { path } = making.use(copyThenYield(config));
     progress('Upgrading the copy');
     withConnection(path, {}, (copy) => migrate(copy.exec(prelude), now(), config));
     making.move();

@@ -20,8 +20,11 @@ export const importCsvTask = task({
   isLowPriority: true,
 });
 
+/** For a dry run. Its priority falls only once it has its copy. */
+export const previewCsvTask = task({ name: 'previewCsv', load: importCsvTask.load, fills: dataFolderOf });
+
 export const csvHeadingsTask = task({
   name: 'csvHeadings',
-  load: async () => (await import('./csv/read.ts')).firstHeadings,
+  load: async () => (await import('./open-table.ts')).firstHeadings,
   isLowPriority: true,
 });

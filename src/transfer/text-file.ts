@@ -4,7 +4,14 @@ import { readPieces, readStart, type Source } from '../runtime/files.ts';
 import { markedEncoding } from '../text/decode.ts';
 import { grouped } from '../text/words.ts';
 
-const ADVICE = 'Save it as "CSV UTF-8", or name its encoding, as in --encoding windows-1251.';
+export interface TextFile {
+  encoding: string;
+  /** Each call reads it again. */
+  lines(): Generator<string>;
+}
+
+const ADVICE =
+  'Save it as "CSV UTF-8", or name its encoding: --encoding windows-1250 for Central Europe, or windows-1251 for Cyrillic.';
 /** What other code pages look like when they are read as Windows-1252. */
 const NOT_WESTERN = [
   // A byte that Windows-1252 does not have.
@@ -14,7 +21,10 @@ const NOT_WESTERN = [
   // Central European, DOS and Mac: a sign or a capital in the middle of a word.
   /\p{L}[„”‚ƒ†‡ˆ‰¹³¿¡£¥±¼¾¦§¨¯¸×÷]\p{Ll}|\p{Ll}[ŠŸŽŒ]|\p{L}Ÿ\p{Ll}/u,
   // Czech and Turkish: Western letters in places where no Western language has them.
-  /ì\p{Ll}|ø[íá]|\p{L}þ(?!\p{L})|[üç]\p{L}{0,20}[ðý]/u,
+  /[ìù]\p{Ll}|ø[íá]|[áíý]è|\p{L}þ(?!\p{L})|[üç]\p{L}{0,20}[ðý]/u,
+  // Polish, Croatian and Romanian, likewise. In this order, they stand for ś, ł and ą, Ł and Ż, ż, ń, ę, ć and ş.
+  /[aeiouy]œ|[œŒ](?![uidnsctlUIDNSCTL])|(\p{L}{3}|[aeiouyó])[³¹]|[£¯³]\p{Ll}{2}|£ó|\p{L}¿/u,
+  /ñ(?![aeiouáéíóúãõ])|ê[dgkz]|[zjw]ê[bcps]|iê[bcpt]|[aeiouy]æ(?!\p{L})|\p{L}º\p{Ll}/u,
 ];
 
 /** The one that is named; else by the byte-order mark; else UTF-8 if the whole file is that; else Windows-1252. */

@@ -11,7 +11,7 @@ import { hideWhileOpen, partialFile, putInPlace, writePieces } from '../runtime/
 import { lowerThreadPriority } from '../runtime/priority.ts';
 import { type Progress, SILENT } from '../runtime/progress.ts';
 import type { Host, TaskContext } from '../threads/threads.ts';
-import { licenseLines, listLines, userLines } from './csv/export.ts';
+import { fileLines, listLines } from './csv/export.ts';
 import { exportLines } from './export.ts';
 import { userDocumentLines } from './user-export.ts';
 
@@ -27,7 +27,7 @@ function linesOf(host: Host, connection: Connection, order: ExportOrder): Iterab
   if (order.format === 'user')
     return userDocumentLines({ ...host, db: readThrough(host, connection) }, order.userId, order.provider);
   if (order.format === 'list') return listLines(connection, order.headings, order.queries, order.separator);
-  return (order.format === 'csv' ? userLines : licenseLines)(connection, order.provider);
+  return fileLines(connection, order.format === 'csv' ? 'users' : 'licenses', order.provider);
 }
 
 const PIECE_LENGTH = 32 * 1024;

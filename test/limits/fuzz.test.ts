@@ -11,8 +11,8 @@ import { render, unbalancedCondition } from '../../src/delivery/mail/render.ts';
 import { judgeRefusal } from '../../src/delivery/mail/replies.ts';
 import { OperatorError } from '../../src/runtime/errors.ts';
 import { fold } from '../../src/text/fold.ts';
-import { openCsv } from '../../src/transfer/csv/read.ts';
 import { importExport } from '../../src/transfer/import.ts';
+import { openTable } from '../../src/transfer/open-table.ts';
 import { updateSearchIndex } from '../../src/upkeep/indexer.ts';
 import { XmlError } from '../../src/xml/characters.ts';
 import { parseXml } from '../../src/xml/parse.ts';
@@ -79,7 +79,7 @@ fuzz(
 
 const CSV = 'Email|Email|UserName|Key|Limit|a@example.com|,|,|;|\t|"|""|\n|\n|\r\n| |sep=|[|]|\ufeff|\0'.split('|');
 fuzz('CSV headers and rows', 500, textOf(CSV), () => (text) => {
-  const file = resultOf(() => openCsv({ file: Buffer.from(text) }), OperatorError);
+  const file = resultOf(() => openTable({ file: Buffer.from(text) }), OperatorError);
   const rows = file && resultOf(() => file.rows().toArray(), OperatorError);
   for (const position of Object.values(file?.header.positions ?? {})) expect(file.header.names[position]).toBeTruthy();
   if (rows?.length) expect(rows.at(-1).line).toBeLessThanOrEqual(text.split(/\r\n|\r|\n/).length);

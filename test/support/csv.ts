@@ -8,6 +8,7 @@ export function importInto({ running: { registry } }, content, options = {}) {
     {
       config,
       provider: config.defaultProvider,
+      anyProvider: !options.provider,
       actor: 'import',
       file: Buffer.from(content),
       ...options,

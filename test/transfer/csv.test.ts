@@ -125,7 +125,7 @@ test('exported cells stay text in a spreadsheet, hold no secret, and import back
   expect(await importInto(server, text)).toMatchObject({
     unchanged: 9,
     updated: 0,
-    notes: ['These columns were left out: Distributor.'],
+    notes: [],
   });
   await importInto(copy, text);
   expect(usersOf(copy)).toEqual(usersOf(server));

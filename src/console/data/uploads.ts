@@ -2,13 +2,16 @@ import { randomToken } from '../../registry/secrets/random.ts';
 import { MINUTE } from '../../runtime/time.ts';
 import type { CsvOptions } from '../../transfer/csv/import.ts';
 
-/** A CSV file between its preview and its import. It may hold passwords, so it waits in memory and not on disk. */
+/** A file between its preview and its import. It may hold passwords, so it waits in memory and not on disk. */
 export interface Upload {
   /** New for each preview, so that what is imported is what was shown. */
   token: string;
+  /** Of the rows that name no other. */
   provider: string;
   bytes: Uint8Array;
   options: CsvOptions;
+  /** The digest of its preview. */
+  previewed?: string;
 }
 
 const LIFETIME = 30 * MINUTE;

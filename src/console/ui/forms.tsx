@@ -171,13 +171,14 @@ export function Checkbox(props: Omit<FieldProps, 'value'> & { checked?: boolean;
   );
 }
 
-/** Shown only to an admin who has a choice. With `all`, the choice may be left open. */
-export function ProviderSelect({ label = 'Provider', all }: { label?: string; all?: boolean }): Markup | null {
+/** Shown only to an admin who has a choice. With `all`, the choice may be left open; a text says what that means. */
+export function ProviderSelect({ label = 'Provider', all }: { label?: string; all?: boolean | string }): Markup | null {
   const { c } = useView();
   const choices = visibleProviders(c).map((code): Choice => [code, code]);
   if (choices.length < 2) return null;
   const value = c.req.query('provider') ?? (all ? '' : c.var.registry.config.defaultProvider.code);
-  return <Select name="provider" label={label} value={value} choices={all ? [['', 'All'], ...choices] : choices} />;
+  const open: Choice[] = all ? [['', all === true ? 'All' : all]] : [];
+  return <Select name="provider" label={label} value={value} choices={[...open, ...choices]} />;
 }
 
 /** Under filters whose days `from` and `to` leave no room for any row. */

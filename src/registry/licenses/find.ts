@@ -47,10 +47,11 @@ export function requireOwn({ provider, config }: Scope, found: License | undefin
   throw new Refusal('invalidDistributor', cause);
 }
 
-/** `license` is the one that is to have the reference, and may have it already. */
-export function checkLicenseReference(scope: Scope, text: string, license?: License): string {
+/** `license` is the one that is to have the reference, and may have it already. A deleted one takes it from nobody. */
+export function checkLicenseReference(scope: Scope, text: string, license?: Partial<License>): string {
   const reference = checkLine('the licence reference', text, LIMITS.name);
-  const holders = reference && scope.provider.EXT_LICENCE_REF_UNIQUE ? licensesByReference(scope, reference) : [];
+  const mustBeFree = reference && scope.provider.EXT_LICENCE_REF_UNIQUE && license?.status !== 'deleted';
+  const holders = mustBeFree ? licensesByReference(scope, reference) : [];
   if (holders.some(({ id, status }) => id !== license?.id && status !== 'deleted')) {
     throw new Refusal('licenseReferenceTaken', 'another licence has that reference', reference);
   }

@@ -2,7 +2,7 @@
 
 import { isoDay } from '../../runtime/time.ts';
 import { Refusal } from '../refusal.ts';
-import type { Scope } from '../scope.ts';
+import { type Scope, scopeAs } from '../scope.ts';
 import type { User } from '../users/user.ts';
 import { deleteLicense } from './changes.ts';
 import { dismissDefault, ensureDefault, refillDefault, serve } from './defaults.ts';
@@ -31,13 +31,14 @@ export const UNSTATED_TERMS = {
   seatLimit: 1,
   status: 'enabled',
   validUntil: null,
+  isPaid: 1,
 } satisfies Terms;
 
-export function addImportedLicense(scope: Scope, imported: ImportedLicense, digest?: string): void {
+export function addImportedLicense(scope: Scope, imported: ImportedLicense, digest?: string): License {
   const { owner, terms } = imported;
   const all: Terms = { ...UNSTATED_TERMS, ...terms };
   const mayBeDefault = owner && canBeDefault(all);
-  const isDefault = imported.isDefault ?? (mayBeDefault && !ensureDefault(scope, owner));
+  const isDefault = imported.isDefault ?? (mayBeDefault && !ensureDefault(scopeAs(scope, owner.provider), owner));
   if (isDefault && owner) retireDefault(scope, owner);
   const license = insertLicense(scope, all, owner, Boolean(isDefault));
   scope.db.update<License & { importDigest?: string | null; remindedUntil?: string | null }>('licenses', license, {
@@ -45,6 +46,7 @@ export function addImportedLicense(scope: Scope, imported: ImportedLicense, dige
     remindedUntil: remindersOfImported(license, terms, scope.now()),
   });
   seat(scope, license, imported);
+  return license;
 }
 
 /** Undefined leaves the usual rule. */
@@ -58,26 +60,27 @@ function remindersOfImported(license: License, { createdAt }: Partial<Terms>, no
 export function updateImportedLicense(scope: Scope, license: License, imported: ImportedLicense): void {
   const { owner, isDefault } = imported;
   const { email, status, ...terms } = imported.terms;
-  if (status === 'deleted') {
-    deleteLicense(scope, license, {});
-    return;
-  }
   if (owner) assignOwner(scope, license, owner, {});
+  // First, since it frees the seats and the reference that the other terms may have no room for.
+  if (status === 'deleted') deleteLicense(scope, license, {});
   const changesDefault = isDefault !== undefined && isDefault !== Boolean(license.isDefault);
   if (changesDefault && isDefault && owner) retireDefault(scope, owner);
   const changes = {
     ...terms,
-    ...(status && { status }),
+    ...(status && status !== license.status && { status }),
     ...(changesDefault && ({ isDefault: isDefault ? 1 : 0 } as const)),
   };
   if (Object.keys(changes).length > 0) updateLicense(scope, license, changes);
-  if (email) setLicenseEmail(scope, license, email, {});
+  if (terms.validUntil && isExpired(license, scope.now()))
+    scope.db.run('UPDATE licenses SET reminded_until = NULL WHERE id = ?', license.id);
+  if (email && email !== license.email) setLicenseEmail(scope, license, email, {});
   if (changesDefault && !isDefault) refillDefault(scope, license.ownerId);
   seat(scope, license, imported);
 }
 
 /** Ends the owner's present default, before another replaces it. */
-function retireDefault(scope: Scope, owner: User): void {
+function retireDefault(acting: Scope, owner: User): void {
+  const scope = scopeAs(acting, owner.provider);
   const { db, provider } = scope;
   const former = ownDefault(db, owner);
   if (!former) return;

@@ -108,7 +108,7 @@ function checked(scope: Scope, given: Partial<License>, license?: License): Part
   return {
     ...given,
     ...(validUntil && { validUntil: checkLastDay(validUntil) }),
-    ...(reference && { reference: checkLicenseReference(scope, reference, license) }),
+    ...(reference && { reference: checkLicenseReference(scope, reference, license ?? given) }),
     ...(contract && { contract: checkLine('the contract number', contract) }),
     ...(email && { email: checkEmail(email) }),
     ...(language && { language: checkLanguage(language) }),

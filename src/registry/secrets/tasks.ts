@@ -1,12 +1,9 @@
 import { task } from '../../threads/threads.ts';
 import { HASHING_THREADS } from './hashing.ts';
 
-/** Node has no bcrypt, and the library's would hold up the main thread. */
-export const bcryptTask = task({
-  name: 'bcrypt',
-  load: async () => {
-    const { compareSync } = await import('bcryptjs');
-    return ({ password, hash }: { password: string; hash: string }) => compareSync(password, hash);
-  },
+/** Node has neither bcrypt nor phpass, and in JavaScript they would hold up the main thread. */
+export const cryptTask = task({
+  name: 'crypt',
+  load: async () => (await import('./crypt.ts')).matchesCrypt,
   pool: { size: HASHING_THREADS, what: 'password checks' },
 });

@@ -80,9 +80,14 @@ export function enableUser(scope: Scope, user: User, { keepsDeletion = false } =
   settle(scope, user);
 }
 
-/** Takes the steps that lead to this status, and sends no mail. */
-export function setStatus(scope: Scope, user: User, status: Status): void {
-  if (status === user.status) return;
+/** Takes the steps that lead to this status, and sends no mail. `also` has those that it hides. */
+export function setStatus(scope: Scope, user: User, status: Status, also: Status[] = []): void {
+  if (status !== user.status) changeStatus(scope, user, status);
+  if (also.includes('disabled')) disableUser(scope, user);
+  if (also.includes('inactive') && user.activated) deactivateUser(scope, user);
+}
+
+function changeStatus(scope: Scope, user: User, status: Status): void {
   if (status === 'todelete') {
     scope.db.update('users', user, { toDelete: 1 });
     record(scope, 'user.deletion_requested', { user });

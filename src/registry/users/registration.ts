@@ -24,7 +24,7 @@ interface Admission {
   /** Skips the activation mail. */
   activated?: boolean;
   /** For a user from another system. They get no mail, and their name may be a generated one or be left empty. */
-  imported?: { status: Status; createdAt?: number };
+  imported?: { status: Status; also?: Status[]; createdAt?: number };
 }
 
 export function asksForGeneratedName(username: string): boolean {
@@ -54,6 +54,7 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
   const { imported } = admission;
   const values = checkApplicant(scope, applicant, imported !== undefined);
   const status = imported?.status ?? (admission.activated || !provider.API_SEND_EMAIL ? 'activated' : 'inactive');
+  const statuses = [status, ...(imported?.also ?? [])];
   const username = values.username || nextGeneratedName(scope);
   closePastMonths(scope);
   const id = db.insert('users', {
@@ -63,15 +64,17 @@ export function registerUser(scope: Scope, applicant: Applicant, admission: Admi
     usernameKey: fold(username),
     emailKey: emailKey(values.email),
     passwordHash: admission.passwordHash,
-    activated: flag(status !== 'inactive'),
-    disabled: flag(status === 'disabled'),
+    activated: flag(!statuses.includes('inactive')),
+    disabled: flag(statuses.includes('disabled')),
     toDelete: flag(status === 'todelete'),
     createdAt: imported?.createdAt ?? now(),
     unactivatedSince: status === 'inactive' && !imported ? now() : null,
   });
   const user = noteSubject(scope, userById(db, id) as User);
   record(scope, 'user.registered', { user });
-  provideDefault(scope, user, { createdAt: imported ? now() : user.createdAt });
+  // The shared default may be in the file that is imported next. Until then, whoever needs a default gets one.
+  if (!(imported && provider.DEFAULT_LICENSEKEY))
+    provideDefault(scope, user, { createdAt: imported ? now() : user.createdAt });
   if (!user.activated && !imported) mailActivation(scope, user);
   return user;
 }

@@ -23,6 +23,12 @@ export interface User extends Credentials, Profile, Record<Capability, Flag> {
   createdAt: number;
 }
 
+/** Those that hold too, and that the user's status hides. */
+export function hiddenStatuses({ status, disabled, activated }: User): Status[] {
+  const all: Status[] = [...(disabled ? ['disabled' as const] : []), ...(activated ? [] : ['inactive' as const])];
+  return all.filter((other) => other !== status);
+}
+
 export const USER_COLUMNS: string = columns<User>('users', [
   'id',
   'provider',

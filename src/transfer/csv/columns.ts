@@ -5,30 +5,49 @@ export type FileKind = 'users' | 'licenses';
 
 type ProfileHeadings = Record<ProfileColumn, string[]>;
 
+/** The column that a file of skipped rows has in addition. */
+export const REASON_HEADING = 'SkippedBecause';
+
+const SHARED_HEADINGS = { Distributor: ['distributor'], [REASON_HEADING]: ['skippedbecause'] };
+
 /**
  * Headings in lower case, without spaces and signs. Two headings of one group mean the same, which is an error. A later
  * group counts only if no earlier one is there.
  */
 const USER_HEADINGS = {
-  UserName: ['username benutzername', 'samaccountname', 'anmeldename benutzeranmeldename login loginname uid benutzer'],
-  Email: [
-    'email emailaddress useremail emailadresse',
-    'mail mailadresse primaryemail primarysmtpaddress',
-    'userprincipalname benutzerprinzipalname upn',
+  UserName: [
+    'username benutzername',
+    'samaccountname',
+    'anmeldename benutzeranmeldename login loginname uid benutzer',
+    'userlogin',
   ],
+  Email: ['email emailaddress useremail emailadresse', 'mail mailadresse primaryemail primarysmtpaddress'],
+  ProxyAddresses: ['proxyaddresses', 'proxyadressen emailaddresses'],
+  SignInName: ['signinname', 'userprincipalname benutzerprinzipalname upn'],
   Password: ['password', 'passwort kennwort initialpassword'],
-  PasswordHash: ['passwordhash', 'passworthash kennworthash userpassword'],
+  PasswordHash: ['passwordhash', 'passworthash kennworthash userpassword', 'userpass'],
   ...(Object.fromEntries(PROFILE.map(({ csv: [column, ...groups] }) => [column, groups])) as ProfileHeadings),
   Status: ['status'],
-  Enabled: ['enabled accountenabled', 'aktiv aktiviert'],
+  AlsoStatus: ['alsostatus'],
+  Enabled: ['enabled accountenabled', 'aktiv aktiviert', 'isenabled active isactive accountactive useractive'],
   Blocked: [
     'blockcredential blocksignin',
     'disabled suspended blocked gesperrt deaktiviert anmeldeinformationenblockieren',
+    'accountdisabled userdisabled isdisabled isblocked issuspended deactivated isdeactivated inactive isinactive',
+    'banned isbanned nsaccountlock',
   ],
+  LockedTime: ['lockedtime', 'pwdaccountlockedtime'],
   UserAccountControl: ['useraccountcontrol'],
-  Created: ['created', 'whencreated createddatetime creationtime createdat', 'erstellt erstelltam angelegt angelegtam'],
+  Created: [
+    'created',
+    'whencreated createddatetime creationtime createdat',
+    'erstellt erstelltam angelegt angelegtam',
+    'userregistered createtimestamp datejoined',
+  ],
+  ...SHARED_HEADINGS,
 };
 
+/** A new heading for an old column would change the digests of rows without a key; see licenses.ts. */
 const LICENSE_HEADINGS = {
   Key: ['key', 'licensekey licencekey licensenumber licencenumber lizenzschlüssel schlüssel'],
   Owner: ['owner', 'besitzer inhaber'],
@@ -45,6 +64,8 @@ const LICENSE_HEADINGS = {
   Default: ['default', 'isdefault standard'],
   Seats: ['seats', 'plätze'],
   Created: ['created', 'erstellt erstelltam'],
+  IssuedFree: ['issuedfree'],
+  ...SHARED_HEADINGS,
 };
 
 export type UserColumn = keyof typeof USER_HEADINGS;

@@ -8,55 +8,81 @@ export type Mapping = [heading: string, column: string][];
 
 export interface Header {
   kind: FileKind;
-  line: number;
-  delimiter: string;
   /** As written, for messages. */
   names: string[];
   positions: Partial<Record<Column, number>>;
+}
+
+export interface CsvHeader extends Header {
+  lastLine: number;
+  delimiter: string;
   /** Spaces stand around the separators, and are not part of the values. */
   isPadded: boolean;
 }
 
+export const DELIMITERS: string[] = [',', ';', '\t', '|'];
 const MAX_COLUMNS = 1000;
 /** A longer line is not tried as the header. */
 const MAX_HEADER_LENGTH = 64 * 1024;
+const MAX_HEADER_LINES = 20;
+const ADDRESS_COLUMNS: Column[] = ['Email', 'SignInName', 'ProxyAddresses'];
 const LICENSE_MARKS: Column[] = ['Owner', 'Product', 'Type', 'Features', 'Limit', 'ValidUntil', 'Seats'];
 
 /** Each way to read one of these lines as cells. */
-export function* readings(lines: string[]): Generator<Omit<Header, 'kind' | 'positions'>> {
+export function* readings(lines: string[]): Generator<Omit<CsvHeader, 'kind' | 'positions'>> {
   const declared = /^"?sep=(.)/i.exec(lines.find((line) => line.trim() !== '') ?? '')?.[1];
-  for (const [index, line] of lines.entries()) {
-    if (line.length > MAX_HEADER_LENGTH) continue;
-    const ways = [...(declared ? [declared] : []), ',', ';', '\t', '|'].map((delimiter) => {
-      const cells = cellsOf(line, delimiter);
-      const names = cells.map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
+  for (const index of lines.keys()) {
+    const text = recordAt(lines, index);
+    if (text.length > MAX_HEADER_LENGTH) continue;
+    const ways = [...(declared ? [declared] : []), ...DELIMITERS].map((delimiter) => {
+      const cells = cellsOf(text, delimiter);
+      const lastLine = index + cells.join('').split('\n').length;
+      const names = cells.map((cell) =>
+        cell
+          .trim()
+          .replace(/^"(.*)"$/, '$1')
+          .replaceAll('\n', ' '),
+      );
       const isPadded = cells.length > 1 && cells.slice(1).every((cell) => /^\s/.test(cell));
-      return { line: index + 1, delimiter, names, isPadded };
+      return { lastLine, delimiter, names, isPadded };
     });
     // A line can be one heading only if no separator divides it.
     yield* ways.some(({ names }) => names.length > 1) ? ways.filter(({ names }) => names.length > 1) : ways.slice(0, 1);
   }
 }
 
+/** The line, and those after it while a quotation mark is open: a heading may have a line break. */
+function recordAt(lines: string[], index: number): string {
+  const taken = lines.slice(index, index + MAX_HEADER_LINES);
+  let [quotes, length] = [0, 0];
+  for (const [count, line] of taken.entries()) {
+    length += line.length;
+    if (length > MAX_HEADER_LENGTH) break;
+    quotes += line.split('"').length - 1;
+    if (quotes % 2 === 0) return taken.slice(0, count + 1).join('\n');
+  }
+  return lines[index] ?? '';
+}
+
 /** The first of these lines that names the required column. Whatever stands above it is a title. */
-export function findHeader(lines: string[], mapping: Mapping = []): Header {
-  const chosen = new Map(mapping.map(([heading, column]) => [plainHeading(heading) || heading, columnNamed(column)]));
-  let single: Header | undefined;
+export function findHeader(lines: string[], mapping: Mapping = []): CsvHeader {
+  const chosen = choicesIn(mapping);
+  let single: CsvHeader | undefined;
   for (const reading of readings(lines)) {
-    const { names, line, delimiter } = reading;
-    const meanings = (kind: FileKind): Meaning[] => names.map((name) => meaningIn(kind, name, chosen));
-    const headingOf: HeadingOf = (kind, ...columns) =>
+    const { names, lastLine, delimiter } = reading;
+    const meanings = (kind: FileKind): Meaning[] => meaningsIn(kind, names, chosen);
+    const firstHeading: FirstHeading = (kind, ...columns) =>
       names[meanings(kind).findIndex((meaning) => meaning && columns.includes(meaning.column))];
-    const kind = kindOf(headingOf);
+    const kind = kindOf(firstHeading);
     const found = meanings(kind);
-    if (kind === 'users' && !headingOf(kind, 'Email')) {
+    if (kind === 'users' && !firstHeading(kind, ...ADDRESS_COLUMNS)) {
       // Microsoft 365 calls the address the user name.
       const position = found.findIndex((meaning) => meaning?.column === 'UserName');
-      const firstRow = cellsOf(lines.slice(line).find((text) => text.trim() !== '') ?? '', delimiter);
+      const firstRow = cellsOf(lines.slice(lastLine).find((text) => text.trim() !== '') ?? '', delimiter);
       if (!firstRow[position]?.includes('@')) continue;
-      found[position] = { column: 'Email', rank: 0 };
+      found[position] = { column: 'SignInName', rank: 0 };
     }
-    const header: Header = { ...reading, kind, positions: positionsOf(names, found) };
+    const header: CsvHeader = { ...reading, kind, positions: positionsOf(names, found) };
     if (names.length > 1) return checked(header, mapping);
     // It may be only a title.
     single ??= header;
@@ -67,14 +93,30 @@ export function findHeader(lines: string[], mapping: Mapping = []): Header {
   );
 }
 
+/** For a list of users that has no header line, but names its attributes. */
+export function headerOfUsers(names: string[], mapping: Mapping = []): Header {
+  const positions = positionsOf(names, meaningsIn('users', names, choicesIn(mapping)));
+  return checked({ kind: 'users', names, positions }, mapping);
+}
+
+/** As written. Undefined if the file lacks the column. */
+export function headingOf({ names, positions }: Header, column: Column): string | undefined {
+  return names[positions[column] ?? -1];
+}
+
+/** Of the first column that may have a user's address. */
+export function addressPosition({ positions }: Header): number | undefined {
+  return positions.Email ?? positions.SignInName ?? positions.ProxyAddresses;
+}
+
 type Meaning = ReturnType<typeof meaningOf>;
 /** The first heading that stands for one of these columns. */
-type HeadingOf = (kind: FileKind, ...columns: Column[]) => string | undefined;
+type FirstHeading = (kind: FileKind, ...columns: Column[]) => string | undefined;
 
 /** A licence file that is taken for users would overwrite their addresses, so doubt is an error. */
-function kindOf(headingOf: HeadingOf): FileKind {
-  const [key, mark] = [headingOf('licenses', 'Key'), headingOf('licenses', ...LICENSE_MARKS)];
-  const [name, email] = [headingOf('users', 'UserName'), headingOf('users', 'Email')];
+function kindOf(firstHeading: FirstHeading): FileKind {
+  const [key, mark] = [firstHeading('licenses', 'Key'), firstHeading('licenses', ...LICENSE_MARKS)];
+  const [name, email] = [firstHeading('users', 'UserName'), firstHeading('users', ...ADDRESS_COLUMNS)];
   if (!key || (name && !mark)) return 'users';
   if (!name && (mark || !email)) return 'licenses';
   throw new OperatorError(
@@ -82,11 +124,19 @@ function kindOf(headingOf: HeadingOf): FileKind {
   );
 }
 
-function meaningIn(kind: FileKind, name: string, chosen: Map<string, string>): Meaning {
-  const choice = chosen.get(plainHeading(name) || name);
-  if (choice === undefined) return meaningOf(kind, name);
-  const column = meaningOf(kind, choice)?.column;
-  return column && { column, rank: -1 };
+function choicesIn(mapping: Mapping): Map<string, string> {
+  return new Map(mapping.map(([heading, column]) => [plainHeading(heading) || heading, columnNamed(column)]));
+}
+
+function meaningsIn(kind: FileKind, names: string[], chosen: Map<string, string>): Meaning[] {
+  // Only Nextcloud's table of users has this heading, and it calls the hash "password".
+  const isNextcloud = names.includes('uid_lower');
+  return names.map((name) => {
+    const choice = chosen.get(plainHeading(name) || name);
+    if (choice === undefined) return meaningOf(kind, isNextcloud && name === 'password' ? 'PasswordHash' : name);
+    const column = meaningOf(kind, choice)?.column;
+    return column && { column, rank: -1 };
+  });
 }
 
 function columnNamed(text: string): string {
@@ -111,9 +161,13 @@ function positionsOf(names: string[], meanings: Meaning[]): Header['positions'] 
   return positions;
 }
 
-function checked(header: Header, mapping: Mapping): Header {
+export function checkColumnCount(count: number): void {
+  if (count > MAX_COLUMNS) throw new OperatorError(`The file has more than ${grouped(MAX_COLUMNS)} columns.`);
+}
+
+function checked<Found extends Header>(header: Found, mapping: Mapping): Found {
   const { names, kind } = header;
-  if (names.length > MAX_COLUMNS) throw new OperatorError(`The file has more than ${grouped(MAX_COLUMNS)} columns.`);
+  checkColumnCount(names.length);
   for (const [heading, column] of mapping) {
     if (!names.some((name) => (plainHeading(name) || name) === (plainHeading(heading) || heading)))
       throw new OperatorError(
@@ -125,9 +179,10 @@ function checked(header: Header, mapping: Mapping): Header {
   return header;
 }
 
-function cellsOf(line: string, delimiter: string): string[] {
+/** Of the first record. */
+function cellsOf(text: string, delimiter: string): string[] {
   try {
-    return parse(line, { delimiter, relax_quotes: true })[0] ?? [];
+    return parse(text, { delimiter, relax_quotes: true, to: 1 })[0] ?? [];
   } catch {
     return [];
   }

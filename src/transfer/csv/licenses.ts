@@ -1,37 +1,33 @@
 // What one row of the licence file means, under the registry's own rules.
 
 import { hash } from 'node:crypto';
-import { checkLastDay } from '../../registry/days.ts';
-import { defaultOf } from '../../registry/licenses/entitlement.ts';
-import { checkLicenseReference } from '../../registry/licenses/find.ts';
 import { addImportedLicense, UNSTATED_TERMS, updateImportedLicense } from '../../registry/licenses/imported.ts';
-import { canBeDefault, isInForce, type License, licenseById, licenseByKey } from '../../registry/licenses/license.ts';
+import {
+  canBeDefault,
+  isInForce,
+  isSharedDefault,
+  type License,
+  licenseById,
+  licenseByKey,
+  ownDefault,
+} from '../../registry/licenses/license.ts';
 import type { Terms } from '../../registry/licenses/records.ts';
 import { isHeld, seatOn } from '../../registry/licenses/seats.ts';
-import { featureText, readFeatures, readProduct, readSeats, readType, TYPES } from '../../registry/licenses/terms.ts';
 import { otherCodesOf } from '../../registry/providers/former-codes.ts';
 import type { Scope } from '../../registry/scope.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';
-import { checkEmail, checkLine, LIMITS } from '../../registry/values.ts';
+import { checkLine, LIMITS } from '../../registry/values.ts';
 import { invisibleCharacterIn, tidyPasted } from '../../text/fold.ts';
 import { counted, splitList } from '../../text/words.ts';
 import type { LicenseColumn } from './columns.ts';
-import type { Cells } from './read.ts';
-import {
-  type Importer,
-  type RowContext,
-  readChoice,
-  readLanguageCell,
-  readYesOrNo,
-  refuse,
-  SHORTENED_NUMBER,
-  STATUS_KEPT,
-  Verdict,
-} from './verdict.ts';
+import { judgeTerms } from './license-terms.ts';
+import { type Loss, lossesOfTerms, lossOfDefault } from './losses.ts';
+import type { Cells, Row } from './table.ts';
+import { readYesOrNo, refuse, SHORTENED_NUMBER } from './values.ts';
+import { type Accepted, type Importer, type RowContext, Verdict } from './verdict.ts';
 
 interface Plan {
-  id?: number;
   terms: Partial<Terms>;
   ownerId?: number;
   isDefault?: boolean;
@@ -39,72 +35,62 @@ interface Plan {
   digest?: string;
 }
 
-const STATUS_WORDS: Record<License['status'], string> = {
-  enabled: 'active activated expired aktiv abgelaufen',
-  disabled: 'cancelled canceled suspended inactive deaktiviert gesperrt gekündigt',
-  deleted: 'gelöscht',
-};
-
-const GERMAN_TYPES = new Map(
-  Object.entries({ unbefristet: 'permanent', dauerhaft: 'permanent', monatlich: 'monthly', jährlich: 'yearly' }),
-);
-
-/** Without one of these columns, a customer would get something else than what they paid for. */
-const IF_MISSING: [LicenseColumn, string][] = [
-  ['Features', 'has no features'],
-  ['Limit', 'has one seat'],
-  ['ValidUntil', 'never ends'],
-];
+/** One row on its way through the judging. */
+interface Case {
+  context: RowContext;
+  cells: Cells<LicenseColumn>;
+  verdict: Verdict<Plan>;
+  license: License | undefined;
+  after: Required<Pick<Terms, keyof typeof UNSTATED_TERMS>>;
+}
 
 /** Never change this list. Stored digests are made of it, and with another an old file would come in a second time. */
 const DIGESTED =
   `Key Owner Product Type Features Limit ValidUntil Status Reference Contract Email Language Default Seats
   Created`.split(/\s+/) as LicenseColumn[];
 
-const IMPORTED_FOR = 'SELECT provider FROM licenses WHERE import_digest = ?';
+const IMPORTED_FOR = 'SELECT id, provider FROM licenses WHERE import_digest = ?';
 
 const UNUSED =
   "the owner's devices will not use this paid licence. Before the import, set Default to true, or fill in Seats. After it, give the seats in the console.";
 
-/** Each returns the value as it would be stored. */
-const TERMS: [LicenseColumn, keyof Terms, (text: string, context: RowContext, license?: License) => string | number][] =
-  [
-    ['Product', 'product', readProduct],
-    ['Type', 'type', (text) => readType(GERMAN_TYPES.get(text.toLowerCase()) ?? text)],
-    ['Features', 'features', readFeatures],
-    ['Limit', 'seatLimit', (text) => readSeats(text.replace(/^unlimited$/i, '0'))],
-    ['ValidUntil', 'validUntil', (text, context) => checkLastDay(context.dateIn('ValidUntil', text).day)],
-    ['Status', 'status', (text) => readChoice(text, STATUS_WORDS)],
-    ['Reference', 'reference', (text, { scope }, license) => checkLicenseReference(scope, text, license)],
-    ['Contract', 'contract', (text) => checkLine('the contract number', text)],
-    ['Email', 'email', checkEmail],
-    ['Language', 'language', readLanguageCell],
-    ['Created', 'createdAt', (text, context, license) => license?.createdAt ?? context.dateIn('Created', text).time],
-  ];
+export const licenseImporter = (): Importer<LicenseColumn, Plan> => ({ judge, apply });
 
-export function licenseImporter(context: RowContext): Importer<Cells<LicenseColumn>, Plan> {
-  const { scope } = context;
-  const userOf = (id: number): User => userById(scope.db, id) ?? refuse('one of its users has been removed');
-  return {
-    judge: (cells) => judge(context, cells),
-    apply({ id, terms, ownerId, isDefault, seatIds, digest }) {
-      const imported = { terms, isDefault, owner: ownerId ? userOf(ownerId) : undefined, seats: seatIds.map(userOf) };
-      const license = id ? licenseById(scope.db, id) : licenseByKey(scope.db, terms.key ?? '');
-      if (id ? !license || license.status === 'deleted' : license) refuse('the licence has been changed');
-      if (license) updateImportedLicense(scope, license, imported);
-      else addImportedLicense(scope, imported, digest);
-    },
-  };
+function apply({ scope }: RowContext, { id, plan, remarks }: Accepted<Plan> & { plan: Plan }): number {
+  const { db, provider } = scope;
+  const { terms, ownerId, isDefault, seatIds, digest } = plan;
+  const userOf = (id: number): User => userById(db, id) ?? refuse('one of its users has been removed');
+  const imported = { terms, isDefault, owner: ownerId ? userOf(ownerId) : undefined, seats: seatIds.map(userOf) };
+  if (id) {
+    updateImportedLicense(scope, licenseById(db, id) as License, imported);
+    return id;
+  }
+  const isThere = digest ? db.all<License>(IMPORTED_FOR, digest).some(isOwn(scope)) : licenseByKey(db, `${terms.key}`);
+  if (isThere) refuse('the licence has been imported meanwhile');
+  const license = addImportedLicense(scope, imported, digest);
+  const isIdle = ownerId && !license.isDefault && seatIds.length === 0 && !isSharedDefault(provider, license);
+  const isWorthUsing = license.isPaid && license.features & ~provider.DEFAULT_FREE_FEATURE;
+  if (isIdle && isWorthUsing && canBeDefault(license) && isInForce(license, scope.now())) remarks.push(UNUSED);
+  return license.id;
 }
 
-/** Another provider's user may be named only where a move has left them already. */
-function userInCell({ scope, named }: RowContext, name: string, isThere: (user: User) => boolean): User {
+const isOwn =
+  ({ provider }: Scope) =>
+  (row: { provider: string }): boolean =>
+    row.provider === provider.code;
+
+/** Another provider's user may be named where a move has left them already, or by a file of all providers. */
+function userInCell({ context, cells, verdict }: Case, name: string, isThere: (user: User) => boolean): User {
+  const { scope, named, anyProvider } = context;
   const user = userByLogin(scope, name, { acceptsEmail: true });
-  if (user) named.add(user.id);
-  if (user && (user.provider === scope.provider.code || isThere(user))) return user;
-  return refuse(
-    `${scope.provider.code} has no user ${name.slice(0, 100)}${invisibleCharacterIn(name)}; import the users first`,
-  );
+  const isKnown = user && (isOwn(scope)(user) || isThere(user));
+  if (!user || !(isKnown || (anyProvider && cells.Distributor))) {
+    const whom = `${name.slice(0, 100)}${invisibleCharacterIn(name)}`;
+    return refuse(`${scope.provider.code} has no user ${whom}; import the users first`);
+  }
+  if (!isKnown) verdict.remarks.push("the licence names another provider's user, as it does after a move.");
+  named.add(user.id);
+  return user;
 }
 
 function existingLicense({ db, provider }: Scope, key: string): License | undefined {
@@ -121,118 +107,102 @@ function existingLicense({ db, provider }: Scope, key: string): License | undefi
  * A row without a key is known again by what it says, and by how many rows before it said the same. The first digest
  * is for the provider's present code, and the others for those that it may have had.
  */
-function digestsOf({ scope, occurrenceOf }: RowContext, cells: Cells<LicenseColumn>): string[] {
-  const said = DIGESTED.map((column) => cells[column].toLowerCase());
-  const occurrence = occurrenceOf(hash('sha256', JSON.stringify(said)));
+function digestsOf({ scope, occurrenceOf }: RowContext, { cells, marks }: Row<LicenseColumn>): string[] {
+  const said = DIGESTED.map((column) => (marks?.[column] ?? cells[column]).toLowerCase());
+  const occurrence = occurrenceOf(hash('sha256', JSON.stringify([scope.provider.code, said])));
   return [scope.provider.code, ...otherCodesOf(scope)].map((code) =>
     hash('sha256', `${occurrence} ${JSON.stringify([code, said])}`, 'base64url'),
   );
 }
 
-function judge(context: RowContext, cells: Cells<LicenseColumn>): Verdict<Plan> {
-  const { scope } = context;
-  const { db } = scope;
-  const verdict = new Verdict<Plan>();
-  const digests = cells.Key ? [] : digestsOf(context, cells);
-  const [digest] = digests;
-  const holders = digests.flatMap((it) => db.all<Pick<License, 'provider'>>(IMPORTED_FOR, it)).map((it) => it.provider);
-  if (holders.includes(scope.provider.code)) return Object.assign(verdict, { isNew: false });
-  const stranded = holders.find((code) => !scope.config.providers.has(code));
+function judge(context: RowContext, row: Row<LicenseColumn>): Verdict<Plan> {
+  const [{ scope }, { cells, marks }] = [context, row];
+  const verdict = Object.assign(new Verdict<Plan>(), { label: cells.Key, detail: cells.Owner });
+  const digests = cells.Key ? [] : digestsOf(context, row);
+  const made = digests.flatMap((digest) => scope.db.all<Pick<License, 'id' | 'provider'>>(IMPORTED_FOR, digest));
+  verdict.id = made.find(isOwn(scope))?.id;
+  if (verdict.id) return verdict;
+  const stranded = made.find(({ provider }) => !scope.config.providers.has(provider))?.provider;
   if (stranded) verdict.faults.push(['Key', `this row was imported for ${stranded}; run "tdrs provider rename" first`]);
+  if (marks?.Key && licenseByKey(scope.db, marks.Key)?.provider === scope.provider.code)
+    verdict.faults.push([
+      'Key',
+      `${marks.Key} stands for no key, but a licence here has it as its key. For that licence, write '${marks.Key}; for a new one, leave the cell empty`,
+    ]);
 
   const license = cells.Key ? verdict.check('Key', () => existingLicense(scope, cells.Key)) : undefined;
-  const terms = changedTerms(context, cells, license, verdict);
-  const plan: Plan = { id: license?.id, terms: license ? terms : { ...terms, key: cells.Key }, seatIds: [], digest };
-  Object.assign(verdict, { plan, isNew: !license, label: cells.Key, detail: cells.Owner });
-  if (!license) verdict.changes.unshift({ column: 'Key', from: '', to: cells.Key || 'a new one' });
-  verdict.noteShortened(cells.Reference, cells.Contract);
-  for (const [column, result] of license ? [] : IF_MISSING) {
-    if (!context.headingOf(column))
-      verdict.remarks.push(
-        `the licence ${result}, because the file has no column ${column}. If it has another heading, name it with --map.`,
-      );
-  }
-  const after = { ...UNSTATED_TERMS, provider: scope.provider.code, used: 0, ownerId: null, ...license, ...terms };
+  if (!license) verdict.changing.push('Key');
+  const terms = judgeTerms(context, cells, license, verdict);
+  const it: Case = { context, cells, verdict, license, after: { ...UNSTATED_TERMS, ...license, ...terms } };
+  const ownerId = verdict.check('Owner', () => judgeOwner(it));
+  const isDefault = verdict.check('Default', () => judgeDefault(it, ownerId));
+  const plan = { terms, ownerId, isDefault, seatIds: judgeSeats(it), digest: digests[0] };
+  if (license?.status === 'deleted' && verdict.changing.length > 0)
+    verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
+  else judgeLosses(it, plan);
 
-  plan.ownerId = after.ownerId ?? undefined;
-  verdict.check('Owner', () => {
-    const owner = cells.Owner && userInCell(context, cells.Owner, ({ id }) => id === after.ownerId);
-    if (!owner || owner.id === after.ownerId) return;
-    if (after.ownerId !== null) refuse('the licence has another owner here; remove that one in the console first');
-    plan.ownerId = owner.id;
-    verdict.changes.push({ column: 'Owner', from: '', to: owner.username });
-  });
-  verdict.check('Default', () => {
-    plan.isDefault = cells.Default ? readYesOrNo(cells.Default) : undefined;
-    const hasOwner = plan.ownerId || cells.Owner;
-    if (plan.isDefault && !(hasOwner && canBeDefault(after)))
-      refuse('only a client licence that has an owner and is not deleted can be a default');
-    if (plan.isDefault !== undefined && plan.isDefault !== Boolean(license?.isDefault))
-      verdict.changes.push({ column: 'Default', from: '', to: `${plan.isDefault}` });
-  });
+  const isReferenceUnique = scope.provider.EXT_LICENCE_REF_UNIQUE && it.after.status !== 'deleted';
+  verdict.claims.push(
+    ['Key', cells.Key.toUpperCase(), true],
+    ['Default', isDefault ? `${ownerId ?? ''}` : '', true],
+    ['Reference', isReferenceUnique && terms.reference ? `${scope.provider.code} ${terms.reference}` : '', true],
+  );
+  return Object.assign(verdict, { id: license?.id, plan });
+}
 
-  const holds = (user: User): boolean => license !== undefined && isHeld(seatOn(db, user, license));
+function judgeOwner(it: Case): number | undefined {
+  const present = it.license?.ownerId ?? undefined;
+  const owner = it.cells.Owner && userInCell(it, it.cells.Owner, ({ id }) => id === present);
+  if (!owner || owner.id === present) return present;
+  if (present) refuse('the licence has another owner here; remove that one in the console first');
+  it.verdict.changing.push('Owner');
+  return owner.id;
+}
+
+function judgeDefault({ context, cells, verdict, license, after }: Case, ownerId?: number): boolean | undefined {
+  if (!cells.Default) return undefined;
+  const isDefault = readYesOrNo(cells.Default);
+  if (isDefault && !((ownerId || cells.Owner) && canBeDefault(after)))
+    refuse('only a client licence that has an owner and is not deleted can be a default');
+  if (isDefault === Boolean(license?.isDefault)) return isDefault;
+  const owner = userById(context.scope.db, ownerId ?? null);
+  if (isDefault && owner && !context.anyProvider && !isOwn(context.scope)(owner))
+    refuse("the owner is another provider's user, so their default is not yours to replace");
+  verdict.changing.push('Default');
+  return isDefault;
+}
+
+/** Returns those who do not hold a seat yet. */
+function judgeSeats(it: Case): number[] {
+  const { context, cells, verdict, license, after } = it;
+  const holds = (user: User): boolean => license !== undefined && isHeld(seatOn(context.scope.db, user, license));
   const names = splitList(cells.Seats.replaceAll('\n', ',')).map(tidyPasted);
-  const users = names.flatMap((name) => verdict.check('Seats', () => userInCell(context, name, holds)) ?? []);
-  plan.seatIds = [...new Set(users.filter((user) => !holds(user)).map(({ id }) => id))];
-  if (plan.seatIds.length > 0)
-    verdict.changes.push({ column: 'Seats', from: '', to: `${counted(plan.seatIds.length, 'seat')} reserved` });
-  const used = after.used + plan.seatIds.length;
+  const users = names.flatMap((name) => verdict.check('Seats', () => userInCell(it, name, holds)) ?? []);
+  const ids = [...new Set(users.filter((user) => !holds(user)).map(({ id }) => id))];
+  if (ids.length > 0) verdict.changing.push('Seats');
+  const used = after.status === 'deleted' ? 0 : (license?.used ?? 0) + ids.length;
   if (after.seatLimit === 0 && after.product === 'client')
     verdict.faults.push(['Limit', 'a client licence needs at least one seat']);
   else if (after.seatLimit > 0 && used > after.seatLimit)
     verdict.faults.push(['Limit', `the limit is ${after.seatLimit}, but ${counted(used, 'user')} would hold a seat`]);
-  if (after.status === 'deleted' && plan.seatIds.length > 0)
-    verdict.faults.push(['Seats', 'a deleted licence has no seats']);
-  if (license?.status === 'deleted' && verdict.changes.length > 0)
-    verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
-  if (!license && canBeDefault(after)) {
-    const isUsed = willBeDefault(context, plan) || plan.seatIds.length > 0;
-    if (
-      plan.ownerId &&
-      !isUsed &&
-      after.features & ~scope.provider.DEFAULT_FREE_FEATURE &&
-      isInForce(after, scope.now())
-    )
-      verdict.remarks.push(UNUSED);
-  }
-
-  const isReferenceUnique = scope.provider.EXT_LICENCE_REF_UNIQUE && after.status !== 'deleted';
-  verdict.uniques.push(
-    ['Key', cells.Key.toUpperCase()],
-    ['Default', plan.isDefault ? `${plan.ownerId ?? ''}` : ''],
-    ['Reference', isReferenceUnique ? cells.Reference : ''],
-  );
-  return verdict;
+  if (after.status === 'deleted' && ids.length > 0) verdict.faults.push(['Seats', 'a deleted licence has no seats']);
+  return ids;
 }
 
-/** With an empty `Default`, that is so only for the first row of an owner who has none. */
-function willBeDefault({ scope, occurrenceOf }: RowContext, { ownerId, isDefault }: Plan): boolean {
-  if (isDefault === false || scope.provider.CreateDefaultLicense) return isDefault ?? false;
-  const owner = userById(scope.db, ownerId ?? null);
-  const isFirst = owner !== undefined && !defaultOf(scope, owner) && occurrenceOf(`default of ${owner.id}`) === 1;
-  return isDefault ?? isFirst;
-}
-
-function changedTerms(
-  context: RowContext,
-  cells: Cells<LicenseColumn>,
-  license: License | undefined,
-  verdict: Verdict<Plan>,
-): Partial<Terms> {
-  const terms: Record<string, string | number> = {};
-  for (const [column, term, read] of TERMS) {
-    const value = cells[column] ? verdict.check(column, () => read(cells[column], context, license)) : undefined;
-    if (value === undefined || value === license?.[term]) continue;
-    const shown = (it: unknown): string =>
-      term === 'type' ? `${TYPES[Number(it)]}` : term === 'features' ? featureText(Number(it)) : `${it ?? ''}`;
-    if (license && term === 'product') verdict.faults.push([column, "a licence's product cannot be changed"]);
-    else if (license && term === 'status' && !context.updateStatus) verdict.remarks.push(STATUS_KEPT);
-    else {
-      terms[term] = value;
-      if (term !== 'createdAt')
-        verdict.changes.push({ column, from: license ? shown(license[term]) : '', to: shown(value) });
-    }
+/** A status changes only when the operator has asked for that, so it needs no further permission. */
+function judgeLosses({ context, verdict, license, after }: Case, { terms, ownerId, isDefault }: Plan): void {
+  const { db, now } = context.scope;
+  if (license && terms.status && terms.status !== 'enabled') verdict.losses.push(`${license.key} is ${terms.status}`);
+  if (after.status === 'deleted') return;
+  const losses: Loss[] = license ? lossesOfTerms(license, after) : [];
+  if (ownerId && verdict.changing.includes('Default'))
+    losses.push(...lossOfDefault(ownDefault(db, { id: ownerId }), isDefault ? after : undefined, now()));
+  for (const [column, what] of losses) {
+    if (context.overwrite) verdict.losses.push(what);
+    else
+      verdict.faults.push([
+        column,
+        `with this row, ${what}. The file may be older than the last change here. If the row is right, add --overwrite`,
+      ]);
   }
-  return terms;
 }

@@ -1,83 +1,59 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { OperatorError } from '../../runtime/errors.ts';
-import { readStart, type Source } from '../../runtime/files.ts';
-import { tidyPasted } from '../../text/fold.ts';
 import { grouped } from '../../text/words.ts';
-import { encodingOf, readLines } from '../text-file.ts';
-import { readCell } from './cells.ts';
-import { type Column, columnsOf } from './columns.ts';
-import { findHeader, type Header, type Mapping, readings } from './header.ts';
+import type { TextFile } from '../text-file.ts';
+import { asText, guarded, isEmptyMark, isGuarded, joinCells, readCell } from './cells.ts';
+import { type Column, REASON_HEADING } from './columns.ts';
+import { addressPosition, type CsvHeader, DELIMITERS, findHeader, type Mapping } from './header.ts';
+import { type Cells, emptyCells, MAX_ROW_LENGTH, type Row, type Table } from './table.ts';
 
-/** A column that the file lacks is empty. */
-export type Cells<C extends Column = Column> = Record<C, string>;
-
-export interface CsvRow {
-  line: number;
-  cells: Cells;
-  /** Why the cells cannot be trusted to be in their columns: the position from 0, and the cause. */
-  flaw?: [position: number, message: string];
-}
-
-export interface CsvSource {
-  file: Source;
-  encoding?: string;
-  map?: Mapping;
-}
-
-export interface CsvFile {
-  encoding: string;
-  header: Header;
-  rows(): Generator<CsvRow>;
-}
-
-/** How .xlsx and .ods files begin, and .xls. */
-const WORKBOOK_MARKS = ['504b0304', 'd0cf11e0'];
-const LINES_SEARCHED_FOR_HEADER = 100;
-/** Enough for a licence with 100,000 names in its Seats. */
-const MAX_ROW_LENGTH = 4_000_000;
 const LINES_AT_ONCE = 1000;
 
-function firstLines({ file, encoding: named }: CsvSource): { encoding: string; lines: string[] } {
-  if (WORKBOOK_MARKS.includes(readStart(file, 4).toString('hex'))) {
-    throw new OperatorError(
-      'This is a workbook or an archive, not CSV. In the spreadsheet, choose Save As and "CSV UTF-8".',
-    );
-  }
-  const encoding = encodingOf(file, named, MAX_ROW_LENGTH);
-  return { encoding, lines: readLines(file, encoding, MAX_ROW_LENGTH).take(LINES_SEARCHED_FOR_HEADER).toArray() };
+interface CsvRecord extends Pick<Row, 'line' | 'flaw'> {
+  /** As written, but without padding. */
+  texts: string[];
 }
 
-/** A list as spreadsheets and scripts save it. */
-export function openCsv(source: CsvSource): CsvFile {
-  const { encoding, lines } = firstLines(source);
-  const header = findHeader(lines, source.map);
-  return { encoding, header, rows: () => readRows(readLines(source.file, encoding, MAX_ROW_LENGTH), header) };
+/** A list as spreadsheets and scripts save it. `start` has its first lines. */
+export function openCsv({ encoding, lines }: TextFile, start: string[], mapping?: Mapping): Table {
+  const header = findHeader(start, mapping);
+  const empty = emptyCells(header.kind);
+  return {
+    format: 'csv',
+    encoding,
+    header,
+    notes: [],
+    *rows() {
+      for (const record of readRecords(lines(), header)) yield toRow(record, header, empty);
+    },
+    excerpt: (reasons) => excerptOf(readRecords(lines(), header), header, reasons),
+  };
 }
 
-/** For a file whose header is not understood: the cells of the first line that is as wide as any. */
-export function firstHeadings(source: CsvSource): string[] {
-  const all = readings(firstLines(source).lines.slice(0, 10)).map(({ names }) => names.filter(Boolean));
-  return all.reduce((widest, names) => (names.length > widest.length ? names : widest), []).slice(0, 100);
-}
-
-function* readRows(lines: Generator<string>, header: Header): Generator<CsvRow> {
-  const empty = Object.fromEntries(columnsOf(header.kind).map((column) => [column, ''])) as Cells;
-  let line = header.line + 1;
+function* readRecords(lines: Generator<string>, header: CsvHeader): Generator<CsvRecord> {
+  let line = header.lastLine + 1;
   let usualLength: number | undefined;
-  for (const record of parseRecords(lines.drop(header.line), header)) {
+  for (const record of parseRecords(lines.drop(header.lastLine), header)) {
     if (record.some(isFilled)) {
       usualLength ??= record.length;
-      yield { line, cells: toCells(record, header, empty), flaw: flawOf(record, header, usualLength) };
+      // No address has spaces around it, so such a row is padded throughout, also outside its quotes.
+      const address = record[addressPosition(header) ?? -1] ?? '';
+      const isPadded = address !== address.trim();
+      const flaw = flawOf(record, header, usualLength, isPadded || header.isPadded);
+      yield { line, flaw, texts: isPadded ? record.map(unpadded) : record };
     }
     line++;
     for (const cell of record) if (cell.includes('\n')) line += cell.split('\n').length - 1;
   }
 }
 
+const unpadded = (cell: string): string =>
+  cell.trim().replace(/^"(.*)"$/s, (_, inside) => inside.replaceAll('""', '"'));
+
 /** Parses many lines at once. If they end inside quotes, it tries again with twice as many. */
-function* parseRecords(lines: Iterable<string>, { delimiter, isPadded, line }: Header): Generator<string[]> {
+function* parseRecords(lines: Iterable<string>, { delimiter, isPadded, lastLine }: CsvHeader): Generator<string[]> {
   const options = { delimiter, trim: isPadded, record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
-  let [batch, length, wanted, firstLine] = [[] as string[], 0, LINES_AT_ONCE, line + 1];
+  let [batch, length, wanted, firstLine] = [[] as string[], 0, LINES_AT_ONCE, lastLine + 1];
   const attempt = (isLast: boolean): string[][] => {
     try {
       const records = parse(`${batch.join('\n')}\n`, options);
@@ -104,44 +80,76 @@ function* parseRecords(lines: Iterable<string>, { delimiter, isPadded, line }: H
 const isFilled = (cell: string): boolean => cell.trim() !== '';
 
 /** Empty cells beyond the header are harmless only if the first row has them too. */
-function flawOf(record: string[], header: Header, usualLength: number): CsvRow['flaw'] {
+function flawOf(record: string[], header: CsvHeader, usualLength: number, isPadded: boolean): Row['flaw'] {
   const { names, positions } = header;
+  const headingAt = (position: number): string => names[position] || `${position + 1}`;
   const swallowing = record.findIndex(
-    (cell, position) => cell.includes('\n') && (position === positions.Password || holdsRow(cell, header)),
+    (cell, position) =>
+      cell.includes('\n') &&
+      (position === positions.Password || (position !== positions.Seats && holdsRow(cell, header, isPadded))),
   );
   if (swallowing >= 0)
-    return [swallowing, 'a quotation mark here runs on into later lines; write "" for one inside quotes'];
+    return [headingAt(swallowing), 'a quotation mark here runs on into later lines; write "" for one inside quotes'];
   const width = names.findLastIndex(isFilled) + 1;
   const stray = record.findIndex((cell, position) => position >= width && isFilled(cell));
   if (stray < 0 && record.length <= Math.max(names.length, usualLength)) return undefined;
   return [
-    stray < 0 ? names.length : stray,
+    headingAt(stray < 0 ? names.length : stray),
     'the row has more cells than the header; put a value that holds the separator in quotes',
   ];
 }
 
-/** A cell may have several lines, as a postal address does. But a line that looks like a row means an unclosed quote. */
-function holdsRow(cell: string, { kind, names, delimiter, positions }: Header): boolean {
+/**
+ * A cell may have several lines, as a postal address does. But a line that looks like a row means an unclosed quote.
+ * Prose has a space after each comma, and a row only if the file is padded.
+ */
+function holdsRow(cell: string, header: CsvHeader, isPadded: boolean): boolean {
+  const { kind, names, delimiter } = header;
   return cell
     .split('\n')
     .slice(1)
     .map((line) => line.split(delimiter))
+    .filter((cells) => cells.length > 1 && (isPadded || cells.slice(1).some((text) => !text.startsWith(' '))))
     .some((cells) =>
       kind === 'users'
-        ? cells.length > 1 && /^\s*\S+@\S+\s*$/.test(cells[positions.Email ?? 0] ?? '')
+        ? /^[^\s@]+@\S+$/.test(cells[addressPosition(header) ?? 0]?.trim() ?? '')
         : cells.length >= Math.max(4, names.length / 2),
     );
 }
 
-function toCells(record: string[], { positions }: Header, empty: Cells): Cells {
-  // No address has spaces around it, so such a row is padded throughout, also outside its quotes.
-  const address = record[positions.Email ?? -1] ?? '';
-  const isPadded = address !== address.trim();
-  const cells = { ...empty };
-  for (const column in positions) {
-    const written = record[positions[column as Column] as number] ?? '';
-    const raw = isPadded ? written.trim().replace(/^"(.*)"$/s, (_, inside) => inside.replaceAll('""', '"')) : written;
-    cells[column as Column] = column === 'Password' && isFilled(raw) ? raw : readCell(tidyPasted(raw));
+function toRow({ line, flaw, texts }: CsvRecord, header: CsvHeader, empty: Cells): Row {
+  const row: Row = { line, flaw, cells: { ...empty } };
+  for (const column of Object.keys(header.positions) as Column[]) {
+    const position = header.positions[column] as number;
+    const text = texts[position] ?? '';
+    if (isEmptyMark(text)) row.marks = { ...row.marks, [column]: text.trim() };
+    else row.cells[column] = column === 'Password' && isFilled(text) ? unguarded(text, header) : readCell(text);
   }
-  return cells;
+  return row;
+}
+
+/** Only a file of skipped rows has an apostrophe of ours before a password. */
+function unguarded(text: string, { positions }: CsvHeader): string {
+  return positions[REASON_HEADING] !== undefined && isGuarded(text) ? text.slice(1) : text;
+}
+
+/** The reason comes last, so that it is in its column once a row that has slipped is put right. */
+function* excerptOf(records: Iterable<CsvRecord>, header: CsvHeader, reasons: Map<number, string>): Generator<string> {
+  const { delimiter, positions } = header;
+  const earlier = positions[REASON_HEADING];
+  const names = header.names.filter((_, position) => position !== earlier);
+  const lineOf = (texts: string[]): string => `${joinCells(texts, delimiter)}\n`;
+  // Every cell must be read again as it was now. An apostrophe in another program's password is a part of it.
+  const rewritten = (text: string, position: number): string =>
+    position === positions.Password && earlier === undefined && isGuarded(text) ? guarded(text) : asText(text);
+  yield `\ufeff${DELIMITERS.includes(delimiter) ? '' : `sep=${delimiter}\n`}`;
+  yield lineOf([...names.map(asText), REASON_HEADING]);
+  for (const { line, flaw, texts } of records) {
+    const reason = reasons.get(line);
+    if (reason === undefined) continue;
+    const dropped = earlier !== undefined && texts.length > header.names.length && flaw ? texts.length - 1 : earlier;
+    const kept = texts.map(rewritten).filter((_, position) => position !== dropped);
+    const length = flaw ? Math.max(kept.length, names.length) : names.length;
+    yield lineOf([...Array.from({ length }, (_, position) => kept[position] ?? ''), reason]);
+  }
 }

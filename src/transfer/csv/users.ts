@@ -2,12 +2,8 @@
 import { whyMailIsHeld } from '../../config/staging.ts';
 import { NAMING_FIELDS, PROFILE, type ProfileKey } from '../../db/profile.ts';
 import type { Scope } from '../../registry/scope.ts';
-import { isForeignHash, readForeignHash, standsForPassword } from '../../registry/secrets/foreign-hashes.ts';
-import { hashPassword } from '../../registry/secrets/hashing.ts';
-import { checkNewPassword } from '../../registry/secrets/passwords.ts';
 import { setStatus } from '../../registry/users/activation.ts';
 import { setEmail } from '../../registry/users/addresses.ts';
-import { ownUsersByEmail, userByName } from '../../registry/users/find.ts';
 import { checkFreeEmail } from '../../registry/users/identity.ts';
 import { sendTemporaryPassword, setPassword } from '../../registry/users/passwords.ts';
 import { checkProfileValue, setProfileValue } from '../../registry/users/profile.ts';
@@ -17,26 +13,21 @@ import {
   registerUser,
   reserveGeneratedNames,
 } from '../../registry/users/registration.ts';
-import { type Status, type User, userById } from '../../registry/users/user.ts';
+import { type User, userById } from '../../registry/users/user.ts';
 import { DAY } from '../../runtime/time.ts';
 import { emailKey } from '../../text/email.ts';
-import { fold } from '../../text/fold.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
 import type { UserColumn } from './columns.ts';
-import type { Cells } from './read.ts';
-import {
-  type Importer,
-  type RowContext,
-  readChoice,
-  readLanguageCell,
-  readYesOrNo,
-  refuse,
-  STATUS_KEPT,
-  Verdict,
-} from './verdict.ts';
+import type { GivenPassword } from './doubts.ts';
+import { addressIn, claimsOf, existingUser, requireSamePerson, whyNoAddress } from './identity.ts';
+import { judgeHash, judgePassword, reviewPasswords } from './passwords.ts';
+import { judgeStatus, type Statuses } from './status.ts';
+import type { Cells, Row } from './table.ts';
+import { readLanguageCell, refuse } from './values.ts';
+import { type Importer, NO_DATE_OF_CREATION, type RowContext, Verdict } from './verdict.ts';
 
-/** For an existing user, it has their id and only what changes. */
-interface Plan extends Partial<Pick<User, ProfileKey | 'email' | 'id' | 'username' | 'status' | 'createdAt'>> {}
+/** For an existing user, it has only what changes. */
+interface Plan extends Statuses, Partial<Pick<User, ProfileKey | 'email' | 'username' | 'createdAt'>> {}
 
 const TEXT_COLUMNS = [['Email', 'email'] as const, ...PROFILE.map(({ csv, key }) => [csv[0], key] as const)];
 
@@ -46,78 +37,70 @@ function checkCell(scope: Scope, key: ProfileKey | 'email', text: string, user: 
   return key === 'language' ? readLanguageCell(text) : checkProfileValue(scope, key, text, user);
 }
 
-const STATUS_WORDS: Record<Status, string> = {
-  activated: 'active enabled aktiv aktiviert',
-  inactive: 'pending notactivated inaktiv nichtaktiviert',
-  disabled: 'suspended archived blocked locked gesperrt deaktiviert',
-  todelete: 'zulöschen',
-};
-
-/** Columns that say only whether the account is disabled. In Active Directory, that is the second bit. */
-const DISABLING: [UserColumn, (text: string) => boolean][] = [
-  ['Enabled', (text) => !readYesOrNo(text)],
-  ['Blocked', readYesOrNo],
-  ['UserAccountControl', (text) => (/^\d+$/.test(text) ? (Number(text) & 2) !== 0 : refuse('this must be a number'))],
-];
-
-export function userImporter(context: RowContext): Importer<Cells<UserColumn>, Plan> {
-  const { scope } = context;
+export function userImporter(): Importer<UserColumn, Plan> {
+  const passwords: GivenPassword[] = [];
   let highestNumber = 0;
   return {
-    judge(cells) {
-      highestNumber = Math.max(highestNumber, numberInGeneratedName(cells.UserName) ?? 0);
-      return judge(context, cells);
+    judge(context, row) {
+      highestNumber = Math.max(highestNumber, numberInGeneratedName(row.cells.UserName) ?? 0);
+      return judge(context, row, passwords);
     },
-    begin: () => reserveGeneratedNames(scope, highestNumber),
-    apply: (plan, passwordHash) => (plan.id ? update(scope, plan, passwordHash) : create(context, plan, passwordHash)),
+    review: (context) => reviewPasswords(context, passwords),
+    begin: ({ scope }) => reserveGeneratedNames(scope, highestNumber),
+    apply: (context, { id, plan }, hash) => (id ? update(context.scope, id, plan, hash) : create(context, plan, hash)),
   };
 }
 
-function existingUser(scope: Scope, { UserName, Email }: Cells<UserColumn>): User | undefined {
-  if (asksForGeneratedName(UserName)) {
-    const [user, other] = ownUsersByEmail(scope, Email);
-    return other ? refuse('several users have this address, so the row needs the name of one') : user;
-  }
-  const user = userByName(scope.db, UserName);
-  return user && user.provider !== scope.provider.code ? refuse("that username is another provider's") : user;
-}
-
-function judge(context: RowContext, written: Cells<UserColumn>): Verdict<Plan> {
-  const { scope } = context;
-  // Systems in which the address is the login repeat it as the name.
-  const cells = emailKey(written.UserName) === emailKey(written.Email) ? { ...written, UserName: '' } : written;
+function judge(context: RowContext, row: Row<UserColumn>, passwords: GivenPassword[]): Verdict<Plan> {
   const verdict = new Verdict<Plan>();
-  const user = verdict.check('UserName', () => existingUser(scope, cells));
-  if (user) context.named.add(user.id);
-  const plan: Plan = { id: user?.id };
-  if (!user && verdict.faults.length === 0) {
-    const applicant = { username: cells.UserName, email: cells.Email };
-    const column = asksForGeneratedName(cells.UserName) ? 'Email' : 'UserName';
-    plan.username = verdict.check(column, () => checkApplicantName(scope, applicant, true));
-    if (plan.username) verdict.changes.push({ column, from: '', to: plan.username });
+  const Email = addressIn(context, row.cells, verdict.remarks);
+  // Systems in which the address is the login repeat it as the name.
+  const UserName = emailKey(row.cells.UserName) === emailKey(Email) ? '' : row.cells.UserName;
+  const cells = { ...row.cells, UserName, Email };
+  const user = verdict.check('UserName', () => existingUser(context, cells));
+  if (user) {
+    context.named.add(user.id);
+    verdict.check('UserName', () => requireSamePerson(context, cells, user));
   }
-  Object.assign(verdict, { plan, isNew: !user, label: user?.username ?? plan.username ?? '', detail: cells.Email });
+  const plan: Plan = user || verdict.faults.length > 0 ? {} : judgeNewcomer(context, cells, verdict);
   for (const [column, field] of TEXT_COLUMNS) {
-    const isNeeded = !user && column === 'Email';
-    if ((cells[column] === '' && !isNeeded) || verdict.faults.some(([faulty]) => faulty === column)) continue;
-    const value = verdict.check(column, () => checkCell(scope, field, cells[column], user));
+    const text = cells[column];
+    if (text === '' || text === user?.[field] || verdict.faults.some(([faulty]) => faulty === column)) continue;
+    const value = verdict.check(column, () => checkCell(context.scope, field, text, user));
     if (value === undefined || value === user?.[field]) continue;
     plan[field] = value;
-    verdict.changes.push({ column, from: user?.[field] ?? '', to: value });
+    verdict.changing.push(column);
   }
-  const isNamed = !asksForGeneratedName(cells.UserName);
-  const isAddressUnique = scope.config.settings.UserEmailUnique || !isNamed;
-  verdict.uniques.push(
-    ['UserName', fold(user?.username ?? (isNamed ? cells.UserName : ''))],
-    ['Email', isAddressUnique ? emailKey(cells.Email) : ''],
+  verdict.claims.push(...claimsOf(context, cells, user));
+  verdict.noteShortened(...NAMING_FIELDS.map(({ csv: [column] }) => cells[column]));
+  Object.assign(plan, judgeStatus(context, cells, user, verdict));
+  judgePassword(context, row, user, verdict, passwords);
+  judgeHash(context, cells.PasswordHash, user, verdict);
+  judgeFirstLogin(context, user, !asksForGeneratedName(UserName), verdict, plan);
+  return Object.assign(verdict, { id: user?.id, plan, label: user?.username ?? plan.username ?? '', detail: Email });
+}
+
+function judgeNewcomer(context: RowContext, cells: Cells<UserColumn>, verdict: Verdict<Plan>): Plan {
+  const { scope } = context;
+  const { UserName: name, Email: email, Created } = cells;
+  if (!email) {
+    verdict.faults.push(['Email', whyNoAddress(context, cells)]);
+    return {};
+  }
+  const username = verdict.check(asksForGeneratedName(name) ? 'Email' : 'UserName', () =>
+    name.includes('@')
+      ? refuse('a username may not hold @. Give the user another, or remove it: they then log in by their address')
+      : checkApplicantName(scope, { username: name, email }, true),
   );
-  const ids = NAMING_FIELDS.map(({ csv: [column] }): [UserColumn, string] => [column, cells[column]]);
-  verdict.uniques.push(...ids);
-  verdict.noteShortened(...ids.map(([, id]) => id));
-  judgeStatus(context, cells, user, verdict, plan);
-  judgePassword(context, cells, user, verdict);
-  judgeFirstLogin(context, user, isNamed, verdict, plan);
-  return verdict;
+  if (username) verdict.changing.push('UserName');
+  if (!Created) return { username };
+  const createdAt = verdict.check('Created', () => {
+    const time = context.dateIn('Created', Created)?.time;
+    if (time === undefined) verdict.remarks.push(NO_DATE_OF_CREATION);
+    else if (time < 0 || time > scope.now() + DAY) refuse('the date is before 1970, or in the future');
+    return time;
+  });
+  return { username, createdAt };
 }
 
 function judgeFirstLogin(
@@ -125,10 +108,10 @@ function judgeFirstLogin(
   user: User | undefined,
   isNamed: boolean,
   { remarks, faults, makeHash }: Verdict<Plan>,
-  { status = 'activated' }: Plan,
+  { status = 'activated', email }: Plan,
 ): void {
   const isInvited = invite && !makeHash && !user?.passwordHash;
-  if (!user && !isNamed && !scope.provider.USE_EMAIL_AS_REFERENCE) {
+  if (!user && email && !isNamed && !scope.provider.USE_EMAIL_AS_REFERENCE) {
     const advice = 'can log in by address only with USE_EMAIL_AS_REFERENCE = true';
     if (isInvited) faults.push(['Email', `a user without a name ${advice}; set that before you invite`]);
     else remarks.push(`the user has no name, and ${advice}.`);
@@ -143,76 +126,19 @@ function judgeFirstLogin(
   else remarks.push(`the user is invited by mail. It is held, because ${whyMailIsHeld(scope.config)}.`);
 }
 
-function judgeStatus(
-  context: RowContext,
-  cells: Cells<UserColumn>,
-  user: User | undefined,
-  verdict: Verdict<Plan>,
-  plan: Plan,
-): void {
-  let status = cells.Status ? verdict.check('Status', () => readChoice(cells.Status, STATUS_WORDS)) : undefined;
-  for (const [column, disables] of DISABLING) {
-    if (cells[column])
-      status = verdict.check(column, () => disables(cells[column])) ? 'disabled' : (status ?? 'activated');
-  }
-  if (status && status !== user?.status) {
-    if (user && !context.updateStatus) verdict.remarks.push(STATUS_KEPT);
-    else {
-      plan.status = status;
-      verdict.changes.push({ column: 'Status', from: user?.status ?? '', to: status });
-    }
-  }
-  if (user || !cells.Created) return;
-  plan.createdAt = verdict.check('Created', () => {
-    const { time } = context.dateIn('Created', cells.Created);
-    return time < 0 || time > context.scope.now() + DAY ? refuse('the date is before 1970, or in the future') : time;
-  });
-}
-
-function judgePassword(
-  { scope, headingOf }: RowContext,
-  { Password, PasswordHash }: Cells<UserColumn>,
-  user: User | undefined,
-  verdict: Verdict<Plan>,
-): void {
-  const change = (column: UserColumn, makeHash: () => Promise<string>): void => {
-    verdict.changes.push({ column, from: '', to: 'a new one' });
-    verdict.makeHash = makeHash;
-  };
-  // In Google Workspace's own file, this means "no change".
-  if (Password && !(Password === '****' && headingOf('Password')?.includes('[Required]'))) {
-    verdict.check('Password', () => {
-      if (PasswordHash) refuse('the row has both Password and PasswordHash; keep one');
-      if (standsForPassword(Password.trim().slice(0, 2000)))
-        refuse('this is a hash or a placeholder, not a password; a hash belongs in the column PasswordHash');
-      checkNewPassword(scope.provider, Password);
-      change('Password', () => hashPassword(Password));
-    });
-  }
-  const foreign = PasswordHash && verdict.check('PasswordHash', () => readForeignHash(PasswordHash));
-  if (!foreign) return;
-  const stored = user?.passwordHash;
-  if (!stored) change('PasswordHash', foreign.toStored);
-  // They may have changed their password since the file was made.
-  else if (!isForeignHash(stored)) verdict.remarks.push('the user has a password here already, which was kept.');
-  else {
-    verdict.finish = async () => {
-      if (!(await foreign.equals(stored))) change('PasswordHash', foreign.toStored);
-    };
-  }
-}
-
-function create({ scope, invite }: RowContext, plan: Plan, passwordHash: string | null): void {
-  const { status = 'activated', createdAt, username = '', email = '' } = plan;
-  const user = registerUser(scope, { ...plan, username, email }, { passwordHash, imported: { status, createdAt } });
+function create({ scope, invite }: RowContext, plan: Plan, passwordHash: string | null): number {
+  const { status = 'activated', also, createdAt, username = '', email = '' } = plan;
+  const imported = { status, also, createdAt };
+  const user = registerUser(scope, { ...plan, username, email }, { passwordHash, imported });
   if (invite && !passwordHash && status === 'activated') sendTemporaryPassword(scope, user, { isWelcome: true });
+  return user.id;
 }
 
-function update(scope: Scope, plan: Plan, passwordHash: string | null): void {
-  const user = userById(scope.db, plan.id ?? null);
-  if (user?.provider !== scope.provider.code) refuse('the user has been removed or moved');
+function update(scope: Scope, id: number, plan: Plan, passwordHash: string | null): number {
+  const user = userById(scope.db, id) as User;
   if (plan.email !== undefined) setEmail(scope, user, plan.email);
   for (const { key } of PROFILE) if (plan[key] !== undefined) setProfileValue(scope, user, key, plan[key]);
-  if (plan.status) setStatus(scope, user, plan.status);
+  if (plan.status) setStatus(scope, user, plan.status, plan.also);
   if (passwordHash) setPassword(scope, user, passwordHash, { notify: false });
+  return id;
 }

@@ -1,36 +1,57 @@
 // What the import asks about each row, of either file.
 import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
-import { checkLanguage } from '../../registry/values.ts';
-import { readBoolean } from '../../text/words.ts';
 import type { Column } from './columns.ts';
+import type { DateOrder, Moment } from './dates.ts';
+import type { Row } from './table.ts';
+import { SHORTENED_NUMBER } from './values.ts';
 
-export interface Change {
-  column: Column;
-  from: string;
-  to: string;
+/** What the operator allows, beyond the usual. */
+export interface Choices {
+  dateOrder?: DateOrder;
+  updateStatus?: boolean;
+  invite?: boolean;
+  passwordsArePlain?: boolean;
+  overwrite?: boolean;
+  skipBadRows?: boolean;
+  /** Each row goes to the provider that it names. Without this, no other provider's data is touched. */
+  anyProvider?: boolean;
 }
 
-/** Such as 1,23457E+11: what a spreadsheet makes of a long number. */
-export const SHORTENED_NUMBER = /^\d[.,]\d+E\+\d+$/;
+/** All rows with one value conflict, if one of them must have it alone. */
+export type Claim = [column: Column, value: string, isAlone: boolean];
+
+/** What a good row leaves for the writing. It waits in a temporary file, and so must hold no password. */
+export interface Accepted<Plan = unknown> {
+  /** Of the user or licence that is here already. */
+  id?: number;
+  /** Undefined if the row changes nothing. */
+  plan?: Plan;
+  /** The columns that it means to change. */
+  changing: Column[];
+  /** For the preview. */
+  label: string;
+  detail: string;
+  /** Each is shown once, after the number of rows that have it. */
+  remarks: string[];
+  /** What a customer loses by it. */
+  losses: string[];
+}
 
 /** Judging a row only reads. */
-export class Verdict<Plan> {
-  isNew = true;
-  /** For the preview. */
+export class Verdict<Plan> implements Accepted<Plan> {
+  id: number | undefined;
+  plan: Plan | undefined;
+  readonly changing: Column[] = [];
   label = '';
   detail = '';
-  readonly changes: Change[] = [];
-  readonly faults: [Column, string][] = [];
-  /** Values that no two rows may share. */
-  readonly uniques: [Column, string][] = [];
-  /** Each is shown once, after the number of rows that have it. */
   readonly remarks: string[] = [];
-  /** What to write. It waits in a temporary file, and so must hold no password. */
-  plan: Plan | undefined;
+  readonly losses: string[] = [];
+  readonly faults: [Column, string][] = [];
+  readonly claims: Claim[] = [];
   /** The slow rest of the judging, which needs no database. */
   finish: (() => Promise<void>) | undefined;
-  /** Slow, and so done only when the whole file is good. */
+  /** Slow, and so done only for a row that is about to be written. */
   makeHash: (() => Promise<string>) | undefined;
 
   noteShortened(...cells: string[]): void {
@@ -50,46 +71,33 @@ export class Verdict<Plan> {
   }
 }
 
-export interface RowContext {
+export interface RowContext extends Choices {
+  /** Of the row's provider. */
   scope: Scope;
   /** Collects the ids of the users who are here already and whom a row names, also if it changes nothing. */
   named: Set<number>;
-  updateStatus?: boolean;
-  invite?: boolean;
   /** Undefined if the file lacks the column. */
   headingOf(column: Column): string | undefined;
-  dateIn(column: Column, text: string): { day: string; time: number };
+  /** Undefined for a date that stands for none. */
+  dateIn(column: Column, text: string): Moment | undefined;
   /** How many rows so far, this one included, have asked with this text. */
   occurrenceOf(text: string): number;
 }
 
-export interface Importer<Cells, Plan> {
-  judge(cells: Cells): Verdict<Plan>;
+/** What only all rows together show. */
+export interface Findings {
+  faults: [line: number, Column, string][];
+  notes: string[];
+}
+
+export interface Importer<C extends Column = Column, Plan = unknown> {
+  judge(context: RowContext, row: Row<C>): Verdict<Plan>;
+  review?(context: RowContext): Findings;
   /** Runs first, in the transaction. */
-  begin?(): void;
-  apply(plan: Plan, passwordHash: string | null): void;
+  begin?(context: RowContext): void;
+  /** Returns the id of the user or licence. It may add remarks. */
+  apply(context: RowContext, row: Accepted<Plan> & { plan: Plan }, passwordHash: string | null): number;
 }
 
 export const STATUS_KEPT = 'the status differs from the stored one, which was kept. --update-status changes it.';
-
-export function refuse(problem: string): never {
-  throw new Refusal('invalidRequest', problem);
-}
-
-export function readYesOrNo(text: string): boolean {
-  const isYes = readBoolean(text.replace(/^(yes|y|ja|j|wahr|x)$/i, 'true').replace(/^(no|n|nein|falsch)$/i, 'false'));
-  return isYes ?? refuse('this must be true or false, or yes or no');
-}
-
-/** A code, or the name of one of the two languages of our mail. */
-export function readLanguageCell(text: string): string {
-  return checkLanguage(text.replace(/^(deutsch|german)$/i, 'de').replace(/^englisc?h$/i, 'en'));
-}
-
-/** `words` has, for each choice, the words that mean it. */
-export function readChoice<Choice extends string>(text: string, words: Record<Choice, string>): Choice {
-  const word = text.toLowerCase().replace(/[\s_-]/g, '');
-  const choices = Object.keys(words) as Choice[];
-  const choice = choices.find((name) => name === word || words[name].split(' ').includes(word));
-  return choice ?? refuse(`the status must be one of ${choices.join(', ')}`);
-}
+export const NO_DATE_OF_CREATION = 'the date of creation stands for none, so the day of the import is used.';

@@ -1,0 +1,89 @@
+// One import on its way: what its two passes share.
+import type { Provider } from '../../config/config.ts';
+import { type Scope, scopeOf } from '../../registry/scope.ts';
+import type { Progress } from '../../runtime/progress.ts';
+import type { Column } from './columns.ts';
+import { type DateOrder, dateOrderOf, readDate } from './dates.ts';
+import { addressPosition, headingOf } from './header.ts';
+import { licenseImporter } from './licenses.ts';
+import { Staging } from './staging.ts';
+import type { Cells, Table } from './table.ts';
+import { userImporter } from './users.ts';
+import type { Accepted, Choices, Importer, RowContext } from './verdict.ts';
+import type { Problem } from './wording.ts';
+
+/** A row as it waits between the passes. */
+export interface Staged extends Accepted {
+  provider: string;
+  /** What was stored in the columns that it changes, when it was judged. */
+  found: Partial<Cells>;
+}
+
+export class Job implements Disposable {
+  readonly table: Table;
+  readonly progress: Progress;
+  readonly importer: Importer;
+  /** Of the chosen provider. */
+  readonly context: RowContext;
+  readonly staging: Staging = new Staging();
+  /** The problems of each bad row, by its line. */
+  readonly badRows: Map<number, Problem[]> = new Map();
+  readonly #contexts = new Map<string, RowContext>();
+  readonly #dateOrders = new Map<Column, DateOrder>();
+
+  constructor(table: Table, scope: Scope, choices: Choices, progress: Progress) {
+    this.table = table;
+    this.progress = progress;
+    this.importer = table.header.kind === 'users' ? userImporter() : licenseImporter();
+    this.context = {
+      ...choices,
+      scope,
+      named: new Set(),
+      headingOf: (column) => headingOf(table.header, column),
+      dateIn: (column, text) => readDate(text, () => choices.dateOrder ?? this.#dateOrderOf(column)),
+      occurrenceOf: (text) => this.staging.occurrenceOf(text),
+    };
+  }
+
+  contextOf(provider: Provider): RowContext {
+    const { scope } = this.context;
+    const context = this.#contexts.get(provider.code) ?? {
+      ...this.context,
+      scope: scopeOf(scope, provider, scope.actor),
+    };
+    this.#contexts.set(provider.code, context);
+    return context;
+  }
+
+  /** For messages. */
+  headingOf(column: Column): string {
+    const { header } = this.table;
+    const address = column === 'Email' ? header.names[addressPosition(header) ?? -1] : undefined;
+    return address ?? headingOf(header, column) ?? column;
+  }
+
+  /** One is enough for each cell, unless it lists users. */
+  addProblem(line: number, column: string, message: string): void {
+    const problems = this.badRows.get(line) ?? [];
+    if (column === this.headingOf('Seats') || problems.every((problem) => problem.column !== column))
+      problems.push({ line, column, message });
+    this.badRows.set(line, problems);
+  }
+
+  /** All or nothing, unless bad rows are skipped. */
+  get isRefused(): boolean {
+    return this.badRows.size > 0 && !this.context.skipBadRows;
+  }
+
+  [Symbol.dispose](): void {
+    this.staging[Symbol.dispose]();
+  }
+
+  /** It takes a pass of its own over the file, which most files do not need. */
+  #dateOrderOf(column: Column): DateOrder {
+    const dates = (): Iterable<[number, string]> => this.table.rows().map(({ line, cells }) => [line, cells[column]]);
+    const order = this.#dateOrders.get(column) ?? dateOrderOf(this.headingOf(column), dates());
+    this.#dateOrders.set(column, order);
+    return order;
+  }
+}

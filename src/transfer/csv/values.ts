@@ -1,0 +1,46 @@
+// Values as other programs and other languages write them.
+import { Refusal } from '../../registry/refusal.ts';
+import { checkLanguage } from '../../registry/values.ts';
+import { readBoolean } from '../../text/words.ts';
+
+/** Such as 1,23457E+11: what a spreadsheet makes of a long number. */
+export const SHORTENED_NUMBER = /^\d[.,]\d+E\+\d+$/;
+
+/** A whole number with a point or a comma before its decimals, and the other sign, or a space, between its groups. */
+const WHOLE_NUMBERS = [
+  /^(\d+|[1-9]\d{0,2}(?:[,\s'’]\d{3})+)(?:\.0+)?$/,
+  /^(\d+|[1-9]\d{0,2}(?:[.\s'’]\d{3})+)(?:,0+)?$/,
+];
+
+export function refuse(problem: string): never {
+  throw new Refusal('invalidRequest', problem);
+}
+
+/** Only the digits of 25.0 or 1,500. Text that is no whole number stays as it is. */
+export function plainNumber(text: string): string {
+  const wholes =
+    text.length > 30 ? [] : WHOLE_NUMBERS.flatMap((form) => form.exec(text)?.[1]?.replace(/\D/g, '') ?? []);
+  const [first = text, second = first] = wholes;
+  return first === second ? first : refuse(`${text} can mean ${first} or ${second}; write it with digits only`);
+}
+
+export function readYesOrNo(text: string): boolean {
+  const word = plainNumber(text)
+    .replace(/^(yes|y|t|on|ja|j|wahr|x)$/i, 'true')
+    .replace(/^(no|n|f|off|nein|falsch)$/i, 'false');
+  return readBoolean(word) ?? refuse('this must be true or false, or yes or no');
+}
+
+/** A code, or the name of one of the two languages of our mail. A directory may list several, the best first. */
+export function readLanguageCell(text: string): string {
+  const [best = ''] = text.split(/[,;]/, 1);
+  return checkLanguage(best.replace(/^(deutsch|german)$/i, 'de').replace(/^englisc?h$/i, 'en'));
+}
+
+/** `words` has, for each choice, the words that mean it. */
+export function readChoice<Choice extends string>(text: string, words: Record<Choice, string>): Choice {
+  const word = text.toLowerCase().replace(/[\s_-]/g, '');
+  const choices = Object.keys(words) as Choice[];
+  const choice = choices.find((name) => name === word || words[name].split(' ').includes(word));
+  return choice ?? refuse(`the status must be one of ${choices.join(', ')}`);
+}
