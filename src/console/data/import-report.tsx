@@ -54,18 +54,20 @@ export function previewPage(report: CsvReport, upload: Upload): Markup {
 
 /** For an import that has skipped rows or taken something away. `download` is the address of those rows. */
 export function resultPage(report: CsvReport, download: string | undefined): Markup {
-  const actions = <LinkButton href={`/admin/${report.kind}`}>Go to the {nounOf(report)}s</LinkButton>;
+  const actions = (
+    <>
+      <LinkButton href={`/admin/${report.kind}`}>Go to the {nounOf(report)}s</LinkButton>
+      {download && (
+        <LinkButton look="primary" href={download}>
+          Download the skipped rows
+        </LinkButton>
+      )}
+    </>
+  );
   return (
     <Page title="The import is done" parent={PARENT} actions={actions}>
       {download && (
-        <Banner
-          tone="warn"
-          action={
-            <LinkButton look="primary" href={download}>
-              Download the skipped rows
-            </LinkButton>
-          }
-        >
+        <Banner tone="warn">
           Correct the skipped rows, and import them as a file of their own. You can download them once, within 30
           minutes. They may hold passwords, so no copy is kept.
         </Banner>
