@@ -35,6 +35,10 @@ export function joinCells(cells: (string | number | null)[], delimiter: string):
   return stringify([cells], { eof: false, delimiter, quoted_match: /[,;]/ });
 }
 
+/** As typed with a keyboard for Chinese or Japanese. */
+export const withoutWideForms = (text: string): string =>
+  text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'));
+
 export function readCell(written: string): string {
   const text = isGuarded(written) ? tidy(written) : tidyPasted(written);
   if (isGuarded(text)) return text.slice(1);

@@ -72,6 +72,11 @@ export type UserColumn = keyof typeof USER_HEADINGS;
 export type LicenseColumn = keyof typeof LICENSE_HEADINGS;
 export type Column = UserColumn | LicenseColumn;
 
+/** These hold our own words, numbers or dates, and no text of a user's. */
+export const CODED_COLUMNS: Set<Column> = new Set(
+  'Status Enabled Blocked Created Language Product Type Features Limit ValidUntil Default'.split(' ') as Column[],
+);
+
 const HEADINGS = { users: USER_HEADINGS, licenses: LICENSE_HEADINGS };
 
 export function columnsOf(kind: FileKind): Column[] {

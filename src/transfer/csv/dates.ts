@@ -37,6 +37,9 @@ export interface Moment {
 /** Undefined for a date that stands for none. `order` is asked only for one with slashes that could be read both ways. */
 export function readDate(written: string, order: () => DateOrder): Moment | undefined {
   if (/^0[0 :./-]*$/.test(written)) return undefined;
+  // Spreadsheets count from 1900 or from 1904, and the file does not say which.
+  if (/^\d{5}([.,]\d+)?$/.test(written))
+    throw new Refusal('dateInvalid', "this is a spreadsheet's count of days; format the column as a date");
   const text = written.length > 50 ? '' : inDigits(written);
   const [year = '', month = '', date = '', rest = ''] = partsOf(text, order);
   const day = `${year}-${month.padStart(2, '0')}-${date.padStart(2, '0')}`;

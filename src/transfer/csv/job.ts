@@ -9,6 +9,7 @@ import { licenseImporter } from './licenses.ts';
 import { Staging } from './staging.ts';
 import type { Cells, Table } from './table.ts';
 import { userImporter } from './users.ts';
+import { isPlainlyWhole, plainNumber } from './values.ts';
 import type { Accepted, Choices, Importer, RowContext } from './verdict.ts';
 import type { Problem } from './wording.ts';
 
@@ -30,6 +31,7 @@ export class Job implements Disposable {
   readonly badRows: Map<number, Problem[]> = new Map();
   readonly #contexts = new Map<string, RowContext>();
   readonly #dateOrders = new Map<Column, DateOrder>();
+  readonly #wholeColumns = new Map<Column, boolean>();
 
   constructor(table: Table, scope: Scope, choices: Choices, progress: Progress) {
     this.table = table;
@@ -41,6 +43,7 @@ export class Job implements Disposable {
       named: new Set(),
       headingOf: (column) => headingOf(table.header, column),
       dateIn: (column, text) => readDate(text, () => choices.dateOrder ?? this.#dateOrderOf(column)),
+      numberIn: (column, text) => plainNumber(text, () => this.#isPlainlyWhole(column)),
       occurrenceOf: (text) => this.staging.occurrenceOf(text),
     };
   }
@@ -85,5 +88,12 @@ export class Job implements Disposable {
     const order = this.#dateOrders.get(column) ?? dateOrderOf(this.headingOf(column), dates());
     this.#dateOrders.set(column, order);
     return order;
+  }
+
+  /** Likewise. */
+  #isPlainlyWhole(column: Column): boolean {
+    const isIt = this.#wholeColumns.get(column) ?? this.table.rows().some(({ cells }) => isPlainlyWhole(cells[column]));
+    this.#wholeColumns.set(column, isIt);
+    return isIt;
   }
 }

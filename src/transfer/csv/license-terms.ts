@@ -41,7 +41,7 @@ const TERMS: [LicenseColumn, keyof Terms, Reader][] = [
   ['Product', 'product', readProduct],
   ['Type', 'type', (text) => readType(GERMAN_TYPES.get(text.toLowerCase()) ?? plainNumber(text))],
   ['Features', 'features', (text) => readFeatures(plainNumber(text))],
-  ['Limit', 'seatLimit', (text) => readSeats(plainNumber(text.replace(/^unlimited$/i, '0')))],
+  ['Limit', 'seatLimit', (text, { numberIn }) => readSeats(numberIn('Limit', text.replace(/^unlimited$/i, '0')))],
   ['ValidUntil', 'validUntil', readLastDay],
   ['Status', 'status', (text) => readChoice(text, STATUS_WORDS)],
   ['Reference', 'reference', (text, { scope }, license) => checkLicenseReference(scope, text, license)],

@@ -2,8 +2,8 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { OperatorError } from '../../runtime/errors.ts';
 import { grouped } from '../../text/words.ts';
 import type { TextFile } from '../text-file.ts';
-import { asText, guarded, isEmptyMark, isGuarded, joinCells, readCell } from './cells.ts';
-import { type Column, REASON_HEADING } from './columns.ts';
+import { asText, guarded, isEmptyMark, isGuarded, joinCells, readCell, withoutWideForms } from './cells.ts';
+import { CODED_COLUMNS, type Column, REASON_HEADING } from './columns.ts';
 import { addressPosition, type CsvHeader, DELIMITERS, findHeader, type Mapping } from './header.ts';
 import { type Cells, emptyCells, MAX_ROW_LENGTH, type Row, type Table } from './table.ts';
 
@@ -123,7 +123,8 @@ function toRow({ line, flaw, texts }: CsvRecord, header: CsvHeader, empty: Cells
     const position = header.positions[column] as number;
     const text = texts[position] ?? '';
     if (isEmptyMark(text)) row.marks = { ...row.marks, [column]: text.trim() };
-    else row.cells[column] = column === 'Password' && isFilled(text) ? unguarded(text, header) : readCell(text);
+    else if (column === 'Password' && isFilled(text)) row.cells[column] = unguarded(text, header);
+    else row.cells[column] = readCell(CODED_COLUMNS.has(column) ? withoutWideForms(text) : text);
   }
   return row;
 }

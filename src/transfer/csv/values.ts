@@ -12,16 +12,34 @@ const WHOLE_NUMBERS = [
   /^(\d+|[1-9]\d{0,2}(?:[.\s'’]\d{3})+)(?:,0+)?$/,
 ];
 
+/** As in 2.5E+01. */
+const WITH_EXPONENT = /^(\d)(?:[.,](\d+))?E\+?(\d\d?)$/i;
+
 export function refuse(problem: string): never {
   throw new Refusal('invalidRequest', problem);
 }
 
+/** The least first. 1,000 has two, and text that is no whole number has none. */
+function wholesIn(text: string): string[] {
+  if (text.length > 30) return [];
+  const [, first, decimals = '', exponent] = WITH_EXPONENT.exec(text) ?? [];
+  const places = Number(exponent);
+  // With fewer decimals, it may have been rounded.
+  if (first && decimals.length >= places && !/[1-9]/.test(decimals.slice(places)))
+    return [first + decimals.slice(0, places)];
+  const wholes = WHOLE_NUMBERS.flatMap((form) => form.exec(text)?.[1]?.replace(/\D/g, '') ?? []);
+  return [...new Set(wholes)].sort((a, b) => a.length - b.length);
+}
+
+/** Such a cell shows that its column is not written with three decimals, so that 1,000 in it is a thousand. */
+export const isPlainlyWhole = (text: string): boolean => wholesIn(text).length === 1 && !/[.,]000$/.test(text);
+
 /** Only the digits of 25.0 or 1,500. Text that is no whole number stays as it is. */
-export function plainNumber(text: string): string {
-  const wholes =
-    text.length > 30 ? [] : WHOLE_NUMBERS.flatMap((form) => form.exec(text)?.[1]?.replace(/\D/g, '') ?? []);
-  const [first = text, second = first] = wholes;
-  return first === second ? first : refuse(`${text} can mean ${first} or ${second}; write it with digits only`);
+export function plainNumber(text: string, isThousands: () => boolean = () => false): string {
+  const [least = text, most = least] = wholesIn(text);
+  return least === most || isThousands()
+    ? most
+    : refuse(`${text} can mean ${least} or ${most}; write it with digits only`);
 }
 
 export function readYesOrNo(text: string): boolean {

@@ -80,6 +80,8 @@ export interface RowContext extends Choices {
   headingOf(column: Column): string | undefined;
   /** Undefined for a date that stands for none. */
   dateIn(column: Column, text: string): Moment | undefined;
+  /** Only the digits, if it is a whole number. */
+  numberIn(column: Column, text: string): string;
   /** How many rows so far, this one included, have asked with this text. */
   occurrenceOf(text: string): number;
 }
