@@ -1,11 +1,8 @@
 // Work that is large by itself, and what it does to everybody else.
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { nameOf, SHARED_LICENSE } from './population.ts';
+import { SHARED_LICENSE } from './population.ts';
 import { consoleHeaders, fine, reads, SMALL, serving, whole, writeRate } from './sections.ts';
 import { sendAll } from './sender.ts';
-import { installation } from './subjects.ts';
 import { memoryOf, peakMemoryDuring } from './workspace.ts';
 import { median, requestFile, wrk } from './wrk.ts';
 
@@ -77,50 +74,6 @@ export async function memory() {
   return [
     ['Memory under reads, writes and broad searches at 100,000 users', 'MiB at the peak', peak, '≤', 200],
     ['Memory after a quiet minute', 'MiB', memoryOf(site.running), '≤', 100],
-  ];
-}
-
-async function importSeconds(count) {
-  using site = await installation(0);
-  await (await site.serve())[Symbol.asyncDispose]();
-  const names = Array.from({ length: count }, (_, number) => nameOf(number));
-  const files = {
-    users: ['UserName;Email;Department', ...names.map((name) => `${name};${name}@example.com;Sales`)],
-    // One reseller owns half of them.
-    licenses: [
-      'Key;Owner;Type;Limit;Seats',
-      ...names.slice(0, count / 5).map((name, n) => `K-${n};${n % 2 ? name : names[0]};yearly;5;${name}`),
-    ],
-  };
-  const seconds = {};
-  for (const [name, lines] of Object.entries(files)) {
-    writeFileSync(join(site.folder, `${name}.csv`), lines.join('\n'));
-    const started = performance.now();
-    if ((await site.run('import', `${name}.csv`).ended) !== 0) throw new Error('The import failed');
-    seconds[name] = secondsSince(started);
-  }
-  return seconds;
-}
-
-export async function imports() {
-  await using stack = new AsyncDisposableStack();
-  const site = await serving(stack, SMALL);
-  await writeRate(site);
-  const writes = median([await writeRate(site), await writeRate(site), await writeRate(site)]);
-  await stack.disposeAsync();
-  const [few, many] = [await importSeconds(SMALL / 10), await importSeconds(SMALL)];
-  const growth = (kind) => [`${fine(many[kind])} s against ${fine(few[kind])} s`, many[kind] / few[kind], '≤', 12];
-  const rate = SMALL / many.users;
-  return [
-    [
-      'Rows of a CSV import, against `setdepartment`',
-      `${whole(rate)}/s against ${whole(writes)}/s`,
-      rate / writes,
-      '≥',
-      1.5,
-    ],
-    ['Importing 100,000 users, against 10,000', ...growth('users')],
-    ['Importing 20,000 licences, against 2,000', ...growth('licenses')],
   ];
 }
 

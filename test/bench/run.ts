@@ -2,7 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { commands, ways } from './commands.ts';
-import { growth, holdUps, imports, memory } from './large-work.ts';
+import { imports } from './imports.ts';
+import { growth, holdUps, memory } from './large-work.ts';
 import { lastRelease } from './last-release.ts';
 import { mail } from './mail.ts';
 import { encryption, standby } from './recovery.ts';
