@@ -209,7 +209,7 @@ test('a licence that loses its limit is enlarged, and one that gets a limit is r
   const file = (first, second) => `Key;Product;Limit\nFIRST;server;${first}\nSECOND;server;${second}`;
   await importInto(server, file(10, 0));
   server.clock.advance(30 * DAY);
-  await importInto(server, file(0, 4));
+  await importInto(server, file(0, 4), { overwrite: true });
   expect(await figuresOf('2031-04')).toEqual(expect.arrayContaining(['enlarged 1 -10 open', 'reduced 1 -4 open']));
 });
 

@@ -9,8 +9,13 @@ import { loadConfig } from '../../src/config/load.ts';
 import { SmtpConnection } from '../../src/delivery/mail/connection.ts';
 import { render, unbalancedCondition } from '../../src/delivery/mail/render.ts';
 import { judgeRefusal } from '../../src/delivery/mail/replies.ts';
+import { Refusal } from '../../src/registry/refusal.ts';
 import { OperatorError } from '../../src/runtime/errors.ts';
+import { DAY } from '../../src/runtime/time.ts';
 import { fold } from '../../src/text/fold.ts';
+import { readDate } from '../../src/transfer/csv/dates.ts';
+import { doubtAbout } from '../../src/transfer/csv/doubts.ts';
+import { plainNumber } from '../../src/transfer/csv/values.ts';
 import { importExport } from '../../src/transfer/import.ts';
 import { openTable } from '../../src/transfer/open-table.ts';
 import { updateSearchIndex } from '../../src/upkeep/indexer.ts';
@@ -83,6 +88,35 @@ fuzz('CSV headers and rows', 500, textOf(CSV), () => (text) => {
   const rows = file && resultOf(() => file.rows().toArray(), OperatorError);
   for (const position of Object.values(file?.header.positions ?? {})) expect(file.header.names[position]).toBeTruthy();
   if (rows?.length) expect(rows.at(-1).line).toBeLessThanOrEqual(text.split(/\r\n|\r|\n/).length);
+});
+
+const LDIF = [
+  ...Array(3).fill('\ndn: uid=a\nobjectClass: person\nmail: a@example.com\n'),
+  ...'dn:|uid|mail|userPassword|objectClass: group|changetype: add|result: 0|# extended LDIF|#|: |:: |:< |YQ==|=|;|\n|\n|\n |\n\n|\r\n| |\0'.split(
+    '|',
+  ),
+];
+fuzz('LDIF', 500, textOf(LDIF), () => (text) => {
+  const tableOf = (content) => openTable({ file: Buffer.from(content) });
+  const table = resultOf(() => tableOf(`${LDIF[0]}${text}`), OperatorError);
+  if (!table) return;
+  const rows = table.rows().toArray();
+  const lines = `${LDIF[0]}${text}`.split(/\r\n|\r|\n/);
+  for (const { line } of rows) expect(lines[line - 1]).toMatch(/^d/i);
+  // A file of skipped rows says what the rows said.
+  const excerpt = [...table.excerpt(new Map(rows.map(({ line }) => [line, 'a reason'])))].join('');
+  const cellsOf = (found) => found.map(({ cells, flaw }) => [cells, flaw?.[0]]);
+  if (rows.some(({ cells }) => cells.Email)) expect(cellsOf([...tableOf(excerpt).rows()])).toEqual(cellsOf(rows));
+});
+
+const CELL = '1|12|31|2027|000|0|.|,|/|-|:| |T|Z|Mar|mo|pm|$|{|}|*|=|a|Ab|ff|password'.split('|');
+fuzz('dates, numbers and passwords in cells', 2000, textOf(CELL), () => (text) => {
+  const date = resultOf(() => readDate(text, () => 'dmy'), Refusal);
+  if (date) expect(Math.abs(date.time - Date.parse(date.day))).toBeLessThan(7 * DAY);
+  const number = resultOf(() => plainNumber(text), Refusal) ?? text;
+  if (number !== text) expect(text.replace(/e.*|\D/gi, '')).toMatch(new RegExp(`^${number}0*$`));
+  expect(doubtAbout(`$scheme$${text}`.slice(0, 1000))).toContain('a hash');
+  expect(doubtAbout(` ${text.slice(0, 1000)} `)).toBe(doubtAbout(text.slice(0, 1000)));
 });
 
 const SMTP =

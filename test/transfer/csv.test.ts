@@ -48,6 +48,7 @@ test.each(
     ),
     'padded cells': CLEAN.replaceAll(';', ' ; '),
     'a trailing separator': CLEAN.replaceAll('\n', ';\n'),
+    'a heading of two lines': CLEAN.replace(HEADER, `${HEADER};"Phone\n(work)"`),
     'decomposed accents': CLEAN.normalize('NFD'),
   }),
 )('a file with %s gives the same users', async (_, content) => {
@@ -137,6 +138,12 @@ test.each([
   ['a;a@example.com;;;;;\nb;b@example.com;abcdefgh;ijk;;;;', 3, '8'],
 ])('cells that have slipped or swallowed rows are refused: %#', async (rows, line, column) => {
   expect((await importInto(await testServer(), `${HEADER}\n${rows}\n`)).problems).toMatchObject([{ line, column }]);
+});
+
+test('a quoted cell may hold prose with commas and an address', async () => {
+  const file =
+    'Name,Email,Notes\nAl,al@example.com,"Invoices to:\nJo, accounts@example.com, ext 4"\nBo,bo@example.com,';
+  expect(await importInto(await testServer(), file)).toMatchObject({ created: 2, problems: [] });
 });
 
 test("a padded row says nothing about another row's password", async () => {
