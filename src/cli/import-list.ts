@@ -25,6 +25,10 @@ export interface ListOptions extends CsvOptions {
 /** The exit status when the rest was imported. */
 const ROWS_WERE_SKIPPED = 3;
 const UPDATES_SHOWN = 20;
+/** The first comment of LDIF, or the last heading of CSV. */
+const SKIPPED_BEGINS = new RegExp(
+  `^(\xef\xbb\xbf)?(# ${REASON_HEADING}: |(sep=.\r?\n)?.*[^\\w ]${REASON_HEADING}"?\r?\n)`,
+);
 
 interface SkippedFile extends TemporaryFile {
   target: string;
@@ -49,14 +53,14 @@ export async function importList(host: Host, file: Source, given: ListOptions): 
   if (dryRun) tellUpdates(report);
   for (const line of resultOf(report, provider.code, dryRun)) print(printable(line));
   if (report.badRows > 0) process.exitCode = ROWS_WERE_SKIPPED;
-  if (skippedFile) saveSkipped(skippedFile, report.skippedRows);
+  if (skippedFile) saveSkipped(skippedFile, report.skippedRows, dryRun);
 }
 
 /** Before the import, so that a wrong path stops it. */
 function prepareSkippedFile(config: Config, path: string): SkippedFile {
   if (path === '-' || path === '')
     throw new OperatorError('--skipped needs a file, since the rows may hold passwords.');
-  const target = checkOutputFile(config, path, 'a file of skipped rows', new RegExp(`\\b${REASON_HEADING}\\b`));
+  const target = checkOutputFile(config, path, 'a file of skipped rows', SKIPPED_BEGINS);
   try {
     return { ...partialFile(target), target };
   } catch (error) {
@@ -64,15 +68,21 @@ function prepareSkippedFile(config: Config, path: string): SkippedFile {
   }
 }
 
-function saveSkipped({ path, target }: SkippedFile, rows: Uint8Array | undefined): void {
+function saveSkipped({ path, target }: SkippedFile, rows: Uint8Array | undefined, dryRun = false): void {
   if (!rows) {
     if (existsSync(target)) tell(`No row was skipped. ${target} is from an earlier run, so you can delete it.`);
+    return;
+  }
+  if (dryRun && existsSync(target)) {
+    tell(`${target} was left as it is, since it may hold your corrections. A dry run writes only a new file.`);
     return;
   }
   try {
     writeFileSync(path, rows);
     putInPlace(path, target);
-    print(`They are in ${target}, each with its reason. It may hold passwords, so delete it when you are done.`);
+    print(
+      `They are in ${target}, each with its reason. Correct them, and import that file with the same options. It may hold passwords, so delete it when you are done.`,
+    );
   } catch (error) {
     tell(`They could not be written to ${target}: ${causeOf(error)}. A run with --dry-run writes them too.`);
   }

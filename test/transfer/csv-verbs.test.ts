@@ -32,7 +32,7 @@ test('one bad row imports nothing, and each is reported with its line and column
     '8 Department',
     '10 8',
   ]);
-  expect(stderr).toMatch(/another provider's[\s\S]*Line 3 has the same value[\s\S]*Nothing was imported/);
+  expect(stderr).toMatch(/another provider's[\s\S]*Line 3 names the same user[\s\S]*Nothing was imported/);
   expect(stderr).not.toContain('hunter2');
   expect(contentsOf(server.db)).toEqual(before);
 });

@@ -47,7 +47,43 @@ test("a row with a user's name is another person, unless more than the name agre
     });
 });
 
-test.each(['NULL', '\\N'])('%s is an empty cell, with a note', async (mark) => {
+test('a row without an address does not take over a user who has another reference', async () => {
+  const server = await testServer();
+  const header = 'UserName;Email;Reference;Department';
+  await importInto(server, `${header}\njmeier;jan@example.com`);
+  for (const rest of ['100;', '100;Sales', ';Support'])
+    expect(await importInto(server, `${header}\njmeier;;${rest}`), rest).toMatchObject({ updated: 1 });
+  expect(problemsOf(await importInto(server, `${header}\njmeier;;200;`))).toEqual([
+    expect.stringContaining('may be another person'),
+  ]);
+});
+
+test.each([
+  ['Password', 'the first one', 'the second one'],
+  ['PasswordHash', '$P$BlEiL06yTnIuPj3rtSvh9nqmtNGWo.0', '$P$BI68jH8vBTIE6dIJOGrR14pGmOSSq6.'],
+])('a name with another address and another %s is another person', async (column, first, second) => {
+  const server = await testServer();
+  const run = (address, secret) => importInto(server, `UserName;Email;${column}\nsam;${address}@example.com;${secret}`);
+  await run('a', first);
+  expect(problemsOf(await run('b', second))).toEqual([expect.stringContaining('another address and password')]);
+  expect(await run('b', first)).toMatchObject({ addressesChanged: 1 });
+  expect(await run('b', second)).toMatchObject({ passwordsReplaced: 1 });
+});
+
+test("a licence does not go to another provider's user just because they have its owner's name", async () => {
+  const server = await testServer();
+  await server.member('jmeier');
+  const file = 'Key;Owner;Features;Default;Distributor\nOLD-1;jmeier;8;true;ACME';
+  expect(problemsOf(await importInto(server, file))).toEqual([expect.stringContaining('ACME has no user jmeier')]);
+});
+
+test("Microsoft 365's user name is a sign-in name, also beside proxy addresses", async () => {
+  const server = await testServer();
+  await importInto(server, 'User name,Proxy addresses\nzed@contoso.example,SMTP:z@example.org');
+  expect(usersOf(server)).toMatchObject([{ Email: 'z@example.org' }]);
+});
+
+test.each(['NULL', '\\N', 'None'])('%s is an empty cell, with a note', async (mark) => {
   const server = await testServer();
   const rows = (header, row) => [header, row('a'), row('b')].join('\n');
   const users = rows('UserName,Email,Reference,Password', (name) => `${mark},${name}@example.com,${mark},${mark}`);
@@ -89,10 +125,24 @@ test.each([
   ['AccountDisabled', 'False', 'True'],
   ['enabled', 't', 'f'],
   ['is_active', '1.0', '0.0'],
+  ['disabled,banned', '0,0', '0,1'],
+  ['disabled,banned', ',0', '1,0'],
+  ['is_active,enabled', '1,1', '0,1'],
+  ['shadowExpire', '-1', '1'],
+  ['shadowExpire', '99999', '18000'],
+  ['pwdEndTime', '20990101000000Z', '20200101000000Z'],
+  ['accountExpires', '9223372036854775807', '132223104000000000'],
 ])('%s is %s for an active user, and %s for a disabled one', async (heading, active, disabled) => {
   const server = await testServer();
   await importInto(server, `email,${heading}\na@example.com,${active}\nb@example.com,${disabled}`);
   expect(usersOf(server).map(({ Status }) => Status)).toEqual(['activated', 'disabled']);
+});
+
+test('a lock-out after wrong passwords neither disables a user nor enables one', async () => {
+  const server = await testServer();
+  await importInto(server, 'Email,Status\na@example.com,\nb@example.com,disabled');
+  const file = 'Email,pwdAccountLockedTime\na@example.com,20260101101010Z\nb@example.com,20260101101010Z';
+  expect(await importInto(server, file, { updateStatus: true })).toMatchObject({ unchanged: 2 });
 });
 
 test('a column that may say who is locked out is not left out in silence', async () => {

@@ -51,6 +51,16 @@ test.each([
   expect(await importInto(server, content)).toMatchObject({ unchanged: 2 });
 });
 
+test("one entry's attributes say nothing about another's", async () => {
+  const server = await testServer();
+  const other = person('bob', 'email: robert@example.com', 'sAMAccountName: robert');
+  await importInto(server, `${person('alice')}\n${other}`);
+  expect(usersOf(server)).toMatchObject([
+    { UserName: 'alice', Email: 'alice@example.com' },
+    { UserName: 'robert', Email: 'robert@example.com' },
+  ]);
+});
+
 test('of several addresses the first is used, with a note', async () => {
   const server = await testServer();
   const { notes } = await importInto(server, person('alice', 'mail: a@example.com'));

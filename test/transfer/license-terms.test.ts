@@ -46,6 +46,41 @@ test('an end for a licence that had none, and a lesser default, are losses too; 
   });
 });
 
+test('a default gives way only to one that lasts as long, whichever row comes first', async () => {
+  const header = 'Key;Owner;Features;ValidUntil;Default';
+  const rows = ['SHORT;alice;8;2090-01-31;false', 'LONG;alice;8;2095-01-31;true'];
+  const old = `${header}\nSHORT;alice;8;2090-01-31;true`;
+  for (const order of [rows, rows.toReversed()]) {
+    const server = await serverWithAlice();
+    await importInto(server, old);
+    const broken = [header, ...order].join('\n').replace('2095', 'year');
+    expect(await importInto(server, broken, { skipBadRows: true })).toMatchObject({ badRows: 2 });
+    expect(await importInto(server, [header, ...order].join('\n'))).toMatchObject({ problems: [], losses: [] });
+    expect(problemsOf(await importInto(server, old))).toEqual([expect.stringMatching(/LONG .*--overwrite/)]);
+    expect(licenseOf(server, 'LONG').Default).toBe('true');
+  }
+});
+
+test('a default that is bought while the file is checked stays', async () => {
+  const server = await serverWithAlice();
+  const buy = () => server.db.connection.exec('UPDATE licenses SET is_paid = 1, features = 8');
+  const file = 'Key;Owner;Features;Default\nSMALL;alice;Personal;true';
+  const report = await importInto(server, file, {}, (step) => step === 'Checking rows' && buy());
+  expect(problemsOf(report)).toEqual([expect.stringContaining("no longer its owner's default")]);
+});
+
+test('an old file does not turn a bought licence back into a trial, and says when it replaces a reference', async () => {
+  const server = await serverWithAlice();
+  const file = (type, reference) => `Key;Owner;Type;Reference\nOLD-1;alice;${type};${reference}`;
+  await importInto(server, file('one-off-trial', 'order-1'));
+  expect((await importInto(server, file('yearly', 'order-2'))).notes).toEqual([
+    expect.stringContaining('Reference is replaced'),
+  ]);
+  expect(problemsOf(await importInto(server, file('one-off-trial', 'order-1')))).toEqual([
+    expect.stringContaining('OLD-1 is one-off-trial instead of yearly'),
+  ]);
+});
+
 test('a second import that gives a past last day mails no reminder', async () => {
   const server = await serverWithAlice();
   const yesterday = new Date(Date.now() - 86_400_000).toISOString().slice(0, 10);
@@ -80,11 +115,16 @@ test.each([
 });
 
 test.each([
-  ...['01.01.1753', '1970-01-01', '1970-01-01 01:00:00', '0000-00-00', '0001-01-01', '30.12.1899', '0'].map((text) => [
-    'ValidUntil',
-    text,
-    'leave it empty for no end',
-  ]),
+  ...[
+    '01.01.1753',
+    '1970-01-01',
+    '1970-01-01 01:00:00',
+    '0000-00-00',
+    '0001-01-01',
+    '1980-01-01',
+    '30.12.1899',
+    '0',
+  ].map((text) => ['ValidUntil', text, 'leave it empty for no end']),
   ['ValidUntil', '15 Mar 21', 'whole year'],
   ['ValidUntil', '31 Jun 2091', 'a real day'],
   ['ValidUntil', '15 Foo 2091', 'a real day'],
@@ -101,6 +141,7 @@ test('1.000 is a thousand where its column shows that it has no three decimals',
   const server = await testServer();
   const file = (other) => `Key;Limit\nOLD-1;1.000\nOLD-2;${other}`;
   expect(await importInto(server, file('25.000'))).toMatchObject({ isRefused: true, badRows: 2 });
+  expect(await importInto(server, file('25.0'))).toMatchObject({ isRefused: true, badRows: 1 });
   await importInto(server, file('25'));
   expect(licenseOf(server, 'OLD-1').Limit).toBe('1000');
 });

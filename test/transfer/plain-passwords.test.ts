@@ -16,6 +16,8 @@ const KNOWN_HASHES = [
   '$P$BlEiL06yTnIuPj3rtSvh9nqmtNGWo.0',
   ' {SSHA256}gdKO4z6mH504vuRAKozfiFP91oA+Q7TgfqMmEpSBAg4dcWLD6tyhzQ== ',
   '{CRYPT}$2b$04$sPBLT1cQdfrnWJWj/TQMpuvQIS/J5MCL51sJaDoMn49qoDEZPwXbS',
+  '{CRYPT}$6$salt$abcdefghijklmnopqrstuvwxyz',
+  '{SASL}jo@EXAMPLE.COM',
   // Cut short by a narrow column, and too costly.
   '$2y$04$XIaWawGJVq6RJWGbTOe/CeLbDg',
   '$2y$31$XIaWawGJVq6RJWGbTOe/CeLbDgipz5ZjeP/qrPg8dval44F5knca.',
@@ -24,7 +26,6 @@ const DOUBTFUL = [
   '$S$DkIkdKLIvRK0iVHm99X7B/M8QC17E1Tp/kMOd1Ie8V/PgWjtAZld',
   '$y$j9T$F5Jx5fExrKuPp53xLKQ..1$X3DX6M94c7o.9agCG9G317fhZg9SqC',
   '$newscheme$1$abc',
-  '{SASL}jo@EXAMPLE.COM',
   '{PBKDF2_SHA256}AAAIAA',
   'scrypt:32768:8:1$Zx3kQ9$ab12',
   `*${hash('sha1', 'x').toUpperCase()}`,
@@ -35,6 +36,15 @@ const DOUBTFUL = [
   '<redacted>',
   '(not set)',
   'REDACTED',
+  'REDACTED_PASSWORD',
+  'No Password Set',
+  'Passwort verborgen',
+  'XXXX-XXXX-XXXX',
+  'BLOB (60 bytes)',
+  'U3VtbWVyMjAyNCE=',
+  '_J9..rasmBYk8r9AiWNc',
+  'ENC(G6N718UuyPE5bHyWKyuLQ)',
+  hash('md5', 'x').replace(/..\B/g, '$&:'),
   'xxxxxxxx',
   '••••••••',
   'System.Security.SecureString',
@@ -83,6 +93,7 @@ test('--passwords-are-plain admits what is doubtful, but no hash that we know', 
 
 test.each([
   ["crypt's short hashes", ['abJnggxhB/yWI', 'Xy3kPq0.LmN8w', 'q9ZtR2vBn1KcE']],
+  ['those, with locked accounts', ['abJnggxhB/yWI', 'Xy3kPq0.LmN8w', 'q9ZtR2vBn1KcE', '!Zt4.kP0qLm2Xa', '*', '!', 'x']],
   ['hashes, one of which could pass for a password', [hash('md5', 'a'), hash('md5', 'b'), 'sunshine12']],
 ])('a column of %s is doubted as a whole, also when bad rows are skipped', async (_, column) => {
   const report = await importInto(await testServer(), fileOf(column), { skipBadRows: true });
@@ -91,7 +102,7 @@ test.each([
 
 test('one value may be the first password of many, but replaces many only when the operator says so', async () => {
   const server = await testServer();
-  const [first, second] = ['Welcome 2027', 'Passwort verborgen'].map((text) => fileOf([text, text, text]));
+  const [first, second] = ['Welcome 2027', 'Ask the admin'].map((text) => fileOf([text, text, text]));
   expect(await importInto(server, first)).toMatchObject({
     created: 3,
     notes: [expect.stringContaining('same password')],
@@ -103,7 +114,7 @@ test('one value may be the first password of many, but replaces many only when t
   const plain = { passwordsArePlain: true };
   expect(await importInto(server, second, { ...plain, dryRun: true })).toMatchObject({ passwordsReplaced: 3 });
   expect(await importInto(server, second, plain)).toMatchObject({ passwordsReplaced: 3 });
-  await server.ok('loginuser', { username: 'user2', password: 'Passwort verborgen' });
+  await server.ok('loginuser', { username: 'user2', password: 'Ask the admin' });
 });
 
 test('only a password that was there counts as replaced', async () => {

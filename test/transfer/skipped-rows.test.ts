@@ -67,6 +67,40 @@ test.each([
   expect([namesIn(server), readFileSync(path('staff.csv'), 'utf8')]).toEqual([[], STAFF]);
 });
 
+test('a dry run keeps the corrections in a file of skipped rows, and no run replaces another file', async () => {
+  const { run, path } = await withFile('staff.csv', `${STAFF}\nroom8;;;2`);
+  await run('import staff.csv --skip-bad-rows --skipped left.csv');
+  const corrected = readFileSync(path('left.csv'), 'utf8').replace('room7;', 'room7;room7@example.com');
+  writeFileSync(path('left.csv'), corrected);
+  const again = 'import left.csv --skip-bad-rows --skipped left.csv';
+  expect((await run(`${again} --dry-run`)).stderr).toContain('left as it is');
+  expect(readFileSync(path('left.csv'), 'utf8')).toBe(corrected);
+  expect((await run(again)).stdout).toContain('1 user of TDRS created');
+  expect(recordsIn(readFileSync(path('left.csv'), 'utf8'))).toMatchObject([{ Login: 'room8' }]);
+  writeFileSync(path('notes.txt'), 'Remember the column SkippedBecause\n');
+  expect((await run('import staff.csv --skip-bad-rows --skipped notes.txt')).stderr).toContain('left alone');
+});
+
+test('a row that cannot be read still conflicts, or it would take over its rival once it is corrected', async () => {
+  const server = await testServer();
+  const file = 'UserName,Email,Department\nsam,a@example.com,Sales\nsam,b@example.com,Sales, North';
+  expect(await importInto(server, file, SKIP)).toMatchObject({ created: 0, badRows: 2 });
+});
+
+test('licences behind a stray quotation mark are not skipped unseen', async () => {
+  const file = 'Key,Type,Limit,Contract\nA,yearly,1,"5 inch\nB,yearly,1,\nC,yearly,1,3 inch"\nD,yearly,1,';
+  await expect(importInto(await testServer(), file, SKIP)).rejects.toThrow('In line 2, a quotation mark runs on');
+});
+
+test('a skipped licence without a key is not lost when its correction makes it the twin of another', async () => {
+  const server = await testServer();
+  await server.member('alice');
+  const report = await importInto(server, 'Key,Owner,Features\n,alice,8\n,alcie,8', SKIP);
+  const corrected = skippedText(report).replace('alcie', 'alice');
+  expect(problemsOf(await importInto(server, corrected))).toEqual([expect.stringContaining('give it a key')]);
+  expect(await importInto(server, corrected.replace(',alice', 'SECOND,alice'))).toMatchObject({ created: 1 });
+});
+
 test('rows that conflict are all skipped, in either order', async () => {
   const rows = [
     'jo1;jo@example.com;',
@@ -86,12 +120,12 @@ test('rows that conflict are all skipped, in either order', async () => {
 
 test('the result names each paid licence that is skipped', async () => {
   const keys = Array.from({ length: 250 }, (_, n) => `PAID-${n}`);
-  const rows = ['GOOD;;8;', 'FREE;gone;3;true', ';gone;8;', ...keys.map((key) => `${key};gone;8;`)];
+  const rows = ['GOOD;;8;', 'FREE;gone;3;WAHR', ';gone;8;', ...keys.map((key) => `${key};gone;8;`)];
   const { run } = await withFile('licenses.csv', ['Key;Owner;Features;IssuedFree', ...rows].join('\n'));
   const { status, stdout } = await run('import licenses.csv --skip-bad-rows');
   expect([status, stdout]).toEqual([3, expect.stringContaining('1 licence of TDRS created')]);
-  expect([...stdout.matchAll(/^A paid licence is left out: (.*) of gone/gm)].map(([, key]) => key)).toEqual([
-    'one without a key',
+  expect([...stdout.matchAll(/^A paid licence is left out: (.*), owned by gone/gm)].map(([, key]) => key)).toEqual([
+    'no key',
     ...keys,
   ]);
 });

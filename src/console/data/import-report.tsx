@@ -68,8 +68,8 @@ export function resultPage(report: CsvReport, download: string | undefined): Mar
     <Page title="The import is done" parent={PARENT} actions={actions}>
       {download && (
         <Banner tone="warn">
-          Correct the skipped rows, and import them as a file of their own. You can download them once, within 30
-          minutes. They may hold passwords, so no copy is kept.
+          Correct the skipped rows, and import them with the same provider, columns and options. You can download them
+          once, within 30 minutes. They may hold passwords, so no copy is kept.
         </Banner>
       )}
       <Totals report={report} isPreview={false} />

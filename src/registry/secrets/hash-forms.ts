@@ -15,7 +15,7 @@ const DIGEST_LENGTHS: Record<string, number> = { md5: 16, sha1: 20, sha256: 32, 
 
 /** How each of those begins, also if it is cut short or has something around it. */
 const MARK =
-  /\$2[aby]\$\d\d\$\S{16}|\$argon2(id?|d)\$\S{16}|\$[PH]\$[./A-Za-z\d]{20}|pbkdf2_sha256\$\d+\$|\{S?(MD5|SHA(256|384|512)?)\}\S{16}/i;
+  /\$2[aby]\$\d\d\$\S{16}|\$argon2(id?|d)\$\S{16}|\$[PH]\$[./A-Za-z\d]{20}|pbkdf2_sha256\$\d+\$|\{S?(MD5|SHA(256|384|512)?)\}\S{16}|^\s*\{(CRYPT|ARGON2|SASL)\}/i;
 
 const MOST_BCRYPT_ROUNDS = 15;
 /** WordPress has 13. */

@@ -6,7 +6,7 @@ import { tidy, tidyPasted } from '../../text/fold.ts';
 
 const FORMULA = /^[=+\-@\t\r]/;
 /** What databases and their tools write for no value. Null is a surname. */
-const EMPTY_MARKS = new Set(['NULL', 'null', '\\N', '[NULL]', '(NULL)', '(null)', '<null>', '#N/A']);
+const EMPTY_MARKS = new Set(['NULL', 'null', '\\N', '[NULL]', '(NULL)', '(null)', '<null>', 'None', '#N/A']);
 
 export const isEmptyMark = (text: string): boolean => EMPTY_MARKS.has(text.trim());
 

@@ -1,5 +1,6 @@
 // The first pass. It judges each row by what is stored, and only reads.
 import { createHash } from 'node:crypto';
+import { OperatorError } from '../../runtime/errors.ts';
 import type { Column } from './columns.ts';
 import { storedCells } from './export.ts';
 import type { Job, Staged } from './job.ts';
@@ -9,6 +10,11 @@ import { Verdict } from './verdict.ts';
 
 /** A snapshot for each row is slow. One for all rows would keep a running server's WAL growing. */
 const ROWS_PER_SNAPSHOT = 1000;
+
+const CONFLICTS: Partial<Record<Column, string>> = {
+  Default: "is this owner's default too",
+  UserName: 'names the same user',
+};
 
 interface Judged {
   row: Row;
@@ -24,6 +30,10 @@ export async function checkRows(job: Job): Promise<{ digest: string; notes: stri
   for await (const judged of judgedRows(job)) {
     const { row, verdict } = judged;
     staging.claim(row.line, verdict.claims);
+    if (row.runsOn && context.skipBadRows)
+      throw new OperatorError(
+        `In line ${row.line}, a quotation mark runs on into later lines, so rows would be skipped unseen. Close it, or write "" for one inside quotes. Nothing was imported.`,
+      );
     if (row.flaw) job.addProblem(row.line, ...row.flaw);
     for (const [column, message] of verdict.faults) {
       const mark = row.marks?.[column];
@@ -39,7 +49,7 @@ export async function checkRows(job: Job): Promise<{ digest: string; notes: stri
     digest.update(`${row.line}${json}`);
   }
   for (const [column, lines] of staging.conflicts()) noteConflict(job, column, lines);
-  const { faults = [], notes = [] } = importer.review?.(context) ?? {};
+  const { faults, notes } = importer.review(context, (line) => job.badRows.has(line));
   for (const [line, column, message] of faults) job.addProblem(line, job.headingOf(column), message);
   return { digest: digest.update(`${[...job.badRows.keys()]}`).digest('base64url'), notes };
 }
@@ -51,10 +61,13 @@ async function* judgedRows(job: Job): AsyncGenerator<Judged> {
   const judge = (row: Row): Judged => {
     const early = new Verdict();
     const provider = row.flaw ? undefined : early.check('Distributor', () => providerOf(row.cells, early.remarks));
-    if (!provider) return { row, provider: '', verdict: early, stored: undefined };
+    if (!provider) {
+      early.claims.push(importer.claimOf(row.cells));
+      return { row, provider: '', verdict: early, stored: undefined };
+    }
     const verdict = importer.judge(job.contextOf(provider), row);
     verdict.remarks.unshift(...early.remarks);
-    const mayChange = verdict.id && (verdict.changing.length > 0 || verdict.finish);
+    const mayChange = verdict.id && (verdict.changing.length > 0 || verdict.slowSteps.length > 0);
     const stored = mayChange ? storedCells(db, table.header.kind, verdict.id as number) : undefined;
     return { row, provider: provider.code, verdict, stored };
   };
@@ -69,7 +82,7 @@ async function* judgedRows(job: Job): AsyncGenerator<Judged> {
     isFull = batch.length === ROWS_PER_SNAPSHOT;
     for (const judged of batch) {
       progress('Checking rows', ++count);
-      if (judged.verdict.finish) await judged.verdict.finish();
+      for (const step of judged.verdict.slowSteps) await step();
       yield judged;
     }
   }
@@ -99,8 +112,7 @@ function toStaged(job: Job, { row, provider, verdict, stored }: Judged): Staged 
 /** Nothing says which of the rows is right, so none is imported. If the whole file is refused, the later ones say it all. */
 function noteConflict(job: Job, column: Column, [first = 0, ...others]: number[]): void {
   const note = (line: number, other?: number): void => {
-    const same = column === 'Default' ? "is this owner's default too" : 'has the same value';
-    job.addProblem(line, job.headingOf(column), `line ${other} ${same}`);
+    job.addProblem(line, job.headingOf(column), `line ${other} ${CONFLICTS[column] ?? 'has the same value'}`);
   };
   if (job.context.skipBadRows) note(first, others[0]);
   for (const line of others) note(line, first);

@@ -12,7 +12,7 @@ const SHARED_HEADINGS = { Distributor: ['distributor'], [REASON_HEADING]: ['skip
 
 /**
  * Headings in lower case, without spaces and signs. Two headings of one group mean the same, which is an error. A later
- * group counts only if no earlier one is there.
+ * group counts only if no earlier one is there. COMBINED_COLUMNS are the exception.
  */
 const USER_HEADINGS = {
   UserName: [
@@ -38,6 +38,7 @@ const USER_HEADINGS = {
   ],
   LockedTime: ['lockedtime', 'pwdaccountlockedtime'],
   UserAccountControl: ['useraccountcontrol'],
+  AccountEnd: ['accountend', 'shadowexpire pwdendtime accountexpires accountexpirationdate'],
   Created: [
     'created',
     'whencreated createddatetime creationtime createdat',
@@ -66,11 +67,15 @@ const LICENSE_HEADINGS = {
   Created: ['created', 'erstellt erstelltam'],
   IssuedFree: ['issuedfree'],
   ...SHARED_HEADINGS,
+  MovedUsers: ['movedusers'],
 };
 
 export type UserColumn = keyof typeof USER_HEADINGS;
 export type LicenseColumn = keyof typeof LICENSE_HEADINGS;
 export type Column = UserColumn | LicenseColumn;
+
+/** Every heading of these counts, and their cell has a line for each. */
+export const COMBINED_COLUMNS: Column[] = ['Enabled', 'Blocked', 'AccountEnd', 'ProxyAddresses'];
 
 /** These hold our own words, numbers or dates, and no text of a user's. */
 export const CODED_COLUMNS: Set<Column> = new Set(

@@ -25,7 +25,8 @@ const WITH_MONTH_NAME = [
 const MONTHS = `january januar jänner,february februar,march märz maerz mrz,april,may mai,june juni,july juli,august,
   september,october oktober,november,december dezember`.split(',');
 /** What databases, Windows and spreadsheets write for no date: their first day, as it is here or further west. */
-const NO_DATES = '0001-01-01 1601-01-01 1753-01-01 1899-12-30 1899-12-31 1900-01-01 1969-12-31 1970-01-01'.split(' ');
+const NO_DATES = `0001-01-01 1601-01-01 1753-01-01 1899-12-30 1899-12-31 1900-01-01 1901-12-13 1904-01-01 1969-12-31
+  1970-01-01 1979-12-31 1980-01-01`.split(/\s+/);
 const TIME =
   /^(?:T|,? (?:at |um )?)(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?\s?([ap]m)? ?(?:Z|UTC|GMT|Uhr|([+-]\d\d):?(\d\d)?)?$/i;
 

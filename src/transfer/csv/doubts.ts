@@ -8,6 +8,8 @@ const SCHEME = [
   /^(\w{0,20}[|:!]?|\{[\w.-]+\})\$[\w-]{1,30}[$,]/,
   /^\{([A-Z\d_.-]+\}|[\w.-]+\}(?![-_ ]))/,
   /^(pbkdf2|argon2|[bs]?crypt|sha-?\d|md5|unsalted)[\w-]*[$:]\S{16}/i,
+  // Jasypt's ENC(…), BSD's crypt, hex in pairs, and Base64 that shows its padding.
+  /^[A-Z]{3,10}\(\S{12,}\)$|^_[./A-Za-z\d]{19}$|^([\da-fA-F]{2}[: -]){11}|^([A-Za-z\d+/]{4}){2,}[A-Za-z\d+/]{2}[A-Za-z\d+/=]=$/,
 ];
 /** With a letter and a digit, or longer than any number that people remember. */
 const HEX_RUN = /[\da-f]{16,}/gi;
@@ -18,10 +20,13 @@ const WORD = /[A-Z]?[a-z]{2,}|\d+/g;
 
 const PLACEHOLDERS = [
   /^(\[.*\]|<.*>|\(.*\)|\{.*\})$/s,
-  /^(.)\1+$|^[*•●#._?!\s-]+$|[*•●]{4}|^[*#_-]{2,}[\p{L} _]+[*#_-]{2,}$/su,
-  /^[\W_]*(password[\W_]?)?(is[\W_]?)?(redacted|hidden|filtered|masked|removed|unchanged|encrypted|hashed|protected|unknown|undefined|disabled|locked|external|no[\W_]?(password|login|change)|not[\W_]?(set|available|exported|shown))[\W_]*$/i,
-  /^(System\.[\w.[\]]+|#[A-Z/\d]+[!?]|\d[.,]\d+E\+\d+)$/,
+  /^(.)\1+$|^[*•●#._?!\sxX-]+$|[*•●]{4}|^[*#_-]{2,}\p{L}+([ _]\p{L}+)*[*#_-]{2,}$/su,
+  /^(System\.[\w.[\]]+|#[A-Z/\d]+[!?]|BLOB\b.*|\d[.,]\d+E\+\d+)$/,
 ];
+
+/** What is left of a placeholder in words, without its signs and without the word "password". */
+const PLACEHOLDER_WORDS =
+  /^(is)?(redacted|hidden|filtered|masked|removed|unchanged|encrypted|hashed|protected|unknown|undefined|disabled|locked|external|placeholder|omitted|withheld|no(ne|set|login|change)?|not(set|available|exported|shown|stored)|unverändert|verborgen|ausgeblendet|verschlüsselt|gesperrt|unbekannt|keins?|platzhalter)$/;
 
 /** So many users do not choose the same password, nor passwords of one length that all look random. */
 const MANY = 3;
@@ -42,13 +47,18 @@ function looksLikeHash(text: string): boolean {
   );
 }
 
+function isPlaceholder(text: string): boolean {
+  const words = text.toLowerCase().replace(/[^\p{L}\d]|password|passwort|kennwort/gu, '');
+  return PLACEHOLDER_WORDS.test(words) || PLACEHOLDERS.some((form) => form.test(text));
+}
+
 const HASH = 'this looks like a hash, and not like a password that somebody chose';
 
 /** Why this may be no password. It must be within the limit of one. */
 export function doubtAbout(password: string): string | undefined {
   const text = password.trim();
   if (looksLikeHash(text)) return HASH;
-  if (PLACEHOLDERS.some((form) => form.test(text))) return 'this looks like a placeholder, and not like a password';
+  if (isPlaceholder(text)) return 'this looks like a placeholder, and not like a password';
   return isGuarded(text) ? 'the apostrophe may be there only to keep a spreadsheet from running the rest' : undefined;
 }
 
@@ -61,14 +71,12 @@ export interface GivenPassword {
 
 /** The same for what only the whole column shows, by line. */
 export function doubtsAboutColumn(column: GivenPassword[]): Map<number, string> {
-  const values = [...new Set(column.map(({ text }) => text))];
-  const isUniform =
-    values.length >= MANY &&
-    values.every(
-      (text) => text.length === values[0]?.length && text.length >= SHORTEST_HASH && /^[\w+/.=-]+$/.test(text),
-    );
-  const suspects = values.filter((text) => looksLikeHash(text.trim()) || (isUniform && !isWords(text)));
-  if (2 * suspects.length > values.length)
+  // A locked account's mark says nothing about the other cells.
+  const values = [...new Set(column.map(({ text }) => text))].filter((text) => !isPlaceholder(text.trim()));
+  const random = values.filter((text) => text.length >= SHORTEST_HASH && /^[\w+/.=-]+$/.test(text) && !isWords(text));
+  const uniform = [...Map.groupBy(random, ({ length }) => length).values()].filter(({ length }) => length >= MANY);
+  const suspects = new Set([...values.filter((text) => looksLikeHash(text.trim())), ...uniform.flat()]);
+  if (2 * suspects.size > values.length)
     return new Map(column.map(({ line }) => [line, 'most of this column looks like hashes, and not like passwords']));
   return new Map(
     shared(column.filter(({ replaces }) => replaces)).flatMap((rows) => {

@@ -48,6 +48,8 @@ const LICENSE_CELLS: ByColumn<string> = {
   Created: CREATED,
   Distributor: 'provider',
   IssuedFree: "iif(is_paid, '', iif(is_provisional, 'provisional', 'true'))",
+  MovedUsers: `(SELECT group_concat(username, ',' ORDER BY username) FROM users WHERE +users.provider <> licenses.provider
+    AND id IN (SELECT owner_id UNION ALL SELECT user_id FROM seats WHERE license_id = licenses.id AND kind <> 'vacated'))`,
 };
 
 const IN_WORDS: ByColumn<(number: number) => string> = { Type: (type) => TYPES[type] ?? '', Features: featureText };

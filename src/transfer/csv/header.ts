@@ -1,16 +1,22 @@
 import { parse } from 'csv-parse/sync';
 import { OperatorError } from '../../runtime/errors.ts';
 import { alternatives, grouped, nearest } from '../../text/words.ts';
-import { type Column, columnsOf, type FileKind, meaningOf, plainHeading } from './columns.ts';
+import { COMBINED_COLUMNS, type Column, columnsOf, type FileKind, meaningOf, plainHeading } from './columns.ts';
 
 /** What the operator says that headings mean. An empty column leaves the heading out. */
 export type Mapping = [heading: string, column: string][];
 
-export interface Header {
+interface Places {
+  /** Of each column's best heading. */
+  positions: Partial<Record<Column, number>>;
+  /** Every position that is read, the best of a column first. */
+  columnAt: Map<number, Column>;
+}
+
+export interface Header extends Places {
   kind: FileKind;
   /** As written, for messages. */
   names: string[];
-  positions: Partial<Record<Column, number>>;
 }
 
 export interface CsvHeader extends Header {
@@ -29,7 +35,7 @@ const ADDRESS_COLUMNS: Column[] = ['Email', 'SignInName', 'ProxyAddresses'];
 const LICENSE_MARKS: Column[] = ['Owner', 'Product', 'Type', 'Features', 'Limit', 'ValidUntil', 'Seats'];
 
 /** Each way to read one of these lines as cells. */
-export function* readings(lines: string[]): Generator<Omit<CsvHeader, 'kind' | 'positions'>> {
+export function* readings(lines: string[]): Generator<Omit<CsvHeader, 'kind' | keyof Places>> {
   const declared = /^"?sep=(.)/i.exec(lines.find((line) => line.trim() !== '') ?? '')?.[1];
   for (const index of lines.keys()) {
     const text = recordAt(lines, index);
@@ -75,14 +81,14 @@ export function findHeader(lines: string[], mapping: Mapping = []): CsvHeader {
       names[meanings(kind).findIndex((meaning) => meaning && columns.includes(meaning.column))];
     const kind = kindOf(firstHeading);
     const found = meanings(kind);
-    if (kind === 'users' && !firstHeading(kind, ...ADDRESS_COLUMNS)) {
+    if (kind === 'users' && !firstHeading(kind, 'Email', 'SignInName')) {
       // Microsoft 365 calls the address the user name.
       const position = found.findIndex((meaning) => meaning?.column === 'UserName');
       const firstRow = cellsOf(lines.slice(lastLine).find((text) => text.trim() !== '') ?? '', delimiter);
-      if (!firstRow[position]?.includes('@')) continue;
-      found[position] = { column: 'SignInName', rank: 0 };
+      if (firstRow[position]?.includes('@')) found[position] = { column: 'SignInName', rank: 0 };
+      else if (!firstHeading(kind, 'ProxyAddresses')) continue;
     }
-    const header: CsvHeader = { ...reading, kind, positions: positionsOf(names, found) };
+    const header: CsvHeader = { ...reading, kind, ...placesOf(names, found) };
     if (names.length > 1) return checked(header, mapping);
     // It may be only a title.
     single ??= header;
@@ -95,8 +101,9 @@ export function findHeader(lines: string[], mapping: Mapping = []): CsvHeader {
 
 /** For a list of users that has no header line, but names its attributes. */
 export function headerOfUsers(names: string[], mapping: Mapping = []): Header {
-  const positions = positionsOf(names, meaningsIn('users', names, choicesIn(mapping)));
-  return checked({ kind: 'users', names, positions }, mapping);
+  // Not all entries of a directory have the same attributes.
+  const places = placesOf(names, meaningsIn('users', names, choicesIn(mapping)), ['UserName', 'Email']);
+  return checked({ kind: 'users', names, ...places }, mapping);
 }
 
 /** As written. Undefined if the file lacks the column. */
@@ -146,19 +153,24 @@ function columnNamed(text: string): string {
   throw new OperatorError(`--map names ${text}, which is not a column of ours. Did you mean ${nearest(text, known)}?`);
 }
 
-function positionsOf(names: string[], meanings: Meaning[]): Header['positions'] {
-  const positions: Header['positions'] = {};
+/** `withReserves` are the columns whose lesser headings are read too. */
+function placesOf(names: string[], meanings: Meaning[], withReserves: Column[] = []): Places {
+  const places: Places = { positions: {}, columnAt: new Map() };
   const ranked = [...meanings.entries()].sort(([, a], [, b]) => (a?.rank ?? 0) - (b?.rank ?? 0));
   for (const [position, meaning] of ranked) {
     if (!meaning) continue;
-    const earlier = positions[meaning.column];
-    if (earlier === undefined) positions[meaning.column] = position;
-    else if (meanings[earlier]?.rank === meaning.rank && meaning.rank <= 0)
+    const { column, rank } = meaning;
+    const first = places.positions[column] ?? position;
+    const firstRank = meanings[first]?.rank ?? 0;
+    places.positions[column] = first;
+    if (first === position || COMBINED_COLUMNS.includes(column)) places.columnAt.set(position, column);
+    else if (firstRank === rank && rank <= 0)
       throw new OperatorError(
-        `The columns ${names[earlier]} and ${names[position]} mean the same. Remove one, or leave it out: --map "${names[position]}=".`,
+        `The columns ${names[first]} and ${names[position]} mean the same. Remove one, or leave it out: --map "${names[position]}=".`,
       );
+    else if (firstRank >= 0 && withReserves.includes(column)) places.columnAt.set(position, column);
   }
-  return positions;
+  return places;
 }
 
 export function checkColumnCount(count: number): void {

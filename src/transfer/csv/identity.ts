@@ -49,11 +49,15 @@ export function existingUser({ scope, headingOf }: RowContext, cells: Cells<User
   return users.length > 1 ? refuse('several users have this address, so the row needs the name of one') : users[0];
 }
 
-/** A name alone proves little: the old system may have given it to somebody else. */
-export function requireSamePerson({ dateIn }: RowContext, cells: Cells<UserColumn>, user: User): void {
-  if (!cells.Email || emailKey(cells.Email) === emailKey(user.email) || asksForGeneratedName(cells.UserName)) return;
-  const ids = NAMING_FIELDS.filter(({ csv: [column] }) => cells[column]);
-  if (ids.some(({ key, csv: [column] }) => cells[column] === user[key])) return;
+/**
+ * A name alone proves little: the old system may have given it to somebody else. Returns true if the row has another
+ * address, and nothing speaks for or against it.
+ */
+export function requireSamePerson({ dateIn }: RowContext, cells: Cells<UserColumn>, user: User): boolean {
+  if (emailKey(cells.Email) === emailKey(user.email) || asksForGeneratedName(cells.UserName)) return false;
+  // A row without an address may give a user their first reference.
+  const ids = NAMING_FIELDS.filter(({ key, csv: [column] }) => cells[column] && (cells.Email || user[key]));
+  if (ids.some(({ key, csv: [column] }) => cells[column] === user[key])) return false;
   const created = cells.Created ? dateIn('Created', cells.Created)?.time : undefined;
   // A spreadsheet drops the seconds, and some files have only the day.
   const isCreatedThen = created === undefined || Math.abs(created - user.createdAt) < (created % DAY ? MINUTE : DAY);
@@ -62,11 +66,16 @@ export function requireSamePerson({ dateIn }: RowContext, cells: Cells<UserColum
     ...ids.map(({ tag }) => tag),
     !isCreatedThen && 'date of creation',
   );
-  if (others.length === 0) return;
-  refuse(
-    `${user.username} exists with another ${enumerated(['address', ...others])}, so this may be another person. Give the row another name. If it is the same person, change their address in the console first`,
-  );
+  if (others.length > 0) refuse(mayBeAnother(cells, user, others));
+  return cells.Email !== '' && created === undefined;
 }
+
+export function mayBeAnother({ Email }: Cells<UserColumn>, user: User, others: string[]): string {
+  const remedy = Email ? 'change their address in the console first' : 'fill in their address';
+  return `the user ${user.username} exists with another ${enumerated(present(Email && 'address', ...others))}, so this may be another person. Give the row another name, also in your file of licences. If it is the same person, ${remedy}`;
+}
+
+export const nameClaim = (name: string): Claim => ['UserName', asksForGeneratedName(name) ? '' : fold(name), true];
 
 /** A value that the user has already may be shared, since a setting may have allowed that once. */
 export function claimsOf({ scope }: RowContext, cells: Cells<UserColumn>, user: User | undefined): Claim[] {
@@ -83,7 +92,7 @@ export function claimsOf({ scope }: RowContext, cells: Cells<UserColumn>, user: 
         ['Email', logsInWithIt ? ofProvider(`generated ${key}`) : '', true],
       ];
   return [
-    ['UserName', fold(user?.username ?? (isNamed ? cells.UserName : '')), true],
+    nameClaim(user?.username ?? cells.UserName),
     ...ofAddress,
     ...NAMING_FIELDS.map(({ csv: [column] }): Claim => [column, ofProvider(cells[column]), true]),
   ];

@@ -8,6 +8,7 @@ import { openTable } from '../open-table.ts';
 import { checkRows } from './check.ts';
 import type { Column, FileKind } from './columns.ts';
 import { Job } from './job.ts';
+import { isIssuedFree } from './license-terms.ts';
 import { Outcome, type Totals } from './outcome.ts';
 import type { Table, TableSource } from './table.ts';
 import type { Choices } from './verdict.ts';
@@ -78,8 +79,7 @@ function reportOf(
   outcome?: Outcome,
 ): CsvReport {
   const { table, badRows } = job;
-  const { kind, names, positions } = table.header;
-  const columnAt = new Map(Object.entries(positions).map(([column, position]) => [position, column as Column]));
+  const { kind, names, columnAt } = table.header;
   const columns = names.map((heading, position) => ({ heading, column: columnAt.get(position) }));
   const hasSkipped = outcome !== undefined && badRows.size > 0;
   return {
@@ -124,10 +124,10 @@ function accentedSample(table: Table): string {
 function skippedLicenses({ table, badRows }: Job): string[] {
   return table
     .rows()
-    .filter(({ line, cells }) => badRows.has(line) && !/^(true|provisional)$/i.test(cells.IssuedFree))
+    .filter(({ line, cells }) => badRows.has(line) && !isIssuedFree(cells))
     .map(({ line, cells: { Key, Owner } }) => {
       const [key, owner] = [Key, Owner].map((text) => text.replace(/\s+/g, ' ').slice(0, 100));
-      return `${key || 'one without a key'}${owner && ` of ${owner}`} (line ${line})`;
+      return `${key || 'no key'}, ${owner ? `owned by ${owner}` : 'no owner'} (line ${line})`;
     })
     .toArray();
 }

@@ -61,8 +61,9 @@ export class Job implements Disposable {
   /** For messages. */
   headingOf(column: Column): string {
     const { header } = this.table;
+    const headings = [...header.columnAt].flatMap(([position, it]) => (it === column ? [header.names[position]] : []));
     const address = column === 'Email' ? header.names[addressPosition(header) ?? -1] : undefined;
-    return address ?? headingOf(header, column) ?? column;
+    return headings.join(' or ') || (address ?? column);
   }
 
   /** One is enough for each cell, unless it lists users. */

@@ -8,7 +8,7 @@ import { checkEmail, checkLine } from '../../registry/values.ts';
 import type { LicenseColumn } from './columns.ts';
 import { storedCells } from './export.ts';
 import type { Cells } from './table.ts';
-import { plainNumber, readChoice, readLanguageCell, readYesOrNo, refuse } from './values.ts';
+import { plainNumber, readChoice, readLanguageCell, readYesOrNo, refuse, yesOrNoIn } from './values.ts';
 import { NO_DATE_OF_CREATION, type RowContext, STATUS_KEPT, type Verdict } from './verdict.ts';
 
 const STATUS_WORDS: Record<License['status'], string> = {
@@ -27,6 +27,9 @@ const IF_MISSING: [LicenseColumn, string][] = [
   ['Limit', 'has one seat'],
   ['ValidUntil', 'never ends'],
 ];
+
+/** A shop finds a licence by these, and its reminders go there. */
+const RELIED_ON: LicenseColumn[] = ['Reference', 'Contract', 'Email'];
 
 function readLastDay(text: string, { dateIn }: RowContext): string {
   const day = /\d/.test(text) && dateIn('ValidUntil', text)?.day;
@@ -71,6 +74,8 @@ export function judgeTerms(
     else {
       terms[term] = value;
       verdict.changing.push(column);
+      if (stored?.[column] && !isSetAgain && RELIED_ON.includes(column))
+        verdict.remarks.push(`the licence's stored ${column} is replaced. --dry-run shows each change.`);
     }
   }
   verdict.noteShortened(cells.Reference, cells.Contract);
@@ -87,6 +92,10 @@ function termsOfNew(context: RowContext, cells: Cells<LicenseColumn>, verdict: V
   const createdAt = Created ? verdict.check('Created', () => context.dateIn('Created', Created)?.time) : undefined;
   if (Created && createdAt === undefined) verdict.remarks.push(NO_DATE_OF_CREATION);
   const isProvisional = IssuedFree.toLowerCase() === 'provisional';
-  const isFree = isProvisional || (IssuedFree && verdict.check('IssuedFree', () => readYesOrNo(IssuedFree)));
-  return { key, createdAt, isPaid: isFree ? 0 : 1, isProvisional: isProvisional ? 1 : 0 };
+  if (IssuedFree && !isProvisional) verdict.check('IssuedFree', () => readYesOrNo(IssuedFree));
+  return { key, createdAt, isPaid: isIssuedFree(cells) ? 0 : 1, isProvisional: isProvisional ? 1 : 0 };
+}
+
+export function isIssuedFree({ IssuedFree }: Cells<LicenseColumn>): boolean {
+  return IssuedFree.toLowerCase() === 'provisional' || yesOrNoIn(IssuedFree) === true;
 }

@@ -18,14 +18,14 @@ import type { Scope } from '../../registry/scope.ts';
 import { userByLogin } from '../../registry/users/find.ts';
 import { type User, userById } from '../../registry/users/user.ts';
 import { checkLine, LIMITS } from '../../registry/values.ts';
-import { invisibleCharacterIn, tidyPasted } from '../../text/fold.ts';
+import { fold, invisibleCharacterIn, tidyPasted } from '../../text/fold.ts';
 import { counted, splitList } from '../../text/words.ts';
 import type { LicenseColumn } from './columns.ts';
 import { judgeTerms } from './license-terms.ts';
-import { type Loss, lossesOfTerms, lossOfDefault } from './losses.ts';
+import { Defaults, type Loss, lossesOfTerms, lossOfDefault, lossRefused } from './losses.ts';
 import type { Cells, Row } from './table.ts';
 import { readYesOrNo, refuse, SHORTENED_NUMBER } from './values.ts';
-import { type Accepted, type Importer, type RowContext, Verdict } from './verdict.ts';
+import { type Accepted, type Claim, type Importer, type RowContext, Verdict } from './verdict.ts';
 
 interface Plan {
   terms: Partial<Terms>;
@@ -41,6 +41,8 @@ interface Case {
   cells: Cells<LicenseColumn>;
   verdict: Verdict<Plan>;
   license: License | undefined;
+  /** The folded names in MovedUsers. */
+  moved: Set<string>;
   after: Required<Pick<Terms, keyof typeof UNSTATED_TERMS>>;
 }
 
@@ -54,16 +56,37 @@ const IMPORTED_FOR = 'SELECT id, provider FROM licenses WHERE import_digest = ?'
 const UNUSED =
   "the owner's devices will not use this paid licence. Before the import, set Default to true, or fill in Seats. After it, give the seats in the console.";
 
-export const licenseImporter = (): Importer<LicenseColumn, Plan> => ({ judge, apply });
+const SAME_AS_EARLIER = 'the row has no key, and says the same as one that was imported before';
 
-function apply({ scope }: RowContext, { id, plan, remarks }: Accepted<Plan> & { plan: Plan }): number {
+const claimOf = ({ Key }: Cells<LicenseColumn>): Claim => ['Key', Key.toUpperCase(), true];
+
+export function licenseImporter(): Importer<LicenseColumn, Plan> {
+  const defaults = new Defaults();
+  return {
+    judge: (context, row) => judge(context, row, defaults),
+    claimOf,
+    review: (_, isBad) => ({ faults: defaults.faults(isBad), notes: [] }),
+    apply,
+  };
+}
+
+function apply(
+  { scope, overwrite }: RowContext,
+  { id, plan, remarks, changing }: Accepted<Plan> & { plan: Plan },
+): number {
   const { db, provider } = scope;
   const { terms, ownerId, isDefault, seatIds, digest } = plan;
   const userOf = (id: number): User => userById(db, id) ?? refuse('one of its users has been removed');
   const imported = { terms, isDefault, owner: ownerId ? userOf(ownerId) : undefined, seats: seatIds.map(userOf) };
-  if (id) {
-    updateImportedLicense(scope, licenseById(db, id) as License, imported);
-    return id;
+  const stored = id ? licenseById(db, id) : undefined;
+  // The owner may have bought another default since the row was judged.
+  if (isDefault && ownerId && changing.includes('Default') && !overwrite) {
+    const next = { ...UNSTATED_TERMS, ...stored, ...terms };
+    for (const [, what] of lossOfDefault(ownDefault(db, { id: ownerId }), next, scope.now())) refuse(what);
+  }
+  if (stored) {
+    updateImportedLicense(scope, stored, imported);
+    return stored.id;
   }
   const isThere = digest ? db.all<License>(IMPORTED_FOR, digest).some(isOwn(scope)) : licenseByKey(db, `${terms.key}`);
   if (isThere) refuse('the licence has been imported meanwhile');
@@ -79,16 +102,15 @@ const isOwn =
   (row: { provider: string }): boolean =>
     row.provider === provider.code;
 
-/** Another provider's user may be named where a move has left them already, or by a file of all providers. */
-function userInCell({ context, cells, verdict }: Case, name: string, isThere: (user: User) => boolean): User {
+/** Another provider's user may be named where a move has left them already, or where the file says that they have moved. */
+function userInCell({ context, moved }: Case, name: string, isThere: (user: User) => boolean): User {
   const { scope, named, anyProvider } = context;
   const user = userByLogin(scope, name, { acceptsEmail: true });
   const isKnown = user && (isOwn(scope)(user) || isThere(user));
-  if (!user || !(isKnown || (anyProvider && cells.Distributor))) {
+  if (!user || !(isKnown || (anyProvider && moved.has(fold(user.username))))) {
     const whom = `${name.slice(0, 100)}${invisibleCharacterIn(name)}`;
     return refuse(`${scope.provider.code} has no user ${whom}; import the users first`);
   }
-  if (!isKnown) verdict.remarks.push("the licence names another provider's user, as it does after a move.");
   named.add(user.id);
   return user;
 }
@@ -115,13 +137,19 @@ function digestsOf({ scope, occurrenceOf }: RowContext, { cells, marks }: Row<Li
   );
 }
 
-function judge(context: RowContext, row: Row<LicenseColumn>): Verdict<Plan> {
+function judge(context: RowContext, row: Row<LicenseColumn>, defaults: Defaults): Verdict<Plan> {
   const [{ scope }, { cells, marks }] = [context, row];
   const verdict = Object.assign(new Verdict<Plan>(), { label: cells.Key, detail: cells.Owner });
   const digests = cells.Key ? [] : digestsOf(context, row);
   const made = digests.flatMap((digest) => scope.db.all<Pick<License, 'id' | 'provider'>>(IMPORTED_FOR, digest));
   verdict.id = made.find(isOwn(scope))?.id;
-  if (verdict.id) return verdict;
+  if (verdict.id) {
+    // Its twin may be what was imported, while this one was skipped for a slip.
+    if (cells.SkippedBecause)
+      verdict.faults.push(['Key', `${SAME_AS_EARLIER}. For another licence, give it a key; otherwise remove the row`]);
+    else verdict.remarks.push(`${SAME_AS_EARLIER}, so it is taken for that licence.`);
+    return verdict;
+  }
   const stranded = made.find(({ provider }) => !scope.config.providers.has(provider))?.provider;
   if (stranded) verdict.faults.push(['Key', `this row was imported for ${stranded}; run "tdrs provider rename" first`]);
   if (marks?.Key && licenseByKey(scope.db, marks.Key)?.provider === scope.provider.code)
@@ -133,17 +161,18 @@ function judge(context: RowContext, row: Row<LicenseColumn>): Verdict<Plan> {
   const license = cells.Key ? verdict.check('Key', () => existingLicense(scope, cells.Key)) : undefined;
   if (!license) verdict.changing.push('Key');
   const terms = judgeTerms(context, cells, license, verdict);
-  const it: Case = { context, cells, verdict, license, after: { ...UNSTATED_TERMS, ...license, ...terms } };
+  const moved = new Set(splitList(cells.MovedUsers).map(fold));
+  const it: Case = { context, cells, verdict, license, moved, after: { ...UNSTATED_TERMS, ...license, ...terms } };
   const ownerId = verdict.check('Owner', () => judgeOwner(it));
   const isDefault = verdict.check('Default', () => judgeDefault(it, ownerId));
   const plan = { terms, ownerId, isDefault, seatIds: judgeSeats(it), digest: digests[0] };
   if (license?.status === 'deleted' && verdict.changing.length > 0)
     verdict.faults.push(['Key', 'the licence is deleted here, and cannot be changed']);
-  else judgeLosses(it, plan);
+  else judgeLosses(it, plan, row.line, defaults);
 
   const isReferenceUnique = scope.provider.EXT_LICENCE_REF_UNIQUE && it.after.status !== 'deleted';
   verdict.claims.push(
-    ['Key', cells.Key.toUpperCase(), true],
+    claimOf(cells),
     ['Default', isDefault ? `${ownerId ?? ''}` : '', true],
     ['Reference', isReferenceUnique && terms.reference ? `${scope.provider.code} ${terms.reference}` : '', true],
   );
@@ -190,19 +219,20 @@ function judgeSeats(it: Case): number[] {
 }
 
 /** A status changes only when the operator has asked for that, so it needs no further permission. */
-function judgeLosses({ context, verdict, license, after }: Case, { terms, ownerId, isDefault }: Plan): void {
+function judgeLosses(it: Case, { terms, ownerId, isDefault }: Plan, line: number, defaults: Defaults): void {
+  const { context, verdict, license, after } = it;
   const { db, now } = context.scope;
   if (license && terms.status && terms.status !== 'enabled') verdict.losses.push(`${license.key} is ${terms.status}`);
   if (after.status === 'deleted') return;
   const losses: Loss[] = license ? lossesOfTerms(license, after) : [];
-  if (ownerId && verdict.changing.includes('Default'))
-    losses.push(...lossOfDefault(ownDefault(db, { id: ownerId }), isDefault ? after : undefined, now()));
+  if (ownerId && verdict.changing.includes('Default')) {
+    const ofDefault = lossOfDefault(ownDefault(db, { id: ownerId }), isDefault ? after : undefined, now());
+    if (isDefault) defaults.noteSuccessor(line, ownerId);
+    if (isDefault || context.overwrite) losses.push(...ofDefault);
+    else for (const [, what] of ofDefault) defaults.noteEnded(line, ownerId, what);
+  }
   for (const [column, what] of losses) {
     if (context.overwrite) verdict.losses.push(what);
-    else
-      verdict.faults.push([
-        column,
-        `with this row, ${what}. The file may be older than the last change here. If the row is right, add --overwrite`,
-      ]);
+    else verdict.faults.push([column, lossRefused(what)]);
   }
 }

@@ -2,12 +2,12 @@
 import { ENTRIES_OF_USER } from '../../registry/history/record.ts';
 import { isForeignHash, readForeignHash } from '../../registry/secrets/foreign-hashes.ts';
 import { hasKnownMark, KNOWN_FORMS } from '../../registry/secrets/hash-forms.ts';
-import { hashPassword } from '../../registry/secrets/hashing.ts';
+import { hashPassword, matchesHash } from '../../registry/secrets/hashing.ts';
 import { checkNewPassword, withinLimit } from '../../registry/secrets/passwords.ts';
 import type { User } from '../../registry/users/user.ts';
 import type { UserColumn } from './columns.ts';
 import { doubtAbout, doubtsAboutColumn, type GivenPassword, shared } from './doubts.ts';
-import type { Row } from './table.ts';
+import type { Cells, Row } from './table.ts';
 import { refuse } from './values.ts';
 import type { Findings, RowContext, Verdict } from './verdict.ts';
 import { noteAbout } from './wording.ts';
@@ -68,10 +68,20 @@ export function judgeHash(context: RowContext, text: string, user: User | undefi
   const stored = user?.passwordHash;
   // The file may be older than what has happened here.
   if (stored && !isForeignHash(stored)) verdict.remarks.push('the user has a password here already, which was kept.');
-  else if (stored) verdict.finish = () => foreign.equals(stored).then((isSame) => (isSame ? undefined : change()));
+  else if (stored)
+    verdict.slowSteps.push(() => foreign.equals(stored).then((isSame) => (isSame ? undefined : change())));
   else if (user && context.scope.db.get(WAS_RESET, user.id))
     verdict.remarks.push("the user's password was reset here, so the old one is not brought back.");
   else change();
+}
+
+/** False where it cannot be told: a hash says nothing about a password that was set here. */
+export async function isAnotherPassword(
+  { Password, PasswordHash }: Cells<UserColumn>,
+  stored: string,
+): Promise<boolean> {
+  if (Password) return isForeignHash(stored) || !(await matchesHash(Password, stored));
+  return isForeignHash(stored) && !(await readForeignHash(PasswordHash)?.equals(stored));
 }
 
 function unknownForm({ headingOf }: RowContext): string {

@@ -3,11 +3,12 @@ import { OperatorError } from '../../runtime/errors.ts';
 import { grouped } from '../../text/words.ts';
 import type { TextFile } from '../text-file.ts';
 import { asText, guarded, isEmptyMark, isGuarded, joinCells, readCell, withoutWideForms } from './cells.ts';
-import { CODED_COLUMNS, type Column, REASON_HEADING } from './columns.ts';
+import { CODED_COLUMNS, REASON_HEADING } from './columns.ts';
 import { addressPosition, type CsvHeader, DELIMITERS, findHeader, type Mapping } from './header.ts';
-import { type Cells, emptyCells, MAX_ROW_LENGTH, type Row, type Table } from './table.ts';
+import { addTo, type Cells, emptyCells, MAX_ROW_LENGTH, type Row, type Table } from './table.ts';
 
 const LINES_AT_ONCE = 1000;
+const RUNS_ON = 'a quotation mark here runs on into later lines; write "" for one inside quotes';
 
 interface CsvRecord extends Pick<Row, 'line' | 'flaw'> {
   /** As written, but without padding. */
@@ -88,8 +89,7 @@ function flawOf(record: string[], header: CsvHeader, usualLength: number, isPadd
       cell.includes('\n') &&
       (position === positions.Password || (position !== positions.Seats && holdsRow(cell, header, isPadded))),
   );
-  if (swallowing >= 0)
-    return [headingAt(swallowing), 'a quotation mark here runs on into later lines; write "" for one inside quotes'];
+  if (swallowing >= 0) return [headingAt(swallowing), RUNS_ON];
   const width = names.findLastIndex(isFilled) + 1;
   const stray = record.findIndex((cell, position) => position >= width && isFilled(cell));
   if (stray < 0 && record.length <= Math.max(names.length, usualLength)) return undefined;
@@ -118,13 +118,12 @@ function holdsRow(cell: string, header: CsvHeader, isPadded: boolean): boolean {
 }
 
 function toRow({ line, flaw, texts }: CsvRecord, header: CsvHeader, empty: Cells): Row {
-  const row: Row = { line, flaw, cells: { ...empty } };
-  for (const column of Object.keys(header.positions) as Column[]) {
-    const position = header.positions[column] as number;
+  const row: Row = { line, flaw, runsOn: flaw?.[1] === RUNS_ON, cells: { ...empty } };
+  for (const [position, column] of header.columnAt) {
     const text = texts[position] ?? '';
     if (isEmptyMark(text)) row.marks = { ...row.marks, [column]: text.trim() };
     else if (column === 'Password' && isFilled(text)) row.cells[column] = unguarded(text, header);
-    else row.cells[column] = readCell(CODED_COLUMNS.has(column) ? withoutWideForms(text) : text);
+    else addTo(row.cells, column, readCell(CODED_COLUMNS.has(column) ? withoutWideForms(text) : text));
   }
   return row;
 }

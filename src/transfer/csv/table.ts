@@ -16,6 +16,8 @@ export interface Row<C extends Column = Column> {
   marks?: Partial<Cells<C>>;
   /** Why the cells cannot be trusted. */
   flaw?: [heading: string, message: string];
+  /** That flaw may hide the rows after it. */
+  runsOn?: boolean;
   /** What the operator should know about how it was read. */
   remarks?: string[];
 }
@@ -36,6 +38,11 @@ export interface Table {
   rows(): Generator<Row>;
   /** A file of the same form, in pieces. It has the rows that begin in these lines, each with its reason. */
   excerpt(reasons: Map<number, string>): Generator<string>;
+}
+
+/** A cell that has a value gets another line; see COMBINED_COLUMNS. */
+export function addTo(cells: Cells, column: Column, value: string): void {
+  cells[column] += cells[column] && value ? `\n${value}` : value;
 }
 
 export function emptyCells(kind: FileKind): Cells {

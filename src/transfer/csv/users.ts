@@ -19,8 +19,16 @@ import { emailKey } from '../../text/email.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
 import type { UserColumn } from './columns.ts';
 import type { GivenPassword } from './doubts.ts';
-import { addressIn, claimsOf, existingUser, requireSamePerson, whyNoAddress } from './identity.ts';
-import { judgeHash, judgePassword, reviewPasswords } from './passwords.ts';
+import {
+  addressIn,
+  claimsOf,
+  existingUser,
+  mayBeAnother,
+  nameClaim,
+  requireSamePerson,
+  whyNoAddress,
+} from './identity.ts';
+import { isAnotherPassword, judgeHash, judgePassword, reviewPasswords } from './passwords.ts';
 import { judgeStatus, type Statuses } from './status.ts';
 import type { Cells, Row } from './table.ts';
 import { readLanguageCell, refuse } from './values.ts';
@@ -45,6 +53,7 @@ export function userImporter(): Importer<UserColumn, Plan> {
       highestNumber = Math.max(highestNumber, numberInGeneratedName(row.cells.UserName) ?? 0);
       return judge(context, row, passwords);
     },
+    claimOf: ({ UserName }) => nameClaim(UserName),
     review: (context) => reviewPasswords(context, passwords),
     begin: ({ scope }) => reserveGeneratedNames(scope, highestNumber),
     apply: (context, { id, plan }, hash) => (id ? update(context.scope, id, plan, hash) : create(context, plan, hash)),
@@ -58,10 +67,8 @@ function judge(context: RowContext, row: Row<UserColumn>, passwords: GivenPasswo
   const UserName = emailKey(row.cells.UserName) === emailKey(Email) ? '' : row.cells.UserName;
   const cells = { ...row.cells, UserName, Email };
   const user = verdict.check('UserName', () => existingUser(context, cells));
-  if (user) {
-    context.named.add(user.id);
-    verdict.check('UserName', () => requireSamePerson(context, cells, user));
-  }
+  if (user) context.named.add(user.id);
+  const isUnproven = user && verdict.check('UserName', () => requireSamePerson(context, cells, user));
   const plan: Plan = user || verdict.faults.length > 0 ? {} : judgeNewcomer(context, cells, verdict);
   for (const [column, field] of TEXT_COLUMNS) {
     const text = cells[column];
@@ -76,6 +83,12 @@ function judge(context: RowContext, row: Row<UserColumn>, passwords: GivenPasswo
   Object.assign(plan, judgeStatus(context, cells, user, verdict));
   judgePassword(context, row, user, verdict, passwords);
   judgeHash(context, cells.PasswordHash, user, verdict);
+  const stored = isUnproven && user.passwordHash;
+  if (stored)
+    verdict.slowSteps.push(async () => {
+      if (verdict.makeHash && (await isAnotherPassword(cells, stored)))
+        verdict.faults.push(['UserName', mayBeAnother(cells, user, ['password'])]);
+    });
   judgeFirstLogin(context, user, !asksForGeneratedName(UserName), verdict, plan);
   return Object.assign(verdict, { id: user?.id, plan, label: user?.username ?? plan.username ?? '', detail: Email });
 }

@@ -32,7 +32,7 @@ function wholesIn(text: string): string[] {
 }
 
 /** Such a cell shows that its column is not written with three decimals, so that 1,000 in it is a thousand. */
-export const isPlainlyWhole = (text: string): boolean => wholesIn(text).length === 1 && !/[.,]000$/.test(text);
+export const isPlainlyWhole = (text: string): boolean => wholesIn(text).length === 1 && !/[.,]0+$|e/i.test(text);
 
 /** Only the digits of 25.0 or 1,500. Text that is no whole number stays as it is. */
 export function plainNumber(text: string, isThousands: () => boolean = () => false): string {
@@ -42,11 +42,14 @@ export function plainNumber(text: string, isThousands: () => boolean = () => fal
     : refuse(`${text} can mean ${least} or ${most}; write it with digits only`);
 }
 
-export function readYesOrNo(text: string): boolean {
-  const word = plainNumber(text)
+export const readYesOrNo = (text: string): boolean =>
+  yesOrNoIn(text) ?? refuse('this must be true or false, or yes or no');
+
+export function yesOrNoIn(text: string): boolean | undefined {
+  const word = (wholesIn(text)[0] ?? text)
     .replace(/^(yes|y|t|on|ja|j|wahr|x)$/i, 'true')
     .replace(/^(no|n|f|off|nein|falsch)$/i, 'false');
-  return readBoolean(word) ?? refuse('this must be true or false, or yes or no');
+  return readBoolean(word);
 }
 
 /** A code, or the name of one of the two languages of our mail. A directory may list several, the best first. */

@@ -3,7 +3,7 @@ import { Refusal } from '../../registry/refusal.ts';
 import type { Scope } from '../../registry/scope.ts';
 import type { Column } from './columns.ts';
 import type { DateOrder, Moment } from './dates.ts';
-import type { Row } from './table.ts';
+import type { Cells, Row } from './table.ts';
 import { SHORTENED_NUMBER } from './values.ts';
 
 /** What the operator allows, beyond the usual. */
@@ -50,7 +50,7 @@ export class Verdict<Plan> implements Accepted<Plan> {
   readonly faults: [Column, string][] = [];
   readonly claims: Claim[] = [];
   /** The slow rest of the judging, which needs no database. */
-  finish: (() => Promise<void>) | undefined;
+  readonly slowSteps: (() => Promise<void>)[] = [];
   /** Slow, and so done only for a row that is about to be written. */
   makeHash: (() => Promise<string>) | undefined;
 
@@ -94,7 +94,9 @@ export interface Findings {
 
 export interface Importer<C extends Column = Column, Plan = unknown> {
   judge(context: RowContext, row: Row<C>): Verdict<Plan>;
-  review?(context: RowContext): Findings;
+  /** For a row that cannot be judged. Once it is put right, it must not update what its rival has made. */
+  claimOf(cells: Cells<C>): Claim;
+  review(context: RowContext, isBad: (line: number) => boolean): Findings;
   /** Runs first, in the transaction. */
   begin?(context: RowContext): void;
   /** Returns the id of the user or licence. It may add remarks. */

@@ -2,9 +2,9 @@
 import { OperatorError } from '../../runtime/errors.ts';
 import { tidyPasted } from '../../text/fold.ts';
 import { firstOf, grouped } from '../../text/words.ts';
-import { type Column, REASON_HEADING } from '../csv/columns.ts';
+import { COMBINED_COLUMNS, type Column, REASON_HEADING } from '../csv/columns.ts';
 import { addressPosition, checkColumnCount, headerOfUsers, type Mapping } from '../csv/header.ts';
-import { type Cells, emptyCells, type Row, type Table } from '../csv/table.ts';
+import { addTo, type Cells, emptyCells, type Row, type Table } from '../csv/table.ts';
 import type { TextFile } from '../text-file.ts';
 import { type Entry, readEntries, valueIn } from './entries.ts';
 
@@ -63,10 +63,7 @@ export function openLdif(text: TextFile, mapping?: Mapping): Table {
       'No person in the file has the attribute mail. If their address is in another, name it: --map "theirAttribute=Email".',
     );
   const columns = new Map(
-    Object.entries(header.positions).map(([column, position]) => [
-      `${names[position]}`.toLowerCase(),
-      column as Column,
-    ]),
+    [...header.columnAt].map(([position, column]) => [`${names[position]}`.toLowerCase(), column]),
   );
   const empty = emptyCells('users');
   return {
@@ -90,21 +87,22 @@ export function openLdif(text: TextFile, mapping?: Mapping): Table {
 
 function toRow(entry: Entry, columns: Map<string, Column>, empty: Cells): Row {
   const [cells, remarks] = [{ ...empty }, new Set<string>()];
-  const flawed = (heading: string, message: string): Row => ({ line: entry.line, cells, flaw: [heading, message] });
+  let flaw: Row['flaw'];
   if (valuesOf(entry, 'changetype').some((type) => type.toLowerCase() !== 'add'))
-    return flawed('changetype', 'this is a change, not a whole entry; export the entries themselves');
-  for (const attribute of entry.attributes) {
-    const { name, line } = attribute;
-    if (!name) return flawed('dn', `line ${line} is neither "name: value", nor does it go on with a space`);
-    const column = columns.get(name.toLowerCase());
-    if (!column) continue;
-    const read = valueIn(attribute);
-    if ('problem' in read) return flawed(name, read.problem);
-    const value = column === 'Password' ? read.value : tidyPasted(read.value);
-    if (cells[column] === '') cells[column] = value;
-    else if (column === 'ProxyAddresses') cells[column] += `;${value}`;
-    else remarks.add(`the entry has more than one ${name}. The first is used.`);
+    flaw = ['changetype', 'this is a change, not a whole entry; export the entries themselves'];
+  const named = Map.groupBy(entry.attributes, ({ name }) => name.toLowerCase());
+  const stray = named.get('')?.[0];
+  if (stray) flaw ??= ['dn', `line ${stray.line} is neither "name: value", nor does it go on with a space`];
+  for (const [name, column] of columns) {
+    const isCombined = COMBINED_COLUMNS.includes(column);
+    for (const attribute of cells[column] && !isCombined ? [] : (named.get(name) ?? [])) {
+      const read = valueIn(attribute);
+      if ('problem' in read) flaw ??= [attribute.name, read.problem];
+      else if (cells[column] && !isCombined)
+        remarks.add(`the entry has more than one ${attribute.name}. The first is used.`);
+      else addTo(cells, column, column === 'Password' ? read.value : tidyPasted(read.value));
+    }
   }
   if (classesOf(entry).length === 0) remarks.add('the entry has no objectClass, and is taken for a person.');
-  return { line: entry.line, cells, remarks: [...remarks] };
+  return { line: entry.line, cells, flaw, remarks: [...remarks] };
 }
