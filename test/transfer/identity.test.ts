@@ -47,15 +47,15 @@ test("a row with a user's name is another person, unless more than the name agre
     });
 });
 
-test('a row without an address does not take over a user who has another reference', async () => {
+test('a row without an address may change a reference, but not a password with it', async () => {
   const server = await testServer();
-  const header = 'UserName;Email;Reference;Department';
-  await importInto(server, `${header}\njmeier;jan@example.com`);
-  for (const rest of ['100;', '100;Sales', ';Support'])
-    expect(await importInto(server, `${header}\njmeier;;${rest}`), rest).toMatchObject({ updated: 1 });
-  expect(problemsOf(await importInto(server, `${header}\njmeier;;200;`))).toEqual([
-    expect.stringContaining('may be another person'),
-  ]);
+  const run = (rest) => importInto(server, `UserName;Email;Reference;AuthID;Password\njmeier;${rest}`);
+  await run('jan@example.com');
+  for (const rest of [';100;a-1;', ';100;;the first one', ';101;;'])
+    expect(await run(rest), rest).toMatchObject({ updated: 1 });
+  for (const rest of [';200;b-2;', ';200;;the second one'])
+    expect(problemsOf(await run(rest)), rest).toEqual([expect.stringContaining('may be another person')]);
+  expect((await run(';102;;')).notes).toEqual([expect.stringContaining('only the name says')]);
 });
 
 test.each([
@@ -70,11 +70,23 @@ test.each([
   expect(await run('b', second)).toMatchObject({ passwordsReplaced: 1 });
 });
 
+test('where only the name speaks for a row that changes how a user logs in, a note says so', async () => {
+  const server = await testServer();
+  const run = (row) => importInto(server, `UserName;Email;Password;PasswordHash\nsam;${row}`);
+  const hash = '$P$BlEiL06yTnIuPj3rtSvh9nqmtNGWo.0';
+  await run(`a@example.com;;${hash}`);
+  expect(await run('b@example.com;Größe matters 1;')).toMatchObject({ addressesChanged: 1, notes: [] });
+  for (const row of [';a newer password;', 'c@example.com;;', `d@example.com;;${hash}`])
+    expect((await run(row)).notes, row).toContainEqual(expect.stringContaining('only the name says'));
+});
+
 test("a licence does not go to another provider's user just because they have its owner's name", async () => {
   const server = await testServer();
   await server.member('jmeier');
   const file = 'Key;Owner;Features;Default;Distributor\nOLD-1;jmeier;8;true;ACME';
   expect(problemsOf(await importInto(server, file))).toEqual([expect.stringContaining('ACME has no user jmeier')]);
+  const moved = 'Key;Owner;Distributor;MovedUsers\nOLD-1;jmeier@example.com;ACME;jmeier@example.com';
+  expect(await importInto(server, moved)).toMatchObject({ created: 1 });
 });
 
 test("Microsoft 365's user name is a sign-in name, also beside proxy addresses", async () => {
@@ -131,6 +143,11 @@ test.each([
   ['shadowExpire', '-1', '1'],
   ['shadowExpire', '99999', '18000'],
   ['pwdEndTime', '20990101000000Z', '20200101000000Z'],
+  ['pwdEndTime', '209901010000Z', '19700101000000Z'],
+  ['pwdEndTime', '', '000001010000Z'],
+  ['accountExpires', '(never)', '1/31/2020 12:00:00 AM'],
+  ['accountExpires', '12/31/1600 7:00:00 PM', '1.32223E+17'],
+  ['AccountExpirationDate,accountExpires', ',0', '12/31/2019 12:00:00 AM,132223104000000000'],
   ['accountExpires', '9223372036854775807', '132223104000000000'],
 ])('%s is %s for an active user, and %s for a disabled one', async (heading, active, disabled) => {
   const server = await testServer();

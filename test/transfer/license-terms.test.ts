@@ -55,6 +55,11 @@ test('a default gives way only to one that lasts as long, whichever row comes fi
     await importInto(server, old);
     const broken = [header, ...order].join('\n').replace('2095', 'year');
     expect(await importInto(server, broken, { skipBadRows: true })).toMatchObject({ badRows: 2 });
+    const preview = (lines) => importInto(server, [header, ...lines].join('\n'), { overwrite: true, dryRun: true });
+    expect([(await preview(order)).losses, (await preview(rows.slice(0, 1))).losses]).toEqual([
+      [],
+      ["Line 2: SHORT is no longer its owner's default."],
+    ]);
     expect(await importInto(server, [header, ...order].join('\n'))).toMatchObject({ problems: [], losses: [] });
     expect(problemsOf(await importInto(server, old))).toEqual([expect.stringMatching(/LONG .*--overwrite/)]);
     expect(licenseOf(server, 'LONG').Default).toBe('true');

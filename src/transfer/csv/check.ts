@@ -6,7 +6,7 @@ import { storedCells } from './export.ts';
 import type { Job, Staged } from './job.ts';
 import { providerChooser } from './providers.ts';
 import type { Row } from './table.ts';
-import { Verdict } from './verdict.ts';
+import { type Findings, Verdict } from './verdict.ts';
 
 /** A snapshot for each row is slow. One for all rows would keep a running server's WAL growing. */
 const ROWS_PER_SNAPSHOT = 1000;
@@ -23,8 +23,13 @@ interface Judged {
   stored: ReturnType<typeof storedCells>;
 }
 
-/** Stages the good rows and notes the bad ones. The digest is the same for two passes that would write the same. */
-export async function checkRows(job: Job): Promise<{ digest: string; notes: string[] }> {
+export interface Checked extends Required<Pick<Findings, 'notes' | 'losses'>> {
+  /** The same for two passes that would write the same. */
+  digest: string;
+}
+
+/** Stages the good rows and notes the bad ones. */
+export async function checkRows(job: Job): Promise<Checked> {
   const { staging, importer, context } = job;
   const digest = createHash('sha256');
   for await (const judged of judgedRows(job)) {
@@ -49,9 +54,9 @@ export async function checkRows(job: Job): Promise<{ digest: string; notes: stri
     digest.update(`${row.line}${json}`);
   }
   for (const [column, lines] of staging.conflicts()) noteConflict(job, column, lines);
-  const { faults, notes } = importer.review(context, (line) => job.badRows.has(line));
+  const { faults, notes, losses = [] } = importer.review(context, (line) => job.badRows.has(line));
   for (const [line, column, message] of faults) job.addProblem(line, job.headingOf(column), message);
-  return { digest: digest.update(`${[...job.badRows.keys()]}`).digest('base64url'), notes };
+  return { digest: digest.update(`${[...job.badRows.keys()]}`).digest('base64url'), notes, losses };
 }
 
 async function* judgedRows(job: Job): AsyncGenerator<Judged> {

@@ -38,7 +38,8 @@ const USER_HEADINGS = {
   ],
   LockedTime: ['lockedtime', 'pwdaccountlockedtime'],
   UserAccountControl: ['useraccountcontrol'],
-  AccountEnd: ['accountend', 'shadowexpire pwdendtime accountexpires accountexpirationdate'],
+  AccountEnd: ['accountend', 'pwdendtime accountexpires accountexpirationdate'],
+  ShadowExpire: ['shadowexpire'],
   Created: [
     'created',
     'whencreated createddatetime creationtime createdat',

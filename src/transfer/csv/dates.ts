@@ -9,7 +9,7 @@ const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)(.*)$/;
 const DOTTED = /^(\d\d?)\. ?(\d\d?)\. ?(\d{4})(?!\d)(.*)$/;
 const SLASHED = /^(\d\d?)[/-](\d\d?)[/-](\d{4})(?!\d)(.*)$/;
 /** As in LDAP: 20270131093000.0Z */
-const COMPACT = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?:\.\d+)?(Z|[+-]\d{4})$/;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?(?:\.\d+)?(Z|[+-]\d{4})$/;
 /** No day of this century and the last can be mistaken for one of these in another order. */
 const COMPACT_DAY = /^((?:19|20)\d\d)(0[1-9]|1[0-2])(\d\d)$/;
 /** Seconds since 1970, from the year 2001 on. */
@@ -25,8 +25,8 @@ const WITH_MONTH_NAME = [
 const MONTHS = `january januar jänner,february februar,march märz maerz mrz,april,may mai,june juni,july juli,august,
   september,october oktober,november,december dezember`.split(',');
 /** What databases, Windows and spreadsheets write for no date: their first day, as it is here or further west. */
-const NO_DATES = `0001-01-01 1601-01-01 1753-01-01 1899-12-30 1899-12-31 1900-01-01 1901-12-13 1904-01-01 1969-12-31
-  1970-01-01 1979-12-31 1980-01-01`.split(/\s+/);
+const NO_DATES = `0001-01-01 1600-12-31 1601-01-01 1753-01-01 1899-12-30 1899-12-31 1900-01-01 1901-12-13 1904-01-01
+  1969-12-31 1970-01-01 1979-12-31 1980-01-01`.split(/\s+/);
 const TIME =
   /^(?:T|,? (?:at |um )?)(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?\s?([ap]m)? ?(?:Z|UTC|GMT|Uhr|([+-]\d\d):?(\d\d)?)?$/i;
 
@@ -63,7 +63,11 @@ function inDigits(text: string): string {
   if (UNIX_TIME.test(text)) return new Date(Number(text) * 1000).toISOString();
   const bare = text.replace(/\s+/g, ' ').replace(WEEKDAY, '');
   const named = WITH_MONTH_NAME.map((form) => form.exec(bare)?.groups).find(Boolean);
-  if (!named) return bare.replace(COMPACT, '$1-$2-$3 $4:$5:$6$7').replace(COMPACT_DAY, '$1-$2-$3');
+  if (!named)
+    return bare
+      .replace(COMPACT, '$1-$2-$3 $4:$5:$6$7')
+      .replace(/:(?=[Z+-])/, '')
+      .replace(COMPACT_DAY, '$1-$2-$3');
   const start = `${named.month}`.toLowerCase();
   const month = MONTHS.findIndex((names) => names.split(/\s+/).some((name) => name.startsWith(start)));
   return `${named.year}-${month + 1}-${named.day}${named.rest}`;

@@ -9,7 +9,7 @@ const SCHEME = [
   /^\{([A-Z\d_.-]+\}|[\w.-]+\}(?![-_ ]))/,
   /^(pbkdf2|argon2|[bs]?crypt|sha-?\d|md5|unsalted)[\w-]*[$:]\S{16}/i,
   // Jasypt's ENC(…), BSD's crypt, hex in pairs, and Base64 that shows its padding.
-  /^[A-Z]{3,10}\(\S{12,}\)$|^_[./A-Za-z\d]{19}$|^([\da-fA-F]{2}[: -]){11}|^([A-Za-z\d+/]{4}){2,}[A-Za-z\d+/]{2}[A-Za-z\d+/=]=$/,
+  /^ENC\(\S+\)$|^_[./A-Za-z\d]{19}$|^([\da-fA-F]{2}[: -]){11}|^([A-Za-z\d+/]{4}){2,}[A-Za-z\d+/]{2}[A-Za-z\d+/=]=$/,
 ];
 /** With a letter and a digit, or longer than any number that people remember. */
 const HEX_RUN = /[\da-f]{16,}/gi;
@@ -20,8 +20,8 @@ const WORD = /[A-Z]?[a-z]{2,}|\d+/g;
 
 const PLACEHOLDERS = [
   /^(\[.*\]|<.*>|\(.*\)|\{.*\})$/s,
-  /^(.)\1+$|^[*•●#._?!\sxX-]+$|[*•●]{4}|^[*#_-]{2,}\p{L}+([ _]\p{L}+)*[*#_-]{2,}$/su,
-  /^(System\.[\w.[\]]+|#[A-Z/\d]+[!?]|BLOB\b.*|\d[.,]\d+E\+\d+)$/,
+  /^(.)\1+$|^[*•●#._?!\sxX-]+$|[*•●]{4}|^[*#_-]{2}[\p{L} *#_-]*[*#_-]{2}$/su,
+  /^(System\.[\w.[\]]+|#[A-Z/\d]+[!?]|BLOB .*|\d[.,]\d+E\+\d+)$/,
 ];
 
 /** What is left of a placeholder in words, without its signs and without the word "password". */

@@ -50,8 +50,8 @@ export function existingUser({ scope, headingOf }: RowContext, cells: Cells<User
 }
 
 /**
- * A name alone proves little: the old system may have given it to somebody else. Returns true if the row has another
- * address, and nothing speaks for or against it.
+ * A name alone proves little: the old system may have given it to somebody else. Returns true if only the name speaks
+ * for it, and nothing against.
  */
 export function requireSamePerson({ dateIn }: RowContext, cells: Cells<UserColumn>, user: User): boolean {
   if (emailKey(cells.Email) === emailKey(user.email) || asksForGeneratedName(cells.UserName)) return false;
@@ -65,9 +65,11 @@ export function requireSamePerson({ dateIn }: RowContext, cells: Cells<UserColum
     lowerCase(cells.UserName) !== lowerCase(user.username) && 'spelling',
     ...ids.map(({ tag }) => tag),
     !isCreatedThen && 'date of creation',
+    !cells.Email && (cells.Password || cells.PasswordHash) && 'password',
   );
-  if (others.length > 0) refuse(mayBeAnother(cells, user, others));
-  return cells.Email !== '' && created === undefined;
+  // One difference is an update.
+  if (others.length + Number(cells.Email !== '') > 1) refuse(mayBeAnother(cells, user, others));
+  return created === undefined || !isCreatedThen;
 }
 
 export function mayBeAnother({ Email }: Cells<UserColumn>, user: User, others: string[]): string {

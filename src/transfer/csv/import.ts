@@ -5,7 +5,7 @@ import { causeOf, OperatorError } from '../../runtime/errors.ts';
 import { SECOND } from '../../runtime/time.ts';
 import type { TaskContext } from '../../threads/threads.ts';
 import { openTable } from '../open-table.ts';
-import { checkRows } from './check.ts';
+import { type Checked, checkRows } from './check.ts';
 import type { Column, FileKind } from './columns.ts';
 import { Job } from './job.ts';
 import { isIssuedFree } from './license-terms.ts';
@@ -72,15 +72,11 @@ export async function importCsv(order: CsvOrder, context: TaskContext): Promise<
   }
 }
 
-function reportOf(
-  job: Job,
-  order: CsvOrder,
-  checked: Pick<CsvReport, 'digest' | 'notes'>,
-  outcome?: Outcome,
-): CsvReport {
+function reportOf(job: Job, order: CsvOrder, checked: Checked, outcome?: Outcome): CsvReport {
   const { table, badRows } = job;
   const { kind, names, columnAt } = table.header;
   const columns = names.map((heading, position) => ({ heading, column: columnAt.get(position) }));
+  for (const [line, what] of checked.losses) if (!badRows.has(line)) outcome?.addLoss(line, what);
   const hasSkipped = outcome !== undefined && badRows.size > 0;
   return {
     ...(outcome ?? new Outcome()).totals,

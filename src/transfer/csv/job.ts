@@ -85,7 +85,10 @@ export class Job implements Disposable {
 
   /** It takes a pass of its own over the file, which most files do not need. */
   #dateOrderOf(column: Column): DateOrder {
-    const dates = (): Iterable<[number, string]> => this.table.rows().map(({ line, cells }) => [line, cells[column]]);
+    const dates = (): Iterable<[number, string]> =>
+      this.table
+        .rows()
+        .flatMap(({ line, cells }) => cells[column].split('\n').map((text): [number, string] => [line, text]));
     const order = this.#dateOrders.get(column) ?? dateOrderOf(this.headingOf(column), dates());
     this.#dateOrders.set(column, order);
     return order;

@@ -65,7 +65,7 @@ export function licenseImporter(): Importer<LicenseColumn, Plan> {
   return {
     judge: (context, row) => judge(context, row, defaults),
     claimOf,
-    review: (_, isBad) => ({ faults: defaults.faults(isBad), notes: [] }),
+    review: (context, isBad) => defaults.review(context, isBad),
     apply,
   };
 }
@@ -82,7 +82,7 @@ function apply(
   // The owner may have bought another default since the row was judged.
   if (isDefault && ownerId && changing.includes('Default') && !overwrite) {
     const next = { ...UNSTATED_TERMS, ...stored, ...terms };
-    for (const [, what] of lossOfDefault(ownDefault(db, { id: ownerId }), next, scope.now())) refuse(what);
+    for (const [, what] of lossOfDefault(ownDefault(db, { id: ownerId }), next, scope.now())) refuse(lossRefused(what));
   }
   if (stored) {
     updateImportedLicense(scope, stored, imported);
@@ -107,9 +107,13 @@ function userInCell({ context, moved }: Case, name: string, isThere: (user: User
   const { scope, named, anyProvider } = context;
   const user = userByLogin(scope, name, { acceptsEmail: true });
   const isKnown = user && (isOwn(scope)(user) || isThere(user));
-  if (!user || !(isKnown || (anyProvider && moved.has(fold(user.username))))) {
+  if (!user || !(isKnown || (anyProvider && [name, user.username].some((it) => moved.has(fold(it)))))) {
     const whom = `${name.slice(0, 100)}${invisibleCharacterIn(name)}`;
-    return refuse(`${scope.provider.code} has no user ${whom}; import the users first`);
+    const remedy =
+      user && anyProvider
+        ? `if ${user.provider}'s user of that name is meant, name them in the column MovedUsers too`
+        : 'import the users first';
+    return refuse(`${scope.provider.code} has no user ${whom}; ${remedy}`);
   }
   named.add(user.id);
   return user;
@@ -227,9 +231,10 @@ function judgeLosses(it: Case, { terms, ownerId, isDefault }: Plan, line: number
   const losses: Loss[] = license ? lossesOfTerms(license, after) : [];
   if (ownerId && verdict.changing.includes('Default')) {
     const ofDefault = lossOfDefault(ownDefault(db, { id: ownerId }), isDefault ? after : undefined, now());
-    if (isDefault) defaults.noteSuccessor(line, ownerId);
-    if (isDefault || context.overwrite) losses.push(...ofDefault);
-    else for (const [, what] of ofDefault) defaults.noteEnded(line, ownerId, what);
+    if (isDefault) {
+      defaults.noteSuccessor(line, ownerId);
+      losses.push(...ofDefault);
+    } else for (const [, what] of ofDefault) defaults.noteEnded(line, ownerId, what);
   }
   for (const [column, what] of losses) {
     if (context.overwrite) verdict.losses.push(what);

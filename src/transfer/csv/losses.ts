@@ -5,7 +5,7 @@ import { monthsOf } from '../../registry/licenses/periods.ts';
 import { featureText, RESTRICTED, readFeatures, TYPES } from '../../registry/licenses/terms.ts';
 import { present } from '../../text/words.ts';
 import type { LicenseColumn } from './columns.ts';
-import type { Findings } from './verdict.ts';
+import type { Choices, Findings } from './verdict.ts';
 
 export type Loss = [column: LicenseColumn, what: string];
 
@@ -63,10 +63,13 @@ export class Defaults {
     this.#ended.push({ line, ownerId, what });
   }
 
-  faults(isBad: (line: number) => boolean): Findings['faults'] {
-    return this.#ended.flatMap(({ line, ownerId, what }) => {
+  review({ overwrite }: Choices, isBad: (line: number) => boolean): Findings {
+    const lost = this.#ended.filter(({ ownerId }) => {
       const successor = this.#successors.get(ownerId);
-      return successor && !isBad(successor) ? [] : [[line, 'Default', lossRefused(what)]];
+      return !successor || isBad(successor);
     });
+    return overwrite
+      ? { faults: [], notes: [], losses: lost.map(({ line, what }) => [line, what]) }
+      : { faults: lost.map(({ line, what }) => [line, 'Default', lossRefused(what)]), notes: [] };
   }
 }

@@ -43,7 +43,7 @@ export class Outcome {
     const isNew = row.id === undefined;
     totals[isNew ? 'created' : changes.length > 0 ? 'updated' : 'unchanged']++;
     if (!totals.providers.includes(provider)) totals.providers.push(provider);
-    totals.losses.push(...row.losses.map((loss) => `Line ${line}: ${loss}.`));
+    for (const loss of row.losses) this.addLoss(line, loss);
     for (const { column, from, to } of changes.filter(({ from }) => from)) {
       if (column === 'Email' && emailKey(from) !== emailKey(to)) totals.addressesChanged++;
       if (column === 'Password' || column === 'PasswordHash') totals.passwordsReplaced++;
@@ -53,6 +53,10 @@ export class Outcome {
       const earlier = this.#remarks.get(remark);
       this.#remarks.set(remark, { count: (earlier?.count ?? 0) + 1, line: earlier?.line ?? line });
     }
+  }
+
+  addLoss(line: number, what: string): void {
+    this.totals.losses.push(`Line ${line}: ${what}.`);
   }
 
   notes(): string[] {

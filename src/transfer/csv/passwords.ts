@@ -1,6 +1,7 @@
 // The columns Password and PasswordHash.
 import { ENTRIES_OF_USER } from '../../registry/history/record.ts';
-import { isForeignHash, readForeignHash } from '../../registry/secrets/foreign-hashes.ts';
+import type { Scope } from '../../registry/scope.ts';
+import { isForeignHash, matchesForeignHash, readForeignHash } from '../../registry/secrets/foreign-hashes.ts';
 import { hasKnownMark, KNOWN_FORMS } from '../../registry/secrets/hash-forms.ts';
 import { hashPassword, matchesHash } from '../../registry/secrets/hashing.ts';
 import { checkNewPassword, withinLimit } from '../../registry/secrets/passwords.ts';
@@ -75,13 +76,15 @@ export function judgeHash(context: RowContext, text: string, user: User | undefi
   else change();
 }
 
-/** False where it cannot be told: a hash says nothing about a password that was set here. */
-export async function isAnotherPassword(
+/** Undefined where it cannot be told: a hash says nothing about a password that was set here. */
+export async function isSamePassword(
+  { threads }: Scope,
   { Password, PasswordHash }: Cells<UserColumn>,
   stored: string,
-): Promise<boolean> {
-  if (Password) return isForeignHash(stored) || !(await matchesHash(Password, stored));
-  return isForeignHash(stored) && !(await readForeignHash(PasswordHash)?.equals(stored));
+): Promise<boolean | undefined> {
+  if (Password)
+    return isForeignHash(stored) ? matchesForeignHash(threads, Password, stored) : matchesHash(Password, stored);
+  return isForeignHash(stored) ? readForeignHash(PasswordHash)?.equals(stored) : undefined;
 }
 
 function unknownForm({ headingOf }: RowContext): string {

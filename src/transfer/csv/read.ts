@@ -118,7 +118,12 @@ function holdsRow(cell: string, header: CsvHeader, isPadded: boolean): boolean {
 }
 
 function toRow({ line, flaw, texts }: CsvRecord, header: CsvHeader, empty: Cells): Row {
-  const row: Row = { line, flaw, runsOn: flaw?.[1] === RUNS_ON, cells: { ...empty } };
+  const row: Row = {
+    line,
+    flaw,
+    runsOn: flaw?.[1] === RUNS_ON && texts.some((text) => /\n./.test(text)),
+    cells: { ...empty },
+  };
   for (const [position, column] of header.columnAt) {
     const text = texts[position] ?? '';
     if (isEmptyMark(text)) row.marks = { ...row.marks, [column]: text.trim() };

@@ -27,28 +27,34 @@ const DISABLING: [UserColumn, (text: string, context: RowContext, remarks: strin
   // OpenLDAP's mark of an admin's lock. Another time is a lock-out after wrong passwords.
   ['LockedTime', (text) => text.startsWith('00000101') || undefined],
   // In Active Directory, that is the second bit.
-  ['UserAccountControl', (text) => (/^\d+$/.test(text) ? (Number(text) & 2) !== 0 : refuse('this must be a number'))],
-  ['AccountEnd', hasEnded],
+  ['UserAccountControl', (text) => (numberIn(text) & 2) !== 0],
+  ['AccountEnd', (text, context, remarks) => hasEnded(endIn(text, context), context, remarks)],
+  ['ShadowExpire', (text, context, remarks) => hasEnded(shadowEndIn(text), context, remarks)],
 ];
 
 /** Directories write a far day for never. */
 const FORESEEABLE = 50 * 365 * DAY;
 
-function hasEnded(text: string, context: RowContext, remarks: string[]): true | undefined {
-  const left = endIn(text, context) - context.scope.now();
+function hasEnded(end: number, { scope }: RowContext, remarks: string[]): true | undefined {
+  const left = end - scope.now();
   if (left <= 0) remarks.push('the account has expired in the old system, which counts as disabled.');
   else if (left < FORESEEABLE) remarks.push('the account would expire in the old system, but stays open here.');
   return left <= 0 || undefined;
 }
 
-/** Unix counts days from 1970, and Active Directory tenths of a microsecond from 1601. */
 function endIn(text: string, { dateIn }: RowContext): number {
-  const count = Number(text.replace(',', '.'));
-  if (count <= 0) return Infinity;
-  if (count < 1e6) return count * DAY;
-  if (count > 1e16) return count / 1e4 + Date.UTC(1601, 0);
-  return text.startsWith('00000101') ? 0 : (dateIn('AccountEnd', text)?.time ?? Infinity);
+  // Active Directory counts tenths of a microsecond from 1601. A spreadsheet may have shortened that.
+  const ticks = Number(text.replace(',', '.'));
+  if (ticks > 1e16) return ticks / 1e4 + Date.UTC(1601, 0);
+  if (/^\W*(never|nie)\W*$/i.test(text)) return Infinity;
+  // In LDAP's own form, the first day means "ever since", and not "no date".
+  return dateIn('AccountEnd', text.replace(/^0000(?=\d+Z$)/, '1970'))?.time ?? (/^\d+Z$/.test(text) ? 0 : Infinity);
 }
+
+/** Unix counts days from 1970. */
+const shadowEndIn = (text: string): number => (numberIn(text) > 0 ? numberIn(text) * DAY : Infinity);
+
+const numberIn = (text: string): number => (/^-?\d+$/.test(text) ? Number(text) : refuse('this must be a number'));
 
 /** The one that shows comes first. */
 function statusesIn(context: RowContext, cells: Cells<UserColumn>, verdict: Verdict<unknown>): Status[] {

@@ -17,7 +17,7 @@ import { type User, userById } from '../../registry/users/user.ts';
 import { DAY } from '../../runtime/time.ts';
 import { emailKey } from '../../text/email.ts';
 import { numberInGeneratedName } from '../../text/names.ts';
-import type { UserColumn } from './columns.ts';
+import type { Column, UserColumn } from './columns.ts';
 import type { GivenPassword } from './doubts.ts';
 import {
   addressIn,
@@ -28,7 +28,7 @@ import {
   requireSamePerson,
   whyNoAddress,
 } from './identity.ts';
-import { isAnotherPassword, judgeHash, judgePassword, reviewPasswords } from './passwords.ts';
+import { isSamePassword, judgeHash, judgePassword, reviewPasswords } from './passwords.ts';
 import { judgeStatus, type Statuses } from './status.ts';
 import type { Cells, Row } from './table.ts';
 import { readLanguageCell, refuse } from './values.ts';
@@ -38,6 +38,8 @@ import { type Importer, NO_DATE_OF_CREATION, type RowContext, Verdict } from './
 interface Plan extends Statuses, Partial<Pick<User, ProfileKey | 'email' | 'username' | 'createdAt'>> {}
 
 const TEXT_COLUMNS = [['Email', 'email'] as const, ...PROFILE.map(({ csv, key }) => [csv[0], key] as const)];
+
+const WAYS_IN: Column[] = ['Email', 'Password', 'PasswordHash', ...NAMING_FIELDS.map(({ csv }) => csv[0])];
 
 /** The value as it would be stored. */
 function checkCell(scope: Scope, key: ProfileKey | 'email', text: string, user: User | undefined): string {
@@ -83,14 +85,24 @@ function judge(context: RowContext, row: Row<UserColumn>, passwords: GivenPasswo
   Object.assign(plan, judgeStatus(context, cells, user, verdict));
   judgePassword(context, row, user, verdict, passwords);
   judgeHash(context, cells.PasswordHash, user, verdict);
-  const stored = isUnproven && user.passwordHash;
-  if (stored)
-    verdict.slowSteps.push(async () => {
-      if (verdict.makeHash && (await isAnotherPassword(cells, stored)))
-        verdict.faults.push(['UserName', mayBeAnother(cells, user, ['password'])]);
-    });
+  if (isUnproven) verdict.slowSteps.push(() => judgeNamesake(context, cells, user, verdict));
   judgeFirstLogin(context, user, !asksForGeneratedName(UserName), verdict, plan);
   return Object.assign(verdict, { id: user?.id, plan, label: user?.username ?? plan.username ?? '', detail: Email });
+}
+
+/** Whoever gets one of the ways in gets the account, and only the name says that it is theirs. */
+async function judgeNamesake(
+  { scope }: RowContext,
+  cells: Cells<UserColumn>,
+  user: User,
+  verdict: Verdict<Plan>,
+): Promise<void> {
+  const changed = verdict.changing.find((column) => WAYS_IN.includes(column));
+  if (verdict.faults.length > 0 || !changed) return;
+  const isSame = user.passwordHash ? await isSamePassword(scope, cells, user.passwordHash) : undefined;
+  if (isSame === false && cells.Email) verdict.faults.push(['UserName', mayBeAnother(cells, user, ['password'])]);
+  else if (!isSame)
+    verdict.remarks.push(`the user gets another ${changed}, and only the name says that this is the same person.`);
 }
 
 function judgeNewcomer(context: RowContext, cells: Cells<UserColumn>, verdict: Verdict<Plan>): Plan {

@@ -90,6 +90,8 @@ export interface RowContext extends Choices {
 export interface Findings {
   faults: [line: number, Column, string][];
   notes: string[];
+  /** What the operator has allowed. */
+  losses?: [line: number, what: string][];
 }
 
 export interface Importer<C extends Column = Column, Plan = unknown> {
