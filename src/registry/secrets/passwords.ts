@@ -29,13 +29,18 @@ export function hashNewPassword(provider: Policy, password: string): Promise<str
   return hashPassword(checkNewPassword(provider, password));
 }
 
+/** Ours or another system's. This counts no attempt, and the password must be within the limit. */
+export function matchesStoredHash({ threads }: Scope, password: string, stored: string | null): Promise<boolean> {
+  return stored && isForeignHash(stored)
+    ? matchesForeignHash(threads, password, stored)
+    : matchesHash(password, stored);
+}
+
 export async function provePassword(scope: Scope, lock: Lock, holder: Credentials, password: string): Promise<Proof> {
   const { passwordHash } = holder;
   const isRight = (): Promise<boolean> => {
-    const normalized = withinLimit(password);
-    return passwordHash && isForeignHash(passwordHash)
-      ? matchesForeignHash(scope.threads, password, passwordHash)
-      : matchesHash(normalized, passwordHash);
+    withinLimit(password);
+    return matchesStoredHash(scope, password, passwordHash);
   };
   if (!(await attempt(scope, lock, 'passwordLocked', isRight))) throw wrongPassword();
   return proofOf(passwordHash);

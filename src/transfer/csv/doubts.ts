@@ -2,6 +2,7 @@
 // looks like, and not which program made it.
 import { counted } from '../../text/words.ts';
 import { isGuarded } from './cells.ts';
+import { SHORTENED_NUMBER } from './values.ts';
 
 /** $name$ and {NAME}, also after a version; and a name before a salt and a digest, as in sha1$…$… or md5:…. */
 const SCHEME = [
@@ -21,7 +22,8 @@ const WORD = /[A-Z]?[a-z]{2,}|\d+/g;
 const PLACEHOLDERS = [
   /^(\[.*\]|<.*>|\(.*\)|\{.*\})$/s,
   /^(.)\1+$|^[*•●#._?!\sxX-]+$|[*•●]{4}|^[*#_-]{2}[\p{L} *#_-]*[*#_-]{2}$/su,
-  /^(System\.[\w.[\]]+|#[A-Z/\d]+[!?]|BLOB .*|\d[.,]\d+E\+\d+)$/,
+  /^(System\.[\w.[\]]+|#[A-Z/\d]+[!?]|BLOB .*)$/,
+  SHORTENED_NUMBER,
 ];
 
 /** What is left of a placeholder in words, without its signs and without the word "password". */

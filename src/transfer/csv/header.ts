@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { OperatorError } from '../../runtime/errors.ts';
-import { alternatives, grouped, nearest } from '../../text/words.ts';
+import { alternatives, grouped, nearest, present } from '../../text/words.ts';
 import { COMBINED_COLUMNS, type Column, columnsOf, type FileKind, meaningOf, plainHeading } from './columns.ts';
 
 /** What the operator says that headings mean. An empty column leaves the heading out. */
@@ -109,6 +109,16 @@ export function headerOfUsers(names: string[], mapping: Mapping = []): Header {
 /** As written. Undefined if the file lacks the column. */
 export function headingOf({ names, positions }: Header, column: Column): string | undefined {
   return names[positions[column] ?? -1];
+}
+
+/** All that are read for each column. A file without one for Email has the address under another. */
+export function headingsForMessages(header: Header): Map<Column, string> {
+  const { names, columnAt } = header;
+  const headings = new Map<Column, string>();
+  for (const [position, column] of columnAt)
+    headings.set(column, present(headings.get(column), names[position]).join(' or '));
+  const address = names[addressPosition(header) ?? -1];
+  return address && !headings.has('Email') ? headings.set('Email', address) : headings;
 }
 
 /** Of the first column that may have a user's address. */

@@ -4,7 +4,7 @@ import { type Scope, scopeOf } from '../../registry/scope.ts';
 import type { Progress } from '../../runtime/progress.ts';
 import type { Column } from './columns.ts';
 import { type DateOrder, dateOrderOf, readDate } from './dates.ts';
-import { addressPosition, headingOf } from './header.ts';
+import { headingOf, headingsForMessages } from './header.ts';
 import { licenseImporter } from './licenses.ts';
 import { Staging } from './staging.ts';
 import type { Cells, Table } from './table.ts';
@@ -29,6 +29,7 @@ export class Job implements Disposable {
   readonly staging: Staging = new Staging();
   /** The problems of each bad row, by its line. */
   readonly badRows: Map<number, Problem[]> = new Map();
+  readonly #headings: Map<Column, string>;
   readonly #contexts = new Map<string, RowContext>();
   readonly #dateOrders = new Map<Column, DateOrder>();
   readonly #wholeColumns = new Map<Column, boolean>();
@@ -36,6 +37,7 @@ export class Job implements Disposable {
   constructor(table: Table, scope: Scope, choices: Choices, progress: Progress) {
     this.table = table;
     this.progress = progress;
+    this.#headings = headingsForMessages(table.header);
     this.importer = table.header.kind === 'users' ? userImporter() : licenseImporter();
     this.context = {
       ...choices,
@@ -60,10 +62,7 @@ export class Job implements Disposable {
 
   /** For messages. */
   headingOf(column: Column): string {
-    const { header } = this.table;
-    const headings = [...header.columnAt].flatMap(([position, it]) => (it === column ? [header.names[position]] : []));
-    const address = column === 'Email' ? header.names[addressPosition(header) ?? -1] : undefined;
-    return headings.join(' or ') || (address ?? column);
+    return this.#headings.get(column) ?? column;
   }
 
   /** One is enough for each cell, unless it lists users. */

@@ -91,11 +91,12 @@ function termsOfNew(context: RowContext, cells: Cells<LicenseColumn>, verdict: V
     );
   const createdAt = Created ? verdict.check('Created', () => context.dateIn('Created', Created)?.time) : undefined;
   if (Created && createdAt === undefined) verdict.remarks.push(NO_DATE_OF_CREATION);
-  const isProvisional = IssuedFree.toLowerCase() === 'provisional';
-  if (IssuedFree && !isProvisional) verdict.check('IssuedFree', () => readYesOrNo(IssuedFree));
-  return { key, createdAt, isPaid: isIssuedFree(cells) ? 0 : 1, isProvisional: isProvisional ? 1 : 0 };
+  if (IssuedFree && !isProvisional(cells)) verdict.check('IssuedFree', () => readYesOrNo(IssuedFree));
+  return { key, createdAt, isPaid: isIssuedFree(cells) ? 0 : 1, isProvisional: isProvisional(cells) ? 1 : 0 };
 }
 
-export function isIssuedFree({ IssuedFree }: Cells<LicenseColumn>): boolean {
-  return IssuedFree.toLowerCase() === 'provisional' || yesOrNoIn(IssuedFree) === true;
+const isProvisional = ({ IssuedFree }: Cells<LicenseColumn>): boolean => IssuedFree.toLowerCase() === 'provisional';
+
+export function isIssuedFree(cells: Cells<LicenseColumn>): boolean {
+  return isProvisional(cells) || yesOrNoIn(cells.IssuedFree) === true;
 }

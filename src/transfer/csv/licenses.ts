@@ -82,7 +82,8 @@ function apply(
   // The owner may have bought another default since the row was judged.
   if (isDefault && ownerId && changing.includes('Default') && !overwrite) {
     const next = { ...UNSTATED_TERMS, ...stored, ...terms };
-    for (const [, what] of lossOfDefault(ownDefault(db, { id: ownerId }), next, scope.now())) refuse(lossRefused(what));
+    const loss = lossOfDefault(ownDefault(db, { id: ownerId }), next, scope.now());
+    if (loss) refuse(lossRefused(loss));
   }
   if (stored) {
     updateImportedLicense(scope, stored, imported);
@@ -230,11 +231,10 @@ function judgeLosses(it: Case, { terms, ownerId, isDefault }: Plan, line: number
   if (after.status === 'deleted') return;
   const losses: Loss[] = license ? lossesOfTerms(license, after) : [];
   if (ownerId && verdict.changing.includes('Default')) {
-    const ofDefault = lossOfDefault(ownDefault(db, { id: ownerId }), isDefault ? after : undefined, now());
-    if (isDefault) {
-      defaults.noteSuccessor(line, ownerId);
-      losses.push(...ofDefault);
-    } else for (const [, what] of ofDefault) defaults.noteEnded(line, ownerId, what);
+    const loss = lossOfDefault(ownDefault(db, { id: ownerId }), isDefault ? after : undefined, now());
+    if (isDefault) defaults.noteSuccessor(line, ownerId);
+    if (loss && isDefault) losses.push(['Default', loss]);
+    else if (loss) defaults.noteEnded(line, ownerId, loss);
   }
   for (const [column, what] of losses) {
     if (context.overwrite) verdict.losses.push(what);

@@ -38,10 +38,10 @@ export function lossesOfTerms(before: License, after: Worth): Loss[] {
 }
 
 /** `former` is a default that gives way to `next`, or to a free one. */
-export function lossOfDefault(former: License | undefined, next: Worth | undefined, now: number): Loss[] {
-  if (!former?.isPaid || !isInForce(former, now)) return [];
+export function lossOfDefault(former: License | undefined, next: Worth | undefined, now: number): string | undefined {
+  if (!former?.isPaid || !isInForce(former, now)) return undefined;
   const isAsGood = next && isInForce(next, now) && rankOf(next) >= rankOf(former) && !endsSooner(next, former);
-  return isAsGood ? [] : [['Default', `${former.key} is no longer its owner's default`]];
+  return isAsGood ? undefined : `${former.key} is no longer its owner's default`;
 }
 
 export const lossRefused = (what: string): string =>

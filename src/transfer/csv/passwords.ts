@@ -1,10 +1,10 @@
 // The columns Password and PasswordHash.
 import { ENTRIES_OF_USER } from '../../registry/history/record.ts';
 import type { Scope } from '../../registry/scope.ts';
-import { isForeignHash, matchesForeignHash, readForeignHash } from '../../registry/secrets/foreign-hashes.ts';
+import { isForeignHash, readForeignHash } from '../../registry/secrets/foreign-hashes.ts';
 import { hasKnownMark, KNOWN_FORMS } from '../../registry/secrets/hash-forms.ts';
-import { hashPassword, matchesHash } from '../../registry/secrets/hashing.ts';
-import { checkNewPassword, withinLimit } from '../../registry/secrets/passwords.ts';
+import { hashPassword } from '../../registry/secrets/hashing.ts';
+import { checkNewPassword, matchesStoredHash, withinLimit } from '../../registry/secrets/passwords.ts';
 import type { User } from '../../registry/users/user.ts';
 import type { UserColumn } from './columns.ts';
 import { doubtAbout, doubtsAboutColumn, type GivenPassword, shared } from './doubts.ts';
@@ -78,12 +78,11 @@ export function judgeHash(context: RowContext, text: string, user: User | undefi
 
 /** Undefined where it cannot be told: a hash says nothing about a password that was set here. */
 export async function isSamePassword(
-  { threads }: Scope,
+  scope: Scope,
   { Password, PasswordHash }: Cells<UserColumn>,
   stored: string,
 ): Promise<boolean | undefined> {
-  if (Password)
-    return isForeignHash(stored) ? matchesForeignHash(threads, Password, stored) : matchesHash(Password, stored);
+  if (Password) return matchesStoredHash(scope, Password, stored);
   return isForeignHash(stored) ? readForeignHash(PasswordHash)?.equals(stored) : undefined;
 }
 

@@ -27,7 +27,7 @@ const DISABLING: [UserColumn, (text: string, context: RowContext, remarks: strin
   // OpenLDAP's mark of an admin's lock. Another time is a lock-out after wrong passwords.
   ['LockedTime', (text) => text.startsWith('00000101') || undefined],
   // In Active Directory, that is the second bit.
-  ['UserAccountControl', (text) => (numberIn(text) & 2) !== 0],
+  ['UserAccountControl', (text) => (integerIn(text) & 2) !== 0],
   ['AccountEnd', (text, context, remarks) => hasEnded(endIn(text, context), context, remarks)],
   ['ShadowExpire', (text, context, remarks) => hasEnded(shadowEndIn(text), context, remarks)],
 ];
@@ -52,9 +52,9 @@ function endIn(text: string, { dateIn }: RowContext): number {
 }
 
 /** Unix counts days from 1970. */
-const shadowEndIn = (text: string): number => (numberIn(text) > 0 ? numberIn(text) * DAY : Infinity);
+const shadowEndIn = (text: string): number => Math.max(0, integerIn(text)) * DAY || Infinity;
 
-const numberIn = (text: string): number => (/^-?\d+$/.test(text) ? Number(text) : refuse('this must be a number'));
+const integerIn = (text: string): number => (/^-?\d+$/.test(text) ? Number(text) : refuse('this must be a number'));
 
 /** The one that shows comes first. */
 function statusesIn(context: RowContext, cells: Cells<UserColumn>, verdict: Verdict<unknown>): Status[] {

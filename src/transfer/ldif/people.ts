@@ -94,12 +94,13 @@ function toRow(entry: Entry, columns: Map<string, Column>, empty: Cells): Row {
   const stray = named.get('')?.[0];
   if (stray) flaw ??= ['dn', `line ${stray.line} is neither "name: value", nor does it go on with a space`];
   for (const [name, column] of columns) {
-    const isCombined = COMBINED_COLUMNS.includes(column);
-    for (const attribute of cells[column] && !isCombined ? [] : (named.get(name) ?? [])) {
+    const isFull = (): boolean => cells[column] !== '' && !COMBINED_COLUMNS.includes(column);
+    // A better attribute has given it.
+    if (isFull()) continue;
+    for (const attribute of named.get(name) ?? []) {
       const read = valueIn(attribute);
       if ('problem' in read) flaw ??= [attribute.name, read.problem];
-      else if (cells[column] && !isCombined)
-        remarks.add(`the entry has more than one ${attribute.name}. The first is used.`);
+      else if (isFull()) remarks.add(`the entry has more than one ${attribute.name}. The first is used.`);
       else addTo(cells, column, column === 'Password' ? read.value : tidyPasted(read.value));
     }
   }
